@@ -15,7 +15,7 @@ from uqverify.casebook.tables import (
     read_paper,
 )
 from uqverify.checks.tolerance import STANDARD_ERRORS
-from uqverify.checks.verdict import Status
+from uqverify.checks.verdict import Assertable, Status, first_lines
 from uqverify.errors import unknown
 
 # A probability that is printed as 0.000E+00 is below the smallest that those tables show.
@@ -41,7 +41,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Reproduction:
+class Reproduction(Assertable):
     """`titles` has each paper's under its name, and each table's under (paper, table)."""
 
     cells: tuple[Cell, ...]
@@ -50,6 +50,17 @@ class Reproduction:
     @property
     def status(self) -> Status:
         return "fail" if any(cell.departs for cell in self.cells) else "pass"
+
+    def _diagnosis(self) -> list[str]:
+        departures = [
+            f"{cell.paper}, {cell.table}, {cell.name}: the printed {cell.printed} is recorded as "
+            f"'{cell.recorded}', and was found '{cell.standing}'."
+            for cell in self.cells
+            if cell.departs
+        ]
+        if not departures:
+            return [f"PASS: all {len(self.cells)} cells stand as recorded."]
+        return ["FAIL:", *first_lines(departures, "cells")]
 
 
 def reproduce(paper: str | None = None) -> Reproduction:

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Self
 
 Status = Literal["pass", "degraded", "fail", "error", "unsupported", "skipped"]
+
+_FAILING = ("fail", "error")
+_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -13,8 +16,48 @@ class Cause:
     message: str
 
 
+class Assertable:
+    """A result with a `status`, for use in a test: it is false if it failed, and its `repr` then says why."""
+
+    def __init_subclass__(cls) -> None:
+        # pytest shows the repr of what was asserted. `dataclass` would replace an inherited one by every field.
+        cls.__repr__ = Assertable.__repr__  # type: ignore[method-assign]
+
+    def __bool__(self) -> bool:
+        return self._status() not in _FAILING
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {' '.join(self._diagnosis())}>"
+
+    def require(self, *, strict: bool = False) -> Self:
+        """Raise an `AssertionError` with the diagnosis if this failed, or with `strict` if it is degraded."""
+        __tracebackhide__ = True
+        if not self or (strict and self._status() == "degraded"):
+            raise AssertionError("\n  ".join(self._diagnosis()))
+        return self
+
+    def _status(self: Any) -> Status:
+        status: Status = self.status
+        return status
+
+    def _diagnosis(self) -> list[str]:
+        """The status, then a line for each fault and each cause."""
+        raise NotImplementedError
+
+
+def first_lines(lines: list[str], what: str) -> list[str]:
+    """The first few lines, and how many more `what` there are."""
+    if len(lines) <= _LISTED:
+        return lines
+    return [*lines[:_LISTED], f"... and {len(lines) - _LISTED:,} more {what}."]
+
+
+def _cause_lines(causes: Iterable[Cause]) -> list[str]:
+    return first_lines([f"[{cause.code}] {cause.message}" for cause in causes], "causes")
+
+
 @dataclass(frozen=True, kw_only=True)
-class Check:
+class Check(Assertable):
     """`reason` says why a check was skipped, or what went wrong in an error."""
 
     name: str
@@ -22,10 +65,26 @@ class Check:
     causes: tuple[Cause, ...] = ()
     reason: str | None = None
 
+    def _diagnosis(self) -> list[str]:
+        return [f"{self.status.upper()}: {_description(self)}", *_cause_lines(self.causes)]
+
+
+def _description(check: Check) -> str:
+    """The check's name and reason, with its figures if it compares a number."""
+    observed, expected, allowance = (getattr(check, x, None) for x in ("observed", "expected", "allowance"))
+    text = check.name
+    if observed is not None and expected is not None and allowance is not None:
+        text += f" is {observed!r}, and should be {expected.decimal} +- {allowance:.1e}"
+    if check.reason:
+        text += f": {check.reason}"
+    return text.removesuffix(".") + "."
+
 
 def overall(checks: Iterable[Check]) -> Status:
     statuses = {check.status for check in checks}
-    return "fail" if statuses & {"fail", "error"} else "degraded" if "degraded" in statuses else "pass"
+    if statuses.intersection(_FAILING):
+        return "fail"
+    return "degraded" if "degraded" in statuses else "pass"
 
 
 def all_causes(checks: Iterable[Check]) -> tuple[Cause, ...]:
@@ -33,7 +92,7 @@ def all_causes(checks: Iterable[Check]) -> tuple[Cause, ...]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Judged:
+class Judged(Assertable):
     """The checks of one thing. `notes` say what else is worth knowing, and never fail it."""
 
     checks: tuple[Check, ...]
@@ -46,3 +105,16 @@ class Judged:
     @property
     def causes(self) -> tuple[Cause, ...]:
         return all_causes(self.checks)
+
+    def _diagnosis(self) -> list[str]:
+        faults = [check for check in self.checks if check.status in _FAILING]
+        faults += [check for check in self.checks if check.status == "degraded"]
+        if not faults:
+            passed = sum(check.status == "pass" for check in self.checks)
+            return [f"PASS: {passed} of {len(self.checks)} checks passed."]
+        return [
+            f"{self.status.upper()}:",
+            *first_lines([_description(check) for check in faults], "checks"),
+            *_cause_lines(self.causes),
+            *(f"Note: {note}" for note in self.notes),
+        ]
