@@ -139,19 +139,52 @@ def _digits(number: Decimal, padded: bool = False) -> int:
     return len(digits if padded and int(exponent) < -1 else bytes(digits).rstrip(b"\0"))
 
 
-def _prints(number: Decimal, kind: Any) -> bool:
+def _decimals(number: Decimal, padded: bool) -> int:
+    return _digits(number, padded) - number.adjusted() - 1
+
+
+def _prints(number: Decimal, kind: Any, padded: bool = False) -> bool:
+    """Whether some float of that type, rounded to the number's digits, gives the number."""
     with np.errstate(all="ignore"):
         stored = float(kind(float(number)))
-    return math.isfinite(stored) and Context(prec=_digits(number)).create_decimal(Decimal(stored)) == number
+    if not math.isfinite(stored):
+        return False
+    return Context(prec=_digits(number, padded)).create_decimal(Decimal(stored)) == number
+
+
+def _are_singles(written: list[Decimal], padded: bool) -> bool:
+    """Whether these are prints of float32. Six digits of anything are, so it takes seven to tell."""
+    digits = max(map(_digits, written), default=0)
+    if digits < 7 or not all(_prints(x, np.float32, padded) for x in written):
+        return False
+    # Zeros after a number that float32 holds exactly, as in 1102406.000, claim more digits than it has.
+    zeros_follow = any(_digits(x, padded) > digits for x in written)
+    return not (zeros_follow and all(Decimal(float(np.float32(float(x)))) == x for x in written))
+
+
+def _has_exponent_in_spreadsheet(number: Decimal) -> bool:
+    return not -4 <= number.adjusted() <= 10
+
+
+def _is_general(written: list[Decimal]) -> bool:
+    """Whether this is a spreadsheet's General format: up to 9 decimals, or else 6 digits and an exponent."""
+    plain = [x for x in written if not _has_exponent_in_spreadsheet(x)]
+    scientific = [x for x in written if _has_exponent_in_spreadsheet(x)]
+    if not plain or not scientific:
+        return False
+    return (
+        max(map(_digits, plain)) > _GENERAL
+        and all(_digits(x) <= max(10, x.adjusted() + 1) for x in plain)
+        and all(int(x.as_tuple().exponent) >= -9 for x in plain)
+        and all(_digits(x) <= _GENERAL for x in scientific)
+        and any(_decimals(x, False) > 9 or x.adjusted() > 0 for x in scientific)
+    )
 
 
 def _form(numerals: list[Numeral], single: bool, padded: bool) -> _Form:
     written = [x for x in numerals if isinstance(x, Decimal) and x.is_finite() and x]
     digits = max((_digits(x, padded) for x in written), default=0)
-    single = single or (
-        max(map(_digits, written), default=0) >= max(digits, 7)
-        and all(_prints(x, np.float32) for x in written)
-    )
+    single = single or _are_singles(written, padded)
     double = digits <= _DOUBLE[0] or all(_prints(x, float) for x in written)
     if double and digits > (_SINGLE if single else _DOUBLE)[0]:
         # The shortest prints show whether the numbers were rounded before they were stored.
@@ -160,20 +193,12 @@ def _form(numerals: list[Numeral], single: bool, padded: bool) -> _Form:
         if single or (rounded and not (padded and all(map(Decimal.__eq__, shortest, written)))):
             written, padded = shortest, False
             digits = max(map(_digits, written))
-    # Spreadsheets write 9 decimals, but 6 digits and an exponent for what is small.
-    plain = [x for x in written if x.adjusted() >= -4]
-    general = (
-        _GENERAL < digits <= 10
-        and len(plain) < len(written)
-        and all(_digits(x) <= _GENERAL for x in written if x.adjusted() < -4)
-    )
-    decimals = max((_digits(x, padded) - x.adjusted() - 1 for x in written), default=math.inf)
-    if general := general and decimals > 9 >= max(-int(x.as_tuple().exponent) for x in plain):
-        decimals = max(_digits(x, padded) - x.adjusted() - 1 for x in plain)
+    general = _is_general(written)
+    plain = [x for x in written if not (general and _has_exponent_in_spreadsheet(x))]
+    decimals = max((_decimals(x, padded) for x in plain), default=math.inf)
     top = max((x.adjusted() for x in written), default=0)
-    return _Form(
-        digits, decimals, top, single, double, any(isinstance(x, Fraction) for x in numerals), general
-    )
+    fractions = any(isinstance(x, Fraction) for x in numerals)
+    return _Form(digits, decimals, top, single, double, fractions, general)
 
 
 def _short_forms(parsed: Sequence[Any], forms: Sequence[_Form]) -> Sequence[_Form | None]:
@@ -214,7 +239,7 @@ def _measured(numerals: list[Numeral], index: NDArray[np.intp], form: _Form) -> 
     def error(numeral: Numeral, value: Any) -> Any:
         if isinstance(numeral, Fraction) or not numeral.is_finite():
             return gmpy2.mpfr(0)
-        if form.general and numeral and numeral.adjusted() < -4:
+        if form.general and numeral and _has_exponent_in_spreadsheet(numeral):
             return ten ** (numeral.adjusted() - _GENERAL + 1) / 2
         by_digits = ten ** (numeral.adjusted() - form.digits + 1) / 2 if numeral else 0
         return max(by_digits, by_decimals) + abs(value) * stored + floor
