@@ -1,4 +1,4 @@
-"""Tables of numbers, from text, spreadsheets, JSON and NumPy files. No row is dropped without a word."""
+"""Tables of numbers, from text, spreadsheets and programs' own files. No row is dropped without a word."""
 
 import re
 from decimal import Decimal
@@ -7,60 +7,66 @@ from pathlib import Path
 
 from uqverify import limits
 from uqverify.errors import InputError, about
-from uqverify.files.tables.arrays import json_sheet, numpy_sheet, tasmanian_sheet
-from uqverify.files.tables.blocks import Sheet, to_sheet
+from uqverify.files.tables.blocks import Sheet
+from uqverify.files.tables.compressed import decompressed
+from uqverify.files.tables.displays import unwrapped
+from uqverify.files.tables.grouping import to_sheet
+from uqverify.files.tables.json_files import json_sheet
 from uqverify.files.tables.lines import text_rows
+from uqverify.files.tables.mat_files import is_mat_file, mat_sheet
+from uqverify.files.tables.numpy_files import numpy_sheet
+from uqverify.files.tables.octave_text import octave_sheet
 from uqverify.files.tables.prints import printed_sheet, require_whole
+from uqverify.files.tables.r_objects import r_sheet
+from uqverify.files.tables.tasmanian import is_tasmanian, tasmanian_sheet
+from uqverify.files.tables.unread import refuse_source_code, refuse_unread_archive, refuse_unread_format
 from uqverify.files.tables.workbook import workbook_rows
 from uqverify.files.text import decode, packed_names, read_bytes, read_standard_input
-
-_SOURCE = re.compile(
-    r"(?im)^[ \t]*(?:implicit none\b|(?:static |const )*(?:double|float) \w+\[|data \w+(?:\(.{0,40}\))? */)"
-)
 
 
 def read_sheet(
     path: Path, decimal: str | None = None, sheet: str | None = None, integers: bool = False
 ) -> Sheet:
-    """The content tells the kind of file, and `-` is the standard input.
+    """The tables of a file. Its content tells its kind, and `-` is the standard input.
 
     `decimal` is `point` or `comma`; a file of `integers` has neither.
     """
     with about(str(path)):
-        found = _read(path, decimal, sheet, integers)
-        # Weights far below float64's range are ordinary, so only large entries are limited.
-        columns = (
-            c for block in found.blocks for c in block.columns if isinstance(c, list) or c.dtype.kind == "O"
-        )
-        power = max(
-            (x.adjusted() for column in columns for x in column if type(x) is Decimal and x), default=0
-        )
-        limits.require("constant_digits", power, "the power of ten of an entry")
+        data = decompressed(read_standard_input() if path == Path("-") else read_bytes(path))
+        refuse_unread_format(data)
+        try:
+            found = _binary_sheet(data, decimal, sheet) or _text_sheet(decode(data, path), decimal, integers)
+        except RecursionError:
+            raise InputError("is nested too deep to be a table.") from None
+        _require_moderate_entries(found)
         return found
 
 
-def _read(path: Path, decimal: str | None, sheet: str | None, integers: bool) -> Sheet:
-    data = read_standard_input() if path == Path("-") else read_bytes(path)
-    packed = data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-    if packed and any(name.startswith("xl/") for name in packed_names(data)):
-        return to_sheet(workbook_rows(data, sheet, decimal))
-    if packed or data.startswith(b"\x93NUMPY"):
+def _binary_sheet(data: bytes, decimal: str | None, sheet: str | None) -> Sheet | None:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        members = packed_names(data)
+        refuse_unread_archive(members)
+        if any(name.startswith("xl/") for name in members):
+            return to_sheet(workbook_rows(data, sheet, decimal))
         return numpy_sheet(data)
-    if data.startswith(b"TSG") and b"\0" in data[:11]:
+    if data.startswith(b"\x93NUMPY"):
+        return numpy_sheet(data)
+    if is_tasmanian(data):
         return tasmanian_sheet(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old or encrypted Excel file. Save it as .xlsx or CSV.")
-    text = decode(data, path)
+    if is_mat_file(data):
+        return mat_sheet(data)
+    return None
+
+
+def _text_sheet(text: str, decimal: str | None, integers: bool) -> Sheet:
     _require_room(text)
-    if found := _SOURCE.search(text):
-        line = text.count("\n", 0, found.end()) + 1
-        raise InputError(f"is source code, as line {line} shows. Have it print its table, and check that.")
-    if arrays := json_sheet(text):
-        return arrays
+    refuse_source_code(text)
+    if found := json_sheet(text) or octave_sheet(text) or r_sheet(text):
+        return found
     require_whole(text)
-    if decimal != "comma" and (arrays := printed_sheet(text)):
-        return arrays
-    return to_sheet(text_rows(text, "point" if integers else decimal))
+    if decimal != "comma" and (found := printed_sheet(text)):
+        return found
+    return to_sheet(text_rows(unwrapped(text), "point" if integers else decimal))
 
 
 def _require_room(text: str) -> None:
@@ -69,3 +75,14 @@ def _require_room(text: str) -> None:
         cells = sum(map(text.count, ",;\t|&\n"))
         if cells > most or next(islice(re.finditer(r"[^\s,;|&]+", text), most, None), None):
             raise limits.past("cells", "the number of its cells")
+
+
+def _require_moderate_entries(sheet: Sheet) -> None:
+    """Weights far below float64's range are ordinary, so only large entries are limited."""
+    power = 0
+    for block in sheet.blocks:
+        for column in block.columns:
+            if isinstance(column, list) or column.dtype.kind == "O":
+                powers = (entry.adjusted() for entry in column if type(entry) is Decimal and entry)
+                power = max(power, max(powers, default=0))
+    limits.require("constant_digits", power, "the power of ten of an entry")

@@ -10,6 +10,8 @@ from typing import Any
 from uqverify import limits
 from uqverify.arithmetic.numerals import MINUS, read_numeral
 from uqverify.errors import InputError, unknown
+from uqverify.files.tables.latex import is_latex, latex_lines
+from uqverify.files.tables.typeset import with_plain_numbers
 
 # A spreadsheet's #N/A or ##### is no comment, nor is a row of numbers that is tagged c.
 _COMMENT = re.compile(
@@ -27,12 +29,12 @@ _RUN_ON_TAG = re.compile(r"(?<=\d)(?=(?:Pab|Num)\d\d)")
 _PLUS_MINUS = re.compile(r"\u00b1|\+/?-\s*[\d.]")
 _TRAILING = re.compile(r"\s(?:[#!](?!N/A|[A-Z/0]+[!?])|//|%\s).*")
 # R and OpenTURNS number the rows and columns that they print.
-_COUNTERS = re.compile(r"^\s*(?:\[\d+,?\](?=\s+[-+.\dN\u2212])|\d+\s*:\s*(?=\[))|\[,\d+\]")
-_R_VECTOR = re.compile(r"^ *\[1\] .*(?:\n *\[(?!1\])\d+\] .*)+", re.M)
+_COUNTERS = re.compile(r"^\s*(?:\[\d+,?\](?=\s+[-+.\dN\u2212])|\d+\s*:\s*(?=\[)|\[\[\d+\]\]\s*$)|\[,\d+\]")
 # OpenTURNS follows a long vector with its size.
-_BRACKETS = re.compile(r"\]#\d+|np\.float\d+|array|Decimal|mpf|[\[\]{}()]|\\\\|\\hline|\$(?![a-zA-Z])")
+_BRACKETS = re.compile(r"\]#\d+|np\.float\d+|array|Decimal|mpf|[\[\]{}()]|\$(?![a-zA-Z])")
 _ACCOUNTING = re.compile(r"\(\d*\.\d+(?:[eE][-+]?\d+)?\)")
-_SPACES = str.maketrans("\u00a0\u202f\u2009\u2007\u200b\u200e\ufeff", "    \0\0\0")
+_INVISIBLE = str.maketrans("\u00a0\u2007", "  ", "\u200b\u200e\ufeff")
+_THIN_SPACES = str.maketrans("\u202f\u2009", "  ")
 _COMMA_DECIMAL = re.compile(r"[-+\u00b1]?\d*,\d+(?:[eEdD][-+]?\d+)?%?")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([,.' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
@@ -54,35 +56,46 @@ class Row:
 
 def text_rows(text: str, decimal: str | None) -> list[Row]:
     limits.require("points", text.count("\n"), "the number of its lines")
-    text = _RUN_ON_TAG.sub(" ", text) if "Pab" in text or "Num" in text else text
-    lines = _unwrapped(text.translate(MINUS).translate(_SPACES).replace("\0", "")).split("\n")
-    bodies = [line if _PLAIN.fullmatch(line) else _body(number, line) for number, line in enumerate(lines, 1)]
-    numeric = [i for i, body in enumerate(bodies) if _is_mostly_digits(body)]
-    # A column of remarks can outweigh short numbers in every row.
-    if len(numeric) <= 2:
-        with_digits = [i for i, body in enumerate(bodies) if _STARTS_NUMBER.search(body)]
-        numeric = numeric if 3 * len(numeric) >= len(with_digits) else with_digits
+    numbers, lines = _plain_lines(text)
+    bodies = [
+        line if _PLAIN.fullmatch(line) else _body(n, line) for n, line in zip(numbers, lines, strict=True)
+    ]
+    numeric = _places_of_data(bodies)
     data = [bodies[i] for i in numeric]
     separator = "," if not decimal and _has_comma_header(bodies, data) else _separator(data, decimal)
     # A grid repeats few entries, so each is held and read once.
     held: dict[str, str] = {}
     tokens = [[held.setdefault(token, token) for token in _split(body, separator)] for body in bodies]
     read = row_reader(uses_decimal_comma({token for i in numeric for token in tokens[i]}, decimal))
-    return [
-        Row(number, tuple(re.findall(r"[^\s,;\"']+", line[match.end() :])), comment=True)
-        if not cells and (match := _COMMENT.match(line))
-        else read(number, cells)
-        for number, (line, cells) in enumerate(zip(lines, tokens, strict=True), 1)
-    ]
+    rows = []
+    for number, line, cells in zip(numbers, lines, tokens, strict=True):
+        if not cells and (mark := _COMMENT.match(line)):
+            rows.append(Row(number, tuple(re.findall(r"[^\s,;\"']+", line[mark.end() :])), comment=True))
+        else:
+            rows.append(read(number, cells))
+    return rows
 
 
-def _unwrapped(text: str) -> str:
-    """Each of R's vectors on one line, with empty lines after it to keep the numbers of the rest."""
+def _plain_lines(text: str) -> tuple[Sequence[int], list[str]]:
+    """The lines without their typesetting, and the number that each has in the file."""
+    if "Pab" in text or "Num" in text:
+        text = _RUN_ON_TAG.sub(" ", text)
+    text = text.translate(MINUS).translate(_INVISIBLE)
+    numbers: Sequence[int] = range(1, text.count("\n") + 2)
+    if is_latex(text):
+        numbers, rows = zip(*latex_lines(text), strict=True)
+        text = "\n".join(rows)
+    return numbers, with_plain_numbers(text, numbers).translate(_THIN_SPACES).split("\n")
 
-    def one_line(found: re.Match[str]) -> str:
-        return re.sub(r"\[\d+\]|\n", " ", found[0]) + "\n" * found[0].count("\n")
 
-    return _R_VECTOR.sub(one_line, text) if "[1] " in text else text
+def _places_of_data(bodies: list[str]) -> list[int]:
+    """The lines that show the separator and the decimal mark."""
+    numeric = [i for i, body in enumerate(bodies) if _is_mostly_digits(body)]
+    if len(numeric) > 2:
+        return numeric
+    # A column of remarks can outweigh short numbers in every row.
+    with_digits = [i for i, body in enumerate(bodies) if _STARTS_NUMBER.search(body)]
+    return numeric if 3 * len(numeric) >= len(with_digits) else with_digits
 
 
 def _body(number: int, line: str) -> str:

@@ -18,9 +18,6 @@ _GAP = re.compile(
     r"|^ ?\[ reached .{0,40}max\.print",
     re.M,
 )
-_SCALED = re.compile(
-    r"^[ \t]*(1\.0e[-+]\d+) \*[ \t]*$|^[ \t]*Columns? \d+(?: (?:through|and) \d+)?:?[ \t]*$", re.M
-)
 _NAME = r"([A-Za-z_][\w ]{0,30})[:=]\s*+"
 _START = re.compile(rf"(?:[#%].*\n|\s)*+(?:{_NAME})?(?:[\[(]|(?:np\.)?array\(|class=|0 : \[)")
 # An OpenTURNS sample that its weights follow. Alone, it is an ordinary table.
@@ -42,20 +39,10 @@ class _Item(NamedTuple):
 
 
 def require_whole(text: str) -> None:
-    """Refuse a print whose lines are not the rows, or whose entries are not the numbers."""
-
-    def line(found: re.Match[str]) -> int:
-        return text.count("\n", 0, found.start()) + 1
-
+    """Refuse a print that leaves out the middle or the end of its array."""
     if any(sign in text for sign in ("...", "\u2026", "\u22ee", "max.print")) and (gap := _GAP.search(text)):
-        raise InputError(
-            f"is cut short in line {line(gap)}, as long arrays are when printed. Save it in full."
-        )
-    if (" *" in text or "Column" in text) and (found := _SCALED.search(text)):
-        fault = f"the common factor {found[1]}" if found[1] else "its columns in pieces"
-        raise InputError(
-            f"is MATLAB's or Octave's display, with {fault} in line {line(found)}. Use save -ascii -double."
-        )
+        line = text.count("\n", 0, gap.start()) + 1
+        raise InputError(f"is cut short in line {line}, as long arrays are when printed. Save it in full.")
 
 
 def printed_sheet(text: str) -> Sheet | None:

@@ -1,0 +1,161 @@
+"""Which rows are plainly no data: titles, labels, totals and headers. A row in doubt is not one of them."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+from uqverify.arithmetic.numerals import to_float
+from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, is_written_as_integer
+from uqverify.files.tables.lines import Row
+
+# What programs print for a number that they lack or cannot fit.
+_MISSING = re.compile(r"NA|<NA>|N/A|null|None|missing|#[A-Z/0]+[!?]?|#{3,}|\*{3,}", re.I)
+_MISTYPED = re.compile(r"[-+\u00b1]*(?:\d*[.,]\d|[^\s=:]?[.,]\S?\d\d|\d\.\S\d|\d+[;|]\d)[^=]*")
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}\b.*")
+_TOTAL = re.compile(
+    r"(?:grand |sub)?(?:totals?|sums?|summe|somme|suma|gesamt|\u03a3|\u2211)(?![^\W_]).*", re.I
+)
+_LABEL = re.compile(
+    r"(?:n|m|order|levels?|degree|points|nodes|rule|table|alpha|beta|page|rows|terms|dim|dimensions?)\b.*",
+    re.I,
+)
+_TITLE_WORD = re.compile(
+    r"\b(?:points?|nodes?|rows|terms|rule|gauss\w*|quadrature|dimensions?|columns)\b", re.I
+)
+_INTERVAL_WORD = re.compile(r"\b(?:interval|domain|support|range|bounds|on|over)\b", re.I)
+_DECIMALS_OF_DATA = 4
+
+
+def is_spoilt(word: str) -> bool:
+    """Whether a word stands for a number that is missing or mistyped."""
+    return bool(_MISSING.fullmatch(word) or (_MISTYPED.fullmatch(word) and not _DATE.fullmatch(word)))
+
+
+def numbers_of(row: Row) -> list[Any]:
+    return [cell for cell in row.cells if not isinstance(cell, str)]
+
+
+def words_of(row: Row) -> list[str]:
+    return [word for cell in row.cells if isinstance(cell, str) for word in cell.split()]
+
+
+def is_labelled(row: Row) -> bool:
+    """Whether it starts as `n = 5`, `Table 2` or `Total` do."""
+    if all(row.shape) or row.shape[0]:
+        return False
+    text = " ".join(words_of(row))
+    return bool(_LABEL.fullmatch(text) or _TOTAL.fullmatch(text) or re.search("[=:]", text))
+
+
+def has_label_of_total(row: Row) -> bool:
+    first = next((cell for cell in row.cells if cell != ""), None)
+    return isinstance(first, str) and _TOTAL.fullmatch(first) is not None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that are alike, against which any other row is held."""
+
+    rows: list[Row]
+
+    @property
+    def shape(self) -> tuple[bool, ...]:
+        return self.rows[0].shape
+
+    @cached_property
+    def _forms(self) -> list[tuple[bool, int | None]]:
+        """For each column of numbers: whether it has an integer, and the fewest decimals of its other entries."""
+        forms = []
+        for column in zip(*map(numbers_of, self.rows[:100]), strict=True):
+            decimals = [_decimals(entry) for entry in column if not is_written_as_integer(entry)]
+            forms.append((len(decimals) < len(column), min(decimals, default=None)))
+        return forms
+
+    def _could_be_entry(self, number: Any, column: int) -> bool:
+        """Whether it is written as the entries of a column are."""
+        has_integer, decimals = self._forms[column]
+        if is_written_as_integer(number):
+            return has_integer
+        return decimals is not None and _decimals(number) >= min(decimals, _DECIMALS_OF_DATA)
+
+    def _could_be_data(self, number: Any) -> bool:
+        return any(self._could_be_entry(number, column) for column in range(len(self._forms)))
+
+    def _holds_whole_row(self, row: Row) -> bool:
+        width = len(self._forms)
+        for start in range(len(row.cells) - width + 1):
+            cells = row.cells[start : start + width]
+            if all(row.shape[start : start + width]) and all(map(self._could_be_entry, cells, range(width))):
+                return True
+        return False
+
+    def is_total(self, row: Row, above: list[Row]) -> bool:
+        """A row that is labelled as one. If it has a number for every column, the last must be a sum."""
+        if not above or not has_label_of_total(row):
+            return False
+        numbers = numbers_of(row)
+        if len(numbers) != len(self._forms) or len(numbers) == 1:
+            return len(numbers) <= len(self._forms)
+        sums = [sum(map(to_float, column)) for column in zip(*map(numbers_of, above), strict=True)]
+        return all(
+            abs(to_float(x) - total) <= 0.01 * max(abs(total), 1)
+            for x, total in zip(numbers, sums, strict=True)
+        )
+
+    def is_title(self, row: Row, in_table: bool) -> bool:
+        """`in_table` says that it stands right under a header or a row of data, as one more row would."""
+        numbers, words = numbers_of(row), words_of(row)
+        text = " ".join(words)
+        names = [word for word in words if re.search(r"[^\W\d]", word) and not is_spoilt(word)]
+        first = next(cell for cell in row.cells if cell != "")
+        if not names:
+            return False
+        if not isinstance(first, str):
+            # As in "5 point rule".
+            is_size = is_written_as_integer(first) and first > 0
+            stands_alone = not any(a and b for a, b in pairwise(row.shape))
+            return (
+                stands_alone
+                and bool(_TITLE_WORD.search(text))
+                and (is_size or not self._could_be_data(first))
+            )
+        if is_spoilt(first):
+            return False
+        alike = [number for number in numbers if self._could_be_data(number)]
+        # Titles often have sizes, which are written as a counter's or an index's entries are.
+        only_sizes = all(is_written_as_integer(number) and number > 0 for number in alike)
+        if len(self._forms) > 1 and self._holds_whole_row(row):
+            return not in_table and (len(names) > 2 or bool(_INTERVAL_WORD.search(text)))
+        if self._assigns_entry(words, numbers):
+            return False
+        if re.search("[=:]", text):
+            return (
+                len(numbers) < len(self._forms) or only_sizes or not in_table or bool(_LABEL.fullmatch(text))
+            )
+        if is_labelled(row):
+            return not alike or (only_sizes and not (in_table and len(row.cells) == len(self.shape)))
+        if len(names) > 2:
+            return only_sizes or not in_table
+        if len(names) == 2:
+            return only_sizes and (not in_table or bool(_TITLE_WORD.search(text)))
+        return not in_table and not alike and all(map(is_written_as_integer, numbers))
+
+    @staticmethod
+    def _assigns_entry(words: list[str], numbers: list[Any]) -> bool:
+        """As in `x = 0.577`."""
+        name = words[0].rstrip("=:")
+        is_column = NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name)
+        return (
+            bool(is_column)
+            and not all(map(is_written_as_integer, numbers))
+            and len(words) <= 2 * len(numbers)
+        )
+
+
+def _decimals(number: Any) -> int:
+    if isinstance(number, Decimal) and number.is_finite():
+        return -int(number.as_tuple().exponent)
+    return _DECIMALS_OF_DATA
