@@ -37,6 +37,7 @@ from uqverify.model.laws.weibull import Weibull
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
 from uqverify.propagators.fits import fit_distribution
+from uqverify.public import guard_constructors, publish
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.quadrature.rule import Rule
 from uqverify.quadrature.sparse import sparse_rule
@@ -113,3 +114,6 @@ __all__ = [
     "taylor_error",
     "verify",
 ]
+
+publish(globals(), "uqverify")
+guard_constructors(Driver, Problem, Store)

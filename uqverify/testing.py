@@ -11,6 +11,7 @@ from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.strategies import laws, polynomials, problems, specs
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.conformance.tasks import TASKS
+from uqverify.public import guarded, publish
 from uqverify.report.junit import check_details
 from uqverify.report.layout import printable
 
@@ -30,7 +31,7 @@ class SubjectCheck:
         import pytest
 
         try:
-            found = audit(tasks=self.task, families=self.family, **self.options)
+            found = guarded(audit)(tasks=self.task, families=self.family, **self.options)
         except NothingCheckedError:
             pytest.skip("unsupported")
         check = next(check for check in found.checks if check.family == self.family)
@@ -73,3 +74,6 @@ def audit_test(subject: Any = None, **options: Any) -> Callable[[SubjectCheck], 
 
     marked: Callable[[SubjectCheck], None] = parametrize_with_checks(subject, **options)(test)
     return marked
+
+
+publish(globals(), __name__)

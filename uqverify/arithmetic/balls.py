@@ -9,6 +9,7 @@ import sympy
 from flint import arb, ctx, fmpq
 
 from uqverify import limits
+from uqverify.arithmetic.threads import exclusive
 
 Expr: TypeAlias = Any
 """A SymPy expression."""
@@ -106,6 +107,7 @@ def is_settled(ball: arb, bits: int) -> bool:
     return is_tight(ball, bits) or (ball.contains(0) and abs(ball) < arb(2) ** (-2 * bits))
 
 
+@exclusive()
 def settle(compute: Callable[[], Sequence[arb]], bits: int) -> list[arb]:
     """Repeat `compute` at rising precision until each ball has `bits` right or is negligible."""
     negligible = arb(2) ** -(NEGLIGIBLE_BITS + bits)

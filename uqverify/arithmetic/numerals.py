@@ -12,6 +12,7 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from uqverify.arithmetic.masks import require_unmasked
 from uqverify.errors import InputError
 
 Numeral: TypeAlias = Decimal | Fraction
@@ -98,16 +99,20 @@ def distinct_numerals(column: Any) -> tuple[list[Numeral], NDArray[np.intp], boo
 
 def as_array(items: Any, what: str) -> NDArray[Any]:
     """An array that keeps each number's own type."""
+    require_unmasked(items, what)
     if isinstance(items, np.ndarray):
         return np.asarray(items)
     if hasattr(items, "tolist") and not hasattr(items, "__array__"):
         items = items.tolist()
     try:
-        array = np.asarray(items) if hasattr(items, "__array__") else np.array(items, dtype=object)
+        array = np.asanyarray(items) if hasattr(items, "__array__") else np.array(items, dtype=object)
     except (TypeError, ValueError):
         array = np.array(None)
+    # A variable of a netCDF file, say, turns into a masked array only here.
+    if np.ma.isMaskedArray(array):
+        require_unmasked(array, what)
     if array.ndim == 0 or (
         array.dtype == object and any(isinstance(x, list | tuple | np.ndarray) for x in array.flat)
     ):
         raise InputError(f"{what} must be a list of numbers, or of rows that are equally long.")
-    return array
+    return np.asarray(array)

@@ -11,6 +11,7 @@ from flint import arb, fmpq
 from uqverify.arithmetic.balls import Expr, bits_for, enclose, settle
 from uqverify.arithmetic.decimals import ball_text, bound_text, rational_text
 from uqverify.arithmetic.special import Implicit
+from uqverify.arithmetic.threads import exclusive
 
 DIGITS = 17
 
@@ -34,6 +35,7 @@ class Value:
     reason: str | None = None
 
     @classmethod
+    @exclusive()
     def of(cls, number: Expr | arb, digits: int = DIGITS) -> "Value":
         """Label a SymPy expression, or a ball that `settle` returned."""
         if isinstance(number, arb):

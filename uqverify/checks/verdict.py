@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
+from uqverify.model.arguments import flag
+
 Status = Literal["pass", "degraded", "fail", "error", "unsupported", "skipped"]
 
 _FAILING = ("fail", "error")
@@ -32,6 +34,7 @@ class Assertable:
     def require(self, *, strict: bool = False) -> Self:
         """Raise an `AssertionError` with the diagnosis if this failed, or with `strict` if it is degraded."""
         __tracebackhide__ = True
+        strict = flag("strict", strict)
         if not self or (strict and self._status() == "degraded"):
             raise AssertionError("\n  ".join(self._diagnosis()))
         return self

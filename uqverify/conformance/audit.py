@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from uqverify import limits
+from uqverify.arithmetic.threads import released
 from uqverify.checks.verdict import Cause
 from uqverify.conformance import results
 from uqverify.conformance.baseline import Baseline, read_baseline
@@ -19,6 +20,7 @@ from uqverify.conformance.search import search, smallest_size
 from uqverify.conformance.subjects.channel import OUT_OF_TURN
 from uqverify.conformance.subjects.interview import TIMEOUT, Answer, Interview, answers
 from uqverify.conformance.subjects.launch import Subject
+from uqverify.conformance.turns import ThreadSafeInterview, ThreadSafeSubject, searching
 
 Progress = Callable[[str, int, int], None]
 """Is told what is being done, and how many of how many steps are done."""
@@ -55,11 +57,11 @@ def audit(
     >>> audit("numpy", tasks="gauss_rule", families="uniform").status
     'pass'
     """
-    subject, (tasks, families) = Subject.of(subject, command), selection(tasks, families)
+    subject, (tasks, families) = ThreadSafeSubject.of(subject, command), selection(tasks, families)
     seed, timeout = limits.whole(seed, "seed", 0), limits.positive(timeout, "timeout")
     run = Run(thorough, digits, baseline, progress)
     requests = fixed_requests(tasks, families, thorough)
-    with Interview(subject, timeout) as interview:
+    with ThreadSafeInterview(subject, timeout) as interview:
 
         def attempt(request: Request) -> Case:
             return run.case(request, interview.ask(request))
@@ -70,9 +72,9 @@ def audit(
         )
         for n, task in enumerate(tasks):
             run.progress(f"searching {task}", n, len(tasks))
-            run.cases += search(
-                task, [case for case in run.cases if case.task == task], attempt, seed, thorough
-            )
+            known = [case for case in run.cases if case.task == task]
+            with searching():
+                run.cases += search(task, known, attempt, seed, thorough)
         asked = {key(case.request) for case in run.cases}
         behind = (
             r for case in run.cases if case.outcome.status in FAULTS for r in rules_behind(case.request)
@@ -94,7 +96,7 @@ class Run:
     def __init__(self, thorough: bool, digits: int, baseline: Any, progress: Progress | None) -> None:
         self.thorough, self.digits = thorough, limits.whole(digits, "digits", 3)
         self.baseline = Baseline() if baseline is None else read_baseline(Path(baseline))
-        self.progress: Progress = progress or (lambda *_: None)
+        self.progress: Progress = released()(progress or (lambda *_: None))
         self.cases: list[Case] = []
 
     def case(self, request: Request, answer: Answer) -> Case:
@@ -151,12 +153,14 @@ def _shared(
     """Workers only ask. A request and its repeat go to the same one, so that hidden state still shows."""
     places = {name: n % _SHARES for n, name in enumerate(dict.fromkeys(map(key, requests)))}
     shares = [[r for r in requests if places[key(r)] == n] for n in range(_SHARES)]
-    futures = [executor.submit(answers, subject, share, timeout) for share in shares if share]
+    with released():
+        futures = [executor.submit(answers, subject, share, timeout) for share in shares if share]
     streams: dict[int, Iterator[Answer]] = {}
     try:
         for place in (places[key(request)] for request in requests):
             if place not in streams:
-                streams[place] = iter(futures[place].result())
+                with released():
+                    streams[place] = iter(futures[place].result())
             yield next(streams[place])
     finally:
         for future in futures:

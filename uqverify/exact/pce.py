@@ -1,6 +1,7 @@
 """Polynomial chaos coefficients: the analytic ones, or those that a tensor rule must find."""
 
 import math
+import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -16,6 +17,7 @@ from uqverify.exact.evaluation import CLOSED_FORM_TERMS, PREDICTION_TERMS, evalu
 from uqverify.exact.oracle import Oracle, Scheme
 from uqverify.exact.polynomial import Polynomial, expand
 from uqverify.exact.truth import estimated_coefficients, true_mean
+from uqverify.model import arguments
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import scale_factors
 from uqverify.polynomials.indices import Basis, Index, graded, sparse
@@ -51,6 +53,11 @@ class ExactPCE:
 
     def coefficient(self, index: Mapping[str, int]) -> Expr:
         """One coefficient, by input names; 0 for a term that the expansion lacks."""
+        if not isinstance(index, Mapping):
+            raise arguments.wrong_type("index", 'a dict of degrees, such as {"x": 2}', index)
+        for degree in index.values():
+            if not isinstance(degree, numbers.Real) or degree % 1:
+                raise arguments.wrong_type("a degree", "a whole number", degree)
         for name in index.keys() - set(self.names):
             raise unknown("input", name, self.names)
         wanted = {name: degree for name, degree in index.items() if degree}

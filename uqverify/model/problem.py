@@ -52,7 +52,7 @@ class Problem:
             raise InputError('a problem needs at least one named input, such as x = "Normal(0, 1)".')
         self.response, self.title, self.vectorized = response, title, vectorized
         self.define = dict(define or {})
-        declared = [symbols] if isinstance(symbols, str) else list(symbols)
+        declared = [symbols] if isinstance(symbols, str | sympy.Symbol) else list(symbols)
         self.names, defined, _ = _distinct(input=inputs, definition=self.define, symbol=declared)
         symbolic = {s if isinstance(s, sympy.Symbol) else sympy.Symbol(checked_name(s)) for s in declared}
         definitions = _parse_definitions(dict(zip(defined, self.define.values(), strict=True)))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.threads import released
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
 from uqverify.model.formula import Node, walk
@@ -33,11 +34,7 @@ def running(
     progress: bool = False,
 ) -> Iterator[Runner]:
     """Inside, the problem's model is run on `executor` and its runs are saved in `store`."""
-    if executor is not None and not isinstance(executor, Executor):
-        hint = " For Dask, pass client.get_executor(pure=False)." * hasattr(executor, "get_executor")
-        raise InputError(
-            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}.{hint}"
-        )
+    require_executor(executor)
     call = _call(problem)
     with ExitStack() as stack:
         # Even with no store, a program is too dear to run twice at one point.
@@ -47,6 +44,15 @@ def running(
         runner = Runner(call, executor, ledger, stack.enter_context(closing(Progress(progress))))
         stack.callback(_IN_FORCE.reset, _IN_FORCE.set((_model(problem), runner)))
         yield runner
+
+
+def require_executor(executor: Any) -> None:
+    if executor is None or isinstance(executor, Executor):
+        return
+    message = f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}."
+    if hasattr(executor, "get_executor"):
+        message += " For Dask, pass client.get_executor(pure=False)."
+    raise InputError(message)
 
 
 def runner_for(problem: Problem) -> Runner:
@@ -71,7 +77,12 @@ def run_on_axes(problem: Problem, axes: Sequence[Floats]) -> Floats:
 
 def run_model(problem: Problem, inputs: Sequence[Floats], strict: bool = True) -> Floats:
     """The response at each point. If `strict`, a value that is not finite is refused, never averaged in."""
-    return runner_for(problem).values(inputs, strict)
+    runner = runner_for(problem)
+    if problem.function is None and runner.executor is None:
+        return runner.values(inputs, strict)
+    # The user's model may take hours, and it or the executor's other tasks may call uqverify.
+    with released():
+        return runner.values(inputs, strict)
 
 
 def _model(problem: Problem) -> Any:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.masks import require_unmasked
+from uqverify.arithmetic.threads import exclusive
 from uqverify.model.problem import Problem
 from uqverify.model.transform import to_axes
 
@@ -27,8 +29,10 @@ class Surrogate(ABC):
     def on_block(self, axes: Sequence[Floats]) -> Floats:
         """The values at points that are few enough to take together."""
 
+    @exclusive()
     def __call__(self, points: Any) -> Floats:
         """The values at an (N, d) array of inputs."""
+        require_unmasked(points, "points")
         return self.on_axes(to_axes(self.problem, points))
 
     def on_axes(self, axes: Sequence[Floats]) -> Floats:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from uqverify.arithmetic.balls import bits_for
 from uqverify.arithmetic.decimals import ball_float, ball_mpf, ball_text, bound_text
+from uqverify.arithmetic.threads import exclusive
 from uqverify.arithmetic.value import DIGITS
 from uqverify.model.laws.base import Law
 
@@ -64,6 +65,7 @@ class Rule:
     def __len__(self) -> int:
         return len(self.weights)
 
+    @exclusive()
     def decimals(self) -> tuple[list[list[str]], list[str]]:
         """The points and the weights as text, each within one unit of its last digit."""
         spell = partial(ball_text, digits=self.digits or DIGITS)
@@ -71,6 +73,7 @@ class Rule:
         return [flat[i : i + width] for i in range(0, len(flat), width)], _each_once(spell, self.weight_balls)
 
     @property
+    @exclusive()
     def zeros(self) -> str | None:
         """A bound on the entries that are shown as 0 because they cancel, where they are not proved to be 0."""
         balls = {id(ball): ball for ball in [*self.node_balls.ravel(), *self.weight_balls]}.values()

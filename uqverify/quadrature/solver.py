@@ -24,6 +24,8 @@ Real: TypeAlias = Any
 
 # Enough for the first step from a float64 start, which doubles its 53 bits.
 _FIRST_BITS = 128
+# The user's own threads change mpmath's shared precision whenever they evaluate a SymPy number.
+_MPMATH = mpmath.MPContext()
 
 
 def solve_nodes(law: Law, nodes: int, bits: int) -> list[arb]:
@@ -49,17 +51,17 @@ def _recurrence(law: Law, nodes: int, bits: int) -> Recurrence:
         if (
             rough
             and fine
-            and all(abs(x - y) <= mpmath.ldexp(y, 8 - bits) for x, y in zip(rough.b, fine.b, strict=True))
+            and all(abs(x - y) <= _MPMATH.ldexp(y, 8 - bits) for x, y in zip(rough.b, fine.b, strict=True))
         ):
             return fine
 
 
 def _attempt(law: Law, nodes: int, bits: int) -> Recurrence | None:
     def convert(numbers: list[Any]) -> list[Any]:
-        return [mpmath.mpf(tuple(map(int, arb(x).mid().man_exp()))) for x in numbers]
+        return [_MPMATH.mpf(tuple(map(int, arb(x).mid().man_exp()))) for x in numbers]
 
     try:
-        with ctx.workprec(bits), mpmath.workprec(bits):
+        with ctx.workprec(bits), _MPMATH.workprec(bits):
             if law.classical:
                 known = closed_form(law.classical, nodes, lift_ball)
                 return Recurrence(convert(known.a), convert(known.b))

@@ -1,11 +1,12 @@
 """Marking the exercises of a lesson."""
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy
 
+from uqverify.arithmetic.threads import released
 from uqverify.errors import InputError
+from uqverify.model.arguments import is_collection, wrong_type
 from uqverify.model.binding import parameter
 
 # Three significant digits are always within this share of the value.
@@ -20,21 +21,37 @@ def mark(answer: Any, right: Any, hint: str) -> str:
     >>> mark(None, 3, "Count them."), mark("1/3", 0.333, "Divide."), mark(4, 3, "Count them.")
     ('Not answered yet. Replace None with your answer, and run this again.', 'Right.', 'Not yet. Count them.')
     """
+    if not callable(right):
+        _require_comparable(right)
     if answer is None:
         return "Not answered yet. Replace None with your answer, and run this again."
-    test: Callable[[Any], Any] = right if callable(right) else lambda given: _same(given, right)
     try:
-        return "Right." if test(answer) else f"Not yet. {hint}"
+        is_right = released()(right)(answer) if callable(right) else _same(answer, right)
+        return "Right." if is_right else f"Not yet. {hint}"
     except InputError as error:
         return f"Not yet: {error}"
     except (TypeError, ValueError):
         return f"Not yet: {answer!r} is not the kind of answer that is asked for. {hint}"
 
 
+def _require_comparable(right: Any) -> None:
+    """A fault in the exercise must not be blamed on the reader."""
+    if isinstance(right, list | tuple):
+        for entry in right:
+            _require_comparable(entry)
+    elif not isinstance(right, str):
+        try:
+            parameter(right)
+        except InputError:
+            raise wrong_type("right", "a number, a list of numbers, a word or a function", right) from None
+
+
 def _same(answer: Any, right: Any) -> bool:
     if isinstance(right, str):
         return str(answer).strip().lower() == right.lower()
     if isinstance(right, list | tuple):
+        if not is_collection(answer):
+            raise TypeError(answer)
         return all(_same(given, entry) for given, entry in zip(answer, right, strict=True))
     given, true = parameter(answer), parameter(right)
     if not (given.is_number and given.is_finite):

@@ -1,7 +1,7 @@
 """What every input law provides, and how its parameters are read."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from operator import mul
@@ -13,8 +13,11 @@ from flint import arb, fmpq
 from uqverify import limits
 from uqverify.arithmetic import cost
 from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, is_plain_zero, lift_ball, sign
+from uqverify.arithmetic.threads import exclusive
 from uqverify.errors import InputError, about
+from uqverify.model.arguments import is_collection, is_ordered, wrong_type
 from uqverify.model.binding import parameter
 from uqverify.model.laws.distribution import Distribution
 from uqverify.model.laws.forms import Form, spell
@@ -51,6 +54,7 @@ class Law(Distribution):
     _bits: int = 0
     """The length of the longest number in its parameters."""
 
+    @exclusive()
     def __init__(self, /, *bare: Any, **named: Any) -> None:
         self._form, given = self._match(bare, named)
         with about(type(self).__name__):
@@ -113,9 +117,12 @@ class Law(Distribution):
         raise InputError(f"{family}({written}) {fault}.\nWrite {choices}.")
 
     def _read(self, name: str, value: Any) -> Any:
-        is_list = isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
-        if is_list != (name in self.lists):
-            raise InputError(f"{name} must be {'a number' if is_list else 'a list, such as [0, 1]'}.")
+        require_unmasked(value, name)
+        is_list = name in self.lists
+        if is_list and not is_ordered(value):
+            raise wrong_type(name, "a list, such as [0, 1]", value)
+        if not is_list and is_collection(value):
+            raise wrong_type(name, "a number", value)
         with about(name):
             entries = tuple(map(parameter, value if is_list else [value]))
         for entry in entries:
@@ -139,6 +146,7 @@ class Law(Distribution):
         if proved == -1 or (proved == 0 and strictly) or (proved is None and not value.free_symbols):
             raise InputError(message)
 
+    @exclusive()
     def __repr__(self) -> str:
         bare = self._form.names[: self._form.positional]
         parts = [

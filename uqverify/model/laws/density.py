@@ -1,6 +1,5 @@
 """A law given by its density on an interval. Its moments are exact for a polynomial, and else certified."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from uqverify.arithmetic.analytic import DefiniteIntegral
 from uqverify.arithmetic.balls import Expr, enclose, enclose_at, is_tight
 from uqverify.arithmetic.floats import Floats, evaluate_floats
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.threads import exclusive_cached_property
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError, NoDistributionError
 from uqverify.model.laws.base import Law
@@ -116,7 +116,7 @@ class Density(Law):
             return None
         return [Piece(self.lower, self.upper, self._physical / (self._integral(0) * self.stretch))]
 
-    @cached_property
+    @exclusive_cached_property
     def _table(self) -> QuantileTable:
         def density(x: Floats) -> Floats:
             return np.asarray(np.zeros_like(x) + evaluate_floats(self._physical, {X: x}, clamp=True))

@@ -1,6 +1,5 @@
 """What a law knows besides its moments: its support, its quantiles, and some closed-form integrals."""
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.special import ndtr, ndtri
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import sign
+from uqverify.arithmetic.threads import exclusive_cached_property
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import NoDistributionError
 
@@ -83,7 +83,7 @@ class Distribution:
             "It serves for polynomial responses and Gauss rules."
         )
 
-    @cached_property
+    @exclusive_cached_property
     def scipy(self) -> Any:
         """The same law, frozen in `scipy.stats`."""
         return self._frozen()
@@ -99,7 +99,7 @@ class Distribution:
             x[low], x[~low] = self.scipy.ppf(tail[low]), self.scipy.isf(tail[~low])
         return x
 
-    @cached_property
+    @exclusive_cached_property
     def _steps(self) -> tuple[Floats, Floats] | None:
         """A discrete law's values, and the normals that lie between them. SciPy's own search is slow."""
         if masses := self.masses():

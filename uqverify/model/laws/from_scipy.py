@@ -7,6 +7,7 @@ import numpy as np
 import sympy
 
 from uqverify import limits
+from uqverify.arithmetic.masks import require_unmasked
 from uqverify.errors import InputError, about
 from uqverify.model.binding import parameter
 from uqverify.model.laws.base import Law
@@ -99,6 +100,7 @@ def from_scipy(source: Any) -> Law:
 
 
 def _number(value: Any) -> Any:
+    require_unmasked(value, "a parameter")
     if np.size(value) != 1 or np.isnan(np.asarray(value, dtype=float)):
         raise InputError("each parameter must be one number.")
     return parameter(np.asarray(value).reshape(())[()])

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from uqverify.errors import InputError, unknown
+from uqverify.model.arguments import floats
 from uqverify.propagators.fits import johnson, pearson, series
 
 FITS: dict[str, Callable[[float, float], tuple[str, Any]]] = {
@@ -29,13 +28,14 @@ class Fitted:
     standard: Any = field(repr=False)
 
     def cdf(self, x: Any) -> Any:
-        z = (np.asarray(x, dtype=float) - self.mean) / self.scale
+        z = (floats("x", x) - self.mean) / self.scale
         return self.standard.cdf(z) if self.scale > 0 else self.standard.sf(z)
 
     def pdf(self, x: Any) -> Any:
-        return self.standard.pdf((np.asarray(x, dtype=float) - self.mean) / self.scale) / abs(self.scale)
+        return self.standard.pdf((floats("x", x) - self.mean) / self.scale) / abs(self.scale)
 
     def ppf(self, p: Any) -> Any:
+        p = floats("p", p)
         return self.mean + self.scale * (self.standard.ppf(p) if self.scale > 0 else self.standard.isf(p))
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from uqverify.arithmetic.threads import exclusive
+
 
 def install() -> None:
     """Give the result classes their displays. They lie below `report`, so they cannot import it."""
@@ -14,10 +16,10 @@ def install() -> None:
     from uqverify.report.typeset.results import DISPLAYS
 
     def typeset(lines: Callable[[Any], Sequence[Any]]) -> Callable[[Any], str]:
-        return lambda self: notebook_latex(lines(self))
+        return exclusive()(lambda self: notebook_latex(lines(self)))
 
     def printed(text: Callable[[Any], str]) -> Callable[[Any, Any, bool], None]:
-        return lambda self, printer, cycle: printer.text(text(self))
+        return exclusive()(lambda self, printer, cycle: printer.text(text(self)))
 
     for kind, lines in DISPLAYS.items():
         kind._repr_latex_ = typeset(lines)

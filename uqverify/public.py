@@ -1,0 +1,208 @@
+"""What happens at each call of a public name: the arguments' types are checked, and other threads wait.
+
+A parameter's name says what kind of argument it takes. A new name is a line in `KINDS`.
+"""
+
+import functools
+import inspect
+import numbers
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
+
+import sympy
+
+from uqverify.arithmetic.masks import require_unmasked
+from uqverify.arithmetic.threads import exclusive
+from uqverify.checks.expansions.check import PCEVerdict
+from uqverify.checks.study import Study
+from uqverify.conformance.findings import Audit
+from uqverify.model import arguments
+from uqverify.model.arguments import Kind, instance_of, one_or_many, optional, satisfying, wrong_type
+from uqverify.model.laws.base import Law
+from uqverify.model.problem import Problem
+from uqverify.propagators.response import require_executor
+from uqverify.runs.store import Store
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _checked_later(name: str, value: Any) -> Any:
+    """For an argument of many types, which the function tells apart and refuses itself."""
+    return value
+
+
+def _is_law(value: Any) -> bool:
+    return isinstance(value, Law | str) or type(value).__module__.startswith("scipy.stats")
+
+
+def _is_response(value: Any) -> bool:
+    return callable(value) or isinstance(value, str | sympy.Basic | numbers.Number)
+
+
+def _is_axes(value: Any) -> bool:
+    from matplotlib.axes import Axes
+
+    return isinstance(value, Axes)
+
+
+def _coefficients(name: str, value: Any) -> Any:
+    return value if isinstance(value, Mapping) else arguments.array(name, value)
+
+
+def _definitions(name: str, value: Any) -> Any:
+    """A dict, or the pairs that make one."""
+    if isinstance(value, Mapping):
+        return value
+    if hasattr(value, "keys"):
+        return dict(value)
+    if arguments.is_collection(value):
+        pairs = list(value)
+        if all(
+            isinstance(p, list | tuple) and len(p) == 2 and isinstance(p[0], str | sympy.Symbol)
+            for p in pairs
+        ):
+            return dict(pairs)
+    raise wrong_type(name, 'a dict, such as {"b": 5}', value)
+
+
+def _executor(name: str, value: Any) -> Any:
+    require_executor(value)
+    return value
+
+
+def _name_list(name: str, value: Any) -> Any:
+    return [value] if isinstance(value, str) else arguments.names(name, value)
+
+
+def _progress_function(name: str, value: Any) -> Any:
+    """False means none, as it does for `propagate`."""
+    return None if value is False else arguments.function(name, value)
+
+
+def _text_or_nothing(name: str, value: Any) -> Any:
+    return "" if value is None else arguments.text(name, value)
+
+
+def _store(name: str, value: Any) -> Any:
+    return value if isinstance(value, Store) else arguments.path(name, value)
+
+
+def _subject(name: str, value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    is_data = type(value) in (bytes, list, tuple, dict, set) or inspect.isgenerator(value)
+    if not callable(value) and (is_data or isinstance(value, numbers.Number | Law | Problem)):
+        raise wrong_type(
+            name, 'a library\'s name, "module:name", a function, or an object with a method for a task', value
+        )
+    return value
+
+
+_NAMES_BY_KIND: list[tuple[Kind, str]] = [
+    (arguments.array, "weights indices"),
+    (arguments.collection, "levels"),
+    (arguments.flag, "aprepro gauss mild normalize progress safeguard strict thorough vectorized"),
+    (arguments.function, "model"),
+    (arguments.names, "families methods statistics tasks"),
+    (arguments.path, "baseline path work_dir"),
+    (arguments.paths, "copy depends link"),
+    (arguments.per_input, "nodes order"),
+    (arguments.real, "difference oversampling timeout tolerance"),
+    (arguments.sequence, "anisotropy"),
+    (
+        arguments.text,
+        "cdf family growth method model_id output paper polynomials scaling statistic system",
+    ),
+    (arguments.text, "parameters_file results_file"),
+    (arguments.whole, "cdf_samples degree digits level max_nodes moment runs samples seed terms"),
+    (arguments.wholes, "columns"),
+    (arguments.words, "command descriptors"),
+    (_checked_later, "answer correlation kurtosis mean name right rule skewness std variance"),
+    (_coefficients, "coefficients"),
+    (_definitions, "define"),
+    (_executor, "executor"),
+    (_store, "store"),
+    (_subject, "subject"),
+    (_text_or_nothing, "hint title"),
+    (optional(arguments.text), "basis"),
+    (satisfying(_is_response, 'a formula such as "x^2", or a function'), "response"),
+    (satisfying(_is_axes, "a Matplotlib Axes"), "ax"),
+    (instance_of(Audit, "the result of audit"), "audit"),
+    (instance_of(PCEVerdict, "the result of check_pce"), "verdict"),
+    (instance_of(Study, "the result of compare"), "study"),
+    (
+        instance_of(
+            Problem, 'a Problem, such as Problem("x^2", {"x": "Normal(0, 1)"}) or load_problem(path)'
+        ),
+        "problem",
+    ),
+    (one_or_many(_is_law, 'a law such as "Normal(0, 1)", or a list of laws', ordered=True), "inputs"),
+    (
+        one_or_many(lambda value: isinstance(value, str | sympy.Symbol), "a name, or a list of names"),
+        "symbols",
+    ),
+]
+KINDS = {name: kind for kind, names in _NAMES_BY_KIND for name in names.split()}
+
+_SPECIAL: dict[str, dict[str, Kind]] = {
+    "Problem": {"inputs": instance_of(Mapping, 'a dict of laws by name, such as {"x": "Normal(0, 1)"}')},
+    "audit": {"progress": _progress_function},
+    "check_rule": {"nodes": arguments.array},
+    "fit_distribution": dict.fromkeys(("mean", "std", "skewness", "kurtosis"), arguments.real),
+    "gauss_rule": {"nodes": arguments.wholes},
+    "laws": {"families": _name_list},
+    "polynomials": {"inputs": arguments.whole},
+    "problems": {"families": _name_list, "inputs": arguments.whole},
+    "specs": {"families": _name_list},
+}
+_SPECIAL["audit_test"] = _SPECIAL["parametrize_with_checks"] = _SPECIAL["audit"]
+"""Where a function gives a name another meaning."""
+
+
+def _guarded(function: Function, title: str) -> Function:
+    kinds = KINDS | _SPECIAL.get(title, {})
+    signature = functools.cache(lambda: inspect.signature(function))
+
+    def checked(name: str, value: Any) -> Any:
+        require_unmasked(value, name)
+        return kinds.get(name, _checked_later)(name, value)
+
+    @functools.wraps(function)
+    def call(*args: Any, **keywords: Any) -> Any:
+        try:
+            bound = signature().bind(*args, **keywords)
+        except TypeError as error:
+            raise TypeError(f"{title}(): {error}") from None
+        for name, value in bound.arguments.items():
+            parameter = signature().parameters[name]
+            if value is parameter.default:
+                continue
+            if parameter.kind is parameter.VAR_KEYWORD and name == "options":
+                # What None means for an option is for the method to say.
+                bound.arguments[name] = {k: None if v is None else checked(k, v) for k, v in value.items()}
+            else:
+                bound.arguments[name] = checked(name, value)
+        with exclusive():
+            return function(*bound.args, **bound.kwargs)
+
+    return cast(Function, call)
+
+
+def publish(namespace: dict[str, Any], module: str) -> None:
+    """Replace each function in the namespace's `__all__` by its guarded form, which `module` offers."""
+    for name in namespace["__all__"]:
+        if not inspect.isclass(namespace[name]):
+            namespace[name] = guarded(namespace[name])
+            # pickle and help look for a function in its module.
+            namespace[name].__module__ = module
+
+
+def guarded(function: Function) -> Function:
+    return _guarded(function, function.__name__)
+
+
+def guard_constructors(*classes: Any) -> None:
+    """In place, since a subclass would not be the class of what the functions return."""
+    for kind in classes:
+        kind.__init__ = _guarded(kind.__init__, kind.__name__)
