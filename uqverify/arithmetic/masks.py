@@ -18,15 +18,24 @@ def require_unmasked(value: Any, name: str) -> None:
     """Refuse a masked number, an array with a masked entry, and lists or dicts that hold one."""
     level = [value]
     for _ in range(_DEPTH):
-        # Most long lists hold numbers only, which their types show at once.
-        if not any(issubclass(kind, _CONTAINERS) for kind in set(map(type, level))):
+        # Most long lists hold only numbers or only rows, which their types show at once.
+        kinds = set(map(type, level))
+        if not any(issubclass(kind, _CONTAINERS) for kind in kinds):
             return
-        if any(isinstance(item, np.ndarray) and np.ma.is_masked(item) for item in level):
+        if kinds <= {list, tuple}:
+            level = list(chain.from_iterable(level))
+            continue
+        if any(map(_is_masked, level)):
             raise InputError(
                 f"{name} holds a masked value, which is no number. "
                 "Mend the calculation that masked it, or say what it stands for with .filled(...)."
             )
         level = list(chain.from_iterable(map(_members, level)))
+
+
+def _is_masked(item: Any) -> bool:
+    # An array of records holds no plain numbers, and is refused for that.
+    return isinstance(item, np.ndarray) and item.dtype.names is None and bool(np.ma.is_masked(item))
 
 
 def _members(item: Any) -> Iterable[Any]:

@@ -61,9 +61,12 @@ def to_numeral(item: Any) -> Numeral:
         return Decimal(str(item))
     if isinstance(item, Decimal | Fraction):
         return item
-    if isinstance(item, numbers.Integral) and not isinstance(item, bool):
+    if isinstance(item, np.ndarray) and item.ndim == 0:
+        require_unmasked(item, "the entry")
+        return to_numeral(item[()])
+    if isinstance(item, numbers.Integral) and not isinstance(item, bool | np.timedelta64):
         return Decimal(int(item))
-    if isinstance(item, numbers.Rational) and not isinstance(item, bool):
+    if isinstance(item, numbers.Rational) and not isinstance(item, bool | np.timedelta64):
         return Fraction(int(item.numerator), int(item.denominator))
     if hasattr(item, "_mpf_"):
         bits, single = int(item._mpf_[3]), float(item)

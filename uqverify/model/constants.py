@@ -13,6 +13,7 @@ from flint import arb, ctx
 from uqverify import limits
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.decimals import formula_text
+from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.special import Power, is_hard_root
 from uqverify.errors import InputError
@@ -34,6 +35,9 @@ def exact_number(value: Any) -> Expr:
     """
     if isinstance(value, sympy.Rational):
         return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        require_unmasked(value, "the entry")
+        return exact_number(value[()])
     if isinstance(value, sympy.Expr):
         return value.xreplace({x: exact_decimal(Decimal(str(x))) for x in value.atoms(sympy.Float)})
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):

@@ -10,6 +10,7 @@ import sympy
 from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.errors import InputError, about, unknown
+from uqverify.model import arguments
 from uqverify.model.binding import BUILT_IN, bind, constant, parameter, to_formula
 from uqverify.model.correlation import decorrelate, read_correlation
 from uqverify.model.formula import Node, names
@@ -99,8 +100,7 @@ class Problem:
         return other
 
     def at_levels(self, levels: Iterable[Any]) -> "Problem":
-        if isinstance(levels, str) or not isinstance(levels, Iterable):
-            raise InputError("levels is a list of numbers.")
+        levels = arguments.collection("levels", levels)
         with about("levels"):
             return self.but(levels=tuple(_level(parameter(level)) for level in levels))
 
