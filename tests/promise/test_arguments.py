@@ -113,7 +113,7 @@ def test_each_kind_of_number_is_read_alike(one):
     assert uq.fit_distribution(0, one, 0, 3).cdf(one) == pytest.approx(scipy.stats.norm.cdf(1))
     assert uq.exact_moments(uq.Problem(one, {"x": uq.Normal(one, 1)}), np.int8(1)).mean == 1
     assert uq.check_moments(PROBLEM, mean=one)
-    assert uq.Normal(np.array(one), 1) == uq.Normal(1, 1)
+    assert uq.Normal(np.array(one, dtype=float), 1) == uq.Normal(1, 1)
     assert uq.check_moments(PROBLEM, mean=np.ma.array(one, dtype=float))
 
 

@@ -14,7 +14,7 @@ def test_every_promise_is_kept():
 
 
 def test_the_manual_names_just_what_is_exported():
-    table = (ROOT / "docs/api.md").read_text().partition("| Topic |")[2].partition("## Results")[0]
+    table = (ROOT / "docs/api.md").read_text().partition("| Topic |")[2].partition("\n## ")[0]
     assert set(re.findall(r"`(\w+)`", table)) - {"ValueError"} == {*uq.__all__, *testing.__all__}
 
 
