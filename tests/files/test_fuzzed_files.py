@@ -7,6 +7,7 @@ import re
 import zipfile
 from contextlib import suppress
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -178,6 +179,18 @@ def test_numpy(path, data, choices):
 def test_workbooks(path, rows, data):
     whole = st.just(workbook(rows))
     path.write_bytes(data.draw(whole | damaged(whole)))
+    with suppress(InputError):
+        assert all(len(block) for block in read_sheet(path).blocks)
+
+
+REAL_FILES = [
+    path.read_bytes() for path in sorted((Path(__file__).parents[1] / "fixtures" / "programs").glob("*/*"))
+]
+
+
+@given(damaged(st.sampled_from(REAL_FILES)))
+def test_damaged_files_of_real_programs(path, data):
+    path.write_bytes(data)
     with suppress(InputError):
         assert all(len(block) for block in read_sheet(path).blocks)
 

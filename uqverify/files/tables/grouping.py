@@ -125,13 +125,18 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
     header, last_data = None, -2
     for at, row in enumerate(rows):
         under_data = row.line <= last_data + 1
+        if under_data and row.shape == shape and row.shape[0] and not stated:
+            runs[-1].rows.append(row)
+            last_data = row.line
+            continue
         under_header = header is not None and header.line == row.line - 1 and _is_plain_header(header)
+        over_data = any(r.shape == shape and r.line == row.line + 1 for r in rows[at + 1 : at + 2])
         if row.comment or not any(row.shape):
             if not row.comment and _is_lost_row(row, table, under_data):
                 skipped.append(row.line)
             if _could_be_header(row, shape):
                 header = row
-        elif runs and not all(row.shape) and _ends_table(rows, at, table, runs):
+        elif not over_data and _is_total(row, table, runs):
             skipped.append(row.line)
         elif row.shape == shape or _starts_with_size(rows, at, shape):
             if row.shape != shape:
@@ -144,7 +149,7 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
         elif counts.could_be_counts(row) and (len(row.cells) == 1 or not runs):
             stated.append(row)
             skipped.append(row.line)
-        elif table.is_title(row, under_data or under_header):
+        elif table.is_title(row, under_data or under_header, over_data):
             skipped.append(row.line)
         else:
             raise _misfit(row, table)
@@ -153,10 +158,9 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
     return runs, skipped
 
 
-def _ends_table(rows: list[Row], at: int, table: Table, runs: list[_Run]) -> bool:
-    """Whether the row is a labelled total, with no further row of data right under it."""
-    row, under = rows[at], rows[at + 1 : at + 2]
-    if not has_label_of_total(row) or any(r.shape == table.shape and r.line == row.line + 1 for r in under):
+def _is_total(row: Row, table: Table, runs: list[_Run]) -> bool:
+    """Whether it is labelled as a total, and is that of the last run or of them all."""
+    if not runs or not has_label_of_total(row):
         return False
     return table.is_total(row, runs[-1].rows) or table.is_total(row, [r for run in runs for r in run.rows])
 
@@ -165,7 +169,8 @@ def _is_lost_row(row: Row, table: Table, under_data: bool) -> bool:
     """For a row without a number: whether it may stand in place of a row. If it surely does, that is an error."""
     cells = [cell for cell in row.cells if cell]
     has_entry = any(_LONG_DECIMAL.search(cell) for cell in cells) and not has_label_of_total(row)
-    starts_as_entry = is_spoilt(cells[0]) and len(words_of(row)) <= len(table.shape) + 1
+    starts_as_number = is_spoilt(cells[0]) or (has_entry and re.match(r"[-+.\d]", cells[0]))
+    starts_as_entry = starts_as_number and len(words_of(row)) <= len(table.shape) + 1
     if starts_as_entry or all(map(is_spoilt, cells)) or (has_entry and under_data and not is_labelled(row)):
         raise _misfit(row, table)
     return has_entry or (under_data and len(cells) == len(table.shape))

@@ -145,6 +145,8 @@ def _separator(lines: list[str], decimal: str | None) -> str | None:
     for mark in (";", "\t", "|", "&"):
         if sum(mark in line.strip().rstrip(";&") for line in lines) > len(lines) / 2:
             return mark
+    if any(";" in line.rstrip(";") for line in lines) and all(len(line.split()) == 1 for line in lines):
+        return ";"
     if sum("," in line for line in lines) <= len(lines) / 4 or (
         decimal == "comma" and not any('"' in line for line in lines)
     ):

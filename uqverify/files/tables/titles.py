@@ -105,54 +105,58 @@ class Table:
             for x, total in zip(numbers, sums, strict=True)
         )
 
-    def is_title(self, row: Row, in_table: bool) -> bool:
-        """`in_table` says that it stands right under a header or a row of data, as one more row would."""
-        numbers, words = numbers_of(row), words_of(row)
+    def is_title(self, row: Row, under_table: bool, over_data: bool) -> bool:
+        """Whether a row of words and numbers is plainly no data.
+
+        `under_table` says that a header or a row of data stands right above it, and `over_data` that a
+        row of data stands right below. There it may well be one more row, so more is asked of it.
+        """
+        words = [word for word in words_of(row) if re.search(r"[^\W\d]", word) and not is_spoilt(word)]
         text = " ".join(words)
-        names = [word for word in words if re.search(r"[^\W\d]", word) and not is_spoilt(word)]
         first = next(cell for cell in row.cells if cell != "")
-        if not names:
+        if not words or (isinstance(first, str) and is_spoilt(first)):
             return False
         if not isinstance(first, str):
             # As in "5 point rule".
-            is_size = is_written_as_integer(first) and first > 0
             stands_alone = not any(a and b for a, b in pairwise(row.shape))
-            return (
-                stands_alone
-                and bool(_TITLE_WORD.search(text))
-                and (is_size or not self._could_be_data(first))
-            )
-        if is_spoilt(first):
-            return False
-        alike = [number for number in numbers if self._could_be_data(number)]
-        # Titles often have sizes, which are written as a counter's or an index's entries are.
-        only_sizes = all(is_written_as_integer(number) and number > 0 for number in alike)
+            is_entry = not _is_size(first) and self._could_be_data(first)
+            return stands_alone and not is_entry and bool(_TITLE_WORD.search(text))
+        if _INTERVAL_WORD.search(text) and not under_table:
+            return True
         if len(self._forms) > 1 and self._holds_whole_row(row):
-            return not in_table and (len(names) > 2 or bool(_INTERVAL_WORD.search(text)))
-        if self._assigns_entry(words, numbers):
-            return False
-        if re.search("[=:]", text):
-            return (
-                len(numbers) < len(self._forms) or only_sizes or not in_table or bool(_LABEL.fullmatch(text))
-            )
-        if is_labelled(row):
-            return not alike or (only_sizes and not (in_table and len(row.cells) == len(self.shape)))
-        if len(names) > 2:
-            return only_sizes or not in_table
-        if len(names) == 2:
-            return only_sizes and (not in_table or bool(_TITLE_WORD.search(text)))
-        return not in_table and not alike and all(map(is_written_as_integer, numbers))
+            return len(words) > 2 and not under_table
+        alike = [number for number in numbers_of(row) if self._could_be_data(number)]
+        # Titles often have sizes, which are written as a counter's or an index's entries are.
+        only_sizes = all(map(_is_size, alike))
+        amid_data = under_table and over_data
+        if _has_only_settings(row):
+            is_entry = amid_data or (len(self._forms) == 1 and len(words) == 1)
+            return only_sizes or bool(_LABEL.fullmatch(text)) or not (is_entry or _names_column(words[0]))
+        if _LABEL.fullmatch(text) or _TOTAL.fullmatch(text):
+            fills_row = under_table and len(row.cells) == len(self.shape)
+            if not alike or (only_sizes and not fills_row):
+                return True
+        if len(words) > 2:
+            return only_sizes or not amid_data
+        if len(words) == 2:
+            return only_sizes and (not under_table or bool(_TITLE_WORD.search(text)))
+        return not under_table and not alike and all(map(is_written_as_integer, numbers_of(row)))
 
-    @staticmethod
-    def _assigns_entry(words: list[str], numbers: list[Any]) -> bool:
-        """As in `x = 0.577`."""
-        name = words[0].rstrip("=:")
-        is_column = NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name)
-        return (
-            bool(is_column)
-            and not all(map(is_written_as_integer, numbers))
-            and len(words) <= 2 * len(numbers)
-        )
+
+def _is_size(number: Any) -> bool:
+    return is_written_as_integer(number) and number > 0
+
+
+def _has_only_settings(row: Row) -> bool:
+    """Whether each of its numbers has a name before it, as in `n = 5, alpha: 0.5`."""
+    cells = [cell for cell in row.cells if cell != ""]
+    before = [a for a, b in pairwise(cells) if not isinstance(b, str)]
+    return all(isinstance(word, str) and word.endswith(("=", ":")) for word in before)
+
+
+def _names_column(word: str) -> bool:
+    name = word.rstrip("=:")
+    return bool(NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name))
 
 
 def _decimals(number: Any) -> int:

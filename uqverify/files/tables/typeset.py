@@ -1,9 +1,9 @@
 """Numbers as books print them: `0.90617 98459 38664`, `2.5 x 10^-3` and `(-3)2.5`."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from uqverify.errors import InputError
 
@@ -47,12 +47,14 @@ def _with_groups_joined(text: str, numbers: Sequence[int]) -> str:
     """Join groups of digits that single blanks part, where the whole table shows that they are no columns."""
     mark = r"\." if "." in text else ","
     whole_word = rf"(?![\d/]|{mark})"
-    first = re.search(rf"{mark}(\d{{3,5}}) \d+{whole_word}", text)
-    if not first:
+    starts = re.finditer(rf"{mark}(\d{{3,5}}) \d+{whole_word}", text)
+    sizes = Counter(len(found[1]) for found in islice(starts, 100))
+    if not sizes:
         return text
-    size = len(first[1])
+    [(size, _)] = sizes.most_common(1)
+    # A last single digit is often set with the group before it.
     decimal = re.compile(
-        rf"{mark}(?:(?P<start>\d{{{size}}})(?P<full>(?: \d{{{size}}}{whole_word})*)"
+        rf"{mark}(?:(?P<start>\d{{{size}}})(?P<full>(?: \d{{{size},{size + 1}}}{whole_word})*)"
         rf"(?P<short> \d{{1,{size - 1}}}{whole_word})?(?!\d)|\d+)"
     )
     lines = text.split("\n")
@@ -96,7 +98,7 @@ def _is_grouped(rows: dict[int, list[re.Match[str]]], size: int, numbers: Sequen
         return True
     for at, row in rows.items():
         for found in row:
-            if found["full"] and all(len(group) == size for group in groups[0]):
+            if found["full"] and all(len(group) >= size for group in groups[0]):
                 if _has_wider_separator(found.string):
                     return True
                 raise _ambiguous(numbers[at], found)
@@ -115,7 +117,8 @@ def _are_last_groups(rows: dict[int, list[re.Match[str]]], place: int, numbers: 
         return True
     if any(re.search(r"[\t;&|]|, ", found.string.strip()) for found in column.values()):
         return True
-    if _could_be_integers(words):
+    # Numbers of one length have last groups of one length, and degrees start at 0.
+    if _could_be_integers(words) or (longest_rows == 1 and "0" in words and max(map(len, words)) > 1):
         return False
     if longest_rows > 1 or any(len(word) > 2 or _has_leading_zero(word) for word in words):
         return True

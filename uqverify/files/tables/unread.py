@@ -25,7 +25,7 @@ _FORMATS = [
     (rb"PAR1.{0,200}?[\0-\x08\x15]", "a Parquet file", _FROM_PANDAS),
     (rb"ARROW1\0|FEA1\0|\xff\xff\xff\xff..\0\0", "a Feather (Arrow) file", _FROM_PANDAS),
     (
-        rb"\x80[\x02-\x05]|\(l?p0\n|\(dp0\n|c(?:numpy|copy_reg)[\w.]*\n_reconstruct",
+        rb"\x80[\x02-\x05]|\(l?p0\n|\(dp0\n|\(*c(?:numpy|copy_reg)[\w.]*\n_reconstruct",
         "a Python pickle, which is never loaded because it can run code",
         "Save the arrays with numpy.savez, or as CSV.",
     ),
