@@ -111,6 +111,7 @@ def test_a_labelled_total_is_listed(saved, line):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        (ROWS + "* 0.906180 0.236927\n", "line 4 has 3 entries"),
         (ROWS + "2\n", "line 4 has 1 entries"),
         (ROWS + "\n2.000001\n", "line 5 has 1 entries"),
         (ROWS.replace(" ", ",") + ",2.000001\n", "line 4 has an empty cell"),
@@ -128,6 +129,15 @@ def test_a_labelled_total_is_listed(saved, line):
 def test_what_only_looks_like_a_count_or_a_total_is_an_error(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read_sheet(saved(text))
+
+
+def test_headings_between_rules_that_hold_integers(saved):
+    sheet = read_sheet(saved("order 1\n0 2\norder 2\n-0.57735 1\n0.57735 1\n"))
+    assert ([block.lines for block in sheet.blocks], sheet.skipped) == ([[2], [4, 5]], [1, 3])
+
+
+def test_a_first_coefficient_that_happens_to_count_the_others(saved):
+    assert read_sheet(saved("coefficient\n3\n0.5\n1.5\n2.5\n")).blocks[0].columns == [[3, 0.5, 1.5, 2.5]]
 
 
 def test_an_array_under_any_name_is_a_column_of_its_own(saved):

@@ -13,6 +13,7 @@ NODE_NAME = re.compile(
 WEIGHT_NAME = re.compile(
     r"(w+|wts?|wghts?|weights?|gewichte?|poids|pesos?|probs?|probabilit(y|ies))_?[\dijkn]*", re.I
 )
+COEFFICIENT_NAME = re.compile(r"c|coe(f+s?|fficients?)", re.I)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from uqverify.errors import InputError
 from uqverify.files.tables.blocks import is_written_as_integer
-from uqverify.files.tables.lines import Row
+from uqverify.files.tables.cells import Row
 
 
 def could_be_counts(row: Row) -> bool:

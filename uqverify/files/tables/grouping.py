@@ -6,15 +6,29 @@ from dataclasses import dataclass, field, replace
 
 from uqverify.errors import InputError
 from uqverify.files.tables import counts
-from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, Block, Sheet, is_written_as_integer
-from uqverify.files.tables.lines import Row
+from uqverify.files.tables.blocks import (
+    COEFFICIENT_NAME,
+    NODE_NAME,
+    WEIGHT_NAME,
+    Block,
+    Sheet,
+    is_written_as_integer,
+)
+from uqverify.files.tables.cells import Row
 from uqverify.files.tables.named_vectors import named_vectors_sheet
-from uqverify.files.tables.titles import Table, has_label_of_total, is_labelled, is_spoilt, words_of
+from uqverify.files.tables.titles import (
+    Table,
+    has_label_of_total,
+    is_heading_like,
+    is_labelled,
+    is_spoilt,
+    words_of,
+)
 
 Shape = tuple[bool, ...]
 
 _PART_OF_SENTENCE = re.compile(r"^\d+$|:$")
-_UNDERLINE = re.compile(r":?[-=]{3,}:?")
+_UNDERLINE = re.compile(r":?[-=]{2,}:?|:-:?|-:")
 _LONG_DECIMAL = re.compile(r"\d[.,]\d{3}")
 _WAY_OUT = "Mend it, or start it with # if it is no data."
 
@@ -39,8 +53,11 @@ def to_sheet(rows: list[Row]) -> Sheet:
     data = [row for run in runs for row in run.rows]
     if any(run.stated for run in runs):
         return Sheet(_counted_blocks(runs, Table(data)), sorted(skipped))
-    if sizes := counts.contents(data):
-        blocks = _listed_blocks(sizes, data[len(sizes) :], runs[0].header)
+    header = runs[0].header
+    # Right under the name of a single column, an integer is its first entry.
+    is_headed_column = len(shape) == 1 and _is_under(data[0], header)
+    if not is_headed_column and (sizes := counts.contents(data)):
+        blocks = _listed_blocks(sizes, data[len(sizes) :], header)
         return Sheet(blocks, sorted(skipped + [row.line for row in sizes]))
     return Sheet([_block(run.rows, run.header) for run in runs], sorted(skipped))
 
@@ -122,14 +139,13 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
     runs: list[_Run] = []
     skipped: list[int] = []
     stated: list[Row] = []
-    header, last_data = None, -2
+    header, title, last_data = None, None, -2
     for at, row in enumerate(rows):
         under_data = row.line <= last_data + 1
         if under_data and row.shape == shape and row.shape[0] and not stated:
             runs[-1].rows.append(row)
             last_data = row.line
             continue
-        under_header = header is not None and header.line == row.line - 1 and _is_plain_header(header)
         over_data = any(r.shape == shape and r.line == row.line + 1 for r in rows[at + 1 : at + 2])
         if row.comment or not any(row.shape):
             if not row.comment and _is_lost_row(row, table, under_data):
@@ -149,7 +165,10 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
         elif counts.could_be_counts(row) and (len(row.cells) == 1 or not runs):
             stated.append(row)
             skipped.append(row.line)
-        elif table.is_title(row, under_data or under_header, over_data):
+        elif is_heading_like(row, title) or table.is_title(
+            row, under_data or _is_under(row, header), over_data
+        ):
+            title = row
             skipped.append(row.line)
         else:
             raise _misfit(row, table)
@@ -186,11 +205,12 @@ def _could_be_header(row: Row, shape: Shape) -> bool:
     return fits and not any(map(_PART_OF_SENTENCE.search, names))
 
 
-def _is_plain_header(row: Row) -> bool:
-    """Whether it surely names the columns. A title of as many words may look the same."""
-    has_nodes, has_weights = (any(map(name.fullmatch, row.cells)) for name in (NODE_NAME, WEIGHT_NAME))
-    has_coefficients = any(re.fullmatch(r"c|coef+(icient)?", cell, re.I) for cell in row.cells)
-    return not row.comment and ((has_nodes and has_weights) or has_coefficients)
+def _is_under(row: Row, header: Row | None) -> bool:
+    """Whether it stands right under names that are surely the columns'. A title may have as many words."""
+    if header is None or header.comment or header.line != row.line - 1:
+        return False
+    has_nodes, has_weights = (any(map(name.fullmatch, header.cells)) for name in (NODE_NAME, WEIGHT_NAME))
+    return (has_nodes and has_weights) or any(map(COEFFICIENT_NAME.fullmatch, header.cells))
 
 
 def _starts_with_size(rows: list[Row], at: int, shape: Shape) -> bool:
@@ -220,8 +240,7 @@ def _counted_blocks(runs: list[_Run], table: Table) -> list[Block]:
         rules[-1].rows += run.rows
     for rule in rules:
         counts.require_agreement(rule.stated, rule.rows)
-    header = rules[0].header
-    under_header = header and header.line == first.line - 1 and _is_plain_header(header)
+    under_header = _is_under(first, rules[0].header)
     has_own_line = first.line != rules[0].rows[0].line
     if len(rules) == 1 and (len(rules[0].rows) == 1 or (under_header and has_own_line)):
         raise InputError(f"line {first.line} may be a count, or what is left of a row. {_WAY_OUT}")

@@ -15,6 +15,7 @@ from uqverify.errors import InputError
 from uqverify.files.tables.arrays import Variables, variables_sheet
 from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, Sheet
 
+_COMMENT_OR_FENCE = re.compile(r"^[ \t]*(?:#|//|```).*", re.M)
 _ROW_NUMBER = re.compile(r"[0-9]{1,9}")
 _NUMERIC_LABEL = re.compile(r"[(\[]?[-+]?\.?\d[-+.,\deE ]*[)\]]?")
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+]?\d*[.,]\d+(?![.\d])")
@@ -22,6 +23,8 @@ _STARTS_AS_NUMBER = re.compile(r"\s*[-+]?\d*[.,]\d+(?![.\d])")
 
 def json_sheet(text: str) -> Sheet | None:
     """None if the text is no JSON, as a printed array is not."""
+    if text.lstrip().startswith(("#", "//", "```")):
+        text = _COMMENT_OR_FENCE.sub("", text)
     start = text.lstrip()[:1]
     if start not in ("{", "["):
         return None
@@ -91,7 +94,7 @@ def _variables(values: dict[str, Any]) -> Variables:
 def _from_object(name: str, document: dict[str, Any]) -> Any:
     if isinstance(document.get("schema"), dict) and isinstance(document.get("data"), list):
         return _from_table_orient(document["data"])
-    if "data" in document and document.keys() <= {"columns", "name", "index", "data"} and len(document) > 1:
+    if document.keys() - {"name"} in ({"columns", "index", "data"}, {"columns", "data"}, {"index", "data"}):
         return _from_split_orient(document)
     values = list(document.values())
     if values and all(_is_flat_object(value) for value in values):

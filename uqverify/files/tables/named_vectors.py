@@ -9,13 +9,12 @@ import numpy as np
 from uqverify.arithmetic.numerals import read_numeral
 from uqverify.errors import InputError
 from uqverify.files.tables.arrays import side_by_side
-from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, Sheet
-from uqverify.files.tables.lines import Row
-from uqverify.files.tables.titles import is_spoilt
+from uqverify.files.tables.blocks import COEFFICIENT_NAME, NODE_NAME, WEIGHT_NAME, Sheet
+from uqverify.files.tables.cells import Row
+from uqverify.files.tables.titles import has_label_of_total, is_spoilt
 
 _ASSIGNMENT = re.compile(r"(\w+)\s*(?:[=:]|<-)\s*(?:c\s+)?(\S+)")
 _MARKED_NAME = re.compile(r"\$[\w.$]+|[\w.]+ ?(?:=|<-)")
-_COEFFICIENT_NAME = re.compile(r"c|coe(f+s?|fficients?)", re.I)
 
 
 def named_vectors_sheet(rows: list[Row]) -> Sheet | None:
@@ -24,7 +23,7 @@ def named_vectors_sheet(rows: list[Row]) -> Sheet | None:
     if found is None:
         return None
     named, skipped = found
-    leading = [name for name in named if WEIGHT_NAME.fullmatch(name) or _COEFFICIENT_NAME.fullmatch(name)]
+    leading = [name for name in named if WEIGHT_NAME.fullmatch(name) or COEFFICIENT_NAME.fullmatch(name)]
     if len(leading) != 1 or len(named) < 2:
         return None
     for name, lines in named.items():
@@ -66,11 +65,12 @@ def _rows_by_name(rows: list[Row]) -> tuple[dict[str, list[Row]], list[int]] | N
                 return None
             current = named[name] = [entries] if entries.cells else []
         elif not entries.cells:
-            # The name of a structure, or a title.
-            continue
+            # Words before an array's numbers head its columns, and words after them end it.
+            if current:
+                current = None
         elif start == 0 and current is not None:
             current.append(entries)
-        elif start == 0 or named:
+        elif start == 0 or (named and not has_label_of_total(row)):
             return None
         else:
             skipped.append(row.line)

@@ -109,7 +109,7 @@ def _items(text: str) -> list[_Item]:
             stack.append([])
         elif stack and token in ("]", ")"):
             inside = stack.pop()
-            value = inside if token == "]" else inside[0] if len(inside) == 1 else tuple(inside)
+            value = inside if token == "]" else _in_parentheses(inside)
             if stack:
                 stack[-1].append(value)
             elif isinstance(value, list | tuple):
@@ -121,6 +121,10 @@ def _items(text: str) -> list[_Item]:
         else:
             return []
     return [] if stack else items
+
+
+def _in_parentheses(items: list[Any]) -> Any:
+    return items[0] if len(items) == 1 else tuple(items)
 
 
 def _array(item: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 from uqverify.arithmetic.numerals import to_float
 from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, is_written_as_integer
-from uqverify.files.tables.lines import Row
+from uqverify.files.tables.cells import Row
 
 # What programs print for a number that they lack or cannot fit.
 _MISSING = re.compile(r"NA|<NA>|N/A|null|None|missing|#[A-Z/0]+[!?]?|#{3,}|\*{3,}", re.I)
@@ -53,6 +53,13 @@ def is_labelled(row: Row) -> bool:
 def has_label_of_total(row: Row) -> bool:
     first = next((cell for cell in row.cells if cell != ""), None)
     return isinstance(first, str) and _TOTAL.fullmatch(first) is not None
+
+
+def is_heading_like(row: Row, title: Row | None) -> bool:
+    """Whether it is the title before it with a larger size, as `order 3` is after `order 2`."""
+    if title is None or row.shape != title.shape or words_of(row) != words_of(title):
+        return False
+    return all(map(_is_size, numbers_of(row) + numbers_of(title))) and numbers_of(row) > numbers_of(title)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from uqverify import limits
 from uqverify.arithmetic.numerals import read_numeral
 from uqverify.errors import InputError, unknown
-from uqverify.files.tables.lines import Row, row_reader, uses_decimal_comma
+from uqverify.files.tables.cells import Row, row_reader, uses_decimal_comma
 
 
 def workbook_rows(data: bytes, sheet: str | None, decimal: str | None) -> list[Row]:
