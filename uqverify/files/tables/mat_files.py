@@ -45,7 +45,7 @@ def mat_sheet(data: bytes) -> Sheet:
         with warnings.catch_warnings():
             # SciPy only warns of a variable that it cannot read, or that occurs twice.
             warnings.simplefilter("error")
-            loaded = loadmat(io.BytesIO(data))
+            loaded = loadmat(io.BytesIO(data))  # type: ignore[arg-type]
     except InputError:
         raise
     except Exception as error:
