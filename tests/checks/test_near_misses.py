@@ -48,7 +48,7 @@ def test_true_values_are_no_aliasing():
 
 
 def test_a_zero_is_little_evidence():
-    assert codes(uq.check_moments(one("x", "Uniform(0, 1)"), kurtosis=0)) == ["unexplained"]
+    assert codes(uq.check_moments(one("x", "Uniform(0, 1)"), kurtosis=0)) == ["impossible"]
     assert codes(uq.check_moments(one("x", "Normal(5, 2)"), mean=0)) == ["other-parameters"]
 
 

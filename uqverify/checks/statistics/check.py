@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from uqverify.arithmetic.numerals import to_numeral
+from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.arithmetic.value import Value
 from uqverify.checks.assessment import Truth
 from uqverify.checks.grids import UNKNOWN_DEGREE_NODES
 from uqverify.checks.reference import PolynomialReference, Reference
 from uqverify.checks.statistics.causes import Suspect, diagnose, is_refactored, nodes_needed
-from uqverify.checks.tolerance import foreign, grade
-from uqverify.checks.tolerance.precision import measure
+from uqverify.checks.statistics.impossible import contradictions
+from uqverify.checks.tolerance import EPS, Uncertain, foreign, grade
+from uqverify.checks.tolerance.precision import half_unit, may_be_rounded, measure
 from uqverify.checks.verdict import Cause, Check, Judged
 from uqverify.errors import InputError, about
 from uqverify.exact.existence.finding import examine
@@ -52,8 +53,11 @@ def check_moments(
     'Your variance is what a correct 3-node Gauss rule gives; you need 4.'
     """
     problem.require_numbers("a check")
-    problem, given = problem.but(function=None) if problem.formula else problem, {}
-    for name, number in zip(STATISTICS, (mean, variance, std, skewness, kurtosis), strict=True):
+    if problem.formula:
+        problem = problem.but(function=None)
+    numbers = dict(zip(STATISTICS, (mean, variance, std, skewness, kurtosis), strict=True))
+    given = {}
+    for name, number in numbers.items():
         if number is not None:
             with about(name):
                 given[name] = to_numeral(number)
@@ -63,52 +67,48 @@ def check_moments(
     polynomial = as_polynomial(problem)
     reference = PolynomialReference(polynomial) if polynomial else Reference(problem)
     expected = reference.predicted(Scheme(grid)) if grid else Truth(reference.truth).targets
-    figures, order = (
-        {name: float(value) for name, value in expected.items()},
-        max(map(STATISTICS.__getitem__, given)),
-    )
-    counts = grid or (
-        sufficient_grid(polynomial, order, None) if polynomial else [UNKNOWN_DEGREE_NODES] * len(problem.axes)
-    )
-    rounding = foreign.statistic_allowances(problem, counts)
-    rounding["std"] = math.sqrt(abs(figures["variance"]) + rounding["variance"]) - math.sqrt(
-        abs(figures["variance"])
-    )
+    figures = {name: float(value) for name, value in expected.items()}
+    rounding = _rounding(problem, grid, max(STATISTICS[name] for name in given), figures["variance"])
 
     spread = figures["std"] if figures["std"] > 0 else 0.0
-    checks, units = {}, {"mean": spread, "variance": 0.0, "std": 0.0, "skewness": 1.0, "kurtosis": 1.0}
-    for (name, numeral), column in zip(
-        given.items(), measure([[x] for x in given.values()], padded=True), strict=True
-    ):
-        shown = (
-            float(column.errors[0])
-            if numeral
-            else min(float(_half_unit(numeral)), 0.5 * 10.0**-column.digits * units[name])
-        )
-        allowance = rounding[name] + shown + float(expected[name].error or 0)
-        check = StatisticCheck(
-            name=name, status="skipped", observed=float(column.values[0]), expected=expected[name]
-        )
-        checks[name] = (
-            _undefined(check, problem)
-            if check.expected.kind == "undefined"
-            else _graded(check, allowance, rounding[name], units[name])
-        )
+    units = {"mean": spread, "variance": 0.0, "std": 0.0, "skewness": 1.0, "kurtosis": 1.0}
+    columns = measure([[numeral] for numeral in given.values()], padded=True)
+    checks, as_printed = {}, {}
+    for (name, numeral), column in zip(given.items(), columns, strict=True):
+        observed = float(column.values[0])
+        shown = float(column.errors[0]) if math.isfinite(observed) else 0.0
+        if not numeral:
+            shown = min(half_unit(numeral), 0.5 * 10.0**-column.digits * units[name])
+        check = StatisticCheck(name=name, status="skipped", observed=observed, expected=expected[name])
+        if check.expected.kind == "undefined":
+            checks[name] = _undefined(check, problem)
+        else:
+            allowance = rounding[name] + shown + float(expected[name].error or 0)
+            checks[name] = _graded(check, allowance, rounding[name], units[name])
+        if may_be_rounded([numeral]):
+            shown = max(shown, half_unit(numeral))
+        as_printed[name] = Uncertain(check.observed, shown)
 
-    wrong = tuple(
-        name for name, c in checks.items() if c.status in ("fail", "degraded") and c.allowance is not None
+    judged = {name: check for name, check in checks.items() if check.allowance is not None}
+    suspect = Suspect(
+        problem,
+        grid,
+        observed={name: check.observed for name, check in judged.items()},
+        expected=figures,
+        room={name: check.allowance or 0.0 for name, check in judged.items()},
+        wrong=tuple(name for name, check in judged.items() if check.status != "pass"),
     )
-    observed, room = (
-        {name: getattr(c, part) for name, c in checks.items() if c.allowance is not None}
-        for part in ("observed", "allowance")
-    )
-    suspect = Suspect(problem, grid, observed, figures, room, wrong)
     for name, causes in diagnose(suspect).items():
-        checks[name] = (
-            replace(checks[name], causes=causes)
-            if causes and not is_refactored(suspect, name)
-            else _unexplained(checks[name], given[name], units[name], reference, grid)
-        )
+        check, numeral = checks[name], given[name]
+        is_rounded = _is_rounded_truth(check, numeral, rounding[name]) and may_be_rounded([numeral])
+        if not causes or is_refactored(suspect, name):
+            checks[name] = _unexplained(check, numeral, is_rounded, units[name], reference, grid)
+        elif is_rounded and _has_printed_decimals(numbers[name], numeral):
+            doubt = f" A known slip ({causes[0].code}) gives the same digits."
+            checks[name] = _lost_digits(check, units[name], doubt)
+        else:
+            checks[name] = replace(check, causes=causes)
+    checks = _with_contradictions(checks, as_printed, is_constant=figures["variance"] == 0)
     if all(check.status == "skipped" for check in checks.values()):
         raise InputError(f"nothing could be checked: {next(iter(checks.values())).reason}")
     return MomentsVerdict(
@@ -116,12 +116,26 @@ def check_moments(
     )
 
 
-def _half_unit(numeral: Any) -> Decimal:
-    return (
-        Decimal(5).scaleb(int(numeral.as_tuple().exponent) - 1)
-        if isinstance(numeral, Decimal)
-        else Decimal(0)
-    )
+def _rounding(problem: Problem, grid: Grid | None, order: int, variance: float) -> dict[str, float]:
+    """Each statistic's allowance for float64, on the grid that was named or on one that would have served."""
+    if grid is None and (polynomial := as_polynomial(problem)):
+        grid = sufficient_grid(polynomial, order, None)
+    rounding = foreign.statistic_allowances(problem, grid or [UNKNOWN_DEGREE_NODES] * len(problem.axes))
+    return rounding | {"std": math.sqrt(abs(variance) + rounding["variance"]) - math.sqrt(abs(variance))}
+
+
+def _is_rounded_truth(check: StatisticCheck, numeral: Numeral, rounding: float) -> bool:
+    """Whether the right value, rounded to the numeral's last place, gives the numeral."""
+    expected = float(check.expected)
+    allowance = half_unit(numeral) + rounding + EPS * abs(expected) + float(check.expected.error or 0)
+    return math.isfinite(check.observed) and abs(check.observed - expected) <= allowance
+
+
+def _has_printed_decimals(number: Any, numeral: Numeral) -> bool:
+    """A float, or text such as 15 or 3.0, is more likely the exact result of a slip than a rounded value."""
+    if not isinstance(number, str | Decimal) or not isinstance(numeral, Decimal):
+        return False
+    return numeral != numeral.to_integral_value() or int(numeral.as_tuple().exponent) < -1
 
 
 def _undefined(check: StatisticCheck, problem: Problem) -> StatisticCheck:
@@ -146,9 +160,14 @@ def _graded(check: StatisticCheck, allowance: float, rounding: float, unit: floa
 
 
 def _unexplained(
-    check: StatisticCheck, numeral: Any, unit: float, reference: Reference, grid: Grid | None
+    check: StatisticCheck,
+    numeral: Numeral,
+    is_rounded: bool,
+    unit: float,
+    reference: Reference,
+    grid: Grid | None,
 ) -> StatisticCheck:
-    error, order = abs(check.observed - float(check.expected)), STATISTICS[check.name]
+    order = STATISTICS[check.name]
     if grid and reference.problem.correlation:
         degree = reference.degree if isinstance(reference, PolynomialReference) else math.inf
         if 2 * min(grid[axis] for axis in reference.problem.mixtures) - 1 < order * degree:
@@ -156,13 +175,55 @@ def _unexplained(
                 "on so few nodes it depends on how the covariance is factorised, and yours may differ rightly"
             )
             return replace(check, status="skipped", reason=reason)
-    short = isinstance(numeral, Decimal) and len(numeral.normalize().as_tuple().digits) > 1
-    if check.status == "degraded" or (short and error <= _half_unit(numeral)):
-        digits = -math.log10(error / (max(abs(float(check.expected)), unit) or 1))
-        message = f"Your {check.name} is right to only about {digits:.0f} digits. Give more, or look for rounded data."
-        return replace(check, status="degraded", causes=(Cause("low-precision", message),))
+    if check.status == "degraded" or is_rounded:
+        return _lost_digits(check, unit)
     message = f"No smaller grid, shorter expansion or misread parameter gives your {check.name}."
+    if _is_rounded_truth(check, numeral, 0):
+        message += " One digit is taken as exact: if it was rounded, give more."
     return replace(check, causes=(Cause("unexplained", message),))
+
+
+def _lost_digits(check: StatisticCheck, unit: float, doubt: str = "") -> StatisticCheck:
+    expected = float(check.expected)
+    digits = math.log10(max(abs(expected), unit) or 1) - math.log10(abs(check.observed - expected))
+    message = (
+        f"Your {check.name} is right to only about {max(0.0, digits):.0f} digits. "
+        f"Give more, or look for rounded data.{doubt}"
+    )
+    return replace(check, status="degraded", causes=(Cause("low-precision", message),))
+
+
+def _with_contradictions(
+    checks: dict[str, StatisticCheck], as_printed: dict[str, Uncertain], is_constant: bool
+) -> dict[str, StatisticCheck]:
+    """Fail what no law can have, even where it is within its allowance or could not be compared."""
+    candidates = dict(as_printed)
+    for name in checks.keys() & {"skewness", "kurtosis"}:
+        # Where rounding swamps the deviations from the mean, a sound code gives skewness^2 = kurtosis = 1.
+        is_swamped = name == "skewness" and checks[name].allowance is None
+        # Programs give a constant any shape, and an excess kurtosis may be as low as -2.
+        if is_swamped or is_constant or _has_cause(checks[name], "excess-kurtosis"):
+            del candidates[name]
+    checks = dict(checks)
+    for names, cause in contradictions(candidates):
+        if len(names) > 1:
+            if any(_has_cause(checks[name], "variance-as-std") for name in names):
+                continue
+            names = tuple(name for name in names if checks[name].status != "pass")
+        for name in names:
+            checks[name] = _impossible(checks[name], cause)
+    return checks
+
+
+def _has_cause(check: StatisticCheck, code: str) -> bool:
+    return any(cause.code == code for cause in check.causes)
+
+
+def _impossible(check: StatisticCheck, cause: Cause) -> StatisticCheck:
+    """A cause that was confirmed stays first, since it is the repair."""
+    confirmed = [c for c in check.causes if c.code not in ("unexplained", "low-precision", "cancellation")]
+    signs = [c for c in check.causes if c.code == "cancellation"]
+    return replace(check, status="fail", reason=None, causes=(*confirmed, cause, *signs))
 
 
 def _notes(reference: Reference, checks: dict[str, StatisticCheck], grid: Grid | None) -> tuple[str, ...]:

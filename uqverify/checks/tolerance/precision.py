@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify import limits
-from uqverify.arithmetic.numerals import Numeral, distinct_numerals
+from uqverify.arithmetic.numerals import Numeral, distinct_numerals, to_numeral
 
 Reals: TypeAlias = NDArray[Any]
 """gmpy2 `mpfr` objects, which neither underflow nor round away a long table's digits."""
@@ -134,6 +134,40 @@ def measure(columns: Sequence[Any], padded: bool = False) -> list[Measured]:
         ]
 
 
+def half_unit(numeral: Numeral) -> float:
+    """Half a unit of the last place that is written. A fraction is exact."""
+    if isinstance(numeral, Fraction) or not numeral.is_finite():
+        return 0.0
+    return float(f"5e{int(numeral.as_tuple().exponent) - 1}")
+
+
+def may_be_rounded(numerals: Sequence[Numeral]) -> bool:
+    """Whether some entry shows two digits or two decimals. Numbers such as 0, 3 and 0.5 are taken as exact."""
+    written = [x.as_tuple() for x in numerals if isinstance(x, Decimal) and x.is_finite()]
+    return any(len(x.digits) > 1 or int(x.exponent) < -1 for x in written)
+
+
+def short_errors(column: Any) -> NDArray[np.float64] | None:
+    """The errors of printed entries that all have under four digits, if they were rounded to what they show.
+
+    `measure` takes such a column at four digits, since its entries may be exact. None for any other column.
+    """
+    if not all(isinstance(item, str | Decimal) for item in column):
+        return None
+    numerals = [*map(to_numeral, column)]
+    written = [x for x in numerals if isinstance(x, Decimal) and x.is_finite()]
+    if len(written) < len(numerals) or not may_be_rounded(written):
+        return None
+    if not 0 < max(map(_digits, written)) < FEWEST_DIGITS:
+        return None
+    # Whole numbers, and Python's 3.0, are most likely exact.
+    if all(x == x.to_integral_value() and x.as_tuple().exponent in (0, -1) for x in written):
+        return None
+    digits = max(len(x.as_tuple().digits) for x in written)
+    by_decimals = min(map(half_unit, written))
+    return np.array([max(float(f"5e{x.adjusted() - digits}") if x else 0, by_decimals) for x in written])
+
+
 def _digits(number: Decimal, padded: bool = False) -> int:
     _, digits, exponent = number.as_tuple()
     return len(digits if padded and int(exponent) < -1 else bytes(digits).rstrip(b"\0"))
@@ -154,12 +188,16 @@ def _prints(number: Decimal, kind: Any, padded: bool = False) -> bool:
 
 def _are_singles(written: list[Decimal], padded: bool) -> bool:
     """Whether these are prints of float32. Six digits of anything are, so it takes seven to tell."""
-    digits = max(map(_digits, written), default=0)
-    if digits < 7 or not all(_prints(x, np.float32, padded) for x in written):
+    if not written:
         return False
-    # Zeros after a number that float32 holds exactly, as in 1102406.000, claim more digits than it has.
-    zeros_follow = any(_digits(x, padded) > digits for x in written)
-    return not (zeros_follow and all(Decimal(float(np.float32(float(x)))) == x for x in written))
+    digits, with_zeros = max(map(_digits, written)), max(_digits(x, padded) for x in written)
+    # Fortran lists a float32 with nine digits, of which the last may be zeros.
+    is_listed = with_zeros == _SINGLE[0]
+    if (digits < 7 and not is_listed) or not all(_prints(x, np.float32, padded) for x in written):
+        return False
+    # More zeros than that, as in 1102406.000, claim digits that float32 does not hold.
+    claims_more = with_zeros > max(digits, _SINGLE[0])
+    return not (claims_more and all(Decimal(float(np.float32(float(x)))) == x for x in written))
 
 
 def _has_exponent_in_spreadsheet(number: Decimal) -> bool:
