@@ -65,7 +65,8 @@ def test_an_exact_zero_needs_no_allowance():
         (causes._any_order, [-24, 0, 8.0009, -6], "wrong terms"),
         (causes._any_order, [-24, 0, 8.0011, -6], None),
         (causes._single_entry, [-24, -6, 9, 0], "x:2 is wrong: change 9 to 8"),
-        (causes._single_entry, [-24, -6, 8.004, 0], None),
+        (causes._single_entry, [-24, -6, 8.0011, 0], "change 8.0011 to 8"),
+        (causes._single_entry, [-24, -6, 8.0009, 0], None),
         (causes._single_entry, [-24, -6.0015, 9, 0], None),
     ],
 )

@@ -69,6 +69,7 @@ def test_the_first_entry_that_is_not_finite_is_named():
         ("1 + 2*y", [1, 2], [[0, 0], [0, 1]], False),
         ("1 + 2*y", [1, 2], [[1, 1], [1, 2]], True),
         ("1 + 2*x + 3*y", [1, 2, 3], [[1, 1], [2, 1], [1, 2]], True),
+        ("2*x + 3*y", [2, 3], [[2, 1], [1, 2]], True),
     ],
 )
 def test_indices_may_come_in_columns_or_count_from_one(response, coefficients, indices, from_one):
@@ -78,8 +79,12 @@ def test_indices_may_come_in_columns_or_count_from_one(response, coefficients, i
 
 @pytest.mark.parametrize(
     ("problem", "coefficients", "indices"),
-    [(two("5"), [5], [[1, 1]]), (two("x + y"), [1, 1], [[2, 1], [1, 2]]), (CUBIC, [0, 3], [1, 2])],
-    ids=["one term", "no constant", "one input"],
+    [
+        (two("5"), [5], [[1, 1]]),
+        (two("x*y + 1"), [1], [[1, 1]]),
+        (uq.Problem("x^2 + x", {"x": NORMAL}), [1, 1], [1, 2]),
+    ],
+    ids=["one term", "a lost mean that equals the term", "a lost mean that equals both"],
 )
 def test_indices_count_from_one_only_where_that_is_plain(problem, coefficients, indices):
     assert classical(problem, coefficients, indices).status == "fail"
@@ -131,10 +136,10 @@ def test_a_grid_is_said_to_alias_only_if_it_does():
     ("response", "terms", "status", "words"),
     [
         ("2 + x^3", {(0, 0): 2, (1, 0): 3}, "pass", "the variance 9 of 15."),
-        ("-x^3", {(0, 0): 0, (3, 0): -1}, "fail", "1 term(s) below those listed are left out, such as x:1:"),
-        ("x + x*y", {(0, 0): 0, (1, 1): 1}, "fail", "such as x:1:"),
+        ("-x^3", {(0, 0): 0, (3, 0): -1}, "fail", "1 term(s) among those listed are left out. Add x:1 = -3."),
+        ("x + x*y", {(0, 0): 0, (1, 1): 1}, "fail", "Add x:1 = 1."),
         ("x*y + x + 2*y", {(1, 0): 1, (0, 1): 2}, "pass", "the variance 5 of 6."),
-        ("2 + x", {(1, 0): 1}, None, None),
+        ("2 + x", {(1, 0): 1}, "fail", "The mean 2 is missing"),
         # Four digits are shown, and a term below their last is not missed.
         ("x + 0.0004*y", {(1, 0): 1}, None, None),
         ("x + 0.0006*y", {(1, 0): 1}, "pass", "the variance 1 of 1.00000036."),

@@ -107,7 +107,7 @@ def test_truncation_is_no_bug():
     assert "0.105239671 of 0.119627765" in verdict.causes[0].message
     assert outcome(uq.check_pce(BELL, legendre_coefficients(7))) == ("fail", ["aliasing"])
     assert outcome(uq.check_pce(QUARTIC, [3, 0, 6])) == ("pass", ["truncation"])
-    assert outcome(uq.check_pce(QUARTIC, {(0,): 3, (4,): 1})) == ("fail", ["truncation"])
+    assert outcome(uq.check_pce(QUARTIC, {(0,): 3, (4,): 1})) == ("fail", ["missing-row"])
     found = uq.exact_pce(BELL, order=4).coefficients
     assert [float(found[k,]) for k in (0, 2, 4)] == pytest.approx(legendre_coefficients(60)[::2], rel=1e-11)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import NamedTemporaryFile
 
 from uqverify.checks.verdict import Judged
 from uqverify.errors import InputError
@@ -51,8 +51,8 @@ def has_cause(code: str, words: str = "") -> Callable[[Judged], bool]:
 @contextmanager
 def saved(text: str, name: str = "table.txt") -> Iterator[Path]:
     """A temporary file with this text."""
-    with TemporaryDirectory() as folder:
-        path = Path(folder) / name
+    with NamedTemporaryFile(suffix=f"-{name}") as file:
+        path = Path(file.name)
         path.write_text(text, encoding="utf-8")
         yield path
 

@@ -4,17 +4,17 @@ import itertools
 import math
 import random
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from tools.verdicts import formats
 from tools.verdicts.cases import PRINTINGS, Case, has_cause, saved
-from tools.verdicts.problems import Powers, Reference, random_reference
+from tools.verdicts.problems import SCALINGS, Powers, Reference, random_reference
 from uqverify.checks.expansions.check import PCEVerdict, check_pce
 from uqverify.checks.verdict import Judged
 from uqverify.files.coefficient_file import read_coefficients
 
-_SCALINGS = ("classical", "monic", "orthonormal")
 _TRUNCATIONS: dict[str, Callable[[Powers, int], bool]] = {
     "total": lambda k, order: sum(k) <= order,
     "tensor": lambda k, order: max(k) <= order,
@@ -102,8 +102,8 @@ class Table:
 
     def judge(self) -> PCEVerdict:
         reference, texts = self.expansion.reference, self.texts
-        with saved(texts[0]) as first, saved(texts[-1]) as second:
-            found = read_coefficients(first, second if len(texts) == 2 else None, reference.problem)
+        with saved(texts[0]) as first, saved(texts[1]) if texts[1:] else nullcontext() as second:
+            found = read_coefficients(first, second, reference.problem)
         return check_pce(reference.problem, found.coefficients, found.indices, nodes=reference.nodes)
 
     def right(self, degrees: Powers, scaling: str | None = None) -> float:
@@ -124,7 +124,7 @@ class Table:
 def table(found: Expansion, rng: random.Random) -> Table:
     """A correct file. Its layout always shows which column has the coefficients."""
     while True:
-        scaling = rng.choice(_SCALINGS)
+        scaling = rng.choice(SCALINGS)
         texts = formats.choose(rng).column(found.coefficients(scaling))
         if formats.digits_shown(texts):
             break
@@ -146,8 +146,14 @@ def table(found: Expansion, rng: random.Random) -> Table:
     )
 
 
+@lru_cache(maxsize=4)
+def _in_float64(exact: Expansion) -> Expansion:
+    return replace(exact, coefficients=exact.reference.float_coefficients(exact.degrees).__getitem__)
+
+
 def correct(seed: int) -> Case:
-    return table(expansion(seed // PRINTINGS), random.Random(f"correct expansion {seed}")).case()
+    rng, found = random.Random(f"correct expansion {seed}"), expansion(seed // PRINTINGS)
+    return table(_in_float64(found) if rng.random() < 0.3 else found, rng).case()
 
 
 Planted = tuple[Table, Callable[[Judged], bool]] | None
@@ -198,21 +204,19 @@ def lost_row(clean: Table, rng: random.Random) -> Planted:
 
 
 def typo(clean: Table, rng: random.Random) -> Planted:
-    """Any digit of any entry, if the change is more than rounding in float64 or float32 could make."""
+    """Any digit of any entry, if it triples the entry's error and is more than the rounding of arithmetic."""
     place = rng.randrange(len(clean.rows))
     number, degrees, text = clean.rows[place]
     wrong, right = formats.mistyped(text, rng), clean.right(degrees)
     if not right or len(clean.rows) < 2:
         return None
     error = abs(float(formats.value_of(wrong)) / right - 1)
-    rounding = max(
-        abs(float(formats.value_of(printed)) - clean.right(k)) / abs(clean.right(k))
-        for _, k, printed in clean.rows
-        if k == degrees
-    )
+    rounding = abs(float(formats.value_of(text)) / right - 1)
+    rows = (*clean.rows[:place], (number, degrees, wrong), *clean.rows[place + 1 :])
     if error * _size(clean, degrees) < 1e-9 or error < 3 * rounding:
         return None
-    rows = (*clean.rows[:place], (number, degrees, wrong), *clean.rows[place + 1 :])
+    if error < 2**-22 and all(formats.may_be_single(text) for _, _, text in rows):
+        return None
     return replace(clean, rows=rows), _names_value(clean, degrees, "single-entry")
 
 
@@ -234,9 +238,27 @@ def _swapped_rows(clean: Table, rng: random.Random) -> Planted:
 _FAULTS = {"missing mean": missing_mean, "lost row": lost_row, "typo": typo, "swapped entries": _swapped_rows}
 
 
+def is_right_after_all(spoilt: Table, clean: Table) -> bool:
+    """Whether the fault leaves a file that is right in another scaling, or a shorter list that is right."""
+    degrees = [k for _, k, _ in spoilt.rows]
+    if spoilt.indices == "nowhere":
+        degrees = clean.expansion.degrees[: len(degrees)]
+    elif len(spoilt.rows) < len(clean.rows):
+        return False
+    values = [float(formats.value_of(text)) for _, _, text in spoilt.rows]
+    for scaling in SCALINGS:
+        right = [clean.right(k, scaling) for k in degrees]
+        if len(spoilt.rows) == len(clean.rows) and right == [clean.right(k) for k in degrees]:
+            continue
+        if all(math.isclose(*pair, rel_tol=1e-3) for pair in zip(values, right, strict=True)):
+            return True
+    return False
+
+
 def faulty(seed: int) -> Case:
     rng, found = random.Random(f"faulty expansion {seed}"), expansion(seed // PRINTINGS)
     while True:
         kind, clean = rng.choice(list(_FAULTS)), table(found, rng)
-        if not clean.short and (planted := _FAULTS[kind](clean, rng)):
+        planted = None if clean.short else _FAULTS[kind](clean, rng)
+        if planted and not is_right_after_all(planted[0], clean):
             return replace(planted[0].case(), fault=kind, is_named=planted[1])

@@ -155,6 +155,14 @@ def digits_shown(texts: Iterable[str]) -> int:
     return max(len(bytes(value_of(text).as_tuple().digits).rstrip(b"\0")) for text in texts)
 
 
+def may_be_single(text: str) -> bool:
+    """Whether some float32 prints as this, with as many digits."""
+    number = value_of(text)
+    with np.errstate(over="ignore"):
+        stored = float(np.float32(float(number)))
+    return Decimal(f"{stored:.{len(number.as_tuple().digits) - 1}e}") == number
+
+
 def mistyped(text: str, rng: random.Random) -> str:
     """With one digit changed, before any exponent."""
     end = next((i for i, c in enumerate(text) if i and c in "eEdD+-"), len(text))

@@ -9,6 +9,7 @@ from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import mpmath
+import numpy as np
 
 import uqverify as uq
 
@@ -16,6 +17,8 @@ mp = mpmath.mp.clone()
 mp.dps = 120
 _ZERO = mp.mpf(10) ** -60
 """A sum that cancels to this share of its terms is zero."""
+
+SCALINGS = ("classical", "monic", "orthonormal")
 
 Powers = tuple[int, ...]
 Polynomial = dict[Powers, Any]
@@ -75,17 +78,27 @@ def squared_norm(law: Law, degree: int) -> Any:
     return law.product_mean([0] * degree + [1], monic(law, degree))
 
 
+def _monic_at(law: Law, degree: int, points: Any) -> Any:
+    distinct, places = np.unique(points, return_inverse=True)
+    return np.array([float(mp.polyval(monic(law, degree)[::-1], x)) for x in distinct.tolist()])[places]
+
+
+def _from_monic(law: Law, degree: int, scaling: str) -> Any:
+    """What turns a coefficient of the monic polynomial into one of that scaling."""
+    if scaling == "monic":
+        return mp.one
+    if scaling == "orthonormal":
+        return mp.sqrt(squared_norm(law, degree))
+    if law.leading:
+        return 1 / law.leading(degree)
+    return mp.sqrt(squared_norm(law, 1)) ** degree
+
+
 @lru_cache(maxsize=4096)
 def _projection(law: Law, measure: Law, power: int, degree: int, scaling: str) -> Any:
     """The coefficient of x^power on one of the law's polynomials, with the integral taken over `measure`."""
     on_monic = measure.product_mean([0] * power + [1], monic(law, degree)) / squared_norm(law, degree)
-    if scaling == "monic":
-        return on_monic
-    if scaling == "orthonormal":
-        return on_monic * mp.sqrt(squared_norm(law, degree))
-    if law.leading:
-        return on_monic / law.leading(degree)
-    return on_monic * mp.sqrt(squared_norm(law, 1)) ** degree
+    return on_monic * _from_monic(law, degree, scaling)
 
 
 def _affine(moment: Callable[[int], Any], shift: Any, scale: Any) -> Callable[[int], Any]:
@@ -225,6 +238,43 @@ class Reference:
             axes = zip(self.laws, self._measures, powers, degrees, strict=True)
             terms.append(mp.mpf(c) * mp.fprod(_projection(*axis, scaling) for axis in axes))
         return float(_sum(terms))
+
+    def _on_grid(self, nodes: Sequence[int]) -> tuple[list[Any], Any, Any]:
+        """The float64 points, weights and values on a tensor Gauss grid."""
+        rules = [np.array(law.gauss(size), dtype=float) for law, size in zip(self.laws, nodes, strict=True)]
+        points = [x.ravel() for x in np.meshgrid(*(rule[:, 0] for rule in rules), indexing="ij")]
+        weights = np.prod(np.meshgrid(*(rule[:, 1] for rule in rules), indexing="ij"), axis=0).ravel()
+        values = sum(
+            float(c) * np.prod([x**k for x, k in zip(points, powers, strict=True)], axis=0)
+            for powers, c in self.terms.items()
+        )
+        return points, weights, values
+
+    @cached_property
+    def float_statistics(self) -> dict[str, float]:
+        """What a sound float64 code finds on a grid that is large enough, with its rounding."""
+        enough = [2 * max(powers) + 1 for powers in zip(*self.terms, strict=True)]
+        _, weights, values = self._on_grid(self.nodes or enough)
+        mean = weights @ values
+        variance, third, fourth = (weights @ (values - mean) ** n for n in (2, 3, 4))
+        found = {"mean": mean, "variance": variance, "std": math.sqrt(variance)}
+        return found | {"skewness": third / variance**1.5, "kurtosis": fourth / variance**2}
+
+    def float_coefficients(self, listed: Sequence[Powers]) -> dict[str, list[float]]:
+        """Likewise by projection, in each scaling. True zeros come out as rounding."""
+        axes = zip(zip(*self.terms, strict=True), zip(*listed, strict=True), strict=True)
+        nodes = self.nodes or [(max(powers) + max(degrees)) // 2 + 1 for powers, degrees in axes]
+        points, weights, values = self._on_grid(nodes)
+        found: dict[str, list[float]] = {scaling: [] for scaling in SCALINGS}
+        for degrees in listed:
+            terms = list(zip(self.laws, degrees, strict=True))
+            basis = np.prod([_monic_at(*term, x) for term, x in zip(terms, points, strict=True)], axis=0)
+            on_monic = weights @ (values * basis) / float(mp.fprod(squared_norm(*term) for term in terms))
+            for scaling, column in found.items():
+                column.append(
+                    float(on_monic * float(mp.fprod(_from_monic(*term, scaling) for term in terms)))
+                )
+        return found
 
 
 def random_reference(rng: random.Random, inputs: int, degree: int, most_terms: int = 5) -> Reference:

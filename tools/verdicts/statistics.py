@@ -1,5 +1,6 @@
 """Means, variances, skewnesses and kurtoses for `check moments`."""
 
+import math
 import random
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,7 +31,8 @@ def _case(reference: Reference, figures: Figures, form: formats.Format) -> Case:
     if reference.nodes:
         flags.append(f"--nodes {','.join(map(str, reference.nodes))}")
     short = any(
-        formats.digits_shown([text]) < 4 and float(formats.value_of(text)) != figures[name]
+        formats.digits_shown([text]) < 4
+        and not math.isclose(formats.value_of(text), figures[name], rel_tol=1e-14)
         for name, text in texts.items()
     )
     judge = partial(uq.check_moments, reference.problem, nodes=reference.nodes, **texts)
@@ -40,7 +42,8 @@ def _case(reference: Reference, figures: Figures, form: formats.Format) -> Case:
 def correct(seed: int) -> Case:
     rng, reference = random.Random(f"correct statistics {seed}"), _reference(seed // PRINTINGS)
     names = rng.sample(sorted(reference.statistics), rng.randint(1, 5))
-    return _case(reference, {name: reference.statistics[name] for name in names}, formats.choose(rng))
+    figures = reference.float_statistics if rng.random() < 0.3 else reference.statistics
+    return _case(reference, {name: figures[name] for name in names}, formats.choose(rng))
 
 
 def _excess(reference: Reference, rng: random.Random) -> Figures:

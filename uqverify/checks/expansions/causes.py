@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, permutations
+from itertools import islice, permutations, product
 
 import numpy as np
 
@@ -145,6 +145,9 @@ def _truncation(suspect: Suspect) -> Causes:
 
 
 def _factor(suspect: Suspect) -> Causes:
+    # The room below is wide enough for a factor near 1 to absorb a small typo.
+    if suspect.best.typo is not None:
+        return
     for match in suspect.readings:
         sizes = abs(match.expected) / match.allowances
         k = int(np.argmax(sizes))
@@ -206,18 +209,57 @@ def _correlated(problem: Problem) -> set[int]:
     return {problem.names.index(name) for pair in problem.correlation for name in pair}
 
 
-def _single_entry(suspect: Suspect) -> Causes:
-    match = suspect.best
-    k = int(np.argmax(match.excess))
+def _wrong_row(match: Match) -> int | None:
+    if match.typo is not None:
+        return match.typo
     if np.sum(match.excess > 1) == 1 < len(match.excess) and stands_out(match.excess):
-        digits = match.observed.digits
-        seen, right = (f"{x[k]:.{min(digits, 16)}g}" for x in (match.observed.values, match.expected))
-        yield (
-            Cause(
-                "single-entry",
-                f"Only {term_name(suspect.problem, match.degrees[k])} is wrong: change {seen} to {right}.",
-            ),
-        )
+        return int(np.argmax(match.excess))
+    return None
+
+
+def _single_entry(suspect: Suspect) -> Causes:
+    best, row = suspect.best, _wrong_row(suspect.best)
+    if row is None:
+        return
+    # Where zeros at the end hid the typo, the right value needs more digits than the list seems to have.
+    is_hidden = abs(best.observed.values[row] - best.expected[row]) <= best.observed.errors[row]
+    digits = min(best.observed.digits + (6 if is_hidden else 0), 16)
+    seen, right = f"{best.observed.values[row]:.{min(digits, 15)}g}", f"{best.expected[row]:.{digits}g}"
+    message = f"Only {term_name(suspect.problem, best.degrees[row])} is wrong: change {seen} to {right}."
+    # The other entries may be the same in several scalings.
+    rivals = {right: best.scaling}
+    for match in suspect.readings:
+        if match.scaling and match.order == best.order and _wrong_row(match) == row:
+            rivals.setdefault(f"{match.expected[row]:.{digits}g}", match.scaling)
+    for value, scaling in list(rivals.items())[1:]:
+        message += f" If the scaling is {scaling}, it should be {value}."
+    yield (Cause("single-entry", message),)
+
+
+def _lost_row(suspect: Suspect) -> Causes:
+    """Without indices, a lost row moves each later entry up by one term."""
+    if suspect.indexed:
+        return
+    best, problem = suspect.best, suspect.problem
+    orders = list(term_orders(problem.axes, len(best.degrees) + 1, suspect.nodes))
+    if not orders:
+        return
+    try:
+        target = Target.of(problem, [degrees for _, degrees in orders], suspect.nodes)
+    except InputError:
+        return
+    scales = {match.scaling: match.scale for match in suspect.readings}
+    for (_, degrees), (scaling, scale) in product(orders, scales.items()):
+        before = Match(best.observed, target, degrees[:-1], scale)
+        row = int(np.argmax(before.excess > 1))
+        after = replace(before, degrees=np.delete(degrees, row, axis=0))
+        # Zeros fit anywhere, so they do not show that the rest has moved.
+        if not before.passes and after.passes and after.expected[row:].any():
+            message = (
+                f"A row is lost before entry {row + 1}: {term_name(problem, degrees[row])}, which is "
+                f"{before.expected[row]:.10g} in the scaling {scaling}. Add it, and the others are right."
+            )
+            yield (Cause("missing-row", message),)
 
 
 def _lost_digits(suspect: Suspect) -> Causes:
@@ -240,6 +282,7 @@ REPAIRS: tuple[Callable[[Suspect], Causes], ...] = (
     _other_problem,
     _mirror,
     _any_order,
+    _lost_row,
     _single_entry,
     _lost_digits,
 )

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,17 +11,17 @@ import numpy as np
 from uqverify import limits
 from uqverify.arithmetic.numerals import as_array, to_numeral
 from uqverify.arithmetic.value import Value
-from uqverify.checks.assessment import Truth
 from uqverify.checks.expansions.causes import Suspect, diagnose, enough_nodes, term_name
-from uqverify.checks.expansions.conventions import SCALES, term_orders
-from uqverify.checks.expansions.target import Match, Observed, Target, hull
+from uqverify.checks.expansions.completeness import completeness
+from uqverify.checks.expansions.conventions import SCALES
+from uqverify.checks.expansions.readings import best_readings, require_float64
+from uqverify.checks.expansions.target import Match, Observed, Target
 from uqverify.checks.grids import nodes_words
 from uqverify.checks.tolerance import foreign
-from uqverify.checks.tolerance.precision import measure
+from uqverify.checks.tolerance.precision import measure, short_errors
 from uqverify.checks.verdict import Cause, Check, Judged, Status, overall
 from uqverify.errors import InputError, unknown
 from uqverify.exact.polynomial import as_polynomial
-from uqverify.exact.truth import exact_moments
 from uqverify.model.problem import PerAxis, Problem
 from uqverify.model.transform import POLYNOMIALS, with_polynomials
 from uqverify.polynomials.floats import Degrees
@@ -82,7 +81,8 @@ def check_pce(
     (measured,) = measure([column.reshape(-1)])
     verdict = PCEVerdict(checks=(), problem=problem, precision=measured.digits)
     values = measured.floats
-    for bad in np.flatnonzero(~np.isfinite(values))[:1]:
+    if not np.isfinite(values).all():
+        bad = int(np.argmin(np.isfinite(values)))
         cause = Cause(
             "non-finite", f"Coefficient {bad + 1} is {values[bad]}. Look for an overflow, or a norm of zero."
         )
@@ -93,70 +93,49 @@ def check_pce(
         name: scale for name, (kind, scale) in SCALES.items() if kind == checked_scaling(scaling or kind)
     }
 
-    def matched(kind: str, degrees: Degrees | None) -> list[Match]:
-        moved = with_polynomials(problem, kind)
-        counts = grid and moved.capped(grid)
-        orders = (
-            [("as the indices say", degrees)]
-            if degrees is not None
-            else list(term_orders(moved.axes, len(values), counts))
-        )
-        _require_polynomials(moved, [listed for _, listed in orders], len(values))
-        target = Target.of(moved, [listed for _, listed in orders], counts)
-        noise = foreign.coefficient_allowance(moved, counts or [p + 1 for p in hull([orders[0][1]]).orders])
-        digits = min(measured.digits, 17)
-        observed = Observed(values, measured.row_errors.astype(float), digits, noise, foreign.spread(digits))
-        matches = (
-            Match(observed, target, d, scale, name, order)
-            for order, d in orders
-            for name, scale in scales.items()
-        )
-        return sorted(matches, key=lambda match: match.badness)
+    digits = min(measured.digits, 17)
+    errors = measured.row_errors.astype(float)
+    padded = measure([column.reshape(-1)], padded=True)[0].row_errors.astype(float)
+    observed = Observed(values, errors, digits, 0.0, foreign.spread(digits), np.minimum(errors, padded))
 
-    def readings(kind: str) -> list[Match]:
-        if written is None or not _may_count_from_one(written):
-            return matched(kind, written)
-        # The terms of x*y^3 that are not zero look the same, so the numbers decide.
-        options = [matched(kind, written - 1)]
-        with suppress(InputError):
-            options.append(matched(kind, written))
-        return min(options, key=lambda matches: matches[0].badness)
+    def read(listed: Observed) -> tuple[str, list[Match]]:
+        others = () if polynomials else _other_polynomials(problem)
+        return best_readings(problem, polynomials or "own", others, listed, written, scales, grid)
 
-    kind, found = polynomials or "own", readings(polynomials or "own")
-    for other in _other_polynomials(problem) if polynomials is None and found[0].badness[0] else ():
-        with suppress(InputError):
-            if not (moved := readings(other))[0].badness[0]:
-                _require_float64(moved[0])
-                kind, found = other, moved
-                break
-    shifted = written is not None and not np.array_equal(found[0].degrees, written)
-    notes = ["No index is 0, so they are taken to count from 1."] if shifted else []
-    return _verdict(replace(verdict, polynomials=kind), Suspect(found, written is not None, grid), notes)
+    kind, found = read(observed)
+    rounded = None
+    if not found[0].passes and (short := short_errors(column.reshape(-1))) is not None:
+        rounded_kind, coarse = read(replace(observed, errors=short, padded_errors=None))
+        if coarse[0].passes:
+            kind, rounded = rounded_kind, coarse[0]
+            found = [replace(m, observed=replace(m.observed, errors=errors)) for m in coarse]
+    notes = []
+    if written is not None and not np.array_equal(found[0].degrees, written):
+        notes.append("No index is 0, so they are taken to count from 1.")
+    suspect = Suspect(found, written is not None, grid)
+    return _verdict(replace(verdict, polynomials=kind), suspect, notes, rounded)
 
 
 def _other_polynomials(problem: Problem) -> Iterator[str]:
     by_axes = {with_polynomials(problem, kind).axes: kind for kind in reversed(POLYNOMIALS)}
-    return (kind for kind in reversed(by_axes.values()) if kind != "own")
+    yield from (kind for kind in reversed(by_axes.values()) if kind != "own")
 
 
 def _degrees(problem: Problem, indices: Any, terms: int) -> Degrees:
     table, axes = as_array(indices, "indices"), len(problem.axes)
-    table = (
-        table[:, None]
-        if table.ndim == 1
-        else table.T
-        if table.shape == (axes, terms) != (terms, axes)
-        else table
-    )
+    if table.ndim == 1:
+        table = table[:, None]
+    elif table.shape == (axes, terms) != (terms, axes):
+        table = table.T
     if table.shape != (terms, axes):
         raise InputError(
             f"{terms} coefficients for {axes} input(s) need indices of the shape {terms, axes}, not {table.shape}."
         )
     entries = [to_numeral(item) for item in table.ravel().tolist()]
-    for entry in (entry for entry in entries if not 0 <= float(entry) <= limits.limit("degree") or entry % 1):
-        raise InputError(
-            f"an index must be a whole number from 0 to {limits.limit('degree'):,}, not {entry}."
-        )
+    most = limits.limit("degree")
+    for entry in entries:
+        if not 0 <= float(entry) <= most or entry % 1:
+            raise InputError(f"an index must be a whole number from 0 to {most:,}, not {entry}.")
     degrees = np.array([*map(int, entries)], dtype=np.int16).reshape(terms, axes)
     distinct, counts = np.unique(degrees, axis=0, return_counts=True)
     if counts.max() > 1:
@@ -164,32 +143,6 @@ def _degrees(problem: Problem, indices: Any, terms: int) -> Degrees:
             f"the index of {term_name(problem, distinct[np.argmax(counts)])} is listed more than once."
         )
     return degrees
-
-
-def _may_count_from_one(degrees: Degrees) -> bool:
-    return bool(degrees.min() == 1 and min(degrees.shape) > 1 and (degrees == 1).all(axis=1).any())
-
-
-def _require_polynomials(problem: Problem, readings: list[Degrees], terms: int) -> None:
-    if not readings:
-        raise InputError(f"these discrete inputs have fewer than {terms} polynomials.")
-    for name, law, top in zip(problem.names, problem.axes, hull(readings).orders, strict=True):
-        if law.cap(top + 1) <= top:
-            raise InputError(
-                f"{name} takes only {law.atoms} value(s), so it has no polynomial of degree {top}."
-            )
-
-
-def _require_float64(match: Match) -> None:
-    target = match.target
-    size = target.std or target.norm or 1
-    if target.kind == "estimated" and not match.observed.noise < size:
-        # Estimates are of the listed terms alone, and those may all vanish.
-        size = float(Truth(exact_moments(target.problem)).targets["std"])
-    if not match.observed.noise < size:
-        raise InputError("float64 cannot carry this expansion: rounding alone may be as large as its terms.")
-    if not np.isfinite(match.expected).all():
-        raise InputError(f"float64 cannot carry this expansion: it overflows in the scaling {match.scaling}.")
 
 
 def _require_one_answer(suspect: Suspect) -> None:
@@ -207,21 +160,31 @@ def _require_one_answer(suspect: Suspect) -> None:
         )
 
 
-def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str]) -> PCEVerdict:
+def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str], rounded: Match | None) -> PCEVerdict:
+    """`rounded` is the reading that passes if entries of under four digits are taken to be rounded."""
     match, problem = suspect.best, suspect.problem
     statuses = match.statuses
-    _require_float64(match)
-    if not match.passes and problem.correlation and (other := _refactored(suspect)):
-        match, statuses = other, ["pass"] * len(statuses)
+    require_float64(match)
+    rotated = None
+    if not match.passes and problem.correlation and not _is_lone_slip(match):
+        rotated = _refactored(suspect)
+    if rotated:
+        match, statuses = rotated, ["pass"] * len(statuses)
         notes.append(
             "They are for another factorisation of the covariance, so only the variance at each order was checked."
         )
+    elif rounded:
+        statuses = ["pass" if status == "pass" else "degraded" for status in statuses]
     status = overall(Check(name="", status=status) for status in statuses)
     check = Check(name="coefficients", status=status)
     if status != "pass":
-        _require_one_answer(suspect)
         reason = f"{len(statuses) - statuses.count('pass')} of {len(statuses)} differ"
-        check = replace(check, reason=reason, causes=diagnose(suspect))
+        if rounded:
+            message = "They are right to the digits shown, which are too few to be sure of. Give at least 4."
+            check = replace(check, reason=reason, causes=(Cause("low-precision", message),))
+        else:
+            _require_one_answer(suspect)
+            check = replace(check, reason=reason, causes=diagnose(suspect))
     elif (
         suspect.nodes
         and match.passes
@@ -233,9 +196,17 @@ def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str]) -> PCEVerd
             f"They are right for that grid, which aliases them: they are not the true ones. {advice}"
         )
     rivals = {SCALES[m.scaling][0] for m in suspect.readings if m.passes} - {SCALES[match.scaling][0]}
-    notes += [f"For these terms, {' and '.join(sorted(rivals))} scaling gives the same numbers."] * bool(
-        rivals
-    )
+    if rivals:
+        notes.append(f"For these terms, {' and '.join(sorted(rivals))} scaling gives the same numbers.")
+
+    checks = [check]
+    if rotated:
+        checks += completeness(rotated, suspect, is_rotated=True)
+    elif rounded or match.passes:
+        checks += completeness(rounded or match, suspect)
+    elif all(cause.code in ("single-entry", "low-precision") for cause in check.causes):
+        # The reading is not in doubt, and a lost digit must not hide a lost row.
+        checks += [found for found in completeness(match, suspect) if found.status == "fail"]
 
     def expected(value: float, index: Index, factor: float) -> Value:
         if match.target.kind != "estimated":
@@ -261,14 +232,10 @@ def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str]) -> PCEVerd
         )
         for index, seen, right, f, room, s in rows
     )
-    checks = (
-        check,
-        *(_completeness(match) if match.passes and not suspect.nodes else ()),
-    )
     kind = SCALES[match.scaling][0]
     return replace(
         verdict,
-        checks=checks,
+        checks=tuple(checks),
         notes=tuple(notes),
         scaling=kind,
         convention=match.scaling,
@@ -277,29 +244,20 @@ def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str]) -> PCEVerd
     )
 
 
-def _completeness(match: Match) -> Iterator[Check]:
-    """Stopping at an order is a limit of the method. Leaving out a term below one that is listed is a fault."""
-    problem, listed = match.target.problem, set(match.indices)
-    room = match.observed.noise + float(np.max(match.observed.errors / abs(match.factors)))
-    missing = {index: c for index, c in match.target.values.items() if index not in listed and abs(c) > room}
-    std, part = match.target.std, math.hypot(*(match.target.values.get(i, 0) for i in listed if i))
-    variance = float(exact_moments(problem).variance) if match.target.kind == "estimated" else std * std
-    kept = part * part
-    inside = [
-        i for i in missing if i and np.any(np.all([match.degrees[:, axis] >= k for axis, k in i], axis=0))
-    ]
-    if inside and match.target.kind != "estimated":
-        name = " ".join(f"{problem.names[axis]}:{k}" for axis, k in inside[0])
-        cause = Cause(
-            "truncation", f"{len(inside)} term(s) below those listed are left out, such as {name}: add them."
-        )
-        yield Check(name="completeness", status="fail", reason="terms are missing", causes=(cause,))
-    elif any(missing) or (match.target.kind == "estimated" and variance - kept > 1e-9 * variance):
-        message = (
-            f"This is no bug: the expansion stops short of the response. It has the variance {kept:.9g} of "
-            f"{variance:.9g}. Raise the order for the rest."
-        )
-        yield Check(name="completeness", status="pass", causes=(Cause("truncation", message),))
+def _is_lone_slip(match: Match) -> bool:
+    """Whether one entry is off in a way that no other factorisation of the covariance could explain.
+
+    A rotation moves several terms, unless the response is linear in the correlated inputs. A reflection may move one.
+    """
+    axes = list(match.target.problem.mixtures)
+    is_curved = np.any((match.degrees[:, axes].sum(axis=1) > 1) & (match.expected != 0))
+    if np.sum(match.excess > 1) != 1 or not is_curved:
+        return False
+    for axis in axes:
+        reflected = match.observed.values * (-1.0) ** match.degrees[:, axis]
+        if replace(match, observed=replace(match.observed, values=reflected)).passes:
+            return False
+    return True
 
 
 def _refactored(suspect: Suspect) -> Match | None:

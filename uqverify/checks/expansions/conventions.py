@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -17,12 +18,20 @@ Scale = Callable[[Law, int], Floats]
 """What turns orthonormal coefficients of degree 0 to an order into a convention's."""
 
 
+# Each reading of a list asks for the same few, and they are computed in balls.
+@lru_cache(maxsize=256)
+def _scale_factors(law: Law, order: int, scaling: str) -> Floats:
+    shared = scale_factors(law, order, scaling)
+    shared.flags.writeable = False
+    return shared
+
+
 def _named(scaling: str) -> Scale:
-    return lambda law, order: scale_factors(law, order, scaling)
+    return lambda law, order: _scale_factors(law, order, scaling)
 
 
 def _classical_signs(law: Law, order: int) -> Floats:
-    return np.sign(scale_factors(law, order, "classical"))
+    return np.sign(_scale_factors(law, order, "classical"))
 
 
 def _charlier_signs(law: Law, order: int) -> Floats:
@@ -30,18 +39,18 @@ def _charlier_signs(law: Law, order: int) -> Floats:
 
 
 def _generated_monic(law: Law, order: int) -> Floats:
-    return scale_factors(law, order, "classical" if law.classical else "monic")
+    return _scale_factors(law, order, "classical" if law.classical else "monic")
 
 
 def _standard_monic(law: Law, order: int) -> Floats:
     if law.classical is None:
-        return scale_factors(law, order, "classical")
-    return scale_factors(law, order, "monic") * to_float(law.stretch) ** np.arange(order + 1)
+        return _scale_factors(law, order, "classical")
+    return _scale_factors(law, order, "monic") * to_float(law.stretch) ** np.arange(order + 1)
 
 
 def physicists(law: Law, order: int) -> Floats:
     is_hermite = law.classical is not None and law.classical.family == "hermite"
-    return scale_factors(law, order, "classical") / (math.sqrt(2) if is_hermite else 1) ** np.arange(
+    return _scale_factors(law, order, "classical") / (math.sqrt(2) if is_hermite else 1) ** np.arange(
         order + 1
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.expansions.conventions import Scale, factors
-from uqverify.checks.tolerance import DEGRADED, EPS
+from uqverify.checks.tolerance import DEGRADED, EPS, STANDS_OUT
 from uqverify.checks.verdict import Status
 from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.pce import predicted_coefficients
@@ -85,13 +85,17 @@ def hull(readings: Sequence[Degrees]) -> Basis:
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Someone's coefficients. `noise` is the rounding in any orthonormal one, and `spread` a share of them all."""
+    """Someone's coefficients. `noise` is the rounding in any orthonormal one, and `spread` a share of them all.
+
+    `errors` are those of the digits, and `padded_errors` the same if the zeros at their ends count too.
+    """
 
     values: Floats
     errors: Floats
     digits: int
     noise: float
     spread: float
+    padded_errors: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,12 +124,47 @@ class Match:
             return np.asarray(values * np.where(values, self.factors, 1))
 
     @cached_property
-    def allowances(self) -> Floats:
+    def rounding(self) -> Floats:
+        """What sound float64 arithmetic, and the error of an estimated target, can explain."""
         doubts = np.array([self.target.errors.get(index, 0.0) for index in self.indices])
-        shared = self.observed.noise + self.observed.spread * self.target.norm
-        return np.asarray(
-            self.observed.errors + (shared + doubts) * abs(self.factors) + 8 * EPS * abs(self.expected)
-        )
+        return np.asarray((self.observed.noise + doubts) * abs(self.factors) + 8 * EPS * abs(self.expected))
+
+    @cached_property
+    def _with_spread(self) -> Floats:
+        spread = self.observed.spread * self.target.norm * abs(self.factors) if self.observed.spread else 0.0
+        return np.asarray(self.observed.errors + self.rounding + spread)
+
+    @cached_property
+    def _lone_error(self) -> tuple[int, float] | None:
+        """The row of the one entry that is off while all others are right to the digits shown, and its allowance.
+
+        A fit to rounded data spreads its error over all entries, so it is no excuse for one. It is for a true zero,
+        which shows the smallest error in full.
+        """
+        with np.errstate(all="ignore"):
+            errors = abs(self.observed.values - self.expected)
+            for shown in (self.observed.errors, self.observed.padded_errors):
+                if shown is None or len(errors) == 1 or np.count_nonzero(errors > shown + self.rounding) != 1:
+                    continue
+                ratios = np.nan_to_num(np.maximum(errors - shown, 0) / self.rounding, posinf=1e300)
+                row = int(np.argmax(ratios))
+                is_noise = self.expected[row] == 0 and errors[row] <= self._with_spread[row]
+                if not is_noise and np.delete(ratios, row).max() <= ratios[row] / STANDS_OUT**2:
+                    return row, shown[row] + self.rounding[row]
+        return None
+
+    @property
+    def typo(self) -> int | None:
+        """The row of an entry that alone is off, however little."""
+        return self._lone_error[0] if self._lone_error else None
+
+    @cached_property
+    def allowances(self) -> Floats:
+        allowances = self._with_spread.copy()
+        if self._lone_error:
+            row, allowance = self._lone_error
+            allowances[row] = allowance
+        return allowances
 
     @cached_property
     def excess(self) -> Floats:
@@ -134,14 +173,14 @@ class Match:
             ratios: Floats = abs(self.observed.values - self.expected) / self.allowances
         return np.nan_to_num(ratios, nan=0, posinf=1e300)
 
-    @property
+    @cached_property
     def statuses(self) -> list[Status]:
         sizes = np.maximum(abs(self.expected), self.target.std * abs(self.factors))
-        near = abs(self.observed.values - self.expected) <= DEGRADED * sizes
-        return [
-            "pass" if excess <= 1 else "degraded" if lost else "fail"
-            for excess, lost in zip(self.excess, near, strict=True)
-        ]
+        near = abs(self.observed.values - self.expected) <= np.maximum(DEGRADED * sizes, self._with_spread)
+        statuses: list[Status] = np.where(
+            self.excess <= 1, "pass", np.where(near, "degraded", "fail")
+        ).tolist()
+        return statuses
 
     @property
     def passes(self) -> bool:
@@ -150,3 +189,12 @@ class Match:
     @property
     def badness(self) -> tuple[int, int]:
         return self.statuses.count("fail"), int(np.sum(self.excess > 1))
+
+    @property
+    def distance(self) -> float:
+        """The sum of the relative errors of the entries that are off. It decides between equally bad readings."""
+        if self.passes:
+            return 0.0
+        seen, right = self.observed.values[self.excess > 1], self.expected[self.excess > 1]
+        with np.errstate(all="ignore"):
+            return float(np.nan_to_num(abs(seen - right) / (abs(seen) + abs(right)), nan=1).sum())
