@@ -8,7 +8,7 @@ import typer
 from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import exit_by, print_json, print_text, refusals
-from uqverify.errors import InputError, about
+from uqverify.errors import InputError
 
 app = typer.Typer(
     help="Judge someone's rule, coefficients or statistics, and name the cause.",
@@ -36,7 +36,7 @@ def rule(
     file: Annotated[
         Path,
         typer.Argument(
-            metavar="FILE", help="Nodes and weights: text, .xlsx, .json, .npy, .npz or - for stdin."
+            metavar="FILE", help="Nodes and weights: text, .xlsx, .json, .npy, .npz, .mat or - for stdin."
         ),
     ],
     weights: Annotated[
@@ -69,46 +69,25 @@ def rule(
     as_json: options.Json = False,
 ) -> None:
     """A quadrature rule: its degree, its digits and its measure."""
-    from dataclasses import replace
-
-    from uqverify.checks.rules.check import RuleVerdict, judge_rule
-    from uqverify.checks.verdict import overall
-    from uqverify.files.rule_file import Choices, FiledRule, read_rules
+    from uqverify.checks.rules.file_check import Claim, check_rule_file
+    from uqverify.files.rules import Choices
     from uqverify.quadrature.gauss import numeric_laws
     from uqverify.report.checks import rules_fields, rules_text
 
     with refusals(as_json):
         report = HtmlFile.of(context, html, file, weights)
         laws = numeric_laws(options.unnamed(inputs)) if inputs else ()
-        found = read_rules(
-            file, weights, laws, Choices(node_columns, weight_column, half, transpose, split, decimal, sheet)
-        )
-        if only is not None:
-            if not 1 <= only <= len(found.rules):
-                raise InputError(
-                    f"--rule must be from 1 to {len(found.rules)}, the number of rules in {file}."
-                )
-            found = replace(found, rules=found.rules[only - 1 : only])
-        verdicts: list[tuple[FiledRule, RuleVerdict]] = []
-        claimed = degree is not None or gauss
-        # The largest rules identify the measure best, and it then serves for those that are too small to.
-        for filed in sorted(found.rules, key=lambda filed: -filed.rows):
-            with about(str(file) if len(found.rules) == 1 else f"{file}, the rule from {filed.lines[0]}"):
-                hint = verdicts[0][1].inputs if verdicts and not laws else ()
-                claim = degree if claimed else filed.degree
-                verdicts.append(
-                    (filed, judge_rule(filed.data, laws or None, claim, gauss, normalize, filed.lines, hint))
-                )
-        ordered = [next(verdict for other, verdict in verdicts if other is filed) for filed in found.rules]
+        choices = Choices(node_columns, weight_column, half, transpose, split, decimal, sheet)
+        verdict = check_rule_file(file, weights, Claim(laws, degree, gauss, normalize), choices, only)
         if report:
             from uqverify.report.html.rules import rules_page
 
-            report.write(rules_page(str(file), found, ordered, normalize))
+            report.write(rules_page(str(file), verdict, normalize))
     if as_json:
-        print_json(rules_fields(found, ordered))
+        print_json(rules_fields(verdict))
     else:
-        print_text(rules_text(str(file), found, ordered))
-    exit_by(overall(check for verdict in ordered for check in verdict.checks), strict)
+        print_text(rules_text(str(file), verdict))
+    exit_by(verdict.status, strict)
 
 
 @app.command(

@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from uqverify import limits
 from uqverify.checks.expansions.check import PCEVerdict, TermCheck
 from uqverify.checks.rules.check import Failure, RuleVerdict
+from uqverify.checks.rules.file_check import FileVerdict
 from uqverify.checks.statistics.check import MomentsVerdict
-from uqverify.checks.verdict import Check, Judged, all_causes, overall
-from uqverify.files.rule_file import RuleFile
+from uqverify.checks.verdict import Check, Judged, all_causes
 from uqverify.report.documents import Document, number, problem_fields
 from uqverify.report.layout import brief, counted, heading, paragraphs, shorten, table, wrap
 
@@ -101,13 +101,18 @@ def _rule_rows(verdict: RuleVerdict) -> list[str]:
     return _labelled(rows)
 
 
-def rules_text(name: str, file: RuleFile, verdicts: Sequence[RuleVerdict]) -> str:
+def rules_text(name: str, file: FileVerdict) -> str:
+    verdicts = [rule.verdict for rule in file.rules]
     reading = wrap(f"{name}: {' '.join(file.reading)}", "  ")
-    status = overall(check for verdict in verdicts for check in verdict.checks).upper()
+    status = file.status.upper()
     if len(verdicts) == 1:
         return paragraphs(reading, _rule_rows(verdicts[0]), _judgement(verdicts[0]), [status])
     rows, details = [["rule", "points", "degree", "digits", "status", "measure"]], []
-    for k, (rule, verdict) in enumerate(zip(file.rules, verdicts, strict=True), 1):
+    for k, judged in enumerate(file.rules, 1):
+        rule = judged.table
+        verdict = replace(
+            judged.verdict, notes=tuple(n for n in judged.verdict.notes if n not in file.shared_notes)
+        )
         label = shorten(f"{k} ({rule.label})" if rule.label else str(k), 14)
         mass = f", mass {verdict.mass:.6g}" * verdict.identified
         degree = _degree(verdict) + "?" * bool(verdict.doubt)
@@ -122,11 +127,12 @@ def rules_text(name: str, file: RuleFile, verdicts: Sequence[RuleVerdict]) -> st
             ]
         )
         if verdict.status != "pass" or verdict.notes:
-            details.append([f"Rule {label}, from {rule.lines[0]}", *_judgement(verdict)])
+            details.append([f"Rule {label}, from {rule.row_names[0]}", *_judgement(verdict)])
     doubts = [
         line for doubt in dict.fromkeys(v.doubt for v in verdicts if v.doubt) for line in wrap(f"?: {doubt}.")
     ]
-    return paragraphs(reading, table(rows) + doubts, *details, [status])
+    notes = [line for note in file.shared_notes for line in wrap(f"Note: {note}", "  ")]
+    return paragraphs(reading, table(rows) + doubts, *details, notes, [status])
 
 
 def _rule_fields(verdict: RuleVerdict, rows: int) -> Document:
@@ -150,22 +156,22 @@ def _rule_fields(verdict: RuleVerdict, rows: int) -> Document:
     }
 
 
-def rules_fields(file: RuleFile, verdicts: Sequence[RuleVerdict]) -> Document:
+def rules_fields(file: FileVerdict) -> Document:
     """For several rules, the figures at the top are the lowest degree and digits, and all the rows."""
     rules: list[Document] = [
-        _rule_fields(v, rule.rows) | {"label": rule.label}
-        for rule, v in zip(file.rules, verdicts, strict=True)
+        _rule_fields(rule.verdict, rule.table.rows) | {"label": rule.table.label} for rule in file.rules
     ]
-    checks = [check for verdict in verdicts for check in verdict.checks]
+    verdicts = [rule.verdict for rule in file.rules]
     whole = {
-        "status": overall(checks),
-        "causes": [asdict(cause) for cause in all_causes(checks)],
+        "status": file.status,
+        "notes": file.shared_notes,
+        "causes": [asdict(cause) for cause in all_causes(file.checks)],
         "checks": [
             c | {"name": f"rule {k}: {c['name']}"} for k, rule in enumerate(rules, 1) for c in rule["checks"]
         ],
         "degree": min((v.degree for v in verdicts if v.degree is not None), default=None),
         "digits": min(verdict.digits for verdict in verdicts),
-        "points": sum(rule.rows for rule in file.rules),
+        "points": sum(rule.table.rows for rule in file.rules),
         "dimension": verdicts[0].dimension,
     }
     return (rules[0] if len(rules) == 1 else whole) | {"reading": file.reading, "rules": rules}

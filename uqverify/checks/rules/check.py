@@ -6,16 +6,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from uqverify import limits
 from uqverify.arithmetic.numerals import as_array
 from uqverify.checks.rules.bounds import least_points
-from uqverify.checks.rules.causes import diagnose
+from uqverify.checks.rules.causes import diagnose, gauss_table_fault
+from uqverify.checks.rules.causes.entry import lone_typo
 from uqverify.checks.rules.causes.plain import outside
 from uqverify.checks.rules.causes.suspect import Suspect
 from uqverify.checks.rules.causes.tail import dropped_nodes
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.exam import GRADUAL, Exam, examine, gauss_counts, gauss_degree
 from uqverify.checks.rules.identify import GLANCE, candidates
+from uqverify.checks.rules.matching import as_partial_rule
 from uqverify.checks.tolerance import grade, room
 from uqverify.checks.tolerance.precision import working
 from uqverify.checks.verdict import Cause, Check, Judged, Status
@@ -23,6 +27,20 @@ from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import numeric_laws
 
+TABLE_FAULTS = ("single-entry", "missing-row", "missing-tail", "permuted-weights")
+"""The causes that find a rule right for its law, but spoilt as a table."""
+
+# Fewer rows than this may differ from the Gauss rule's in one number and be another rule, as the trapezoid rule is.
+_ROWS_TO_BE_SURE = 4
+_CLOSE = 0.01
+_NO_CLAIM = (
+    "No degree was claimed, so only the mass and the mean had to be right. "
+    "Give --degree or --gauss to have the rest judged."
+)
+_NO_CLAIM_AND_NO_LAW = (
+    "No degree was claimed, so only the mass and the mean had to be right, and for a measure that was fitted to the "
+    "rule itself. Give --input, and --degree or --gauss, to have the rest judged."
+)
 _MAY_BE_ROUNDED = Cause(
     "unexplained",
     "The entries were taken at 4 digits at least. If they were rounded to 3 digits or decimals, that may be "
@@ -113,8 +131,13 @@ def judge_rule(
     normalize: bool,
     lines: Sequence[str] | None = None,
     hint: Sequence[Law] = (),
+    columns: Sequence[str] = (),
 ) -> RuleVerdict:
-    """`lines` says what to call each row. `hint` has the laws of a larger rule in the same file."""
+    """`check_rule`, for a table whose precision is known.
+
+    `lines` and `columns` say what to call each row and each column of nodes. `hint` has the laws of a larger rule
+    in the same file.
+    """
     if degree is not None and gauss:
         raise InputError(
             "give a degree or ask for Gauss, not both: a Gauss rule's degree follows from its size."
@@ -134,8 +157,30 @@ def judge_rule(
         normalize=normalize,
         lines=lines or _RowNames(range(len(data))),
         hint=hint,
+        columns=columns,
     )
-    return _short_table(data, judge) if data.weights.rounded else judge(data)
+    verdict = _short_table(data, judge) if data.weights.rounded else judge(data)
+    _refuse_a_guessed_failure(verdict)
+    return verdict
+
+
+def _refuse_a_guessed_failure(verdict: RuleVerdict) -> None:
+    """A rule that fails for the measure that fits it best may be right for one that we do not know."""
+    if not verdict.identified or verdict.status != "fail" or not verdict.inputs:
+        return
+    if any(cause.code in TABLE_FAULTS for cause in verdict.causes):
+        return
+    # In one dimension, the bound on the number of nodes holds for every measure with a density.
+    if verdict.dimension == 1 and any(check.name == "size" for check in verdict.checks):
+        return
+    measure = " x ".join(map(repr, verdict.inputs[:3])) + (" x ..." if verdict.dimension > 3 else "")
+    reach = (
+        f"is exact only to degree {verdict.degree}" if verdict.degree != 0 else "has not even the right mean"
+    )
+    raise InputError(
+        f"no known measure fits the rule as it is claimed to be. The nearest is {measure}, for which it {reach}; "
+        "but it may be right for another, such as one on a triangle or a sphere. Name its law with --input."
+    )
 
 
 def _short_table(data: RuleData, judge: Callable[[RuleData], RuleVerdict]) -> RuleVerdict:
@@ -164,6 +209,7 @@ def _judged(
     normalize: bool,
     lines: Sequence[str],
     hint: Sequence[Law],
+    columns: Sequence[str] = (),
 ) -> RuleVerdict:
     with working(data.digits):
         verdict = RuleVerdict(
@@ -186,16 +232,20 @@ def _judged(
                 "the weights sum to zero, so they cannot be normalised. Is that the right column?"
             )
         laws, nearby, notes = (laws, [], []) if laws else _identified(data, tuple(hint))
+        counts = _tensor_counts(data, laws) if gauss else ()
         if gauss:
-            claim = gauss_degree(laws, _tensor_counts(data, laws))
+            claim = gauss_degree(laws, counts)
         exam = examine(data, laws, claim, gauss=gauss, free_mass=free_mass, nearby=nearby)
-        return _verdict(
-            replace(verdict, inputs=laws), Suspect(data, laws, claim, gauss, free_mass, exam, lines), notes
-        )
+        suspect = Suspect(data, laws, claim, gauss, free_mass, exam, lines, columns)
+        return _verdict(replace(verdict, inputs=laws), suspect, notes, counts, is_fitted=bool(nearby))
 
 
 def _tensor_counts(data: RuleData, laws: Sequence[Law]) -> tuple[int, ...]:
-    if not (counts := gauss_counts(data)):
+    """The nodes on each axis of the tensor grid that the table is, or is but for lost rows."""
+    counts = gauss_counts(data)
+    if not counts and (partial_rule := as_partial_rule(data, laws, None)):
+        counts = partial_rule.counts
+    if not counts:
         raise InputError(
             "in several dimensions a Gauss rule is a full tensor grid, and this is none. Give a degree."
         )
@@ -237,15 +287,15 @@ def _identified(data: RuleData, hint: tuple[Law, ...]) -> tuple[tuple[Law, ...],
     return tuple(laws), nearby, notes * (best.degree < GLANCE)
 
 
-def _verdict(verdict: RuleVerdict, suspect: Suspect, notes: list[str]) -> RuleVerdict:
+def _verdict(
+    verdict: RuleVerdict, suspect: Suspect, notes: list[str], counts: tuple[int, ...], is_fitted: bool
+) -> RuleVerdict:
+    """`counts` are those of the Gauss rule that was claimed. A law that `is_fitted` has uncertain parameters."""
     data, laws, claim, exam = suspect.data, suspect.laws, suspect.claim, suspect.exam
     checks = [] if suspect.free_mass else [_mass_check(data, exam)]
     exactness = _exactness_check(suspect)
-    if claim is not None and (needed := least_points(laws, int(min(claim, 10**5)))) > len(data):
-        reason = (
-            f"no rule of degree {claim} has under {limits.count(needed)} points, and this has {len(data):,}"
-        )
-        checks.append(Check(name="size", status="fail", reason=reason))
+    if (too_few := _size_check(suspect, counts)) is not None:
+        checks.append(too_few)
         if exactness.status != "fail":
             # Few digits can hide the errors, but the claim is false all the same.
             exactness = replace(exactness, status="fail", reason="it has too few points")
@@ -254,15 +304,15 @@ def _verdict(verdict: RuleVerdict, suspect: Suspect, notes: list[str]) -> RuleVe
         causes = diagnose(suspect)
         checks = [check if check.status == "pass" else replace(check, causes=causes) for check in checks]
     else:
-        if rows := outside(data, laws):
-            notes.append(
-                f"{len(rows)} node(s) lie outside the support, the first in {suspect.lines[rows[0]]}."
-            )
-        if exam.entries and exam.entries.status == "fail":
-            notes.append("It is close to the Gauss rule, but is not that rule. Ask for Gauss to see why.")
-        elif exam.doubt == GRADUAL and len(data) < 100 and not laws[0].bounded:
-            notes += [finding.causes[0].message for finding in dropped_nodes(suspect)]
-    if claim is not None and checks[-1].status == "pass" and exam.degree < claim:
+        fault = None if is_fitted else _entries_check(suspect)
+        if fault is not None and (claim is None or fault.status == "degraded"):
+            checks.append(fault)
+        elif fault is not None:
+            notes.append(f"It has the degree that was claimed, but looks spoilt. {fault.causes[0].message}")
+        notes += _remarks(suspect, is_explained=fault is not None)
+        if claim is None and fault is None:
+            notes.append(_NO_CLAIM_AND_NO_LAW if verdict.identified else _NO_CLAIM)
+    if claim is not None and exactness.status == "pass" and exam.degree < claim:
         notes.append(f"Nothing contradicts degree {claim}, but the data confirms only {exam.degree:.0f}.")
     finite, distinct = exam.degree < math.inf, data.distinct
     return replace(
@@ -277,6 +327,54 @@ def _verdict(verdict: RuleVerdict, suspect: Suspect, notes: list[str]) -> RuleVe
         least=least_points(laws, int(exam.degree) if finite else 10**5),
         is_gauss=exam.entries is not None and exam.entries.status != "fail",
     )
+
+
+def _size_check(suspect: Suspect, counts: tuple[int, ...]) -> Check | None:
+    """The failure of a claim that no rule with so few points can meet."""
+    claim, points = suspect.claim, len(suspect.data)
+    if math.prod(counts) > points:
+        grid = " x ".join(map(str, counts))
+        reason = f"a grid of {grid} nodes has {math.prod(counts):,} points, and this has {points:,}"
+    elif claim is not None and (needed := least_points(suspect.laws, int(min(claim, 10**5)))) > points:
+        reason = f"no rule of degree {claim} has under {limits.count(needed)} points, and this has {points:,}"
+    else:
+        return None
+    return Check(name="size", status="fail", reason=reason)
+
+
+def _entries_check(suspect: Suspect) -> Check | None:
+    """The fault in a table that meets its claim, and yet is plainly a spoilt table of a Gauss rule."""
+    entries = suspect.gauss_entries
+    if entries is not None and entries.status == "pass":
+        cause = lone_typo(suspect)
+        causes = (cause,) if cause else ()
+    else:
+        is_large = len(suspect.data) >= _ROWS_TO_BE_SURE
+        causes = (
+            gauss_table_fault(suspect) if is_large and suspect.exam.degree < 2 * len(suspect.data) - 1 else ()
+        )
+    if not causes:
+        return None
+    if entries is not None and entries.status != "fail":
+        reason = "one number is wrong in its last digits"
+        return Check(name="entries", status="degraded", reason=reason, causes=causes)
+    return Check(name="entries", status="fail", reason="it is a Gauss rule but for one fault", causes=causes)
+
+
+def _remarks(suspect: Suspect, is_explained: bool) -> list[str]:
+    """What else is worth knowing of a rule that meets its claim."""
+    data, laws, exam, notes = suspect.data, suspect.laws, suspect.exam, []
+    if rows := outside(data, laws):
+        notes.append(f"{len(rows)} node(s) lie outside the support, the first in {suspect.lines[rows[0]]}.")
+    if is_explained:
+        return notes
+    if exam.entries and exam.entries.status == "fail":
+        # A shared node or two, as 0 is, makes no rule close to another.
+        if np.mean(exam.entries.errors <= _CLOSE * exam.entries.sizes) >= 0.75:
+            notes.append("It is close to the Gauss rule, but is not that rule. Ask for Gauss to see why.")
+    elif exam.doubt == GRADUAL and len(data) < 100 and not laws[0].bounded:
+        notes += [finding.causes[0].message for finding in dropped_nodes(suspect)]
+    return notes
 
 
 def _mass_check(data: RuleData, exam: Exam) -> Check:

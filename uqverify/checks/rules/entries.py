@@ -6,7 +6,7 @@ only one answer.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +33,8 @@ class Entries:
     """Arrays have a row for each column of the table, the weights last, and a column for each of its rows.
 
     An error past `sizes` times 1e-5 is more than lost digits, and digits are counted against `units`.
-    `places` says which node of each axis's rule a row was matched with.
+    `places` says which node of each axis's rule a row was matched with. The expected weights are those of a
+    rule whose weights sum to `mass`.
     """
 
     observed: Reals
@@ -42,6 +43,19 @@ class Entries:
     sizes: Reals
     units: Reals
     places: NDArray[np.intp]
+    mass: Any = 1
+
+    def with_mass(self, mass: Any, data: RuleData) -> "Entries":
+        """The comparison with the same rule at another mass."""
+        factor, printed = mass / self.mass, data.weights.row_errors
+        expected, allowances, sizes, units = (
+            part.copy() for part in (self.expected, self.allowances, self.sizes, self.units)
+        )
+        expected[-1] *= factor
+        allowances[-1] = printed + (allowances[-1] - printed) * abs(factor)
+        sizes[-1] *= abs(factor)
+        units[-1] *= abs(factor)
+        return replace(self, expected=expected, allowances=allowances, sizes=sizes, units=units, mass=mass)
 
     @cached_property
     def errors(self) -> Reals:
@@ -149,18 +163,18 @@ def against(
             else 0
         )
     slack[-1] += expected[-1] * weight_room(counts, max(abs(mean) / std for mean, std in centres), data.eps)
-    if free_mass:
-        scale = _scale(observed[-1], errors[-1], expected[-1], slack[-1])
-        for array in (expected, slack, units, sizes):
-            array[-1] *= scale if array is expected else abs(scale)
+    mass = common_factor(observed[-1], errors[-1], expected[-1], slack[-1]) if free_mass else 1
+    expected[-1] *= mass
+    for array in (slack, units, sizes):
+        array[-1] *= abs(mass)
     # Among fixed decimals, a small weight's digits are counted against the large ones.
     units[-1] = np.maximum(
         units[-1], np.minimum(errors[-1] * gmpy2.exp10(data.weights.digits - 1), units[-1].max())
     )
-    return Entries(observed, expected, errors + slack, sizes, units, places)
+    return Entries(observed, expected, errors + slack, sizes, units, places, mass)
 
 
-def _scale(observed: Reals, errors: Reals, expected: Reals, slack: Reals) -> Any:
+def common_factor(observed: Reals, errors: Reals, expected: Reals, slack: Reals) -> Any:
     """A factor on the weights that fits the most of them, and so all if any does."""
     ratios, reach = observed / expected, (errors + abs(observed) * slack / expected) / expected
     ends = sorted([*((low, -1) for low in ratios - reach), *((high, 1) for high in ratios + reach)])

@@ -68,20 +68,20 @@ def gauss_counts(data: RuleData) -> tuple[int, ...]:
     """The nodes on each axis, if the rule is a full tensor grid. A node with a typo is not one more."""
     if len(data.axes) == 1:
         return (len(data),)
-    repeated = [max(1, int(np.sum(np.bincount(axis.index) > 1))) for axis in data.axes]
-    nearly = [np.bincount(axis.index) for axis in data.axes]
-    typical = [round(len(data) / np.median(counts[counts > 0])) for counts in nearly]
+    uses = [np.bincount(axis.index) for axis in data.axes]
+    repeated = [max(1, int(np.sum(rows > 1))) for rows in uses]
+    typical = [round(len(data) / np.median(rows[rows > 0])) for rows in uses]
+    for counts in (data.counts, repeated, typical):
+        if math.prod(counts) == len(data):
+            return tuple(counts)
+    # A typo adds a value to an axis. Two axes of a small grid may each explain it, and then neither is believed.
     one_less = [[m - (i == axis) for i, m in enumerate(data.counts)] for axis in range(len(data.axes))]
-    # Two axes of a small grid may each explain it, and then neither is believed.
-    one_less = fitting if len(fitting := [m for m in one_less if math.prod(m) == len(data)]) == 1 else []
-    return next(
-        (
-            tuple(counts)
-            for counts in (data.counts, repeated, typical, *one_less)
-            if math.prod(counts) == len(data)
-        ),
-        (),
-    )
+    fitting = [counts for counts in one_less if math.prod(counts) == len(data)]
+    if len(fitting) == 1:
+        return tuple(fitting[0])
+    # A typo that recurs, such as a lost sign, may make two values one, which is then used twice as often.
+    by_rarest = [len(data) // int(rows[rows > 0].min()) for rows in uses]
+    return tuple(by_rarest) if math.prod(by_rarest) == len(data) else ()
 
 
 def gauss_degree(laws: Sequence[Law], counts: Sequence[int]) -> float:

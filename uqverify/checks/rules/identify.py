@@ -4,7 +4,6 @@ A candidate scores the degree to which it is exact, less what it took to fit it:
 normal law, so only the degrees past those are evidence.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,14 +13,19 @@ import gmpy2
 
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.rules.data import RuleData
+from uqverify.checks.rules.entries import near_rough_nodes
 from uqverify.checks.rules.exam import Exam, examine
 from uqverify.checks.rules.fitting import RECIPES, Fit, fits
+from uqverify.checks.rules.matching import as_partial_rule, paired_entries, weights_are_permuted
 from uqverify.errors import InputError
 from uqverify.model.laws import to_law
 from uqverify.model.laws.base import Law
 
 GLANCE = 9
 """Candidates are first compared up to this degree."""
+
+CONVINCING = 3
+"""A score that numbers which are no rule do not reach by chance."""
 
 _STANDARD = (
     "Uniform(-1, 1)",
@@ -33,7 +37,8 @@ _STANDARD = (
 _COMMON = ("Normal", "Uniform", "Exponential", "Gamma", "Beta")
 _ODD_MASS = 3
 _RIVALS = 3
-_MOST_WITH_A_TYPO = 200
+_MOST_WITH_A_FAULT = 200
+_MOST_AXES = 12
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,19 @@ def candidates(data: RuleData, whole: bool = True, glance: bool = False) -> list
                 fit = Fit(candidate.law, 0, 0, partial(list, candidate.nearby))
                 found[i] = _tried(data, fit, candidate.penalty, None)
                 best = max(best, found[i].degree)
-        found = sorted([*found, *_with_a_typo(data, found)], key=lambda c: (-c.score, c.penalty))
+        found = sorted([*found, *_faulty_standard_tables(data, found)], key=lambda c: (-c.score, c.penalty))
     return [candidate for candidate in found if candidate.score >= 1]
+
+
+def is_rule_of_some_law(data: RuleData) -> bool:
+    """Whether some law fits each column of nodes too well for chance."""
+    if data.not_finite() or not data.mass > data.mass_error:
+        return False
+    for axis in range(min(len(data.axes), _MOST_AXES)):
+        found = candidates(data.marginal(axis), whole=len(data.axes) == 1, glance=True)
+        if not found or found[0].score < CONVINCING:
+            return False
+    return True
 
 
 @cache
@@ -116,10 +132,17 @@ def _tried(data: RuleData, fit: Fit, penalty: float, highest: int | None) -> Can
     return Candidate(fit.law, tuple(fit.nearby) if highest else (), degree(exam), penalty)
 
 
-def _with_a_typo(data: RuleData, found: list[Candidate]) -> Iterator[Candidate]:
-    """A standard Gauss table with a wrong entry or two is still that table."""
-    short = max((c.degree for c in found), default=0) < 2 * len(data) - 1
-    for fit in _standard() if short and 2 < len(data) <= _MOST_WITH_A_TYPO else ():
-        entries = examine(data, [fit.law], free_mass=True).entries
-        if entries and 0 < entries.off.sum() <= 2:
-            yield Candidate(fit.law, (), math.floor(2 * len(data) - 1 - entries.off.sum()), 0)
+def _faulty_standard_tables(data: RuleData, found: list[Candidate]) -> Iterator[Candidate]:
+    """A standard Gauss table is still that table with a typo or two, a lost row, or its weights out of order."""
+    top = 2 * len(data) - 1
+    if not 2 < len(data) <= _MOST_WITH_A_FAULT or any(candidate.degree >= top for candidate in found):
+        return
+    for law in (fit.law for fit in _standard()):
+        if near_rough_nodes(data, law, len(data)) >= 0.5:
+            entries = paired_entries(data, [law], [len(data)], free_mass=True)
+            if entries is not None and 0 < entries.off.sum() <= 2:
+                yield Candidate(law, (), top - int(entries.off.sum()), 0)
+            elif entries is not None and weights_are_permuted(entries.with_mass(data.mass, data)):
+                yield Candidate(law, (), top - 2, 0)
+        elif as_partial_rule(data, [law], None):
+            yield Candidate(law, (), top - 1, 0)

@@ -28,6 +28,13 @@ CANCELLATION = 100
 """Raw moments in float64 lose up to this many eps of their own size, and at least its inverse square."""
 STANDS_OUT = 5
 """An entry is named as the wrong one only if it is off by this many times its allowance."""
+LONE_ERROR_ULPS = 8
+"""Among entries that are right to the digits shown, one is a typo if it is off by this many eps of its column's
+largest entry, beyond its own rounding."""
+LONE_FACTOR = 20
+"""So is one that is off by this many times its own rounding."""
+TINY_WEIGHT = 1e-8
+"""A lost weight under this may have been dropped on purpose."""
 GROSS = 1e-3
 """An audit tells errors past this share from slighter ones. It changes no verdict."""
 NOISE = 1e-9

@@ -11,7 +11,7 @@ from uqverify.arithmetic.numerals import to_float
 from uqverify.errors import InputError, unknown
 from uqverify.files.tables.blocks import Block, is_whole
 
-_COUNTER_NAME = re.compile(r"#|i|j|k|no\.?|nr\.?|row|id|idx|eval_id|term|unnamed.*", re.I)
+COUNTER_NAME = re.compile(r"#|i|j|k|no\.?|nr\.?|row|id|idx|eval_id|term|unnamed.*", re.I)
 
 
 def is_text(column: Any) -> bool:
@@ -28,7 +28,7 @@ def floats(column: Any) -> np.typing.NDArray[np.float64]:
 
 def is_counter(block: Block, place: int) -> bool:
     """Whether a column only numbers the rows."""
-    column, named = block.columns[place], bool(block.names) and _COUNTER_NAME.fullmatch(block.names[place])
+    column, named = block.columns[place], bool(block.names) and COUNTER_NAME.fullmatch(block.names[place])
     if is_text(column) or not all(map(is_whole, column[:3])) or np.any(np.diff(floats(column[:3])) != 1):
         return False
     values = floats(column)

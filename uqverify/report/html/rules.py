@@ -1,6 +1,5 @@
 """The page for `check rule`."""
 
-from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -8,9 +7,9 @@ from matplotlib.axes import Axes
 
 from uqverify import limits
 from uqverify.checks.rules.check import RuleVerdict
+from uqverify.checks.rules.file_check import FileVerdict, JudgedRule
 from uqverify.checks.verdict import all_causes, overall
 from uqverify.errors import InputError
-from uqverify.files.rule_file import FiledRule, RuleFile
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.report.figures import degrees, style
 from uqverify.report.figures.given import GivenRule
@@ -23,10 +22,11 @@ from uqverify.report.html.explorers import MOST_NODES, nodes_slider
 from uqverify.report.layout import counted, shorten
 
 
-def rules_page(name: str, file: RuleFile, verdicts: Sequence[RuleVerdict], normalize: bool) -> Page:
+def rules_page(name: str, file: FileVerdict, normalize: bool) -> Page:
     """Of several rules, the worst is drawn, and of those the largest."""
-    checks, several = [check for verdict in verdicts for check in verdict.checks], len(verdicts) > 1
-    titles = [f"rule {k}" + f" ({rule.label})" * bool(rule.label) for k, rule in enumerate(file.rules, 1)]
+    verdicts, labels = [rule.verdict for rule in file.rules], [rule.table.label for rule in file.rules]
+    checks, several = file.checks, len(verdicts) > 1
+    titles = [f"rule {k} ({label})" if label else f"rule {k}" for k, label in enumerate(labels, 1)]
     shown = min(
         range(len(verdicts)), key=lambda k: (blocks.SEVERITY.index(verdicts[k].status), -verdicts[k].points)
     )
@@ -35,8 +35,11 @@ def rules_page(name: str, file: RuleFile, verdicts: Sequence[RuleVerdict], norma
         for title, verdict in zip(titles, verdicts, strict=True)
         for check in blocks.faulty(verdict.checks)
     ]
-    notes = [
-        f"{title}: " * several + note for title, v in zip(titles, verdicts, strict=True) for note in v.notes
+    notes = file.shared_notes + [
+        f"{title}: {note}" if several else note
+        for title, verdict in zip(titles, verdicts, strict=True)
+        for note in verdict.notes
+        if note not in file.shared_notes
     ]
     subject: list[Block] = [Text(f"{name}: {' '.join(file.reading)}")]
     if several:
@@ -57,7 +60,7 @@ def rules_page(name: str, file: RuleFile, verdicts: Sequence[RuleVerdict], norma
         + f" Degree of exactness: {_degree(verdict)}." * (not several and verdict.distinct > 0),
         blocks.findings(faults, all_causes(checks), notes),
         Section("The rules" if several else "The rule", subject),
-        _figures(file.rules[shown], verdict, normalize),
+        _figures(file.rules[shown], normalize),
     )
 
 
@@ -94,9 +97,10 @@ def _facts(verdict: RuleVerdict) -> Facts:
     return Facts([(name, text) for name, text in rows.items() if text])
 
 
-def _figures(filed: FiledRule, verdict: RuleVerdict, normalize: bool) -> list[Section]:
+def _figures(rule: JudgedRule, normalize: bool) -> list[Section]:
+    verdict = rule.verdict
     try:
-        given = GivenRule.judged(filed.data, verdict, normalize)
+        given = GivenRule.judged(rule.data, verdict, normalize)
     except InputError as error:
         return [Section("Figures", [Text(f"No figure: {error}", "aside")])]
     columns = given.columns(None)

@@ -1,124 +1,150 @@
-"""`single-entry`: one number is wrong, and the rest are right."""
+"""`single-entry`: one number is wrong, wherever it recurs, and the rest are right."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from uqverify.checks.misreadings import textbook_log_masses
-from uqverify.checks.rules.basis import mean_and_std, products_at
 from uqverify.checks.rules.causes.suspect import Finding, Suspect
-from uqverify.checks.rules.entries import Entries, against
-from uqverify.checks.rules.residuals import Summer
-from uqverify.checks.tolerance import EPS, STANDS_OUT, stands_out
+from uqverify.checks.rules.entries import Entries, against, gauss_table
+from uqverify.checks.rules.typos import (
+    Typo,
+    WrongFactor,
+    find_typo,
+    find_wrong_factor,
+    is_beyond_rounding,
+    to_digits_shown,
+)
+from uqverify.checks.tolerance import STANDS_OUT, stands_out
 from uqverify.checks.verdict import Cause
 
-_TRIED = 4
-_MOST_PRODUCTS = 2 * 10**7
+_MOST_FOR_FACTORS = 5_000
 
 
 def single_entry(suspect: Suspect) -> Iterator[Finding]:
-    entries = suspect.exam.entries
+    """In a table of a Gauss rule. `entry_fit` has the same for other rules."""
+    entries, data = suspect.gauss_entries, suspect.data
     if entries is None:
-        yield from _by_residuals(suspect)
         return
-    for found, renormalised in _readings(suspect, entries):
-        columns, rows = np.nonzero(found.off)
-        if len(rows) == 1 or _is_mirror_pair(found, columns, rows):
-            column, row = found.worst
-            clear = stands_out(found.errors / found.allowances)
-            if clear or not renormalised:
-                also = (
-                    " So is its mirror image." * (len(rows) == 2)
-                    + " The rest were then rescaled." * renormalised
-                )
-                cause = _cause(suspect, column, row, found.expected[column, row], also)
-                yield Finding((cause,), 1 + renormalised + (len(rows) - 1) * 2 + (0 if clear else 9))
+    for compared, rescaled in _comparisons(suspect, entries):
+        shown = to_digits_shown(compared, data, rescaled)
+        if not compared.off.any() or (typo := find_typo(compared, data)) is None:
+            continue
+        others_as_shown = np.array_equal(shown.off, compared.off)
+        is_clear = stands_out(compared.errors / compared.allowances)
+        if rescaled and not suspect.free_mass:
+            if is_clear:
+                yield Finding((_cause(suspect, compared, typo, " The rest were then rescaled."),), 2)
                 return
+            continue
+        cause = _cause(suspect, compared, typo)
+        if is_clear or others_as_shown:
+            # A lone row is no evidence, and a weight of 0 may have been dropped on purpose.
+            decisive = len(data) > 1 and compared.observed[-1][typo.rows[0]] != 0
+            yield Finding((cause,), 1 if len(typo.rows) == 1 else 3, decisive)
+        else:
+            yield Finding((cause,), 10)
+        return
+    if cause_within_room := lone_typo(suspect):
+        yield Finding((cause_within_room,), 1, decisive=True)
+    else:
+        yield from _with_a_digit_too_many(suspect, entries)
+        yield from _wrong_factor(suspect, entries)
 
 
-def _readings(suspect: Suspect, entries: Entries) -> Iterator[tuple[Entries, bool]]:
-    data, laws, counts = suspect.data, suspect.laws, suspect.exam.counts
-    yield entries, False
-    wrong = np.flatnonzero(entries.off.any(axis=0))
-    if len(laws) == 1 and len(wrong) > 1:
-        # A node that jumps over others moves each of them one place along.
-        rows = np.argsort(entries.places[0])
-        span = rows[entries.places[0][wrong].min() : entries.places[0][wrong].max() + 1]
-        for shift in (1, -1):
-            places = entries.places.copy()
-            places[0, span] = np.roll(places[0, span], shift)
-            yield against(data, laws, counts, places, suspect.free_mass), False
-    if not suspect.free_mass and len(data) > 2 and abs(data.mass - 1) <= data.mass_error + 1e-13:
-        yield against(data, laws, counts, entries.places, True), True
+def lone_typo(suspect: Suspect) -> Cause | None:
+    """A typo so small that the room for arithmetic excuses it, among entries that are right to the digits shown."""
+    entries, data = suspect.gauss_entries, suspect.data
+    if entries is None or len(data) < 2:
+        return None
+    shown = to_digits_shown(entries, data, suspect.free_mass)
+    if not shown.off.any():
+        return None
+    # A free mass is fitted to the most weights, which may be the wrong ones, so the usual masses come first.
+    known = [to_digits_shown(c, data, False) for c, free in _comparisons(suspect, entries) if not free]
+    for compared in (*known, shown):
+        typo = find_typo(compared, data)
+        if typo and is_beyond_rounding(typo, compared, data):
+            return _cause(suspect, compared, typo)
+    return None
 
 
-def _is_mirror_pair(found: Entries, columns: Any, rows: Any) -> bool:
-    """As when half of a symmetric table is typed, and the rest is made from it."""
-    if len(rows) != 2 or columns[0] != columns[1] or len(found.places) > 1 or found.places.shape[1] < 4:
-        return False
-    mirrored = found.places[0, rows].sum() == found.places.shape[1] - 1
-    return bool(mirrored and len(set(abs(found.observed[columns[0], rows]))) == 1)
-
-
-def _cause(suspect: Suspect, column: int, row: int, right: Any, more: str = "") -> Cause:
-    data = suspect.data
-    what = (
-        "weight"
-        if column == len(data.axes)
-        else "node"
-        if len(data.axes) == 1
-        else f"coordinate {column + 1}"
-    )
-    measured, digits = data.columns[column], max(data.columns[column].digits, 4)
-    seen = measured.values[measured.index[row]]
-    message = (
-        f"The {what} in {suspect.lines[row]} is {seen:.{digits}g}: change it to {right:.{digits}g}.{more}"
-    )
-    return Cause("single-entry", message)
-
-
-def _by_residuals(suspect: Suspect) -> Iterator[Finding]:
-    """A wrong weight shows in the mass, and a wrong coordinate in a mean. The next degrees say which row it is."""
-    data, laws, degree = suspect.data, suspect.laws, 2 + (len(suspect.laws) < 4)
-    mass = 1.0
+def _comparisons(suspect: Suspect, entries: Entries) -> Iterator[tuple[Entries, bool]]:
+    """The table beside the Gauss rule at each mass that it may have, and whether that mass was fitted to it."""
+    data, laws = suspect.data, suspect.laws
     if suspect.free_mass:
-        # Only the mass of a textbook table is known without trusting every weight.
-        masses = [math.exp(min(mass, 700)) for mass in (0.0, *textbook_log_masses(laws))]
-        mass = min(masses, key=lambda mass: abs(data.mass / mass - 1))
-        data = data.with_column(len(laws), data.weights.mapped(0, 1 / mass, 4 * EPS * (mass != 1)))
-    found = Summer(data, laws).residuals(laws, degree)
-    if len(found.degrees) * len(data) > _MOST_PRODUCTS:
+        for mass in suspect.usual_masses:
+            yield entries.with_mass(mass, data), False
+        yield entries, True
         return
-    errors, allowances = found.errors.astype(float), found.allowances.astype(float) + 1e-300
-    x, weights = [axis.floats for axis in data.axes], data.weights.floats
+    yield entries, False
+    if len(data) > 2 and abs(data.mass - 1) <= data.mass_error + 1e-13:
+        yield against(data, laws, suspect.gauss_counts, entries.places, free_mass=True), True
 
-    def values(columns: list[Any]) -> Any:
-        tables = [products_at(law, degree, column) for law, column in zip(laws, columns, strict=True)]
-        return np.prod([table[k] for table, k in zip(tables, found.degrees.T, strict=True)], axis=0)
 
-    first = [k for k, degrees in enumerate(found.degrees) if degrees.sum() == 1]
-    k = 0 if abs(errors[0]) > allowances[0] else max(first, key=lambda k: abs(errors[k]) / allowances[k])
-    if not abs(errors[k]) > STANDS_OUT * allowances[k]:
+def _with_a_digit_too_many(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
+    """An entry with a doubled digit makes its whole column seem ten times as precise as it is."""
+    data = suspect.data
+    for place, column in enumerate(data.columns):
+        if not entries.off[place].any():
+            continue
+        shorter = data.with_column(
+            place, replace(column, errors=10 * column.errors, digits=column.digits - 1)
+        )
+        compared = against(shorter, suspect.laws, suspect.gauss_counts, entries.places, suspect.free_mass)
+        typo = find_typo(compared, shorter)
+        if typo and (compared.errors / compared.allowances).max() > STANDS_OUT:
+            yield Finding((_cause(suspect, compared, typo),), 2)
+            return
+
+
+def _wrong_factor(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
+    if len(suspect.data) > _MOST_FOR_FACTORS:
         return
-    column = int(np.argmax(found.degrees[k])) if k else len(laws)
-    with np.errstate(all="ignore"):
-        steps = mean_and_std(laws[column])[1] / data.weights.rows if k else np.ones(len(data), dtype=object)
-        moved = [*x[:column], x[column] - errors[k] * steps.astype(float), *x[column + 1 :]] if k else x
-        explained = weights * (values(x) - values(moved)) if k else errors[0] * values(x)
-        misfit = np.nan_to_num(
-            (np.abs(errors[:, None] - explained) / allowances[:, None]).max(axis=0), nan=np.inf
-        )
-    repairs = {}
-    for row in np.argsort(misfit)[:_TRIED].tolist():
-        right = data.columns[column].rows[row] - found.errors[k] * steps[row]
-        changed = data.with_column(
-            column, data.columns[column].with_entry(row, right, abs(found.allowances[k] * steps[row]))
-        )
-        if np.isfinite(misfit[row]) and suspect.repaired(changed, evidence=3):
-            repairs[tuple(axis.index[row] for axis in data.axes)] = _cause(
-                suspect, column, row, right * (1 if k else mass)
-            )
-    if len(repairs) == 1:
-        yield Finding(tuple(repairs.values()), 1.5)
+    for compared, fitted in _comparisons(suspect, entries):
+        if found := find_wrong_factor(compared, fitted):
+            yield Finding((_factor_cause(suspect, compared, found),), 2)
+            return
+
+
+def _factor_cause(suspect: Suspect, entries: Entries, found: WrongFactor) -> Cause:
+    axis, digits = found.axes[0], max(suspect.data.weights.digits - 2, 4)
+    node = entries.expected[axis, found.row]
+    right = gauss_table(suspect.laws[axis], suspect.gauss_counts[axis])[1][entries.places[axis, found.row]]
+    where = suspect.column_name(axis) if len(found.axes) == 1 else "each column"
+    signed = f"+-{abs(node):.6g}" if found.mirrored else f"{node:.6g}"
+    return Cause(
+        "single-entry",
+        f"The weights are wrong by one factor wherever {where} has the node {signed}, as in "
+        f"{suspect.lines[found.row]}. In the one-dimensional rule with a mass of 1, that node's weight is "
+        f"{right * found.factor:.{digits}g}: change it to {right:.{digits}g}.",
+    )
+
+
+def _cause(suspect: Suspect, entries: Entries, typo: Typo, more: str = "") -> Cause:
+    first = int(np.argmin(typo.rows))
+    column, row = int(typo.columns[first]), int(typo.rows[first])
+    right = entries.expected[column, row]
+    return wrong_entry_cause(suspect, column, row, right, len(typo.rows) - 1, more)
+
+
+def wrong_entry_cause(
+    suspect: Suspect, column: int, row: int, right: Any, repeats: int = 0, more: str = ""
+) -> Cause:
+    """The entry in that column and row should be `right`, and the same number stands in `repeats` more places."""
+    data = suspect.data
+    if column == len(data.axes):
+        what = "weight"
+    elif len(data.axes) == 1:
+        what = "node"
+    else:
+        what = f"coordinate {column + 1}"
+    measured = data.columns[column]
+    seen, digits = measured.values[measured.index[row]], max(measured.digits, 4)
+    message = f"The {what} in {suspect.lines[row]} is {seen:.{digits}g}: change it to {right:.{digits}g}."
+    if repeats == 1 and len(data.axes) == 1:
+        message += " So is its mirror image."
+    elif repeats:
+        message += f" The same wrong number stands in {repeats} more place{'s' if repeats > 1 else ''}."
+    return Cause("single-entry", message + more)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from operator import ne
 from typing import Any
 
 import gmpy2
@@ -15,8 +14,10 @@ from uqverify.checks.rules.causes.suspect import Finding, Suspect, reach
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.exam import Exam, examine
 from uqverify.checks.rules.fitting import Fit, fits, recipes_for
-from uqverify.checks.rules.identify import GLANCE, has_textbook_mass
+from uqverify.checks.rules.identify import CONVINCING, GLANCE, candidates, has_textbook_mass
 from uqverify.checks.verdict import Cause
+
+_MOST_AXES = 6
 
 
 def known_slip(suspect: Suspect) -> Iterator[Finding]:
@@ -55,6 +56,28 @@ def fitted_law(suspect: Suspect) -> Iterator[Finding]:
         yield Finding(_causes(suspect, slip, exam), 1 + used)
 
 
+def other_family(suspect: Suspect) -> Iterator[Finding]:
+    """The rule is right for a law of another family, in one column or in several."""
+    data, laws = suspect.data, list(suspect.laws)
+    if not abs(data.mass) > data.mass_error or len(laws) > _MOST_AXES:
+        return
+    nearby = []
+    for axis, law in enumerate(suspect.laws):
+        marginal = data.marginal(axis)
+        own = examine(marginal, [law], free_mass=True, highest=GLANCE).degree
+        found = candidates(marginal, whole=len(laws) == 1, glance=True)
+        if found and found[0].score >= CONVINCING and found[0].degree > own + 1:
+            laws[axis] = found[0].law
+            nearby += [(axis, other) for other in found[0].nearby]
+    if tuple(laws) == suspect.laws:
+        return
+    variants = [[*laws[:axis], other, *laws[axis + 1 :]] for axis, other in nearby]
+    options: dict[str, Any] = {"laws": laws, "free_mass": True, "evidence": CONVINCING}
+    if exam := suspect.repaired(**options) or suspect.repaired(**options, nearby=variants):
+        slip = Misreading("other-parameters", tuple(laws), "Check the law that the rule was built for.")
+        yield Finding(_causes(suspect, slip, exam), 4.5)
+
+
 def _merit(marginal: RuleData, fit: Fit) -> tuple[float, int]:
     exam = examine(
         marginal, [fit.law], free_mass=True, highest=GLANCE, nearby=[[other] for other in fit.nearby]
@@ -64,16 +87,19 @@ def _merit(marginal: RuleData, fit: Fit) -> tuple[float, int]:
 
 def _causes(suspect: Suspect, slip: Misreading, exam: Exam) -> tuple[Cause, ...]:
     data = suspect.data
-    cause = Cause(
-        slip.code, f"The rule is exact {reach(exam)} for {slip.instead_of(suspect.laws)}. {slip.advice}"
-    )
+    wrong = [axis for axis, law in enumerate(suspect.laws) if slip.laws[axis] != law]
+    message = f"The rule is exact {reach(exam)} for {slip.instead_of(suspect.laws)}"
+    if len(wrong) < len(suspect.laws):
+        message += f", in {' and '.join(map(suspect.column_name, wrong))} alone"
+    cause = Cause(slip.code, f"{message}. {slip.advice}")
     physicists = slip.code == "physicists-hermite"
     # That slip's advice divides the weights by sqrt(pi) for each input that it befell.
-    mass = gmpy2.sqrt(gmpy2.const_pi()) ** sum(map(ne, slip.laws, suspect.laws))
+    mass = gmpy2.sqrt(gmpy2.const_pi()) ** len(wrong)
     if suspect.free_mass or (physicists and _sums_to(data, mass)):
         return (cause,)
     if _sums_to(data, 1):
-        return (replace(cause, message=cause.message + " Here the weights sum to 1 already." * physicists),)
+        remark = " Here the weights sum to 1 already." if physicists else ""
+        return (replace(cause, message=cause.message + remark),)
     return cause, Cause("weight-scale", rescaled(data))
 
 

@@ -1,11 +1,17 @@
-"""`weight-scale`: the weights are right but for one factor."""
+"""One column is right but for a factor: `weight-scale` for the weights, and `other-parameters` for nodes."""
 
 from collections.abc import Iterator
 
+import gmpy2
+
+from uqverify.checks.rules.basis import mean_and_std
 from uqverify.checks.rules.causes.suspect import Finding, Suspect, reach
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.identify import has_textbook_mass
+from uqverify.checks.tolerance import STANDS_OUT, room
 from uqverify.checks.verdict import Cause
+
+_MOST_AXES = 30
 
 
 def rescaled(data: RuleData) -> str:
@@ -21,3 +27,34 @@ def weight_scale(suspect: Suspect) -> Iterator[Finding]:
     if exam := suspect.repaired(free_mass=True, evidence=1 if familiar or suspect.claim else 2):
         message = f"{rescaled(data)} The rule is then exact {reach(exam)}."
         yield Finding((Cause("weight-scale", message),), 0 if familiar and len(data) > 2 else 1)
+
+
+def node_scale(suspect: Suspect) -> Iterator[Finding]:
+    """One column of nodes is in other units. The factor is what makes its mean square right."""
+    data = suspect.data
+    if not abs(data.mass) > data.mass_error:
+        return
+    weights = data.weights.rows / data.mass
+    weight_errors = data.weights.row_errors / abs(data.mass) + abs(weights) * data.mass_error / abs(data.mass)
+    for axis, law in enumerate(suspect.laws[:_MOST_AXES]):
+        column, (mean, std) = data.axes[axis], mean_and_std(law)
+        x = column.rows
+        square = (weights * x * x).sum()
+        if not square > 0:
+            continue
+        factor = gmpy2.sqrt((mean**2 + std**2) / square)
+        doubt = (weight_errors * x * x + 2 * abs(weights * x) * column.row_errors).sum() / square / 2
+        if abs(factor - 1) <= STANDS_OUT * (doubt + room(data.counts, data.eps)):
+            continue
+        # About a mean of zero, degree 2 was fitted and degree 3 comes by symmetry.
+        evidence = 3 if abs(mean) > doubt * std or data.counts[axis] <= 2 else 4
+        if exam := suspect.repaired(
+            data.with_column(axis, column.mapped(0, factor, doubt)), evidence=evidence
+        ):
+            digits = max(min(int(-gmpy2.log10(doubt + 1e-15)) - 1, 10), 3)
+            message = (
+                f"The nodes in {suspect.column_name(axis)} are {1 / factor:.{digits}g} times the right ones, as if in "
+                f"other units. Divided by that, the rule is exact {reach(exam)}."
+            )
+            yield Finding((Cause("other-parameters", message),), 4.25)
+            return

@@ -1,0 +1,158 @@
+"""`single-entry` in a rule that is not Gauss's: the wrong number is solved for from the errors at low degrees."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import gmpy2
+import numpy as np
+from numpy.typing import NDArray
+
+from uqverify.arithmetic.floats import Floats
+from uqverify.checks.rules.basis import mean_and_std
+from uqverify.checks.rules.causes.entry import wrong_entry_cause
+from uqverify.checks.rules.causes.low_degrees import LowDegrees, low_degrees, telling_degree
+from uqverify.checks.rules.causes.suspect import Finding, Suspect
+from uqverify.checks.rules.data import RuleData
+from uqverify.checks.verdict import Cause
+
+_TRIED = 4
+_MOST_DISTINCT = 400
+# A wrong value is solved for from one polynomial, so the errors that it leaves in the others may be this large.
+_LOOSE_FIT = 1e3
+
+
+def fitted_entry(suspect: Suspect) -> Iterator[Finding]:
+    entries = suspect.gauss_entries
+    if entries is not None and entries.off.mean() < 0.25:
+        return
+    for low in low_degrees(suspect, telling_degree(suspect)):
+        with np.errstate(all="ignore"):
+            if cause := _one_entry(suspect, low):
+                yield Finding((cause,), 1.5)
+                return
+            if cause := _recurring_entry(suspect, low):
+                yield Finding((cause,), 3.5)
+                return
+
+
+def _one_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
+    """A wrong weight shows in the mass, and a wrong coordinate in a mean. The next degrees say which row it is."""
+    data, x, dimension = low.data, low.nodes, len(low.laws)
+    if abs(low.errors[0]) > low.allowances[0]:
+        column, polynomial = dimension, 0
+        steps = np.ones(len(data), dtype=object)
+        explained = low.errors[0] * low.values(x)
+    else:
+        means = [low.mean_polynomial(axis) for axis in range(dimension)]
+        column = int(np.argmax(np.abs(low.errors[means]) / low.allowances[means]))
+        polynomial = means[column]
+        steps = mean_and_std(low.laws[column])[1] / data.weights.rows
+        moved = list(x)
+        moved[column] = x[column] - low.errors[polynomial] * steps.astype(float)
+        explained = data.weights.floats * (low.values(x) - low.values(moved))
+    if not low.is_plainly_wrong(polynomial):
+        return None
+
+    misfit, causes = low.misfit(explained), {}
+    for row in np.argsort(misfit)[:_TRIED].tolist():
+        right = data.columns[column].rows[row] - low.residuals.errors[polynomial] * steps[row]
+        doubt = abs(low.residuals.allowances[polynomial] * steps[row])
+        changed = data.with_column(column, data.columns[column].with_entry(row, right, doubt))
+        if np.isfinite(misfit[row]) and suspect.repaired(changed, evidence=3):
+            # Rows at the same point are one place for the fault.
+            point = tuple(axis.index[row] for axis in data.axes)
+            scale = low.mass if column == dimension else 1
+            causes[point] = wrong_entry_cause(suspect, column, row, right * scale)
+    return next(iter(causes.values())) if len(causes) == 1 else None
+
+
+@dataclass(frozen=True)
+class _Recurrence:
+    """A `value` that stands in several places. By column and row, `signs` is 1 or -1 there, and 0 elsewhere."""
+
+    value: Any
+    signs: NDArray[np.int8]
+
+
+def _recurring_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
+    data, dimension = low.data, len(low.laws)
+    if not any(map(low.is_plainly_wrong, range(len(low.errors)))):
+        return None
+    in_weights = low.is_plainly_wrong(0)
+    columns = [dimension] if in_weights else list(range(dimension))
+    if sum(len(data.columns[column].values) for column in columns) > _MOST_DISTINCT:
+        return None
+    solve = _solve_for_weight if in_weights else _solve_for_node
+    fits = [fit for found in _recurrences(data, columns) for fit in solve(low, found)]
+
+    causes = []
+    for misfit, found, right, doubt in sorted(fits, key=lambda fit: fit[0])[:_TRIED]:
+        # A mirrored pair of nodes is solved for at degree 2, and has degree 3 by its symmetry.
+        evidence = 5 if np.any(found.signs < 0) else 3
+        if misfit < _LOOSE_FIT and suspect.repaired(_replaced(data, found, right, doubt), evidence=evidence):
+            row, column = (int(k[0]) for k in np.nonzero(found.signs.T))
+            right *= int(found.signs[column, row]) * (low.mass if in_weights else 1)
+            causes.append(wrong_entry_cause(suspect, column, row, right, np.count_nonzero(found.signs) - 1))
+    return causes[0] if len(causes) == 1 else None
+
+
+def _recurrences(data: RuleData, columns: list[int]) -> Iterator[_Recurrence]:
+    """Each number that recurs in one of those columns or in all of them, with one sign or with both."""
+    table = np.array([column.floats for column in data.columns])
+    seen = set()
+    for column in columns:
+        for value in data.columns[column].values:
+            same, opposite = table == float(value), (table == -float(value)) & (table != 0)
+            for pattern in (same.astype(np.int8), same.astype(np.int8) - opposite):
+                for among in ([column], columns):
+                    signs = np.zeros_like(pattern)
+                    signs[among] = pattern[among]
+                    if np.count_nonzero(signs) > 1 and (key := (signs != 0).tobytes()) not in seen:
+                        seen.add(key)
+                        yield _Recurrence(value, signs)
+
+
+_Fit = tuple[float, _Recurrence, Any, Any]
+"""What is left of the errors in allowances, the number, its right value, and the doubt in that."""
+
+
+def _solve_for_weight(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
+    rows = np.flatnonzero(found.signs[-1])
+    if np.all(found.signs >= 0):
+        excess = low.residuals.errors[0] / len(rows)
+        explained = float(excess) * low.values([x[rows] for x in low.nodes]).sum(axis=1, keepdims=True)
+        yield low.misfit(explained)[0], found, found.value - excess, low.residuals.allowances[0] / len(rows)
+
+
+def _solve_for_node(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
+    """The errors up to degree 2 are quadratic in the shift of the number, so three shifts give each exactly."""
+    rows = np.flatnonzero(found.signs.any(axis=0))
+    signs, weights = found.signs[:-1, rows], low.data.weights.floats[rows]
+    points = np.array(low.nodes)[:, rows]
+    unit = float(mean_and_std(low.laws[int(np.argmax(signs.any(axis=1)))])[1])
+
+    def sums(shift: float) -> Floats:
+        return np.asarray(low.values(list(points + shift * unit * signs)) @ weights)
+
+    before, now, after = sums(-1), sums(0), sums(1)
+    slopes, curvatures = (after - before) / 2, (after + before) / 2 - now
+    quadratic = low.residuals.degrees.sum(axis=1) <= 2
+    k = int(np.argmax(np.where(quadratic, np.abs(low.errors) / low.allowances, 0)))
+    for shift in np.roots([curvatures[k], slopes[k], low.errors[k]]):
+        if shift.imag == 0:
+            slope = abs(slopes[k] + 2 * curvatures[k] * shift.real)
+            doubt = unit * (low.allowances[k] / slope + 1e-13 * abs(shift.real))
+            misfit = low.misfit((now - sums(shift.real))[:, None])[0]
+            yield misfit, found, found.value + gmpy2.mpfr(unit * shift.real), gmpy2.mpfr(doubt)
+
+
+def _replaced(data: RuleData, found: _Recurrence, right: Any, doubt: Any) -> RuleData:
+    for place, signs in enumerate(found.signs):
+        for sign in (1, -1):
+            if len(rows := np.flatnonzero(signs == sign)):
+                column = data.columns[place].with_entry(int(rows[0]), sign * right, doubt)
+                index = column.index.copy()
+                index[rows] = index[rows[0]]
+                data = data.with_column(place, replace(column, index=index))
+    return data
