@@ -4,4 +4,4 @@ A *subject* is a module of this package with two functions, `correct(seed)` and 
 `cases.Case` that depends on the seed alone. Right values never come from uqverify.
 """
 
-SUBJECTS = ("expansions", "statistics")
+SUBJECTS = ("rules", "expansions", "statistics")

@@ -125,6 +125,14 @@ class _Candidate:
         return all(rule.verdict.status != "fail" for rule in self._outcome)
 
     @property
+    def is_gauss(self) -> bool:
+        """Whether its rules are Gauss rules of the user's law, one of them of more than two nodes."""
+        if isinstance(self._outcome, InputError):
+            return False
+        verdicts = [rule.verdict for rule in self._outcome]
+        return all(v.is_gauss for v in verdicts) and any(v.points > 2 and not v.identified for v in verdicts)
+
+    @property
     def has_table_fault(self) -> bool:
         """Whether it is a right rule but for a typo, a lost row or the order of its weights."""
         if isinstance(self._outcome, InputError):
@@ -192,7 +200,11 @@ def _judge_rules(rules: Sequence[tuple[RuleTable, RuleData]], claim: Claim) -> l
 
 
 def _choose(candidates: list[_Candidate]) -> _Candidate:
-    first, *others = candidates = [c for c in candidates if not _mirrors_a_whole_rule(c, candidates)]
+    def is_open(candidate: _Candidate) -> bool:
+        return not _mirrors_a_whole_rule(candidate, candidates)
+
+    first = next(filter(is_open, candidates))
+    others = candidates[candidates.index(first) + 1 :]
     if not others and not first.reading.refusal:
         return first
     # An identified measure is fitted to the rule, so passing under it is not enough.
@@ -201,12 +213,12 @@ def _choose(candidates: list[_Candidate]) -> _Candidate:
         return first
     for other in others:
         is_equal = is_trusted and other.reading.penalty == first.reading.penalty and not other.reading.half
-        if (is_equal or other.is_no_accident) and other.meets_claim:
+        if (is_equal or other.is_no_accident) and other.meets_claim and is_open(other):
             return other
     if first.reading.refusal:
         raise InputError(first.reading.refusal)
 
-    tied = [first, *(other for other in others if _is_tied(other.reading, first.reading))]
+    tied = [first, *(other for other in others if _is_tied(other.reading, first.reading) and is_open(other))]
     for candidate in tied if len(tied) > 1 else ():
         if candidate.is_no_accident or candidate.has_table_fault:
             return candidate
@@ -218,7 +230,7 @@ def _choose(candidates: list[_Candidate]) -> _Candidate:
 def _mirrors_a_whole_rule(candidate: _Candidate, candidates: list[_Candidate]) -> bool:
     """Any rule on (0, 1) is also half of one on (-1, 1). A table that is a rule as it stands is judged so."""
     half = candidate.reading
-    if not half.half or half.stated_half:
+    if not half.half or half.stated_half or candidate.is_gauss:
         return False
     return any(
         not whole.reading.half

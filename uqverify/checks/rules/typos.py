@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.entries import Entries, common_factor
-from uqverify.checks.tolerance import LONE_ERROR_ULPS, LONE_FACTOR, NODE_ULPS
+from uqverify.checks.tolerance import LONE_FACTOR, NODE_ULPS, lone_error_room
 
 # A number that keeps this many digits other than 0 around one wrong digit is not off by a scale factor.
 _TELLING_DIGITS = 4
@@ -73,8 +73,10 @@ def find_typo(entries: Entries, data: RuleData) -> Typo | None:
 
 def _one_keystroke_apart(seen: Any, true: Any, digits: int) -> bool:
     """Whether one digit was changed, added or left out, or two were exchanged."""
-    typed, meant = (f"{float(abs(x)):.{min(digits, 15) - 1}e}".split("e")[0] for x in (seen, true))
-    if sum(digit not in ".0" for digit in meant) <= _TELLING_DIGITS:
+    (typed, power), (meant, right_power) = (
+        f"{float(abs(x)):.{min(digits, 15) - 1}e}".split("e") for x in (seen, true)
+    )
+    if power != right_power or sum(digit not in ".0" for digit in meant) <= _TELLING_DIGITS:
         return False
     start = next((k for k, (a, b) in enumerate(zip(typed, meant, strict=True)) if a != b), len(meant))
     # The last digit is left out of the comparison, since the two may have been rounded apart.
@@ -88,13 +90,13 @@ def _one_keystroke_apart(seen: Any, true: Any, digits: int) -> bool:
 def is_beyond_rounding(typo: Typo, shown: Entries, data: RuleData) -> bool:
     """Whether a lone error, which the room for arithmetic would excuse, is too large for a sound code to make alone.
 
-    `shown` is the comparison to the digits shown. Rounding errors come in all entries together. One may show
-    alone in the last digit, but it is then a few eps of its column's largest entry, and barely shows.
+    `shown` is the comparison to the digits shown. Rounding errors come in all entries together, so the
+    largest may show alone only if it is small, and barely shows.
     """
     column, row = typo.columns[0], typo.rows[0]
     error, allowance = shown.errors[column, row], shown.allowances[column, row]
-    largest = abs(shown.expected[column]).max()
-    if error - allowance > LONE_ERROR_ULPS * data.eps * largest:
+    room = lone_error_room((shown.places.max(axis=1) + 1).tolist(), column == len(data.axes), data.eps)
+    if error - allowance > room * abs(shown.expected[column]).max():
         return True
     return bool(error > LONE_FACTOR * (allowance + shown.units[column, row] * data.eps))
 

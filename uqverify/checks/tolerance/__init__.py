@@ -28,11 +28,9 @@ CANCELLATION = 100
 """Raw moments in float64 lose up to this many eps of their own size, and at least its inverse square."""
 STANDS_OUT = 5
 """An entry is named as the wrong one only if it is off by this many times its allowance."""
-LONE_ERROR_ULPS = 8
-"""Among entries that are right to the digits shown, one is a typo if it is off by this many eps of its column's
-largest entry, beyond its own rounding."""
-LONE_FACTOR = 20
-"""So is one that is off by this many times its own rounding."""
+LONE_FACTOR = 50
+"""Among entries that are right to the digits shown, one that is off by this many times its own rounding is a typo.
+In the rules of NumPy, SciPy and LAPACK with up to 64 nodes, a lone error reaches 21 times."""
 TINY_WEIGHT = 1e-8
 """A lost weight under this may have been dropped on purpose."""
 GROSS = 1e-3
@@ -61,6 +59,15 @@ def room(counts: Sequence[int], eps: Any = EPS) -> Any:
 def weight_room(counts: Sequence[int], offset: Any, eps: Any) -> Any:
     """More for the weights of a law whose mean is `offset` stds from zero: a sound code may not centre it."""
     return min(max(counts) * offset, 5_000) * eps
+
+
+def lone_error_room(counts: Sequence[int], is_weight: bool, eps: Any) -> Any:
+    """How far a sound code's entry may be off alone, as a share of its column's largest entry.
+
+    In the same rules, a node is off alone by up to 0.16 m eps, and a weight by up to 0.46 m^2 eps.
+    """
+    m = max(counts)
+    return ((m * m if is_weight else m) + len(counts)) * eps
 
 
 def printed(digits: int) -> tuple[float, float]:

@@ -95,26 +95,24 @@ def _readings(
     largest = [Columns(block) for block in sorted(layout.blocks, key=len, reverse=True)[:_MOST_BLOCKS]]
     for roles in largest[0].roles(choices, inputs, weights_apart):
         first_columns = [floats(block.columns[roles.nodes[0]]) for block in layout.blocks]
+        weights = [floats(block.columns[roles.weight]) for block in layout.blocks]
+        of_split = form.split_penalty(first_columns, weights, len(roles.nodes))
         whole = Reading(
             layout.blocks,
             roles.nodes,
             roles.weight,
-            penalty=layout.penalty + roles.penalty + form.split_penalty(first_columns),
+            penalty=layout.penalty + roles.penalty + of_split,
             refusal=layout.refusal or roles.refusal,
         )
-        # The one-node rule, whose node is 0, is its own half.
-        one_sided = (
-            len(roles.nodes) == 1
-            and form.may_be_half(largest[0].values[roles.nodes[0]])
-            and all(form.may_be_half(x) or not x.any() for x in first_columns)
-        )
+        one_sided = len(roles.nodes) == 1 and all(map(form.is_one_sided, first_columns))
         marked = any(block.plus_minus for block in layout.blocks) and choices.half is None
         if choices.half or (marked and one_sided):
             if one_sided:
                 yield _with_looks(replace(whole, half=True, stated_half=True), largest)
             continue
         yield _with_looks(whole, largest)
-        if one_sided and choices.half is None and centred is not False:
+        may_be_half = one_sided and form.may_be_half(largest[0].values[roles.nodes[0]])
+        if may_be_half and choices.half is None and centred is not False:
             looks = fmean(
                 form.half_penalty(rule.values[roles.nodes[0]], rule.values[roles.weight], bool(centred))
                 for rule in largest

@@ -35,47 +35,47 @@ _FUNCTIONS: tuple[Callable[[Floats, Floats], Floats], ...] = (
 # Four printed digits agree this well. The few rows that may disagree hold a typo, or have lost their digits.
 _AGREEMENT = 2e-3
 _SHARE_THAT_MAY_DISAGREE = 1 / 3
-_FEWEST_VALUES = 3
 _MOST_ROWS = 2_000
 
 
 def is_known_function(column: Floats, x: Floats, w: Floats) -> bool:
-    """Whether the column is a multiple of one of the usual functions of the nodes `x` and the weights `w`."""
+    """Whether the column is one of the usual functions of the nodes `x` and the weights `w`, or a multiple of one."""
     if len(column) > _MOST_ROWS:
         return False
     with np.errstate(all="ignore"):
-        return any(_equals(column, f) or is_multiple(column, f) for f in (f(x, w) for f in _FUNCTIONS))
+        functions = np.array([function(x, w) for function in _FUNCTIONS])
+        # One value that agrees is evidence if no factor was fitted to it.
+        return _one_agrees(column, functions, 1) or _one_agrees(column, _scaled_to(column, functions), 3)
 
 
 def is_multiple(column: Floats, other: Floats) -> bool:
     with np.errstate(all="ignore"):
-        ratios = column / other
-        ratios = ratios[np.isfinite(ratios) & (ratios != 0)]
-        if not len(ratios):
-            return False
-        return _agrees(column, np.median(ratios) * other, _FEWEST_VALUES - 1)
+        return _one_agrees(column, _scaled_to(column, other[None]), 2)
 
 
 def is_affine_image(column: Floats, x: Floats) -> bool:
-    """Whether the column is a + b x, for some b other than 0."""
+    """Whether the column is a + b x, for some b other than 0. Any two values are, so it takes three."""
     with np.errstate(all="ignore"):
-        slopes = np.diff(column) / np.diff(x)
-        slopes = slopes[np.isfinite(slopes)]
-        if not len(slopes) or not (slope := np.median(slopes)):
-            return False
-        centred = column - np.median(column - slope * x)
-        # A large shift would hide any disagreement, so the columns are compared without it.
-        return _agrees(centred, slope * x, _FEWEST_VALUES, floor=_AGREEMENT * np.ptp(column) / 10)
+        (slope,) = _median_ratios(np.diff(column), np.diff(x)[None])
+        shifts = column - slope * x
+        close = np.abs(shifts - np.median(shifts)) <= _AGREEMENT * np.ptp(column)
+    return bool(np.mean(~close) <= _SHARE_THAT_MAY_DISAGREE and len(np.unique(column[close])) > 2)
 
 
-def _equals(column: Floats, other: Floats) -> bool:
-    return _agrees(column, other, 1)
+def _scaled_to(column: Floats, candidates: Floats) -> Floats:
+    return np.asarray(_median_ratios(column, candidates)[:, None] * candidates)
 
 
-def _agrees(column: Floats, other: Floats, fewest_values: int, floor: float = 0.0) -> bool:
-    """Agreement counts only if it is seen at enough different values. At 0 and 1, many functions agree."""
-    close = np.abs(column - other) <= _AGREEMENT * np.abs(column) + floor
-    if np.mean(~close) > _SHARE_THAT_MAY_DISAGREE:
-        return False
-    values = set(np.abs(column[close]).tolist()) - {0.0, 1.0} if not floor else set(column[close].tolist())
-    return len(values) >= fewest_values
+def _median_ratios(column: Floats, candidates: Floats) -> Floats:
+    """For each row of `candidates`, the median of the ratios that are finite and not 0; NaN if there is none."""
+    ratios = np.column_stack([column / candidates, np.full(len(candidates), np.nan)])
+    usable = np.isfinite(ratios) & (ratios != 0)
+    ordered = np.sort(np.where(usable, ratios, np.nan), axis=1)
+    return np.asarray(ordered[np.arange(len(ordered)), usable.sum(axis=1) // 2])
+
+
+def _one_agrees(column: Floats, candidates: Floats, fewest_values: int) -> bool:
+    """Whether a row of `candidates` agrees with the column at enough values. At 0 and 1, many functions agree."""
+    close = np.abs(column - candidates) <= _AGREEMENT * np.abs(column)
+    mostly = close[np.mean(~close, axis=1) <= _SHARE_THAT_MAY_DISAGREE]
+    return any(len(set(np.abs(column[rows]).tolist()) - {0.0, 1.0}) >= fewest_values for rows in mostly)

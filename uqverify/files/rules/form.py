@@ -33,6 +33,7 @@ _UNSORTED = 1.5
 _NO_GRID = 1.5
 _TOO_FEW_POINTS = 2.0
 _NEEDLESS_SPLIT = 3.0
+_UNEQUAL_MASSES = 1.0
 _UNLIKE_A_HALF = 1.0
 
 # The integrals of the Legendre and the two Hermite weight functions, and of the two Chebyshev ones.
@@ -52,16 +53,35 @@ def rule_penalty(nodes: Sequence[Floats], weights: Floats, half: bool) -> float:
         return _weight_penalty(weights, mass, len(nodes)) + of_nodes
 
 
-def split_penalty(first_columns: Sequence[Floats]) -> float:
-    """The penalty for taking blocks as several rules, though their nodes run on in order from one to the next."""
-    if len(first_columns) > 1 and not _steps_against_the_trend(np.concatenate(first_columns)):
+def split_penalty(first_columns: Sequence[Floats], weights: Sequence[Floats], dimension: int) -> float:
+    """The penalty for taking blocks as several rules. Their nodes should start again, and each have its own mass."""
+    if len(first_columns) == 1:
+        return 0.0
+    x, w = np.concatenate(first_columns), np.concatenate(weights)
+    if not _steps_against_the_trend(x):
         return _NEEDLESS_SPLIT
-    return 0.0
+    halves = all(is_one_sided(part) for part in first_columns)
+
+    def has_familiar_mass(x: Floats, w: Floats) -> bool:
+        mirrored = halves and _is_familiar(_mirrored_mass(x, w), dimension)
+        return mirrored or _is_familiar(float(w.sum()), dimension)
+
+    with np.errstate(all="ignore"):
+        masses = np.array([part.sum() for part in weights])
+        if np.mean([*map(has_familiar_mass, first_columns, weights)]) > 0.5:
+            return 0.0
+        if has_familiar_mass(x, w):
+            return _NEEDLESS_SPLIT
+        return 0.0 if np.allclose(masses, masses[0], rtol=_MASS_DIGITS, atol=0) else _UNEQUAL_MASSES
+
+
+def is_one_sided(x: Floats) -> bool:
+    return bool(np.all(x >= 0) or np.all(x <= 0))
 
 
 def may_be_half(x: Floats) -> bool:
-    """Whether the nodes lie on one side of zero."""
-    return bool(x.any() and (np.all(x >= 0) or np.all(x <= 0)))
+    """Whether the nodes are distinct, and lie on one side of zero. The one-node rule at 0 has no half."""
+    return is_one_sided(x) and bool(x.any()) and len(np.unique(x)) == len(x)
 
 
 def half_penalty(x: Floats, weights: Floats, centred: bool) -> float:
@@ -72,11 +92,12 @@ def half_penalty(x: Floats, weights: Floats, centred: bool) -> float:
     order = np.argsort(np.abs(x))
     x, weights = np.abs(x)[order], weights[order]
     with np.errstate(all="ignore"):
+        if centred:
+            has_own_centre = np.mean(np.isclose(weights, weights[::-1], rtol=_MASS_DIGITS, atol=0)) > 0.5
+            return _UNLIKE_A_HALF if has_own_centre and len(x) > 1 else -_UNLIKE_A_HALF
         # A whole rule's weights mostly rise and then fall. From the centre of a symmetric one, they only fall.
         rises = np.count_nonzero(np.diff(weights) >= 0)
         falling = rises == 0 or (rises == 1 and len(x) > 3 and weights[0] > 1.2 * weights[-1])
-        if centred:
-            return -_UNLIKE_A_HALF if falling else _UNLIKE_A_HALF / 2
         # Near the centre, a symmetric rule's nodes are about evenly spaced: 0, h, 2h or h, 3h, 5h.
         starts_at_centre = len(x) > 2 and (x[0] == 0 or 0.3 < x[0] / x[1] < 0.42)
     if falling and starts_at_centre and (x[-1] <= 1 or not _is_familiar(float(weights.sum()), 1)):

@@ -127,7 +127,8 @@ class Columns:
     def _derived(self, places: list[int], weight: int) -> list[int]:
         """Those of `places` that were computed from the weights and from another of them."""
         derived: list[int] = []
-        if len(places) > MOST_COLUMNS:
+        # A few long rows are a transposed table, in which some pair of columns would agree by chance.
+        if len(places) > (MOST_COLUMNS if self.block.names else min(MOST_COLUMNS, len(self.block))):
             return derived
         for place in reversed(places):
             sources = [source for source in places if source != place and source not in derived]
@@ -141,7 +142,9 @@ class Columns:
         cites_source = len(words) > 1 and (self.names[node] in words or self.names[weight] in words)
         if cites_source and re.search(r"[(*^/]", self.names[place]):
             return True
-        if is_known_function(column, x, w):
+        # Values that repeat are a grid's, whose other coordinates stand on the same side of the weights.
+        beside_a_grid = len(np.unique(x)) < len(x) - 1 and (place < weight) == (node < weight)
+        if not beside_a_grid and is_known_function(column, x, w):
             return True
         # Beside the nodes, a shifted and scaled copy of them may as well be a second coordinate.
         if is_affine_image(column, x) and (cites_source or node < weight < place):

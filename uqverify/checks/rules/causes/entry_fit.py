@@ -17,22 +17,30 @@ from uqverify.checks.rules.data import RuleData
 from uqverify.checks.verdict import Cause
 
 _TRIED = 4
-_MOST_DISTINCT = 400
+_MOST_DISTINCT, _MOST_AXES, _HIGHEST_DEGREE = 400, 3, 10
 # A wrong value is solved for from one polynomial, so the errors that it leaves in the others may be this large.
 _LOOSE_FIT = 1e3
+# What float64 leaves of a fitted coefficient or a root that should be zero, as a share of the largest.
+_NOISE = 1e-13
 
 
 def fitted_entry(suspect: Suspect) -> Iterator[Finding]:
     entries = suspect.gauss_entries
-    if entries is not None and entries.off.mean() < 0.25:
+    if suspect.gauss or (entries is not None and entries.off.mean() < 0.25):
         return
     for low in low_degrees(suspect, telling_degree(suspect)):
         with np.errstate(all="ignore"):
             if cause := _one_entry(suspect, low):
                 yield Finding((cause,), 1.5)
                 return
+    # The weights at one node of a sparse grid may cancel, so that it shows only at a higher degree.
+    degree = telling_degree(suspect)
+    if len(suspect.laws) <= _MOST_AXES:
+        degree = int(min(max(degree, suspect.exam.sound + 2), _HIGHEST_DEGREE))
+    for low in low_degrees(suspect, degree):
+        with np.errstate(all="ignore"):
             if cause := _recurring_entry(suspect, low):
-                yield Finding((cause,), 3.5)
+                yield Finding((cause,), 2.75)
                 return
 
 
@@ -88,8 +96,8 @@ def _recurring_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
 
     causes = []
     for misfit, found, right, doubt in sorted(fits, key=lambda fit: fit[0])[:_TRIED]:
-        # A mirrored pair of nodes is solved for at degree 2, and has degree 3 by its symmetry.
-        evidence = 5 if np.any(found.signs < 0) else 3
+        # A mirrored pair of nodes is solved for at an even degree, and has the next by its symmetry.
+        evidence = max(low.first_wrong_degree + (2 if np.any(found.signs < 0) else 1), 3)
         if misfit < _LOOSE_FIT and suspect.repaired(_replaced(data, found, right, doubt), evidence=evidence):
             row, column = (int(k[0]) for k in np.nonzero(found.signs.T))
             right *= int(found.signs[column, row]) * (low.mass if in_weights else 1)
@@ -108,7 +116,13 @@ def _recurrences(data: RuleData, columns: list[int]) -> Iterator[_Recurrence]:
                 for among in ([column], columns):
                     signs = np.zeros_like(pattern)
                     signs[among] = pattern[among]
-                    if np.count_nonzero(signs) > 1 and (key := (signs != 0).tobytes()) not in seen:
+                    # If its column has no other value but 0, a wrong scale looks the same.
+                    is_anchored = table[column][signs[column] == 0].any()
+                    if (
+                        is_anchored
+                        and np.count_nonzero(signs) > 1
+                        and (key := (signs != 0).tobytes()) not in seen
+                    ):
                         seen.add(key)
                         yield _Recurrence(value, signs)
 
@@ -126,7 +140,7 @@ def _solve_for_weight(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
 
 
 def _solve_for_node(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
-    """The errors up to degree 2 are quadratic in the shift of the number, so three shifts give each exactly."""
+    """The error on a polynomial is a polynomial in the number's shift. Its best root is taken."""
     rows = np.flatnonzero(found.signs.any(axis=0))
     signs, weights = found.signs[:-1, rows], low.data.weights.floats[rows]
     points = np.array(low.nodes)[:, rows]
@@ -135,16 +149,25 @@ def _solve_for_node(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
     def sums(shift: float) -> Floats:
         return np.asarray(low.values(list(points + shift * unit * signs)) @ weights)
 
-    before, now, after = sums(-1), sums(0), sums(1)
-    slopes, curvatures = (after - before) / 2, (after + before) / 2 - now
-    quadratic = low.residuals.degrees.sum(axis=1) <= 2
-    k = int(np.argmax(np.where(quadratic, np.abs(low.errors) / low.allowances, 0)))
-    for shift in np.roots([curvatures[k], slopes[k], low.errors[k]]):
-        if shift.imag == 0:
-            slope = abs(slopes[k] + 2 * curvatures[k] * shift.real)
-            doubt = unit * (low.allowances[k] / slope + 1e-13 * abs(shift.real))
-            misfit = low.misfit((now - sums(shift.real))[:, None])[0]
-            yield misfit, found, found.value + gmpy2.mpfr(unit * shift.real), gmpy2.mpfr(doubt)
+    degree, now = low.first_wrong_degree, sums(0)
+    at_degree = low.residuals.degrees.sum(axis=1) == degree
+    k = int(np.argmax(np.where(at_degree, np.abs(low.errors) / low.allowances, 0)))
+    shifts = np.linspace(-1, 1, degree + 1)
+    changes = np.array([sums(shift)[k] - now[k] for shift in shifts])
+    if not np.isfinite([*changes, low.errors[k]]).all():
+        return
+    error = np.polyfit(shifts, changes, degree)
+    error[np.abs(error) < _NOISE * np.abs(error).max()] = 0
+    error[-1] = low.errors[k]
+    roots = sorted((root.real for root in np.roots(error) if root.imag == 0), key=abs)
+    # A mirrored pair fits as well with its signs exchanged, so the least shift that fits is taken.
+    for shift in roots:
+        slope = abs(np.polyval(np.polyder(error), shift))
+        misfit = low.misfit((now - sums(shift))[:, None])[0]
+        if misfit < _LOOSE_FIT and slope:
+            doubt = unit * (low.allowances[k] / slope + _NOISE * abs(shift))
+            yield misfit, found, found.value + gmpy2.mpfr(unit * shift), gmpy2.mpfr(doubt)
+            return
 
 
 def _replaced(data: RuleData, found: _Recurrence, right: Any, doubt: Any) -> RuleData:

@@ -47,6 +47,13 @@ class LowDegrees:
     def is_plainly_wrong(self, polynomial: int) -> bool:
         return bool(abs(self.errors[polynomial]) > STANDS_OUT * self.allowances[polynomial])
 
+    @property
+    def first_wrong_degree(self) -> int:
+        """The lowest degree with an error that is plainly wrong. There must be one."""
+        return int(
+            self.residuals.degrees[np.abs(self.errors) > STANDS_OUT * self.allowances].sum(axis=1).min()
+        )
+
     def mean_polynomial(self, axis: int) -> int:
         """The number of the polynomial of degree 1 in that input."""
         degrees: Any = self.residuals.degrees

@@ -13,7 +13,6 @@ from uqverify.checks.rules.causes.scale import rescaled
 from uqverify.checks.rules.causes.suspect import Finding, Suspect
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.entries import Entries, against
-from uqverify.checks.rules.matching import weights_are_permuted
 from uqverify.checks.verdict import Cause
 
 Sources = NDArray[np.intp]
@@ -28,13 +27,13 @@ def permuted_gauss_weights(suspect: Suspect) -> Iterator[Finding]:
     data, entries = suspect.data, suspect.gauss_entries
     if entries is None or entries.off[:-1].any() or not entries.off[-1].any():
         return
-    sources = _by_size(entries.observed[-1], entries.expected[-1])
+    sources = _by_size(suspect, entries.expected[-1] / entries.mass)
     for free_mass in dict.fromkeys([suspect.free_mass, suspect.free_mass or suspect.may_rescale]):
         sorted_out = against(
             _reordered(data, sources), suspect.laws, suspect.gauss_counts, entries.places, free_mass
         )
         compared = entries.with_mass(sorted_out.mass, data)
-        if sorted_out.status != "pass" or not weights_are_permuted(compared) or _is_reversal(compared):
+        if sorted_out.status != "pass" or not compared.off.any() or _is_reversal(compared):
             continue
         causes = [_cause(suspect, np.flatnonzero(compared.off[-1]), sources)]
         if free_mass and not suspect.free_mass:
@@ -79,7 +78,7 @@ def _interpolatory_order(suspect: Suspect) -> Iterator[Sources]:
         if not np.isfinite(table).all():
             return
         right = right * np.linalg.lstsq(table, true_means(law, degree).astype(float), rcond=None)[0][place]
-    yield _by_size(data.weights.floats, right * np.sign(float(data.mass)))
+    yield _by_size(suspect, right)
 
 
 def _exchanges(suspect: Suspect) -> Iterator[Sources]:
@@ -99,11 +98,13 @@ def _exchanges(suspect: Suspect) -> Iterator[Sources]:
             yield sources
 
 
-def _by_size(seen: Floats, right: Floats) -> Sources:
-    """Give the smallest weight to the row that should have it, and so on."""
-    sources = np.empty(len(seen), dtype=np.intp)
-    sources[np.argsort(right, kind="stable")] = np.argsort(seen, kind="stable")
-    return sources
+def _by_size(suspect: Suspect, right: Floats) -> Sources:
+    """Give the smallest weight to the row that should have it, and so on. The `right` weights sum to 1."""
+    rows = np.unique(suspect.file_rows)
+    seen = suspect.data.weights.rows[rows] * (1 if suspect.data.mass > 0 else -1)
+    sources = np.arange(len(suspect.data))
+    sources[rows[np.argsort(right[rows], kind="stable")]] = rows[np.argsort(seen, kind="stable")]
+    return sources[suspect.file_rows]
 
 
 def _reordered(data: RuleData, sources: Sources) -> RuleData:
@@ -111,7 +112,7 @@ def _reordered(data: RuleData, sources: Sources) -> RuleData:
 
 
 def _cause(suspect: Suspect, wrong_rows: NDArray[np.intp], sources: Sources) -> Cause:
-    lines = suspect.lines
+    lines, wrong_rows = suspect.lines, np.unique(suspect.file_rows[wrong_rows])
     if len(wrong_rows) == 2:
         first, second = (lines[row] for row in wrong_rows)
         return Cause(

@@ -61,6 +61,9 @@ def other_family(suspect: Suspect) -> Iterator[Finding]:
     data, laws = suspect.data, list(suspect.laws)
     if not abs(data.mass) > data.mass_error or len(laws) > _MOST_AXES:
         return
+    # Where only digits are lost, some family with more parameters would take up the errors.
+    if suspect.exam.status(suspect.claim) != "fail":
+        return
     nearby = []
     for axis, law in enumerate(suspect.laws):
         marginal = data.marginal(axis)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import gmpy2
 import numpy as np
 
 from uqverify.checks.rules.basis import mean_and_std
@@ -74,26 +75,53 @@ def lost_row(suspect: Suspect) -> Iterator[Finding]:
             continue
         weight, weight_doubt = -low.residuals.errors[0], low.residuals.allowances[0]
         point, doubts = _lost_point(low, weight, weight_doubt)
-        # At a point that the table has, the same errors come from a wrong weight.
-        at_a_row = np.all(
-            [
-                abs(axis.rows - x) <= doubt
-                for axis, x, doubt in zip(low.data.axes, point, doubts, strict=True)
-            ],
-            axis=0,
-        )
-        is_vague = any(STANDS_OUT * d > mean_and_std(law)[1] for d, law in zip(doubts, low.laws, strict=True))
-        if at_a_row.any() or is_vague:
-            continue
-        *axes, weights = map(_with_row, low.data.columns, [*point, weight], [*doubts, weight_doubt])
-        if suspect.repaired(RuleData(tuple(axes), weights), evidence=3):
-            point = [x if abs(x) > doubt else 0 for x, doubt in zip(point, doubts, strict=True)]
-            digits = max(int(math.log10(abs(weight) / weight_doubt)), 2)
-            message = (
-                f"One row is lost. Add it, with {_row_text(suspect.data, point, low.mass * weight, digits)}."
-            )
-            yield Finding((Cause("missing-row", message),), 2.5)
+        if cause := _confirmed(suspect, low, [point], doubts, weight, weight_doubt):
+            yield Finding((cause,), 2.5)
             return
+        pair = _lost_pair(low, weight, weight_doubt) if suspect.is_half else None
+        if pair and (cause := _confirmed(suspect, low, *pair, weight / 2, weight_doubt)):
+            yield Finding((cause,), 3.5)
+            return
+
+
+def _confirmed(
+    suspect: Suspect,
+    low: LowDegrees,
+    points: list[list[Any]],
+    doubts: list[Any],
+    weight: Any,
+    weight_doubt: Any,
+) -> Cause | None:
+    """The cause, if the rule is right once those points are added, each with that weight."""
+    data = low.data
+    if any(STANDS_OUT * doubt > mean_and_std(law)[1] for doubt, law in zip(doubts, low.laws, strict=True)):
+        return None
+    for point in points:
+        # At a point that the table has, the same errors come from a wrong weight.
+        near = [abs(axis.rows - x) <= doubt for axis, x, doubt in zip(data.axes, point, doubts, strict=True)]
+        if np.all(near, axis=0).any():
+            return None
+        *axes, weights = map(_with_row, data.columns, [*point, weight], [*doubts, weight_doubt])
+        data = RuleData(tuple(axes), weights)
+    if not suspect.repaired(data, evidence=2 * len(points) + 1):
+        return None
+    shown = [x if abs(x) > doubt else 0 for x, doubt in zip(points[0], doubts, strict=True)]
+    digits = max(int(math.log10(abs(weight) / weight_doubt)), 2)
+    message = f"One row is lost. Add it, with {_row_text(suspect.data, shown, low.mass * weight, digits)}."
+    return Cause("missing-row", message + (" So is its mirror image." if len(points) == 2 else ""))
+
+
+def _lost_pair(low: LowDegrees, weight: Any, weight_doubt: Any) -> tuple[list[list[Any]], list[Any]] | None:
+    """Two nodes that share that weight, at one distance from the mean, as when a half table loses a row."""
+    if low.is_plainly_wrong(1):
+        return None
+    mean, std = mean_and_std(low.laws[0])
+    square = -low.residuals.errors[2] / weight
+    if not square > 0:
+        return None
+    distance = std * gmpy2.sqrt(square)
+    doubt = distance * (low.residuals.allowances[2] / square + weight_doubt) / abs(weight)
+    return [[mean + distance], [mean - distance]], [doubt]
 
 
 def _lost_point(low: LowDegrees, weight: Any, weight_doubt: Any) -> tuple[list[Any], list[Any]]:

@@ -1,6 +1,7 @@
 """One column is right but for a factor: `weight-scale` for the weights, and `other-parameters` for nodes."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import gmpy2
 
@@ -8,7 +9,7 @@ from uqverify.checks.rules.basis import mean_and_std
 from uqverify.checks.rules.causes.suspect import Finding, Suspect, reach
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.identify import has_textbook_mass
-from uqverify.checks.tolerance import STANDS_OUT, room
+from uqverify.checks.tolerance import EPS, STANDS_OUT, room
 from uqverify.checks.verdict import Cause
 
 _MOST_AXES = 30
@@ -46,8 +47,9 @@ def node_scale(suspect: Suspect) -> Iterator[Finding]:
         doubt = (weight_errors * x * x + 2 * abs(weights * x) * column.row_errors).sum() / square / 2
         if abs(factor - 1) <= STANDS_OUT * (doubt + room(data.counts, data.eps)):
             continue
-        # About a mean of zero, degree 2 was fitted and degree 3 comes by symmetry.
-        evidence = 3 if abs(mean) > doubt * std or data.counts[axis] <= 2 else 4
+        # About a mean of zero, degree 2 was fitted and degree 3 comes by symmetry. A round factor is no fit.
+        is_fitted = abs(mean) <= doubt * std and data.counts[axis] > 2 and not _is_round(factor, doubt)
+        evidence = 4 if is_fitted else 3
         if exam := suspect.repaired(
             data.with_column(axis, column.mapped(0, factor, doubt)), evidence=evidence
         ):
@@ -58,3 +60,9 @@ def node_scale(suspect: Suspect) -> Iterator[Finding]:
             )
             yield Finding((Cause("other-parameters", message),), 4.25)
             return
+
+
+def _is_round(factor: Any, doubt: Any) -> bool:
+    """Whether it is a power of ten, or is 2 or 1/2, to three digits at least."""
+    nearest = gmpy2.exp10(round(float(gmpy2.log10(factor))))
+    return doubt < 1e-3 and any(abs(factor / known - 1) <= doubt + EPS for known in (nearest, 2, 0.5))

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from uqverify import limits
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.rules.bounds import least_points
@@ -50,6 +53,18 @@ class Suspect:
 
     def column_name(self, axis: int) -> str:
         return self.columns[axis] if self.columns else f"column {axis + 1}"
+
+    @cached_property
+    def file_rows(self) -> NDArray[np.intp]:
+        """For each point, the first point from the same row of the file. In half a rule, a row gives two."""
+        if len(self.laws) > 1 or len(self.data) > _MOST_ROWS:
+            return np.arange(len(self.data))
+        _, first, row = np.unique(list(self.lines), return_index=True, return_inverse=True)
+        return np.asarray(first[row])
+
+    @property
+    def is_half(self) -> bool:
+        return bool(self.file_rows[-1] != len(self.data) - 1)
 
     @cached_property
     def textbook_masses(self) -> list[float]:
