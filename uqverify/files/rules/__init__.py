@@ -35,11 +35,14 @@ _MOST_BLOCKS = 8
 
 @dataclass(frozen=True)
 class RuleFile:
-    """`readings` are those that the form leaves open, the likeliest first. `skipped` lines hold no data."""
+    """`readings` are those that the form leaves open, the likeliest first.
+
+    `not_data` names the lines and the variables that hold numbers and were passed over.
+    """
 
     readings: list[Reading]
     weights_path: Path | None
-    skipped: list[int]
+    not_data: list[str]
 
     def description(self, reading: Reading) -> list[str]:
         """What a reading takes for what, a sentence each."""
@@ -52,8 +55,8 @@ class RuleFile:
             sentences.append("It is half of a symmetric rule: each node but 0 is taken with both signs.")
         if len(reading.blocks) > 1:
             sentences.append(f"It holds {len(reading.blocks)} rules.")
-        if self.skipped:
-            sentences.append(f"Not data: {line_numbers(self.skipped)}.")
+        if self.not_data:
+            sentences.append(f"Not data: {', '.join(self.not_data)}.")
         return sentences
 
 
@@ -86,7 +89,9 @@ def read_rule_file(
             _refuse_a_long_row(possible[0], inputs)
     readings.sort(key=lambda reading: reading.penalty)
     most = readings[0].penalty + form.OPEN
-    return RuleFile([reading for reading in readings if reading.penalty <= most], weights_path, sheet.skipped)
+    not_data = [line_numbers(sheet.skipped)] if sheet.skipped else []
+    left_open = [reading for reading in readings if reading.penalty <= most]
+    return RuleFile(left_open, weights_path, not_data + sheet.skipped_names)
 
 
 def _readings(
