@@ -7,11 +7,11 @@ import pytest
 import sympy
 from gmpy2 import mpfr
 from scipy import stats
+from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from uqverify.checks.rules import fitting
 from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.plausibility import Plausibility
 from uqverify.checks.tolerance.precision import working
 
 SHIFTED_BETA = stats.beta(2.5, 1.5, 3, 4), {"a": 2.5, "b": 1.5, "lower": 3, "upper": 7}

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
+from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import (
@@ -28,7 +29,6 @@ from tests.checks.suspects import (
 )
 from uqverify.checks.rules import identify
 from uqverify.checks.rules.identify import GLANCE, candidates, has_textbook_mass
-from uqverify.checks.rules.plausibility import Plausibility
 from uqverify.checks.tolerance.precision import working
 
 

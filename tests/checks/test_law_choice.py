@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import EXPONENTIAL, NORMAL, UNIFORM, column, table
@@ -15,7 +16,6 @@ from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.exam import Exam
 from uqverify.checks.rules.fitting import Fit
 from uqverify.checks.rules.identify import GLANCE, Candidate, candidates
-from uqverify.checks.rules.plausibility import Plausibility
 from uqverify.checks.tolerance.precision import working
 
 WIDE, POISSON = uq.Normal(0, 2), uq.Poisson(2)

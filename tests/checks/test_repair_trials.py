@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import stats
+from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import NORMAL, UNIFORM, column, rounded, said, suspect, table
@@ -15,7 +16,6 @@ from uqverify.checks.rules.causes import suspect as trials
 from uqverify.checks.rules.causes.suspect import Finding, Suspect
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.exam import Exam, Step
-from uqverify.checks.rules.plausibility import Plausibility
 from uqverify.checks.tolerance.precision import working
 from uqverify.checks.verdict import Cause
 

@@ -13,9 +13,9 @@ from tests.conformance.subjects import BROKEN, Plain
 from uqverify import testing
 from uqverify.conformance import samples
 from uqverify.conformance.battery import fixed_requests, judged, selection
+from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.protocol import FAMILIES, describe, law_of
 from uqverify.conformance.search import drawn
-from uqverify.conformance.second import answers as second
 from uqverify.conformance.subjects.interview import Answer
 from uqverify.conformance.subjects.serve import answer
 from uqverify.conformance.tasks import TASKS
@@ -71,7 +71,7 @@ def test_no_seed_fails_a_plain_subject_in_a_whole_audit(seed):
 
 
 @pytest.mark.libraries
-@pytest.mark.parametrize("subject", ["uqverify", second.answer], ids=["ourselves", "the second route"])
+@pytest.mark.parametrize("subject", ["uqverify", crosscheck.answer], ids=["ourselves", "the second route"])
 def test_every_family_can_be_passed(subject):
     found = uq.audit(subject, timeout=120)
     assert (found.status, found.findings) == ("pass", ())
@@ -82,7 +82,7 @@ def test_every_family_can_be_passed(subject):
 def test_the_second_route_agrees_with_the_oracle(family):
     tasks = ["distribution_moments", "polynomials", "sobol"]
     requests = [{"task": task} | next(TASKS[task].fixed(family, False)) for task in tasks]
-    assert [outcome(second.answer, request).status for request in requests] == ["pass"] * 3
+    assert [outcome(crosscheck.answer, request).status for request in requests] == ["pass"] * 3
 
 
 def test_we_pass_our_own_audit():

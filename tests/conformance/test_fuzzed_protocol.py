@@ -13,8 +13,8 @@ import uqverify as uq
 from tests.promise.schemas import validator
 from uqverify.conformance.adapters import for_uqverify
 from uqverify.conformance.baseline import baseline_text
+from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.offline import audit_replies
-from uqverify.conformance.second import answers as second
 from uqverify.conformance.tasks import TASKS
 from uqverify.report.audit import audit_fields, audit_text
 from uqverify.report.junit import junit_text
@@ -37,7 +37,7 @@ def exchange(task, family):
     """A small request, and the right reply."""
     requests = [{"task": task} | fields for fields in TASKS[task].fixed(family, False)]
     request = requests[1 if task in ("named_rule", "sparse_grid") else 2 if task == "gauss_rule" else 0]
-    reply = second.answer(request) or for_uqverify.answer(request)
+    reply = crosscheck.answer(request) or for_uqverify.answer(request)
     return json.loads(json.dumps([request, reply], default=lambda array: array.tolist()))
 
 

@@ -13,7 +13,7 @@ import pytest
 import uqverify as uq
 from uqverify.conformance.adapters import ADAPTERS
 from uqverify.conformance.battery import judged
-from uqverify.conformance.second.confirmation import is_confirmed
+from uqverify.conformance.crosscheck.confirmation import is_confirmed
 from uqverify.conformance.subjects.interview import Answer, Interview
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.conformance.tasks import TASKS

@@ -14,12 +14,12 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from uqverify.files.rule_file import Choices, read_rules
 
 import uqverify as uq
 from uqverify.drivers.dakota import result_value
 from uqverify.errors import InputError
 from uqverify.files.coefficient_file import read_coefficients
-from uqverify.files.rule_file import Choices, read_rules
 from uqverify.files.tables import read_sheet
 from uqverify.runs.failures import Failure
 

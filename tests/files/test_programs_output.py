@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy import special
 from typer.testing import CliRunner
+from uqverify.files.rule_file import Choices, read_rules
 
 import uqverify as uq
 from uqverify.cli import app
 from uqverify.files.coefficient_file import read_coefficients
-from uqverify.files.rule_file import Choices, read_rules
 from uqverify.quadrature.gauss import numeric_laws
 
 X, W = special.roots_legendre(8)

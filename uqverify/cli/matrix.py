@@ -28,7 +28,7 @@ def command(
     """Libraries against tasks and families as a Markdown page, with each finding confirmed."""
     from functools import cache
 
-    from uqverify.conformance.second.confirmation import is_confirmed
+    from uqverify.conformance.crosscheck.confirmation import is_confirmed
     from uqverify.conformance.subjects.interview import Interview
     from uqverify.conformance.subjects.launch import Subject
     from uqverify.files.text import require_replaceable, write_text

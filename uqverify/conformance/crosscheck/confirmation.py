@@ -4,8 +4,8 @@ from uqverify.checks.tolerance import DEGRADED, room
 from uqverify.checks.verdict import Status
 from uqverify.conformance.audit import DIGITS
 from uqverify.conformance.battery import judged
+from uqverify.conformance.crosscheck.answers import answer, worst_monomial
 from uqverify.conformance.protocol import Request
-from uqverify.conformance.second.answers import answer, worst_monomial
 from uqverify.conformance.subjects.interview import Answer, Interview
 from uqverify.conformance.tasks.named_rule import KINDS
 
