@@ -98,7 +98,7 @@ def test_parameters_that_are_not_round_cost_more_and_leave_room(size, decimals):
     found = candidates(table(rounded(laguerre(size, math.e), decimals)), whole=False)[0]
     assert (type(found.law), found.degree, found.penalty) == (uq.Gamma, 2 * size - 1, 3)
     assert float(found.law.shape) == pytest.approx(math.e, abs=1e3 * 10.0**-decimals)
-    assert all(0 < abs(other.shape * other.stretch - found.law.shape) < 1e-3 for other in found.nearby)
+    assert all(0 < abs(other.shape * other.scale - found.law.shape) < 1e-3 for other in found.nearby)
 
 
 def test_a_round_law_that_is_exact_needs_no_room():

@@ -62,6 +62,6 @@ def test_ill_conditioned_moments_still_give_the_bits_asked_for():
     law = Known("lognormal", (1, "1/1000"))
     ours = uq.Lognormal(mean=1, std="1/1000")
     found = solver.solve_nodes(ours, 6, 64)
-    shift, stretch = mp.mpf(str(ours.shift.evalf(40))), mp.mpf(str(ours.stretch.evalf(40)))
-    nodes = [shift + stretch * mp.mpf(x.str(30, radius=False)) for x in found]
+    shift, scale = mp.mpf(str(ours.shift.evalf(40))), mp.mpf(str(ours.scale.evalf(40)))
+    nodes = [shift + scale * mp.mpf(x.str(30, radius=False)) for x in found]
     assert distance(nodes, gauss(law, 6)[0]) < 2.0**-54

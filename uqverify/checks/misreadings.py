@@ -52,14 +52,14 @@ def misreadings(laws: Sequence[Law]) -> Iterator[Misreading]:
 
 def _same(a: Law, b: Law) -> bool:
     return a == b or (
-        a.classical is not None and (a.classical, a.shift, a.stretch) == (b.classical, b.shift, b.stretch)
+        a.classical is not None and (a.classical, a.shift, a.scale) == (b.classical, b.shift, b.scale)
     )
 
 
 def _slips(law: Law) -> Iterator[tuple[str, str, int, type[Law], dict[str, Any]]]:
     given, family, other = law.parameters, type(law), "other-parameters"
     if isinstance(law, Normal):
-        yield "physicists-hermite", _PHYSICISTS, 0, Normal, given | {"std": law.stretch / sympy.sqrt(2)}
+        yield "physicists-hermite", _PHYSICISTS, 0, Normal, given | {"std": law.scale / sympy.sqrt(2)}
         yield other, _STANDARD, 0, Normal, {"mean": 0, "std": 1}
         yield "physicists-hermite", _PHYSICISTS, 1, Normal, {"mean": 0, "std": 1 / sympy.sqrt(2)}
     for name in given.keys() & {"std", "sigma"}:
@@ -119,7 +119,7 @@ def _slips(law: Law) -> Iterator[tuple[str, str, int, type[Law], dict[str, Any]]
             "The scale and the rate were confused.",
             0,
             Gamma,
-            {"shape": law.shape, "scale": 1 / law.stretch},
+            {"shape": law.shape, "scale": 1 / law.scale},
         )
         yield other, _STANDARD, 0, Gamma, {"shape": law.shape, "scale": 1}
         yield (
@@ -127,7 +127,7 @@ def _slips(law: Law) -> Iterator[tuple[str, str, int, type[Law], dict[str, Any]]
             "A shape was taken for the weight's exponent, which is one less.",
             0,
             Gamma,
-            {"shape": law.shape + 1, "scale": law.stretch},
+            {"shape": law.shape + 1, "scale": law.scale},
         )
     if isinstance(law, Lognormal) and abs(next(iter(given.values()))) < 50 and list(given.values())[1] < 5:
         names = ("mu", "sigma") if "mean" in given else ("mean", "std")
@@ -149,9 +149,9 @@ def textbook_log_masses(laws: Sequence[Law]) -> list[float]:
     for law in laws:
         if law.classical is None:
             continue
-        exponents, stretch = (
+        exponents, scale = (
             [to_float(e) + 1 for e in law.classical.exponents],
-            to_float(sympy.log(law.stretch)),
+            to_float(sympy.log(law.scale)),
         )
         if law.classical.family == "hermite":
             mass, power = to_float(sympy.log(2 * sympy.pi) / 2), 1.0
@@ -160,5 +160,5 @@ def textbook_log_masses(laws: Sequence[Law]) -> list[float]:
         else:
             power = sum(exponents) - 1
             mass = float(betaln(exponents[0], exponents[1])) + power * to_float(sympy.log(2))
-        standard, physical = standard + mass, physical + mass + power * stretch
+        standard, physical = standard + mass, physical + mass + power * scale
     return [standard, physical]

@@ -88,7 +88,7 @@ def decorrelate(
     axes, mixtures = list(laws), {}
     rows: dict[int, dict[int, Number]] = {}
     pivots: dict[int, Number] = {}
-    scales = [law.stretch if isinstance(law, Normal) else sympy.S.One for law in laws]
+    scales = [law.scale if isinstance(law, Normal) else sympy.S.One for law in laws]
     normal = {}
     for (a, b), value in correlation.items():
         with about(f"{a}.{b}"):

@@ -16,7 +16,7 @@ _U = np.linspace(-12, 12, 321)
 
 def gaussian_covariance(a: Law, b: Law, correlation: Expr) -> Expr:
     """For normals and lognormals: the covariance of the variables, with each lognormal's logarithm for it."""
-    spread = [law.variation if isinstance(law, Lognormal) else law.stretch for law in (a, b)]
+    spread = [law.variation if isinstance(law, Lognormal) else law.scale for law in (a, b)]
     product = correlation * spread[0] * spread[1]
     return sympy.log(1 + product) if isinstance(a, Lognormal) and isinstance(b, Lognormal) else product
 
@@ -36,7 +36,7 @@ def normal_correlation(a: Law, b: Law, correlation: Expr) -> Expr:
             f"{a} and {b} cannot have a correlation of {target:g}: it must lie between {least:.4g} and {most:.4g}."
         )
     if isinstance(a, Normal | Lognormal) and isinstance(b, Normal | Lognormal):
-        spread = [law.sigma if isinstance(law, Lognormal) else law.stretch for law in (a, b)]
+        spread = [law.sigma if isinstance(law, Lognormal) else law.scale for law in (a, b)]
         return sympy.Rational(to_float(gaussian_covariance(a, b, correlation) / (spread[0] * spread[1])))
     from scipy.optimize import brentq
 

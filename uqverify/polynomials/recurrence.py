@@ -19,10 +19,10 @@ class Recurrence:
     a: list[Number]
     b: list[Number]
 
-    def mapped(self, shift: Number, stretch: Number) -> "Recurrence":
-        """The recurrence for shift + stretch * x."""
+    def mapped(self, shift: Number, scale: Number) -> "Recurrence":
+        """The recurrence for shift + scale * x."""
         return Recurrence(
-            [shift + stretch * a for a in self.a], [ONE, *(stretch * stretch * b for b in self.b[1:])]
+            [shift + scale * a for a in self.a], [ONE, *(scale * scale * b for b in self.b[1:])]
         )
 
     def monic(self, x: Number, degree: int) -> list[Number]:
@@ -87,7 +87,7 @@ def of_law(law: Law, highest_moment: int, lift: Lift) -> Recurrence:
     cost.require_steps(
         highest_moment**2, cost.length(moments) // 2, f"polynomials of degree {highest_moment // 2:,}"
     )
-    return from_moments(moments).mapped(lift(law.shift), lift(law.stretch))
+    return from_moments(moments).mapped(lift(law.shift), lift(law.scale))
 
 
 def ball_recurrence(law: Law, nodes: int, bits: int, extra_norm: bool = False) -> Recurrence:
@@ -107,4 +107,4 @@ def physical_recurrence(law: Law, order: int, bits: int) -> Recurrence:
     """Balls for the recurrence in the input's own variable, as far as the norm of p_order."""
     standard = ball_recurrence(law, order, bits, extra_norm=True)
     with ctx.workprec(bits):
-        return standard.mapped(arb(lift_ball(law.shift)), arb(lift_ball(law.stretch)))
+        return standard.mapped(arb(lift_ball(law.shift)), arb(lift_ball(law.scale)))

@@ -42,4 +42,4 @@ def leading_coefficient(
         total = sum(map(lift, law.classical.exponents))
         for k in range(1, degree + 1):
             standard = standard * (total + degree + k) / (2 * k)
-    return standard / lift(law.stretch) ** degree, ONE
+    return standard / lift(law.scale) ** degree, ONE

@@ -157,7 +157,7 @@ def clenshaw_curtis_polynomial(nodes: int, middle: Number, half: Number) -> list
 def interval_moments(law: Law, order: int, lift: Lift) -> list[Number]:
     """The moments of a bounded law once it is mapped to [-1, 1]."""
     half = (law.upper - law.lower) / 2
-    scale, offset = lift(law.stretch / half), lift((law.shift - law.lower) / half - 1)
+    scale, offset = lift(law.scale / half), lift((law.shift - law.lower) / half - 1)
     return shifted([m * scale**k for k, m in enumerate(law.standard_moments(order, lift))], offset)
 
 

@@ -45,11 +45,11 @@ def certify(law: Law, guesses: list[arb], bits: int) -> Enclosures | None:
         weights = [norm / (previous(root) * slope(root)) for root in roots]
         _confirm_moments(law, roots, weights)
 
-        shift, stretch = arb(lift_ball(law.shift)), arb(lift_ball(law.stretch))
-        nodes = [shift + stretch * root for root in roots]
+        shift, scale = arb(lift_ball(law.shift)), arb(lift_ball(law.scale))
+        nodes = [shift + scale * root for root in roots]
         # No ball has correct digits of a node that is exactly zero, so that is decided apart.
         near_zero = [i for i, node in enumerate(nodes) if node.contains(0)]
-        if len(near_zero) == 1 and _vanishes_at_zero(law, size, polynomial(-shift / stretch)):
+        if len(near_zero) == 1 and _vanishes_at_zero(law, size, polynomial(-shift / scale)):
             nodes[near_zero[0]] = arb(0)
     return Enclosures(tuple(nodes), tuple(weights))
 

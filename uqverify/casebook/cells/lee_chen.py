@@ -87,7 +87,7 @@ def _form(name: str, level: int, printed: str) -> Computed:
 
 def clutch_parameter(_: Table, row: str, __: str) -> Computed:
     beta, rayleigh = (problem("clutch-2").inputs[name] for name in ("x1", "x4"))
-    values = {"lower": beta.lower, "upper": beta.upper, "scale": rayleigh.stretch, "location": rayleigh.lower}
+    values = {"lower": beta.lower, "upper": beta.upper, "scale": rayleigh.scale, "location": rayleigh.lower}
     return Computed(Value.of(values[row.split()[1]]))
 
 

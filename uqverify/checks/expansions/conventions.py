@@ -45,7 +45,7 @@ def _generated_monic(law: Law, order: int) -> Floats:
 def _standard_monic(law: Law, order: int) -> Floats:
     if law.classical is None:
         return _scale_factors(law, order, "classical")
-    return _scale_factors(law, order, "monic") * to_float(law.stretch) ** np.arange(order + 1)
+    return _scale_factors(law, order, "monic") * to_float(law.scale) ** np.arange(order + 1)
 
 
 def physicists(law: Law, order: int) -> Floats:

@@ -33,7 +33,7 @@ def _recurrence(law: Law, order: int, bits: int) -> tuple[Reals, Reals]:
             standard = closed_form(law.classical, order + 1, lift_ball)
         else:
             standard = ball_recurrence(law, law.cap(order), bits, extra_norm=law.cap(order + 1) > order)
-        found = standard.mapped(lift_ball(law.shift), lift_ball(law.stretch))
+        found = standard.mapped(lift_ball(law.shift), lift_ball(law.scale))
         a, b = list(from_balls(found.a)), [gmpy2.sqrt(x) for x in from_balls(found.b)]
     return reals((a + a[-1:] * order)[:order]), reals((b + b[-1:] * order)[: order + 1])
 

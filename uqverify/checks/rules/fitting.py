@@ -104,7 +104,7 @@ def _truncated_like(law: Law, mean: Any, std: Any) -> Parameters:
 
     ends, start = (
         np.array([to_float(law.lower), to_float(law.upper)]),
-        [to_float(law.shift), to_float(law.stretch)],
+        [to_float(law.shift), to_float(law.scale)],
     )
 
     frozen: Any = truncnorm

@@ -31,7 +31,7 @@ def gaussian_mean(response: Response, product: Expr) -> Expr:
     def covariance(i: int, j: int) -> Expr:
         law, pair = laws[i], (inputs[min(i, j)].name, inputs[max(i, j)].name)
         if i == j:
-            return (law.sigma if isinstance(law, Lognormal) else law.stretch) ** 2
+            return (law.sigma if isinstance(law, Lognormal) else law.scale) ** 2
         return gaussian_covariance(law, laws[j], response.problem.correlation.get(pair, sympy.S.Zero))
 
     factors, c = take_apart(product, inputs), sympy.Matrix(len(y), len(y), covariance)

@@ -83,7 +83,7 @@ def _by_parts(piece: Piece, polynomial: Expr, c: Expr) -> Expr:
 @lru_cache(maxsize=256)
 def _derivative(law: Law, order: int) -> Expr:
     """E[x^order exp(c x)]."""
-    standard = law.generating_function(_C * law.stretch)
+    standard = law.generating_function(_C * law.scale)
     if standard is None or order > _MAX_DERIVATIVE:
         raise NoClosedFormError
     if order == 0:

@@ -32,7 +32,7 @@ class Classical:
 
 
 class Law(Distribution):
-    """An input distribution: x = shift + stretch * t, where the standard variable t has known moments.
+    """An input distribution: x = shift + scale * t, where the standard variable t has known moments.
 
     A family lists its `forms`, checks its parameters in `_setup`, and gives `standard_moments`. That is
     all that polynomials need. Other responses, and sampling, also need what `Distribution` asks for.
@@ -45,7 +45,7 @@ class Law(Distribution):
     may_be_infinite: ClassVar[tuple[str, ...]] = ()
 
     shift: Expr = sympy.S.Zero
-    stretch: Expr = sympy.S.One
+    scale: Expr = sympy.S.One
     classical: Classical | None = None
     atoms: int | None = None
     """The number of values that the law takes, where that is finite."""
@@ -81,9 +81,9 @@ class Law(Distribution):
     def moments(self, order: int, lift: Lift) -> list[Number]:
         """E[x^k] for k = 0 .. order."""
         self.require_room(order)
-        stretch = lift(self.stretch)
+        scale = lift(self.scale)
         return shifted(
-            [m * stretch**k for k, m in enumerate(self.standard_moments(order, lift))], lift(self.shift)
+            [m * scale**k for k, m in enumerate(self.standard_moments(order, lift))], lift(self.shift)
         )
 
     def require_room(self, order: int) -> None:

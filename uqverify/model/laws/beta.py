@@ -21,7 +21,7 @@ class Beta(Law):
 
     The density is proportional to (x - lower)^(a-1) (upper - x)^(b-1).
 
-    >>> Beta(5, 5, mean=0, std=1).stretch
+    >>> Beta(5, 5, mean=0, std=1).scale
     sqrt(11)
     """
 
@@ -44,12 +44,12 @@ class Beta(Law):
         self.classical = Classical("jacobi", (b - 1, a - 1))
         if std is None:
             self._require_ordered(lower, upper)
-            self.shift, self.stretch = (lower + upper) / 2, (upper - lower) / 2
+            self.shift, self.scale = (lower + upper) / 2, (upper - lower) / 2
         else:
             self._require_positive(std=std)
-            self.stretch = std * (a + b) * sympy.sqrt((a + b + 1) / (a * b)) / 2
-            self.shift = mean - self.stretch * (a - b) / (a + b)
-        self.lower, self.upper, self.edges = self.shift - self.stretch, self.shift + self.stretch, (a, b)
+            self.scale = std * (a + b) * sympy.sqrt((a + b + 1) / (a * b)) / 2
+            self.shift = mean - self.scale * (a - b) / (a + b)
+        self.lower, self.upper, self.edges = self.shift - self.scale, self.shift + self.scale, (a, b)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         total, gap = lift(self.a + self.b), lift(self.a - self.b)
@@ -62,11 +62,11 @@ class Beta(Law):
         if not (self.a.is_Integer and self.b.is_Integer and self.a + self.b <= 20):
             return None
         shape = (X - self.lower) ** (self.a - 1) * (self.upper - X) ** (self.b - 1)
-        mass = (2 * self.stretch) ** (self.a + self.b - 1) * sympy.gamma(self.b) / sympy.rf(self.a, self.b)
+        mass = (2 * self.scale) ** (self.a + self.b - 1) * sympy.gamma(self.b) / sympy.rf(self.a, self.b)
         return [Piece(self.lower, self.upper, shape / mass)]
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
-        near, total, width = self.a if from_below else self.b, self.a + self.b, 2 * self.stretch
+        near, total, width = self.a if from_below else self.b, self.a + self.b, 2 * self.scale
         if gap != 0:
             return constants.power(gap, power) * sympy.hyper([-power, near], [total], -width / gap)
         top, bottom = gamma_ratio(near, power), gamma_ratio(total, power)
@@ -78,7 +78,7 @@ class Beta(Law):
         return sympy.exp(-c) * sympy.hyper([self.a], [self.a + self.b], 2 * c)
 
     def _frozen(self) -> Any:
-        return frozen("beta", self.a, self.b, self.lower, 2 * self.stretch)
+        return frozen("beta", self.a, self.b, self.lower, 2 * self.scale)
 
     def from_normal(self, u: Floats) -> Floats:
         a, b, tail = to_float(self.a), to_float(self.b), ndtr(-np.abs(u))
@@ -87,5 +87,5 @@ class Beta(Law):
         leading = np.exp((log_ndtr(-np.abs(u)) + np.log(near) + betaln(a, b)) / near)
         share = betaincinv(near, far, tail)
         share = np.where(np.isfinite(share) & (leading * (1 + far) > 1e-16), share, leading)
-        width = 2 * to_float(self.stretch)
+        width = 2 * to_float(self.scale)
         return np.where(u <= 0, to_float(self.lower) + width * share, to_float(self.upper) - width * share)

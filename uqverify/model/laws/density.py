@@ -43,14 +43,14 @@ class Density(Law):
                 "the density has one variable, and all else in it and its bounds must be numbers."
             )
         self._require_ordered(lower, upper)
-        self.lower, self.upper, self.shift, self.stretch = (
+        self.lower, self.upper, self.shift, self.scale = (
             lower,
             upper,
             (lower + upper) / 2,
             (upper - lower) / 2,
         )
         self._physical = density.xreplace(dict.fromkeys(density.free_symbols, X))
-        self._shape = self._physical.xreplace({X: self.shift + self.stretch * _T})
+        self._shape = self._physical.xreplace({X: self.shift + self.scale * _T})
         small = all(
             abs(power.exp) <= _MAX_DEGREE for power in density.atoms(sympy.Pow) if power.exp.is_number
         )
@@ -87,7 +87,7 @@ class Density(Law):
                 continue
             value = enclose_at(self._shape, {_T: arb(centre)})
             if value < 0:
-                where = to_float(self.shift) + centre * to_float(self.stretch)
+                where = to_float(self.shift) + centre * to_float(self.scale)
                 raise InputError(f"the density is negative at {where:.6g}.")
             if len(boxes) < _SIGN_BOXES and radius > 1e-12:
                 boxes += [(centre + side * radius / 2, radius / 2) for side in (-1, 1)]
@@ -114,7 +114,7 @@ class Density(Law):
     def pieces(self) -> list[Piece] | None:
         if not self._polynomial:
             return None
-        return [Piece(self.lower, self.upper, self._physical / (self._integral(0) * self.stretch))]
+        return [Piece(self.lower, self.upper, self._physical / (self._integral(0) * self.scale))]
 
     @exclusive_cached_property
     def _table(self) -> QuantileTable:
@@ -122,7 +122,7 @@ class Density(Law):
             return np.asarray(np.zeros_like(x) + evaluate_floats(self._physical, {X: x}, clamp=True))
 
         table = QuantileTable(density, to_float(self.lower), to_float(self.upper))
-        if not abs(table.mass - to_float(self._integral(0) * self.stretch)) < 1e-9 * table.mass:
+        if not abs(table.mass - to_float(self._integral(0) * self.scale)) < 1e-9 * table.mass:
             raise NoDistributionError(
                 f"float64 cannot resolve {self}. Narrow its interval to where it has weight."
             )

@@ -10,7 +10,7 @@ from uqverify.model.laws.gamma import Gamma
 class Exponential(Gamma):
     """`Exponential(scale=)`, where the scale is the mean, or `Exponential(rate=)`.
 
-    >>> Exponential(rate=4).stretch
+    >>> Exponential(rate=4).scale
     1/4
     """
 

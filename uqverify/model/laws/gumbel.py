@@ -25,11 +25,11 @@ class Gumbel(Law):
         # t is centred, which keeps Euler's constant out of its moments.
         if std is None:
             self._require_positive(scale=scale)
-            self.shift, self.stretch = loc + sympy.EulerGamma * scale, scale
+            self.shift, self.scale = loc + sympy.EulerGamma * scale, scale
         else:
             self._require_positive(std=std)
-            self.shift, self.stretch = mean, std * sympy.sqrt(6) / sympy.pi
-        self.tails = Tail(sympy.oo, 1), Tail(1, 1 / self.stretch, 0)
+            self.shift, self.scale = mean, std * sympy.sqrt(6) / sympy.pi
+        self.tails = Tail(sympy.oo, 1), Tail(1, 1 / self.scale, 0)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         zeta = {k: lift(sympy.zeta(k)) for k in range(2, order + 1)}
@@ -42,4 +42,4 @@ class Gumbel(Law):
         return sympy.exp(-sympy.EulerGamma * c) * sympy.gamma(1 - c)
 
     def _frozen(self) -> Any:
-        return frozen("gumbel_r", self.shift - sympy.EulerGamma * self.stretch, self.stretch)
+        return frozen("gumbel_r", self.shift - sympy.EulerGamma * self.scale, self.scale)

@@ -35,16 +35,16 @@ class Lognormal(Law):
     def _setup(self, mean: Expr = None, std: Expr = None, mu: Expr = None, sigma: Expr = None) -> None:
         if sigma is None:
             self._require_positive(mean=mean, std=std)
-            self.stretch, self._ratio = mean, 1 + (std / mean) ** 2
+            self.scale, self._ratio = mean, 1 + (std / mean) ** 2
             self.mu, self.sigma = (
                 sympy.log(mean) - sympy.log(self._ratio) / 2,
                 sympy.sqrt(sympy.log(self._ratio)),
             )
         else:
             self._require_positive(sigma=sigma)
-            self.stretch, self._ratio = exp(mu + sigma**2 / 2), exp(sigma**2)
+            self.scale, self._ratio = exp(mu + sigma**2 / 2), exp(sigma**2)
             self.mu, self.sigma = mu, sigma
-            for size in (self.stretch, self._ratio):
+            for size in (self.scale, self._ratio):
                 require_real(size, "the mean")
         self.variation = sympy.sqrt(self._ratio - 1) if std is None else std / mean
 

@@ -24,7 +24,7 @@ class Loguniform(Law):
     def _setup(self, lower: Expr, upper: Expr) -> None:
         self._require_positive(lower=lower, upper=upper)
         self._require_ordered(lower, upper)
-        self.stretch, self._ratio = lower, upper / lower
+        self.scale, self._ratio = lower, upper / lower
         self.lower, self.upper = lower, upper
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:

@@ -23,7 +23,7 @@ class Normal(Law):
 
     def _setup(self, mean: Expr, std: Expr) -> None:
         self._require_positive(std=std)
-        self.shift, self.stretch = mean, std
+        self.shift, self.scale = mean, std
         self.tails = normal_tails(mean, std)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -33,10 +33,10 @@ class Normal(Law):
         return moments[: order + 1]
 
     def _frozen(self) -> Any:
-        return frozen("norm", self.shift, self.stretch)
+        return frozen("norm", self.shift, self.scale)
 
     def from_normal(self, u: Floats) -> Floats:
-        return to_float(self.shift) + to_float(self.stretch) * u
+        return to_float(self.shift) + to_float(self.scale) * u
 
     def to_normal(self, x: Floats) -> Floats:
-        return (x - to_float(self.shift)) / to_float(self.stretch)
+        return (x - to_float(self.shift)) / to_float(self.scale)

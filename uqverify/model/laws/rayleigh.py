@@ -28,13 +28,13 @@ class Rayleigh(Law):
     ) -> None:
         if std is None:
             self._require_positive(scale=scale)
-            self.shift, self.stretch = loc, scale
+            self.shift, self.scale = loc, scale
         else:
             self._require_positive(std=std)
-            self.stretch = std / sympy.sqrt(2 - sympy.pi / 2)
-            self.shift = mean - self.stretch * _MEAN
+            self.scale = std / sympy.sqrt(2 - sympy.pi / 2)
+            self.shift = mean - self.scale * _MEAN
         self.lower, self.edges = self.shift, (2, None)
-        self.tails = normal_tails(self.shift, self.stretch)
+        self.tails = normal_tails(self.shift, self.scale)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         moments = [ONE, lift(_MEAN)]
@@ -44,10 +44,10 @@ class Rayleigh(Law):
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         ratio = gamma_ratio(sympy.S.One, power / 2) if gap == 0 else None
-        return None if ratio is None else constants.power(sympy.sqrt(2) * self.stretch, power) * ratio
+        return None if ratio is None else constants.power(sympy.sqrt(2) * self.scale, power) * ratio
 
     def generating_function(self, c: Expr) -> Expr:
         return 1 + _MEAN * c * sympy.exp(c**2 / 2) * (1 + sympy.erf(c / sympy.sqrt(2)))
 
     def _frozen(self) -> Any:
-        return frozen("rayleigh", self.shift, self.stretch)
+        return frozen("rayleigh", self.shift, self.scale)

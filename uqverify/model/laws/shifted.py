@@ -14,7 +14,7 @@ class Shifted(Law):
     def __init__(self, law: Law, loc: Expr) -> None:
         self.law, self.loc, self.parameters = law, loc, {"loc": loc} | law.parameters
         self.shift, self.lower, self.upper = law.shift + loc, law.lower + loc, law.upper + loc
-        self.stretch, self.classical, self.atoms = law.stretch, law.classical, law.atoms
+        self.scale, self.classical, self.atoms = law.scale, law.classical, law.atoms
         self.discrete, self.edges = law.discrete, law.edges
         low, high = (
             tail and tail._replace(power=tail.power if tail.shape == 1 else None) for tail in law.tails

@@ -35,7 +35,7 @@ class TruncatedNormal(Law):
             raise InputError("lower must be less than upper. Are the bounds reversed?")
         if lower != -sympy.oo and upper != sympy.oo:
             self._require_ordered(lower, upper)
-        self.shift, self.stretch = mu, sigma
+        self.shift, self.scale = mu, sigma
         a, b = (end if end.is_infinite else (end - mu) / sigma for end in (lower, upper))
         self.lower, self.upper, self._cut, self.tails = lower, upper, (a, b), normal_tails(mu, sigma)
         self._ends = [(end, side) for end, side in ((a, 1), (b, -1)) if not end.is_infinite]
@@ -45,8 +45,8 @@ class TruncatedNormal(Law):
         self._mass = (sympy.erfc(a) - sympy.erfc(b) if sign(a) == 1 else sympy.erf(b) - sympy.erf(a)) / 2
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
-        scale = lift(1 / sympy.sqrt(2 * sympy.pi)) / lift(self._mass)
-        ends = [(lift(end), side, lift(sympy.exp(-(end**2) / 2)) * scale) for end, side in self._ends]
+        height = lift(1 / sympy.sqrt(2 * sympy.pi)) / lift(self._mass)
+        ends = [(lift(end), side, lift(sympy.exp(-(end**2) / 2)) * height) for end, side in self._ends]
         symmetric = len(ends) == 2 and self._ends[0][0] == -self._ends[1][0]
         moments = [ONE]
         for k in range(1, order + 1):
@@ -61,4 +61,4 @@ class TruncatedNormal(Law):
         return sympy.exp(c**2 / 2) * (b - a) / (2 * self._mass)
 
     def _frozen(self) -> Any:
-        return frozen("truncnorm", *self._cut, self.shift, self.stretch)
+        return frozen("truncnorm", *self._cut, self.shift, self.scale)

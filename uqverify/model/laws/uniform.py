@@ -24,7 +24,7 @@ class Uniform(Law):
 
     def _setup(self, lower: Expr, upper: Expr) -> None:
         self._require_ordered(lower, upper)
-        self.shift, self.stretch = (lower + upper) / 2, (upper - lower) / 2
+        self.shift, self.scale = (lower + upper) / 2, (upper - lower) / 2
         self.lower, self.upper = lower, upper
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:

@@ -30,21 +30,21 @@ class Weibull(Law):
         self._require_positive(**given)
         self._ratio: Expr = None
         if "shape" in given:
-            self.shape, self.stretch = given["shape"], given["scale"]
-            self.scale = self.stretch
+            self.shape, self.scale = given["shape"], given["scale"]
+            self.characteristic_value = self.scale
         else:
             self._fit(given["mean"], given["std"])
         self.lower, self.edges = sympy.S.Zero, (self.shape, None)
-        rate = sympy.Pow(self.scale, -self.shape, evaluate=self.shape in (1, 2))
+        rate = sympy.Pow(self.characteristic_value, -self.shape, evaluate=self.shape in (1, 2))
         self.tails = None, Tail(self.shape, rate, self.shape - 1)
 
     def _fit(self, mean: Expr, std: Expr) -> None:
         # Here t = x/mean, so that the first two moments stay rational.
-        self.stretch, self._ratio = mean, 1 + (std / mean) ** 2
+        self.scale, self._ratio = mean, 1 + (std / mean) ** 2
         if self._ratio.free_symbols:
             raise InputError("no formula gives the shape from a mean and a std. Use shape= and scale=.")
         self.shape = sympy.S.One if self._ratio == 2 else WeibullShape(self._ratio)
-        self.scale = mean / sympy.gamma(1 + 1 / self.shape)
+        self.characteristic_value = mean / sympy.gamma(1 + 1 / self.shape)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         if self.shape.is_Rational:
@@ -64,7 +64,7 @@ class Weibull(Law):
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         ratio = gamma_ratio(sympy.S.One, power / self.shape) if gap == 0 else None
-        return None if ratio is None else constants.power(self.scale, power) * ratio
+        return None if ratio is None else constants.power(self.characteristic_value, power) * ratio
 
     def _frozen(self) -> Any:
-        return frozen("weibull_min", self.shape, 0, self.scale)
+        return frozen("weibull_min", self.shape, 0, self.characteristic_value)

@@ -45,7 +45,7 @@ def rule_of(inside: Math) -> Math:
 
 @dataclass(frozen=True)
 class Axis:
-    """The working is in t = (x - shift)/stretch: the law's standard variable, or for Clenshaw-Curtis [-1, 1]."""
+    """The working is in t = (x - shift)/scale: the law's standard variable, or for Clenshaw-Curtis [-1, 1]."""
 
     law: Law
     family: str = "gauss"
@@ -53,7 +53,7 @@ class Axis:
     @cached_property
     def _map(self) -> tuple[Expr, Expr]:
         if self.family == "gauss":
-            return self.law.shift, self.law.stretch
+            return self.law.shift, self.law.scale
         return (self.law.lower + self.law.upper) / 2, (self.law.upper - self.law.lower) / 2
 
     def _name(self, letter: str, index: int | str | None = None) -> Math:

@@ -47,12 +47,12 @@ def _member(law: Law, degree: int, scaling: str, t: Math) -> tuple[Math, Value]:
     def compute(lift: Lift) -> list[Number]:
         measure = Measure(law, lift)
         top, radicand = leading_coefficient(law, degree, scaling, lift, measure.norm)
-        stretched = top * lift(law.stretch) ** degree
+        scaled = top * lift(law.scale) ** degree
         coefficients = monic(from_moments(law.standard_moments(2 * degree - 1, lift)), degree)
         return [
             top * top * measure.norm(degree) / radicand,
             1 / radicand,
-            *(stretched * c for c in coefficients),
+            *(scaled * c for c in coefficients),
         ]
 
     norm, square, *coefficients = labelled(compute)
@@ -75,9 +75,9 @@ def _bases(problem: Problem, pce: ExactPCE, norms: dict[tuple[str, int], Value])
     axes = [axis for axis, x in enumerate(problem.names) if x in degrees]
     for axis in axes[:INPUTS]:
         key, law, x = problem.names[axis], problem.axes[axis], axis_name(problem, axis)
-        t = x if (law.shift, law.stretch) == (0, 1) else name(free_letter("t", names_in(problem)))
+        t = x if (law.shift, law.scale) == (0, 1) else name(free_letter("t", names_in(problem)))
         if t != x:
-            yield equal(t, standardised(x, law.shift, law.stretch))
+            yield equal(t, standardised(x, law.shift, law.scale))
         for k in range(1, min(degrees[key], _DEGREES) + 1):
             member, norms[key, k] = _member(law, k, pce.scaling, t)
             psi = _psi(problem, axis, k)

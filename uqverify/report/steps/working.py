@@ -68,8 +68,8 @@ def monic(recurrence: Recurrence, degree: int) -> list[Number]:
     return current
 
 
-def standardised(x: Math, shift: Expr, stretch: Expr) -> Math:
-    """(x - shift)/stretch, without the parts that do nothing."""
+def standardised(x: Math, shift: Expr, scale: Expr) -> Math:
+    """(x - shift)/scale, without the parts that do nothing."""
     moved = (
         x
         if shift == 0
@@ -77,4 +77,4 @@ def standardised(x: Math, shift: Expr, stretch: Expr) -> Math:
         if shift.could_extract_minus_sign()
         else x - parameter(shift)
     )
-    return moved if stretch == 1 else moved / parameter(stretch)
+    return moved if scale == 1 else moved / parameter(scale)

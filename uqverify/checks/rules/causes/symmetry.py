@@ -33,7 +33,7 @@ def mirrored(suspect: Suspect) -> Iterator[Finding]:
     data, turns = suspect.data, []
     for axis, law in enumerate(suspect.laws):
         centres = [(law.lower + law.upper) / 2] if law.bounded else []
-        centres += [law.shift - law.stretch * sympy.EulerGamma] if isinstance(law, Gumbel) else []
+        centres += [law.shift - law.scale * sympy.EulerGamma] if isinstance(law, Gumbel) else []
         with ctx.workprec(2 * working_bits(data.digits)):
             points = [*from_balls([*map(enclose, centres)]), mean_and_std(law)[0], 0]
         turns.append([(axis, centre) for centre in dict.fromkeys(points)])
