@@ -95,7 +95,7 @@ def test_a_count_is_written_as_an_integer_and_a_point_is_run_once(here):
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ('echo 1 > "$2"; echo no licence >&2; exit 3', "status 3. Its last line of output was 'no licence'"),
+        (': > "$2"; echo no licence >&2; exit 3', "status 3. Its last line of output was 'no licence'"),
         ('echo FAIL > "$2"', "says 'FAIL'"),
         ('echo NaN > "$2"', "is nan"),
         ("true", "did not write results.out"),
@@ -165,7 +165,6 @@ def test_another_output_is_another_model_even_under_one_id(mean, here):
         (["--model", "absent:f"], "No module named 'absent'"),
         (["--model", "beam:ff"], "Did you mean f?"),
         (["--model", "beam:k"], "not a function"),
-        (["--model", "json:f"], "Rename json.py"),
         (["--model", "beam:f", "--timeout", "0"], "without --driver"),
         (["--model", "beam:f", "--model-id", "a"], "without --store"),
         (["--model", "beam:f", "--store", "absent/runs.db"], "cannot be opened"),
@@ -175,8 +174,53 @@ def test_another_output_is_another_model_even_under_one_id(mean, here):
     ],
 )
 def test_bad_input_is_refused_with_its_cause(cli, here, flags, message):
-    for name in ("beam.py", "json.py", "bare"):
+    for name in ("beam.py", "bare"):
         (here / name).write_text("k = 1\ndef f(x): return x")
     (here / "bare").chmod(0o755)
     result = cli("propagate", *ONE_RUN, *flags)
     assert (result.exit_code, message in result.stderr) == (2, True), result.output
+
+
+def test_json_parameters_reach_the_driver_and_warnings_come_back_from_workers(cli, here):
+    (here / "drive.py").write_text(
+        "import json, sys\n(point,) = json.load(open(sys.argv[1]))\n"
+        "open(sys.argv[2], 'w').write(f\"#\\n{point['variables'][0]['value']} g\\n7 f\\n9 {point['metadata'][0]}\")"
+    )
+    flags = "--descriptors", "f,g", "--output", "f", "--metadata", "cost", "--batch", "--jobs", 2, "--json"
+    command = "propagate", *ONE_RUN, "--driver", f"{sys.executable} drive.py", "--parameters-format", "json"
+    result = cli(*command, *flags)
+    assert float(json.loads(result.stdout)["mean"]["value"]) == 2
+    assert "warning: the results file's labels are g, f, cost" in result.stderr
+
+
+WRONG = [5, 1.5, None, b"x", [5], [None], object(), "a\0b"]
+
+
+@pytest.mark.parametrize("value", WRONG, ids=lambda v: type(v).__name__)
+def test_a_command_or_path_of_the_wrong_type_is_refused(value):
+    for make in (uq.Driver, uq.Store, lambda paths: uq.Store("runs.db", depends=paths)):
+        with pytest.raises(uq.InputError):
+            make(value)
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [
+        *((option, 5) for option in ("descriptors", "output", "copy", "link", "work_dir", "metadata")),
+        *((option, "no") for option in ("aprepro", "labeled", "batch", "timeout", "parameters_format")),
+        *((option, [5]) for option in ("descriptors", "output", "copy", "timeout", "parameters_format")),
+        ("descriptors", {"a", "b"}),
+        ("parameters_file", None),
+        ("results_file", 5),
+    ],
+)
+def test_an_option_of_the_wrong_type_is_refused_by_name(option, value):
+    with pytest.raises(uq.InputError, match=option.replace("_", ".")):
+        uq.Driver("true", **{option: value})
+
+
+def test_a_point_or_an_id_of_the_wrong_type_is_refused():
+    with pytest.raises(uq.InputError, match="x must be a real number"):
+        uq.Driver("true")(x="1")
+    with pytest.raises(uq.InputError, match="id is some text"):
+        uq.Store("runs.db", 3)

@@ -131,10 +131,12 @@ def test_a_run_that_kills_every_worker_is_reported_with_its_point(address):
         uq.propagate(problem, nodes=1, executor=executor)
 
 
-def test_an_audit_on_the_cluster_finds_the_same(address, cli_json, tmp_path):
+def test_an_audit_on_the_cluster_finds_the_same(address, cli_json, tmp_path, monkeypatch):
+    # The workers are in another folder.
+    monkeypatch.chdir(tmp_path)
     sound = Path(__file__).parents[2] / "examples/subject.py"
     (tmp_path / "mine.py").write_text(sound.read_text().replace("roots_hermitenorm", "roots_hermite"))
-    arguments = "audit", tmp_path / "mine.py", "--task", "gauss_rule", "--family", "normal"
+    arguments = "audit", "mine.py", "--task", "gauss_rule", "--family", "normal"
     found = cli_json(*arguments, "--scheduler", address, status=1)
     assert [cause["code"] for cause in found["causes"]] == ["physicists-hermite"]
     assert found == cli_json(*arguments, status=1)

@@ -225,3 +225,23 @@ def test_another_file_is_refused_and_left_alone(path, script, message):
     with pytest.raises(uq.InputError, match=message):
         uq.propagate(uq.Problem(toys.smooth, INPUTS), store=path)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("model", "vectorized"),
+    [
+        (lambda x: np.ma.sqrt(x), False),
+        (lambda x: np.ma.sqrt([x]), False),
+        (lambda x: [np.ma.sqrt(x)], False),
+        (lambda x: np.ma.sqrt(x), True),
+        (lambda x: [np.ma.sqrt(one) for one in x], True),
+        (lambda x: np.ma.masked_less(x.astype(int), 0) // 2, True),
+    ],
+)
+def test_a_masked_value_is_a_failed_run_and_is_not_saved(path, model, vectorized):
+    problem = uq.Problem(model, {"x": "Discrete([-4, 4], [0.5, 0.5])"}, vectorized=vectorized)
+    for store in (None, Store(path, "root")):
+        with pytest.raises(RunError, match=r"at x = -4\.0"):
+            uq.propagate(problem, nodes=2, store=store)
+    with closing(sqlite3.connect(path)) as connection:
+        assert connection.execute("SELECT point, value FROM runs").fetchall() == [("[4.0]", 2)]

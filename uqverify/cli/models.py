@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +25,12 @@ Model = Annotated[str | None, _option("--model", "MODULE:NAME", "Run this Python
 Vectorized = Annotated[bool, _option("--vectorized", None, "It takes an array for each input.")]
 Driver = Annotated[str | None, _option("--driver", "CMD", "Run this program on Dakota's files.")]
 Aprepro = Annotated[bool, _option("--aprepro", None, "driver: it reads the aprepro format.")]
+ParametersFormat = Annotated[
+    str | None, _option("--parameters-format", "NAME", "driver: standard, aprepro or json.")
+]
+Labeled = Annotated[bool, _option("--labeled", None, "driver: each result must have its label.")]
+Metadata = Annotated[str | None, _option("--metadata", "A,B,...", "driver: what follows its results.")]
+Batch = Annotated[bool, _option("--batch", None, "driver: it reads batches; it gets one run in each.")]
 Descriptors = Annotated[
     str | None, _option("--descriptors", "A,B,...", "driver: the values that it returns.")
 ]
@@ -42,17 +48,23 @@ ModelId = Annotated[
 ]
 Progress = Annotated[bool, _option("--progress/--no-progress", None, "Show long work on standard error.")]
 
-_OF_DRIVER = "aprepro output timeout copy link work_dir parameters_file results_file descriptors"
+_OF_DRIVER = (
+    "aprepro output timeout copy link work_dir parameters_file results_file descriptors "
+    "parameters_format labeled metadata batch"
+)
 
 
 @contextmanager
 def prepared(given: dict[str, Any]) -> Iterator[tuple["Problem", dict[str, Any]]]:
     """From a command's arguments: the problem with its model, and the keywords that say how to run it."""
+    from uqverify.runs.importing import from_present_text
     from uqverify.runs.store import Store
 
     _only_with(given, "store", "depends model_id")
     store = given["store"] and Store(given["store"], given["model_id"], given["depends"] or ())
-    with _output_aside():
+    # A function may import more as it runs.
+    imports = from_present_text() if given["model"] else nullcontext()
+    with _output_aside(), imports:
         problem = _problem(given, _model(given))
         with executor_for(given["jobs"], given["scheduler"]) as executor:
             try:
@@ -65,8 +77,10 @@ def prepared(given: dict[str, Any]) -> Iterator[tuple["Problem", dict[str, Any]]
 
 
 def _only_with(given: dict[str, Any], needed: str, names: str) -> None:
-    for name in names.split() if given[needed] is None else ():
-        if given[name] is not False and given[name] not in (None, [], ()):
+    if given[needed] is not None:
+        return
+    for name in names.split():
+        if given.get(name) is not False and given.get(name) not in (None, [], ()):
             raise InputError(f"--{name.replace('_', '-')} has no meaning without --{needed}.")
 
 
@@ -80,9 +94,9 @@ def _model(given: dict[str, Any]) -> Any:
     _only_with(given, "driver", _OF_DRIVER)
     if given["driver"] is None:
         return None if given["model"] is None else NamedFunction(given["model"])
-    chosen = {name: given[name] for name in _OF_DRIVER.split()} | {
-        "descriptors": options.listed(given["descriptors"])
-    }
+    chosen = {name: given.get(name) for name in _OF_DRIVER.split()}
+    for name in ("descriptors", "metadata"):
+        chosen[name] = options.listed(chosen[name])
     return Driver(given["driver"], **options.given(**chosen))
 
 

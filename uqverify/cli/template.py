@@ -1,5 +1,7 @@
 """`uqverify template`."""
 
+import os
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -11,11 +13,6 @@ from uqverify.errors import InputError
 
 EXAMPLE = "uqverify template my_subject.py"
 
-_NEXT = {
-    ".py": "uqverify audit {file}",
-    ".c": "cc -O2 {file} -lm -o subject && uqverify audit --command ./subject",
-}
-
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A name that ends in .py or .c.")] = Path(
@@ -25,21 +22,35 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a starter subject for an audit, which passes as it stands."""
-    import shlex
     from importlib.resources import files
 
     from uqverify.files.text import require_writable, write_text
 
     with refusals(as_json):
-        if file.suffix not in _NEXT:
+        if file.suffix not in (".py", ".c"):
             raise InputError(f"{file}: the name must end in .py or .c, which sets the language.")
         require_writable(file, force)
         write_text(
             file,
             (files("uqverify.conformance") / "templates" / f"subject{file.suffix}.txt").read_text("utf-8"),
         )
-    step = _NEXT[file.suffix].format(file=shlex.quote("./" * str(file).startswith("-") + str(file)))
+    step = _next_step(file)
     if as_json:
         print_json({"file": str(file), "next": step})
     else:
         print_text(f"{file} is written. Put calls to your own code in it, then run:\n  {step}")
+
+
+def _next_step(file: Path) -> str:
+    """The shell command that audits the starter."""
+    # A leading - would make the name an option, and a leading @ a compiler's file of options.
+    source = shlex.quote(f"./{file}" if str(file).startswith(("-", "@")) else str(file))
+    if file.suffix == ".py":
+        return f"uqverify audit {source}"
+    # The compiler must not write over a file, nor stop at a folder.
+    program = os.path.join(".", file.with_suffix(""))
+    while os.path.lexists(program):
+        program += ".out"
+    # The shell takes off one layer of quotes, and --command another.
+    quoted = shlex.quote(program)
+    return f"cc -O2 {source} -lm -o {quoted} && uqverify audit --command {shlex.quote(quoted)}"

@@ -6,9 +6,11 @@ import sys
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from uqverify.errors import unknown
+from uqverify.runs import importing, loaded
 from uqverify.runs.calls import Identified
 from uqverify.runs.failures import HaltError
 
@@ -22,6 +24,9 @@ class NamedFunction(Identified):
             raise HaltError(f"a model is named as module:function or file.py:function, not {name!r}.")
         self.name, self.file = name, Path(os.path.abspath(source)) if source.endswith(".py") else None
         self.folder, self.module = (self.file.parent, self.file.stem) if self.file else (Path.cwd(), source)
+        importing.forget_imported()
+        if self.module in sys.modules and not loaded.is_current(sys.modules[self.module]):
+            importing.forget([self.module])
         if not callable(self.__wrapped__):
             raise HaltError(
                 f"the model {name} is not a function, but of type {type(self.__wrapped__).__name__}."
@@ -42,21 +47,7 @@ class NamedFunction(Identified):
     @cached_property
     def __wrapped__(self) -> Callable[..., Any]:
         """The function itself, under the name by which `inspect` finds its signature."""
-        if self.file and not self.file.is_file():
-            raise HaltError(f"the model's file {self.file} does not exist.")
-        if str(self.folder) not in sys.path:
-            sys.path.insert(0, str(self.folder))
-        try:
-            importlib.invalidate_caches()
-            found: Any = importlib.import_module(self.module)
-        except (Exception, SystemExit) as error:
-            raise HaltError(
-                f"the model {self.name} cannot be imported: {type(error).__name__}: {error}"
-            ) from error
-        origin = getattr(found, "__file__", None) or "Python itself"
-        local = self.file or self.folder / f"{self.module}.py"
-        if local.is_file() and os.path.realpath(origin) != os.path.realpath(local):
-            raise HaltError(f"the module name {self.module} is taken by {origin}. Rename {local.name}.")
+        found: Any = self._import()
         for part in self.attribute.split("."):
             if not hasattr(found, part):
                 names = [
@@ -65,3 +56,20 @@ class NamedFunction(Identified):
                 raise HaltError(f"{self.module}: {unknown('function', part, names)}")
             found = getattr(found, part)
         return found  # type: ignore[no-any-return]
+
+    def _import(self) -> ModuleType:
+        if self.file and not self.file.is_file():
+            raise HaltError(f"the model's file {self.file} does not exist.")
+        # `beam:f` means beam.py in the current folder if there is one, as `beam.py:f` does.
+        file = self.file or self.folder / f"{self.module}.py"
+        is_package = not self.file and (self.folder / self.module / "__init__.py").is_file()
+        try:
+            with importing.from_present_text():
+                if file.is_file() and not is_package:
+                    return importing.import_file(file)
+                importing.search_first(self.folder)
+                return importlib.import_module(self.module)
+        except (Exception, SystemExit) as error:
+            raise HaltError(
+                f"the model {self.name} cannot be imported: {type(error).__name__}: {error}"
+            ) from error

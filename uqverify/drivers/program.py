@@ -1,27 +1,34 @@
 """An external program as a model, run as Dakota's `fork` interface runs an analysis driver."""
 
 import errno
+import numbers
 import os
 import shlex
 import shutil
 import signal
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from uqverify import limits
-from uqverify.drivers.dakota import parameters_text, result_value
-from uqverify.errors import InputError, unknown
+from uqverify.drivers.dakota import FORMATS, parameters_text
+from uqverify.drivers.results import result_value
+from uqverify.errors import InputError, InputWarning, unknown
 from uqverify.files.text import read_text
 from uqverify.runs import children
 from uqverify.runs.calls import Program
 from uqverify.runs.failures import Failure, HaltError, RunError
-from uqverify.runs.sources import code_digests, digest
-from uqverify.runs.store import PathLike
+from uqverify.runs.sources import code_digests, code_files, digest, files_under
+from uqverify.runs.store import PathLike, path_text, path_texts
 
 LOG = "uqverify.log"
+# Dakota reads the results after any other exit status.
+_FATAL_STATUS = 255
 _OPERATORS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 
 
@@ -30,6 +37,7 @@ class Driver(Program):
 
     `descriptors` names the values that it returns, and `output` is the one that is studied. The files and
     folders in `copy` and `link` are put in each run's folder, which is kept if it is under a `work_dir`.
+    `parameters_format`, `labeled`, `metadata` and `batch` mean what they do in a Dakota input file.
     """
 
     def __init__(
@@ -45,16 +53,25 @@ class Driver(Program):
         work_dir: PathLike | None = None,
         parameters_file: str = "params.in",
         results_file: str = "results.out",
+        parameters_format: str | None = None,
+        labeled: bool = False,
+        metadata: Sequence[str] = (),
+        batch: bool = False,
     ) -> None:
         if os.name != "posix":
             raise InputError(
                 "a driver needs Linux, macOS or WSL, where its processes can be ended as a group."
             )
-        self.typed, self.folder, self.aprepro = _words(command), Path.cwd(), aprepro
+        self.typed, self.folder = _words(command), Path.cwd()
+        self.aprepro = _switch(aprepro, "aprepro") or parameters_format == "aprepro"
+        self.parameters_format = _parameters_format(parameters_format, self.aprepro)
+        self.labeled, self.batch = _switch(labeled, "labeled"), _switch(batch, "batch")
+        self.metadata = _labels(metadata, "metadata")
         self.descriptors, self.output = _descriptors(descriptors, output)
         self.timeout = None if timeout is None else limits.positive(timeout, "the timeout")
-        self.work_dir = None if work_dir is None else Path(os.path.abspath(work_dir))
-        self.copy, self.link, self.files = _paths(copy), _paths(link), (parameters_file, results_file)
+        self.work_dir = None if work_dir is None else Path(os.path.abspath(path_text(work_dir, "work_dir")))
+        self.copy, self.link = _paths(copy, "copy"), _paths(link, "link")
+        self.files = path_text(parameters_file, "parameters_file"), path_text(results_file, "results_file")
         names = [*self.files, LOG, *(path.name for path in self.copy + self.link)]
         for name in names:
             if name in ("", ".", "..") or os.sep in name or names.count(name) > 1:
@@ -71,16 +88,24 @@ class Driver(Program):
 
     def __call__(self, **point: float) -> float:
         """One run, with the inputs by name."""
+        for name, x in point.items():
+            if isinstance(x, bool) or not isinstance(x, numbers.Real):
+                raise InputError(f"the input {name} must be a real number, not {x!r}.")
+        point = {name: x if isinstance(x, int) else float(x) for name, x in point.items()}
+        notes: list[InputWarning] = []
         try:
-            return self.run(point, 1, children.new_tag())
+            value = self.run(point, 1, children.new_tag(), notes)
         except Failure as failure:
             raise RunError(f"the run failed: {failure.reason}") from None
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return value
 
     def _resolved(self) -> tuple[list[str], list[Path]]:
         """The command with full paths, as a run is in another folder; and the files that it names."""
         staged, first = {path.name: path for path in self.copy + self.link}, self.typed[0]
         source = str(staged.get(os.path.normpath(first), first))
-        program = shutil.which(source, path=os.pathsep.join([str(self.folder), *os.get_exec_path()]))
+        program = shutil.which(str(self.folder / source)) or shutil.which(source)
         if program is None:
             if os.path.isfile(source):
                 raise InputError(
@@ -106,9 +131,21 @@ class Driver(Program):
         staged = self.copy + self.link
         code = code_digests([*self.named, *filter(Path.is_file, staged)], [self.folder], " ".join(self.typed))
         files = sorted((path.name, digest(path)) for path in staged)
-        return self.typed, self.descriptors, self.output, self.aprepro, code, files
+        identity = self.typed, self.descriptors, self.output, self.aprepro, code, files
+        # These enter only when they are used, so that the fingerprints in earlier stores still match.
+        if self.parameters_format == "json" or self.labeled or self.metadata or self.batch:
+            return identity, self.parameters_format, self.labeled, self.metadata, self.batch
+        return identity
 
-    def run(self, point: dict[str, float], number: int, tag: str) -> float:
+    def files_read(self) -> set[Path]:
+        staged = self.copy + self.link
+        code = code_files([*self.named, *filter(Path.is_file, staged)], [self.folder], " ".join(self.typed))
+        return code | {file for path in staged for file in files_under(path)}
+
+    def place(self) -> int | None:
+        return self.descriptors.index(self.output) + 1 if len(self.descriptors) > 1 else None
+
+    def run(self, point: dict[str, float], number: int, tag: str, notes: list[InputWarning]) -> float:
         try:
             if self.work_dir:
                 self.work_dir.mkdir(parents=True, exist_ok=True)
@@ -117,9 +154,12 @@ class Driver(Program):
         except OSError as error:
             raise HaltError(f"a run's folder cannot be made at {error.filename}: {error.strerror}.") from None
         try:
-            self._fill(folder, parameters_text(point, self.descriptors, number, self.aprepro))
-            self._execute(folder, tag)
-            return self._result(folder / self.files[1])
+            parameters = parameters_text(
+                point, self.descriptors, number, self.parameters_format, self.metadata, self.batch
+            )
+            self._fill(folder, parameters)
+            status = self._execute(folder, tag)
+            return self._result(folder / self.files[1], status, notes)
         except Failure as failure:
             kept = f". Its files are in {folder}" if self.work_dir else ""
             raise Failure(
@@ -139,7 +179,8 @@ class Driver(Program):
         except OSError as error:
             raise HaltError(f"a run's folder cannot be filled: {error}.") from None
 
-    def _execute(self, folder: Path, tag: str) -> None:
+    def _execute(self, folder: Path, tag: str) -> int:
+        """The program's exit status."""
         environment = os.environ | {
             "PATH": os.pathsep.join([str(folder), str(self.folder), *os.get_exec_path()]),
             "PWD": str(folder),
@@ -172,48 +213,102 @@ class Driver(Program):
             ) from None
         if status < 0:
             raise Failure(f"the driver was ended by signal {-status} ({signal.strsignal(-status)})")
-        if status:
-            raise Failure(f"the driver exited with status {status}", mild=True)
+        return status
 
-    def _result(self, path: Path) -> float:
-        if not path.is_file():
-            raise Failure(f"the driver did not write {path.name} in its folder")
+    def _result(self, path: Path, status: int, notes: list[InputWarning]) -> float:
+        exited = f"the driver exited with status {status}"
+        if status == _FATAL_STATUS:
+            raise Failure(exited, mild=True)
         try:
-            text = read_text(path)
-        except InputError as error:
-            raise Failure(f"the results file {error}") from None
-        return result_value(text, self.descriptors, self.output)
+            value = result_value(
+                _results_text(path), self.descriptors, self.output, self.metadata, self.labeled, notes
+            )
+        except Failure:
+            if status:
+                raise Failure(exited, mild=True) from None
+            raise
+        if status:
+            notes.append(
+                InputWarning(
+                    f"{exited}, but wrote its results, which are used as Dakota uses them. "
+                    "To fail a run, write FAIL in the results file."
+                )
+            )
+        return value
+
+
+def _results_text(path: Path) -> str:
+    if not path.is_file():
+        raise Failure(f"the driver did not write {path.name} in its folder")
+    try:
+        return read_text(path)
+    except InputError as error:
+        raise Failure(f"the results file {error}") from None
 
 
 def _words(command: str | Sequence[PathLike]) -> list[str]:
-    try:
-        words = shlex.split(command) if isinstance(command, str) else _listed(command)
-    except ValueError as error:
-        raise InputError(f"the driver's command cannot be split into words: {error}.") from None
+    # A file's own name needs no quotes, whatever is in it.
+    if isinstance(command, str) and not os.path.isfile(command):
+        words = _split(path_text(command, "the driver's command"))
+    else:
+        words = path_texts(command, "the driver's command")
     if not words:
         raise InputError("the driver's command is empty.")
-    for word in sorted(_OPERATORS.intersection(words)) if isinstance(command, str) else ():
+    return words
+
+
+def _split(command: str) -> list[str]:
+    try:
+        words = shlex.split(command)
+    except ValueError as error:
+        raise InputError(f"the driver's command cannot be split into words: {error}.") from None
+    if operators := sorted(_OPERATORS.intersection(words)):
         raise InputError(
-            f"the driver is run without a shell, so {word} would do nothing. Put it in a script."
+            f"the driver is run without a shell, so {operators[0]} would do nothing. Put it in a script."
         )
     return words
 
 
-def _listed(paths: Iterable[PathLike] | PathLike) -> list[str]:
-    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
+def _switch(value: object, what: str) -> bool:
+    if value is not None and not (isinstance(value, int | np.bool_) and value in (0, 1)):
+        raise InputError(f"{what} must be True or False, not {value!r}.")
+    return bool(value)
 
 
-def _paths(paths: Iterable[PathLike] | PathLike) -> list[Path]:
-    for path in _listed(paths):
+def _parameters_format(given: str | None, aprepro: bool) -> str:
+    if given is None:
+        return "aprepro" if aprepro else "standard"
+    if not isinstance(given, str) or given not in FORMATS:
+        raise unknown("parameters format", given, FORMATS)
+    if aprepro and given != "aprepro":
+        raise InputError(f"the parameters cannot be both aprepro and {given}. Leave out --aprepro.")
+    return given
+
+
+def _paths(paths: Iterable[PathLike] | PathLike, what: str) -> list[Path]:
+    listed = path_texts(paths, what)
+    for path in listed:
         if not os.path.exists(path):
             raise InputError(f"{path} cannot be put in the runs' folders: it does not exist.")
-    return [Path(os.path.abspath(path)) for path in _listed(paths)]
+    return [Path(os.path.abspath(path)) for path in listed]
+
+
+def _labels(given: object, what: str) -> list[str]:
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    # Results are read by place, and a set has no order.
+    if isinstance(given, set | frozenset) or not all(isinstance(label, str) for label in listed):
+        raise InputError(f"{what} must be a list of names, such as ['mass', 'stress'], not {given!r}.")
+    labels = [str(label).strip() for label in listed]
+    if len(set(labels)) < len(labels) or any(len(label.split()) != 1 for label in labels):
+        raise InputError(f"{what} are distinct words without spaces, not {labels}.")
+    return labels
 
 
 def _descriptors(descriptors: Sequence[str] | None, output: str | None) -> tuple[list[str], str]:
-    labels = [label.strip() for label in _listed(descriptors or [output or "response_fn_1"])]
-    if len(set(labels)) < len(labels) or any(len(label.split()) != 1 for label in labels):
-        raise InputError(f"descriptors are distinct words without spaces, not {labels}.")
+    if output is not None and not isinstance(output, str):
+        raise InputError(f"output must be the name of a descriptor, not {output!r}.")
+    labels = [] if descriptors is None else _labels(descriptors, "descriptors")
+    labels = labels or _labels(output or "response_fn_1", "descriptors")
     if output is None and len(labels) > 1:
         raise InputError(f"one output is studied at a time. Choose one of {', '.join(labels)} with --output.")
     if output is not None and output not in labels:

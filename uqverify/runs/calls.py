@@ -7,15 +7,18 @@ import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uqverify.errors import InputError
+from uqverify.errors import InputError, InputWarning
 from uqverify.runs.failures import Failure, HaltError
 
 Floats: TypeAlias = NDArray[np.float64]
+
+_MASKED = "the response is a masked value, which is not a number"
 
 
 class Identified(ABC):
@@ -30,8 +33,16 @@ class Program(Identified):
     """A model outside Python."""
 
     @abstractmethod
-    def run(self, point: dict[str, float], number: int, tag: str) -> float:
-        """It raises `Failure`. Runs are numbered from 1, and `tag` is for `children.started`."""
+    def run(self, point: dict[str, float], number: int, tag: str, notes: list[InputWarning]) -> float:
+        """It raises `Failure`, and adds warnings to `notes`. Runs count from 1; `tag` is for `children.started`."""
+
+    @abstractmethod
+    def files_read(self) -> set[Path]:
+        """The files whose contents are part of its identity."""
+
+    @abstractmethod
+    def place(self) -> int | None:
+        """Which of several values is the result, counted from 1. It is None if there is only one."""
 
 
 @dataclass(frozen=True)
@@ -77,12 +88,11 @@ class Call:
             return cls(model, names, "formula", True)
         return cls(model, names, _style(model, names), vectorized)
 
-    def __call__(self, point: Sequence[Any], number: int, tag: str) -> Any:
+    def __call__(self, point: Sequence[Any], number: int, tag: str, notes: list[InputWarning]) -> Any:
         if self.style == "program":
             pairs = zip(self.names, point, strict=True)
-            return self.model.run(
-                {k: int(x) if k in self.discrete and x.is_integer() else x for k, x in pairs}, number, tag
-            )
+            named = {k: int(x) if k in self.discrete and x.is_integer() else x for k, x in pairs}
+            return self.model.run(named, number, tag, notes)
         if self.style == "names":
             return self.model(**dict(zip(self.names, point, strict=True)))
         return self.model(np.array(point)) if self.style == "array" else self.model(*point)
@@ -117,33 +127,42 @@ class Batch(NamedTuple):
     values: Floats
     failures: dict[int, Failure]
     seconds: float
+    notes: tuple[InputWarning, ...] = ()
 
 
 def run_batch(call: Call, columns: Sequence[Floats], number: int, tag: str, strict: bool) -> Batch:
     """If `strict`, it stops at the first failure."""
     start, count = time.perf_counter(), len(columns[0])
     values, failures = np.full(count, math.nan), {}
+    notes: list[InputWarning] = []
     with np.errstate(all="ignore"):
         if call.vectorized:
             arrays = columns if call.style == "formula" else [x.copy() for x in columns]
             try:
-                values[:] = _as_floats(call(arrays, number, tag), count)
+                results = call(arrays, number, tag, notes)
+                values[:] = _as_floats(results, count)
+                if np.ma.is_masked(results):
+                    first = int(np.flatnonzero(np.ma.getmaskarray(results))[0])
+                    failures[first] = Failure(_MASKED, mild=True)
             except (Exception, SystemExit) as error:
                 failure = _failure(error)
-                failure.reason += f" (in one call on {count:,} points, of which this is the first)" * (
-                    count > 1
-                )
+                if count > 1:
+                    failure.reason += f" (in one call on {count:,} points, of which this is the first)"
                 failures[0] = failure
         else:
             for i, point in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
                 try:
-                    value = call(point, number + i, tag)
-                    values[i] = value = value if type(value) is float else _as_floats(value, 1)[0]
+                    value = call(point, number + i, tag, notes)
+                    if type(value) is not float:
+                        if np.ma.is_masked(value):
+                            raise Failure(_MASKED, mild=True)
+                        value = _as_floats(value, 1)[0]
+                    values[i] = value
                 except (Exception, SystemExit) as error:
                     failures[i], value = _failure(error), math.nan
                 if strict and not math.isfinite(value):
                     break
-    return Batch(values, failures, time.perf_counter() - start)
+    return Batch(values, failures, time.perf_counter() - start, tuple(notes))
 
 
 def _failure(error: BaseException) -> Failure:
@@ -157,9 +176,18 @@ def _failure(error: BaseException) -> Failure:
     return Failure(f"{type(error).__name__}: {error}{where}", mild, error)
 
 
+def _unmasked(results: Any) -> Any:
+    if isinstance(results, list | tuple):
+        return [_unmasked(item) for item in results]
+    if np.ma.is_masked(results):
+        return np.where(np.ma.getmaskarray(results), math.nan, np.ma.getdata(results))
+    return results
+
+
 def _as_floats(results: Any, count: int) -> Floats:
+    """A masked entry becomes nan: what lies under a mask is no result."""
     try:
-        values = np.asarray(results)
+        values = np.asarray(_unmasked(results))
         if results is not None and values.size == count and not np.iscomplexobj(values):
             return values.astype(float, copy=False).ravel()
     except (TypeError, ValueError):

@@ -6,8 +6,9 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 
 from uqverify.runs import children
-from uqverify.runs.calls import Batch, Call, Floats, run_batch
+from uqverify.runs.calls import Batch, Floats
 from uqverify.runs.failures import HaltError
+from uqverify.runs.proof import Task, run_task
 
 # A vectorized model's last bits may depend on its arrays' length, so that is the same for any executor.
 ARRAY_POINTS = 2**14
@@ -23,7 +24,7 @@ class Dispatch:
     Quick runs share a task, unless they go `singly`. Nothing else depends on the clock or on the workers.
     """
 
-    call: Call
+    task: Task
     columns: Sequence[Floats]
     number: int
     strict: bool
@@ -34,13 +35,13 @@ class Dispatch:
 
     def __post_init__(self) -> None:
         self.next, self.end, self.tag = 0, len(self.columns[0]), children.new_tag()
-        self.size = ARRAY_POINTS if self.call.vectorized else 1
+        self.size = ARRAY_POINTS if self.task.call.vectorized else 1
         self.broken = False
 
     def here(self) -> None:
         while self.next < self.end:
             start, columns = self._cut()
-            self._taken(start, run_batch(self.call, columns, self.number + start, self.tag, self.strict))
+            self._taken(start, self.task.run(columns, self.number + start, self.tag, self.strict))
             self.save()
 
     def on(self, executor: Executor, waiting: Callable[[], None]) -> None:
@@ -52,9 +53,9 @@ class Dispatch:
             while self.next < self.end or next(iter(pending.values()), self.end) < self.end:
                 if self.next < self.end and len(pending) < _MOST_TASKS and arrived.empty():
                     start, columns = self._cut()
-                    task = self.call, columns, self.number + start, self.tag, self.strict
+                    arguments = columns, self.number + start, self.tag, self.strict
                     try:
-                        future = executor.submit(run_batch, *task)
+                        future = executor.submit(run_task, self.task, *arguments)
                     except Exception as error:
                         raise self._halt(error, next(iter(pending.values()), start)) from error
                     pending[future] = start
@@ -87,7 +88,7 @@ class Dispatch:
 
     def _taken(self, start: int, batch: Batch) -> None:
         self.end = min(self.end, self.take(start, batch))
-        if not (self.singly or self.call.vectorized):
+        if not (self.singly or self.task.call.vectorized):
             fitting = len(batch.values) * _TASK_SECONDS / max(batch.seconds, 1e-9)
             self.size = max(1, min(int(fitting), 8 * len(batch.values), _MOST_POINTS))
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from uqverify.errors import InputError
+from uqverify.errors import InputError, InputWarning
 
 
 class RunError(InputError):
@@ -13,6 +13,10 @@ class RunError(InputError):
 
 class HaltError(InputError):
     """No further run can succeed: the program cannot start, the workers are gone, or the store is full."""
+
+
+class LabelWarning(InputWarning):
+    """A program's results have labels that disagree with their places."""
 
 
 class Failure(Exception):

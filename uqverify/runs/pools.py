@@ -15,14 +15,29 @@ from uqverify.runs import children
 
 # A worker that dies halfway through a reply would hang its pool, so it is ended inside a task if it has one.
 _between_tasks = threading.Lock()
+_SAFE_PATH, _OURS = "PYTHONSAFEPATH", "uqverify"
 
 
 class _Pool(ProcessPoolExecutor):
     def submit(self, function: Callable[..., Any], /, *args: Any, **named: Any) -> Future[Any]:
-        future = super().submit(_task, function, args, named)
+        with _safe_path():
+            future = super().submit(_task, function, args, named)
         # Before Python 3.12, a pool that loses a worker crashes on the futures that were cancelled.
         vars(future)["set_exception"] = partial(_fail, weakref.ref(future))
         return future
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """A Python that starts inside does not take a `signal.py` in the current folder for its own module."""
+    if _SAFE_PATH in os.environ:
+        yield
+        return
+    os.environ[_SAFE_PATH] = _OURS
+    try:
+        yield
+    finally:
+        del os.environ[_SAFE_PATH]
 
 
 def _fail(reference: Callable[[], Any], error: BaseException) -> None:
@@ -42,7 +57,8 @@ def _task(function: Callable[..., Any], args: tuple[Any, ...], named: dict[str, 
 def local_processes(jobs: int) -> Iterator[Executor]:
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
-    pool = _Pool(jobs, context, _start_worker, (lifeline,))
+    with _safe_path():
+        pool = _Pool(jobs, context, _start_worker, (lifeline,))
     try:
         yield pool
     except BaseException:
@@ -63,6 +79,9 @@ def _start_worker(lifeline: Any) -> None:
         _between_tasks.acquire(timeout=0.5)
         children.exit_now()
 
+    # A driver's script must still find its neighbours.
+    if os.environ.get(_SAFE_PATH) == _OURS:
+        del os.environ[_SAFE_PATH]
     # Ctrl-C is the parent's to handle. Unlike SIG_IGN, a handler is not inherited by programs.
     signal.signal(signal.SIGINT, lambda *_: None)
     # Standard output belongs to the parent's report.

@@ -1,17 +1,21 @@
 """A model's values at points: saved ones are reused, new ones are saved, and failures are refused."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from uqverify.errors import InputWarning
 from uqverify.runs.calls import Batch, Call, Floats
 from uqverify.runs.dispatch import Dispatch
-from uqverify.runs.failures import Failure, RunError
+from uqverify.runs.failures import Failure, LabelWarning, RunError
 from uqverify.runs.progress import Progress
+from uqverify.runs.proof import Task
 from uqverify.runs.store import Ledger, point_key
+from uqverify.runs.watch import Watch
 
 # Runs that are being saved are not wasted, so they go on past a failure, until the model looks broken.
 MOST_FAILURES = 10
@@ -28,6 +32,11 @@ class Runner:
     tolerated: list[str] = field(default_factory=list)
     requested: int = 0
 
+    def __post_init__(self) -> None:
+        self.warned: dict[str, InputWarning] = {}
+        watch = self.ledger.watch if self.ledger else Watch({})
+        self.task = Task.of(self.call, watch, self.executor, bool(self.ledger and self.ledger.fingerprinted))
+
     def values(self, columns: Sequence[Floats], strict: bool = True) -> Floats:
         """Unless `strict`, a mild failure gives nan. The failure that is raised is the first in the points' order."""
         count = len(columns[0])
@@ -37,27 +46,49 @@ class Runner:
             return self._run(columns, [], strict)
         keys = [*map(point_key, zip(*(column.tolist() for column in columns), strict=True))]
         rows = {key: row for row, key in enumerate(keys)}
-        known = self.ledger.saved(rows)
+        fresh = self._confirm_labels(self.ledger, columns, rows, strict)
+        known = self.ledger.saved(rows) | fresh
         missing = [key for key in rows if key not in known]
-        self.progress.advance(reused=count - len(missing))
+        self.progress.advance(reused=count - len(missing) - len(fresh))
         if missing:
             chosen = [rows[key] for key in missing]
             known.update(zip(missing, self._run([x[chosen] for x in columns], missing, strict), strict=True))
         return np.array([known[key] for key in keys], dtype=float)
+
+    def _confirm_labels(
+        self, ledger: Ledger, columns: Sequence[Floats], rows: dict[str, int], strict: bool
+    ) -> dict[str, float]:
+        """Runs that were read by label hold for reading by place only if the two agree. One new run shows that."""
+        key = next(iter(ledger.read_by_label(rows)), None)
+        if key is None:
+            return {}
+        value = float(self._run([x[[rows[key]]] for x in columns], [key], strict)[0])
+        disagree = any(isinstance(note, LabelWarning) for note in self.warned.values())
+        if math.isfinite(value):
+            ledger.settle_labels(agree=not disagree)
+        return {key: value}
 
     def _run(self, columns: Sequence[Floats], keys: list[str], strict: bool) -> Floats:
         count, kept = len(columns[0]), bool(self.ledger and self.ledger.lasting)
         values, failed = np.full(count, math.nan), dict[int, Failure | None]()
         refused, unsaved = list[int](), list[tuple[str, float]]()
 
+        notes: list[InputWarning] = []
+
         def save() -> None:
             if self.ledger and unsaved:
                 self.ledger.save(unsaved)
                 unsaved.clear()
+            while notes:
+                note = notes.pop(0)
+                if str(note) not in self.warned:
+                    self.warned[str(note)] = note
+                    warnings.warn(note, stacklevel=2)
 
         def take(start: int, batch: Batch) -> int:
             stop, finite = start + len(batch.values), np.isfinite(batch.values)
             values[start:stop] = batch.values
+            notes.extend(batch.notes)
             if self.ledger:
                 good = np.flatnonzero(finite).tolist()
                 unsaved.extend((keys[start + i], float(batch.values[i])) for i in good)
@@ -84,7 +115,7 @@ class Runner:
             return f"the response is {values[row]} at {where(row)}."
 
         dispatch = Dispatch(
-            self.call, columns, self.requested + 1, strict, bool(self.ledger), take, save, where
+            self.task, columns, self.requested + 1, strict, bool(self.ledger), take, save, where
         )
         self.requested += count
         try:

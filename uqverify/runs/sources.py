@@ -45,23 +45,33 @@ def digest(path: Path, code_only: bool = False) -> str:
 
 
 def code_digests(files: Iterable[Path], folders: Sequence[Path], text: str = "") -> list[tuple[str, str]]:
-    """Of `files`, and in turn of the code that they or `text` name, beside them or in `folders`.
+    """The name and digest of each of the `code_files`."""
+    return sorted((path.name, digest(path)) for path in code_files(files, folders, text))
+
+
+def code_files(files: Iterable[Path], folders: Sequence[Path], text: str = "") -> set[Path]:
+    """`files`, and in turn the code that they or `text` name, beside them or in `folders`.
 
     Any word counts as a name, in any language. A file too many costs runs; one too few would be a stale value.
     """
     listing = cache(_listing)
-    waiting = [*files, *_named(text, folders, listing)]
-    found: dict[Path, tuple[str, str] | None] = {Path(__file__).resolve().parents[1]: None}
+    waiting, resolved = [*files, *_named(text, folders, listing)], cache(os.path.realpath)
+    visited, found = {Path(__file__).resolve().parents[1]}, set()
     while waiting:
-        if (path := Path(os.path.realpath(waiting.pop()))) in found:
+        if (path := Path(resolved(waiting.pop()))) in visited:
             continue
+        visited.add(path)
         if path.is_dir():
-            found[path] = None
             waiting += _files_in(path, code_only=True)
         else:
-            found[path] = path.name, digest(path)
+            found.add(path)
             waiting += _named(_script_text(path), [path.parent, *folders], listing)
-    return sorted(filter(None, found.values()))
+    return found
+
+
+def files_under(path: Path, code_only: bool = False) -> list[Path]:
+    """The files whose contents enter the `digest` of a file or folder."""
+    return _files_in(path, code_only) if path.is_dir() else [path]
 
 
 def _files_in(folder: Path, code_only: bool) -> list[Path]:
@@ -80,7 +90,10 @@ def _files_in(folder: Path, code_only: bool) -> list[Path]:
 
 
 def _script_text(path: Path) -> str:
-    data = path.read_bytes() if path.stat().st_size <= _LONGEST_SCRIPT else b""
+    try:
+        data = path.read_bytes() if path.stat().st_size <= _LONGEST_SCRIPT else b""
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     return "" if b"\0" in data else data.decode(errors="replace")
 
 
@@ -91,23 +104,32 @@ def _listing(folder: Path) -> frozenset[str]:
         return frozenset()
 
 
-def _named(text: str, folders: Sequence[Path], listing: Callable[[Path], frozenset[str]]) -> Iterator[Path]:
+def _candidates(text: str) -> tuple[dict[str, list[str]], set[str]]:
+    """The paths that the words of `text` could stand for, by their first part; and the modules."""
     words = set(re.findall(r"[\w./+-]+", text))
     # In $HERE/bin/solve and "$(dirname $0)/solve", the path begins after a slash.
     names = words | {word.partition("/")[2] for word in words}
     dotted = {word.strip(".") for word in words if "/" not in word} - {""}
     modules = {word.partition(".")[0] for word in dotted} | {word.replace(".", "/") for word in dotted}
     names |= {module + ending for module in modules for ending in (".py", ".m", "/__init__.py")}
+    paths: dict[str, list[str]] = {}
+    for name in names - {""}:
+        paths.setdefault(name.partition("/")[0], []).append(name)
+    return paths, modules
+
+
+def _named(text: str, folders: Sequence[Path], listing: Callable[[Path], frozenset[str]]) -> Iterator[Path]:
+    paths, modules = _candidates(text)
     for folder in dict.fromkeys(folders):
         entries = listing(folder)
-        for path in (folder / name for name in names if name and name.partition("/")[0] in entries):
-            if os.path.isfile(path) and _is_code(path):
+        for path in (folder / name for entry in entries if entry in paths for name in paths[entry]):
+            if os.path.isfile(path) and is_code(path):
                 yield path.parent if path.name == "__init__.py" and path.parent != folder else path
         # A compiled module is named as solver.cpython-311-x86_64-linux-gnu.so.
         yield from (folder / e for e in entries if e.endswith(".so") and e.partition(".")[0] in modules)
 
 
-def _is_code(path: Path) -> bool:
+def is_code(path: Path) -> bool:
     try:
         with path.open("rb") as file:
             return path.name.lower().endswith(_CODE) or file.read(4).startswith(_PROGRAMS)

@@ -1,14 +1,16 @@
 """What a subject is, how it is started, and how to repeat a request to it by hand."""
 
 import json
+import keyword
 import os
 import shlex
 import shutil
 import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from uqverify.conformance.adapters import ADAPTERS
@@ -16,16 +18,21 @@ from uqverify.conformance.subjects import serve
 from uqverify.conformance.subjects.channel import Pipes
 from uqverify.conformance.subjects.processes import forked, spawned
 from uqverify.errors import InputError, unknown
+from uqverify.runs.importing import hides_a_library
 
 
 @dataclass(frozen=True)
 class Subject:
-    """One of `command`, `target` (a Python name) and `held` (a Python object) says what it is."""
+    """One of `command`, `target` (a Python name) and `held` (a Python object) says what it is.
+
+    It is started in `folder`, since a worker's own folder may hold another file of the same name.
+    """
 
     name: str
     command: tuple[str, ...] = ()
     target: str = ""
     held: Any = None
+    folder: str = field(default_factory=os.getcwd)
 
     @classmethod
     def of(cls, subject: Any = None, command: str | Sequence[str] | None = None) -> "Subject":
@@ -49,10 +56,16 @@ class Subject:
             raise InputError(
                 f"{unknown('subject', subject, ADAPTERS)} Your own is module:name, file.py or a --command."
             )
+        source, _ = serve.parts(subject)
+        if source.endswith(".py") and not os.path.isfile(source):
+            raise InputError(f"the subject {subject} cannot be loaded: there is no file {source}.")
         return cls(subject, target=subject)
 
     @classmethod
     def _program(cls, command: str | Sequence[str]) -> "Subject":
+        # A file's own name needs no quotes, whatever is in it.
+        if isinstance(command, str) and os.path.isfile(command):
+            command = [command]
         try:
             words = tuple(shlex.split(command) if isinstance(command, str) else map(os.fspath, command))
         except ValueError as error:
@@ -64,11 +77,12 @@ class Subject:
         return cls(shlex.join(words), command=words)
 
     def started(self) -> AbstractContextManager[Pipes]:
+        folder = self.folder if os.path.isdir(self.folder) else None
         if self.target:
             # The child finds the package where this process did, installed or not.
             start = f"import sys; sys.path[:] = {sys.path!r}; from {serve.__name__} import main; main()"
-            return spawned([sys.executable, "-c", start, self.target])
-        return spawned(self.command) if self.command else forked(self.held)
+            return spawned([sys.executable, "-c", start, self.target], folder)
+        return spawned(self.command, folder) if self.command else forked(self.held)
 
     def by_hand(self, requests: Sequence[dict[str, Any]], method: bool = False) -> str:
         """Lines that put the requests to the subject without uqverify. A `method` takes the fields as arguments."""
@@ -77,10 +91,7 @@ class Subject:
             return " ".join(["printf '%s\\n'", *quoted, "|", self.name])
         lines = [f"subject = ...  # {self.name}"]
         if self.target:
-            folder, module, name = serve.located(self.target)
-            lines = [f"import sys; sys.path.insert(0, {folder!r})"] * (folder != ".")
-            lines += [f"import {module}", f"subject = {module}{'.' * bool(name)}{name}"]
-            lines += ["subject = subject() if isinstance(subject, type) else subject"] * bool(name)
+            lines = _loading_lines(self.target)
         for request in requests:
             fields = ", ".join(f"{key}={value!r}" for key, value in request.items() if key != "task")
             call = (
@@ -90,3 +101,36 @@ class Subject:
             )
             lines.append(f"print({call})")
         return "\n".join(lines)
+
+
+def _loading_lines(target: str) -> list[str]:
+    """Python lines that leave the subject in the variable `subject`."""
+    source, attribute = serve.parts(target)
+    file, lines = Path(source), []
+    if not source.endswith(".py"):
+        module = source
+        lines.append(f"import {module}")
+    elif file.stem.isidentifier() and file.stem.isascii() and not _is_reserved(file):
+        module = file.stem
+        if file.parent != Path():
+            lines.append(f"import sys; sys.path.insert(0, {str(file.parent)!r})")
+        lines.append(f"import {module}")
+    else:
+        module = "module"
+        lines += [
+            f"import importlib.util, sys; sys.path.append({str(file.parent)!r})",
+            f"spec = importlib.util.spec_from_file_location('audited', {source!r})",
+            "module = sys.modules['audited'] = importlib.util.module_from_spec(spec)",
+            "spec.loader.exec_module(module)",
+        ]
+    if not attribute:
+        return [*lines, f"subject = {module}"]
+    return [
+        *lines,
+        f"subject = {module}.{attribute}",
+        "subject = subject() if isinstance(subject, type) else subject",
+    ]
+
+
+def _is_reserved(file: Path) -> bool:
+    return keyword.iskeyword(file.stem) or hides_a_library(file)

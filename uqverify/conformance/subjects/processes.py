@@ -19,7 +19,7 @@ from uqverify.runs import children
 
 
 @contextmanager
-def spawned(command: Sequence[str]) -> Iterator[Pipes]:
+def spawned(command: Sequence[str], folder: str | None = None) -> Iterator[Pipes]:
     def status(seconds: float) -> int | None:
         with suppress(subprocess.TimeoutExpired):
             return process.wait(seconds)
@@ -28,7 +28,7 @@ def spawned(command: Sequence[str]) -> Iterator[Pipes]:
     streams: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     entered = False
     try:
-        with children.started(command, children.new_tag(), **streams) as process:
+        with children.started(command, children.new_tag(), cwd=folder, **streams) as process:
             assert process.stdin and process.stdout and process.stderr  # noqa: PT018
             entered = True
             yield Pipes(process.stdin, process.stdout, process.stderr, status)

@@ -3,10 +3,14 @@
 import inspect
 import json
 import os
-import pkgutil
 import sys
 from collections.abc import Mapping
+from importlib import import_module
+from operator import attrgetter
+from pathlib import Path
 from typing import IO, Any
+
+from uqverify.runs import importing
 
 ABOUT, REPRODUCER = "about", "reproducer"
 """Two requests that only Python subjects get: for their `versions`, and for their own `reproducer(request)`."""
@@ -14,18 +18,20 @@ ABOUT, REPRODUCER = "about", "reproducer"
 
 def load(name: str) -> Any:
     """`module:name`, or `file.py:name`. Without `:name`, it is the module."""
-    folder, module, attribute = located(name)
-    sys.path[:0] = [os.path.abspath(folder), os.getcwd()]
-    return pkgutil.resolve_name(f"{module}:{attribute}")
+    source, attribute = parts(name)
+    importing.search_first(Path.cwd())
+    with importing.from_present_text():
+        is_file = source.endswith(".py")
+        module = importing.import_file(Path(source).absolute()) if is_file else import_module(source)
+    return attrgetter(attribute)(module) if attribute else module
 
 
-def located(name: str) -> tuple[str, str, str]:
-    """The folder, the module and the attribute that a name stands for."""
-    source, _, attribute = (
-        name.rpartition(":") if ":" in name and not name.endswith(".py") else (name, "", "")
-    )
-    folder, file = os.path.split(source.removesuffix(".py")) if source.endswith(".py") else ("", source)
-    return folder or ".", file, attribute
+def parts(name: str) -> tuple[str, str]:
+    """The module or file, and the attribute, that a name stands for. A file's name may hold colons."""
+    if name.endswith(".py") or ":" not in name:
+        return name, ""
+    source, _, attribute = name.rpartition(":")
+    return source, attribute
 
 
 def _method(subject: Any, name: str) -> Any:
