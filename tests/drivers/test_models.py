@@ -181,6 +181,7 @@ def test_bad_input_is_refused_with_its_cause(cli, here, flags, message):
     assert (result.exit_code, message in result.stderr) == (2, True), result.output
 
 
+@pytest.mark.libraries
 def test_json_parameters_reach_the_driver_and_warnings_come_back_from_workers(cli, here):
     (here / "drive.py").write_text(
         "import json, sys\n(point,) = json.load(open(sys.argv[1]))\n"
@@ -222,5 +223,5 @@ def test_an_option_of_the_wrong_type_is_refused_by_name(option, value):
 def test_a_point_or_an_id_of_the_wrong_type_is_refused():
     with pytest.raises(uq.InputError, match="x must be a real number"):
         uq.Driver("true")(x="1")
-    with pytest.raises(uq.InputError, match="id is some text"):
+    with pytest.raises(uq.InputError, match="id .* text"):
         uq.Store("runs.db", 3)

@@ -121,7 +121,7 @@ def client(tmp_path_factory):
 
 
 @each_model
-@pytest.mark.parametrize("store", [[], ["--store", "runs.db"]], ids=["no store", "store"])
+@pytest.mark.parametrize("store", [[], pytest.param(["--store", "runs.db"], marks=pytest.mark.libraries)])
 def test_a_command_never_runs_stale_bytecode(cli_json, here, files, store):
     for k in (2, 3, 2):
         write(here, files, k)

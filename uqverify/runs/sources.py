@@ -3,8 +3,8 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 
 from uqverify.errors import InputError
@@ -54,18 +54,23 @@ def code_files(files: Iterable[Path], folders: Sequence[Path], text: str = "") -
 
     Any word counts as a name, in any language. A file too many costs runs; one too few would be a stale value.
     """
-    listing = cache(_listing)
-    waiting, resolved = [*files, *_named(text, folders, listing)], cache(os.path.realpath)
-    visited, found = {Path(__file__).resolve().parents[1]}, set()
+    listing, code_at, resolved = cache(_listing), cache(_code_at), cache(os.path.realpath)
+
+    def named(text: str, folders: Sequence[Path]) -> Iterator[Path]:
+        listings = tuple((folder, listing(folder)) for folder in dict.fromkeys(folders))
+        return filter(None, (code_at(folder, name) for folder, name in _candidates(text, listings)))
+
+    waiting = [*files, *named(text, folders)]
+    visited, found = {str(Path(__file__).resolve().parents[1])}, set()
     while waiting:
-        if (path := Path(resolved(waiting.pop()))) in visited:
+        if (real := resolved(waiting.pop())) in visited:
             continue
-        visited.add(path)
-        if path.is_dir():
+        visited.add(real)
+        if (path := Path(real)).is_dir():
             waiting += _files_in(path, code_only=True)
         else:
             found.add(path)
-            waiting += _named(_script_text(path), [path.parent, *folders], listing)
+            waiting += named(_script_text(path), [path.parent, *folders])
     return found
 
 
@@ -104,29 +109,34 @@ def _listing(folder: Path) -> frozenset[str]:
         return frozenset()
 
 
-def _candidates(text: str) -> tuple[dict[str, list[str]], set[str]]:
-    """The paths that the words of `text` could stand for, by their first part; and the modules."""
+@lru_cache(maxsize=1024)
+def _candidates(text: str, listings: tuple[tuple[Path, frozenset[str]], ...]) -> list[tuple[Path, str]]:
+    """Each folder and relative path that a word of `text` could stand for, given the folders' entries."""
     words = set(re.findall(r"[\w./+-]+", text))
     # In $HERE/bin/solve and "$(dirname $0)/solve", the path begins after a slash.
     names = words | {word.partition("/")[2] for word in words}
     dotted = {word.strip(".") for word in words if "/" not in word} - {""}
     modules = {word.partition(".")[0] for word in dotted} | {word.replace(".", "/") for word in dotted}
     names |= {module + ending for module in modules for ending in (".py", ".m", "/__init__.py")}
-    paths: dict[str, list[str]] = {}
+    by_first_part: dict[str, list[str]] = {}
     for name in names - {""}:
-        paths.setdefault(name.partition("/")[0], []).append(name)
-    return paths, modules
+        by_first_part.setdefault(name.partition("/")[0], []).append(name)
+    found = []
+    for folder, entries in listings:
+        for entry in entries:
+            found += [(folder, name) for name in by_first_part.get(entry, ())]
+            # A compiled module is named as solver.cpython-311-x86_64-linux-gnu.so.
+            if entry.endswith(".so") and entry.partition(".")[0] in modules:
+                found.append((folder, entry))
+    return found
 
 
-def _named(text: str, folders: Sequence[Path], listing: Callable[[Path], frozenset[str]]) -> Iterator[Path]:
-    paths, modules = _candidates(text)
-    for folder in dict.fromkeys(folders):
-        entries = listing(folder)
-        for path in (folder / name for entry in entries if entry in paths for name in paths[entry]):
-            if os.path.isfile(path) and is_code(path):
-                yield path.parent if path.name == "__init__.py" and path.parent != folder else path
-        # A compiled module is named as solver.cpython-311-x86_64-linux-gnu.so.
-        yield from (folder / e for e in entries if e.endswith(".so") and e.partition(".")[0] in modules)
+def _code_at(folder: Path, name: str) -> Path | None:
+    """The file of code with this name, or the whole package if it is a package's first file."""
+    path = folder / name
+    if not (os.path.isfile(path) and is_code(path)):
+        return None
+    return path.parent if path.name == "__init__.py" and path.parent != folder else path
 
 
 def is_code(path: Path) -> bool:
