@@ -279,7 +279,7 @@ def _parameters_format(given: str | None, aprepro: bool) -> str:
     if given is None:
         return "aprepro" if aprepro else "standard"
     if not isinstance(given, str) or given not in FORMATS:
-        raise unknown("parameters format", given, FORMATS)
+        raise unknown("parameters_format", given, FORMATS)
     if aprepro and given != "aprepro":
         raise InputError(f"the parameters cannot be both aprepro and {given}. Leave out --aprepro.")
     return given
