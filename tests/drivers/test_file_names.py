@@ -74,7 +74,9 @@ def write_model(here, name):
     return f"--model={name}.py:f"
 
 
-@pytest.mark.parametrize("name", names(1))
+@pytest.mark.parametrize(
+    "name", [*names(1)[::4], *(pytest.param(n, marks=pytest.mark.libraries) for n in names(5))]
+)
 def test_a_model_and_a_driver_may_have_any_name(cli_json, here, name):
     assert float(cli_json(*ONE_RUN, write_model(here, name), "--store", "runs.db")["mean"]["value"]) == 6
     script(here / f"{name}.sh", 'echo 7 > "$2"')

@@ -141,7 +141,7 @@ def test_a_cluster_that_stays_up_runs_the_edited_model(client, cli_json, here, f
 
 
 @each_model
-@pytest.mark.parametrize("store", [None, "runs.db"])
+@pytest.mark.parametrize("store", [pytest.param(None, marks=pytest.mark.libraries), "runs.db"])
 def test_a_pool_that_stays_up_runs_the_reloaded_model(here, files, store):
     with forked() as pool:
         for k in (2, 3):
@@ -192,6 +192,7 @@ def test_an_edit_that_is_not_loaded_is_pointed_out(here):
         assert mean(old, store="runs.db") == 2
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("kind", ["function", "constant", "late import"])
 @pytest.mark.parametrize("store", [None, "runs.db"])
 def test_a_worker_with_another_copy_is_refused_unless_the_copy_is_the_same(here, kind, store):

@@ -46,10 +46,10 @@ def source_of(module: object) -> Path | None:
         return None
     # Asking a lazy module for an attribute would load it.
     names = object.__getattribute__(module, "__dict__")
-    file, package = names.get("__file__"), str(names.get("__name__")).partition(".")[0]
-    if not isinstance(file, str) or not file.endswith(".py") or is_installed(file):
+    file = names.get("__file__")
+    if not isinstance(file, str) or is_installed(file) or not file.endswith(".py"):
         return None
-    if package in ("uqverify", "__main__", "__mp_main__"):
+    if str(names.get("__name__")).partition(".")[0] in ("uqverify", "__main__", "__mp_main__"):
         return None
     return Path(os.path.realpath(file))
 
