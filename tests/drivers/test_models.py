@@ -223,5 +223,5 @@ def test_an_option_of_the_wrong_type_is_refused_by_name(option, value):
 def test_a_point_or_an_id_of_the_wrong_type_is_refused():
     with pytest.raises(uq.InputError, match="x must be a real number"):
         uq.Driver("true")(x="1")
-    with pytest.raises(uq.InputError, match="id .* text"):
+    with pytest.raises(uq.InputError, match=r"id .* text"):
         uq.Store("runs.db", 3)
