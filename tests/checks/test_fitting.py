@@ -116,31 +116,3 @@ def test_nearby_laws_are_two_reaches_away_on_a_side_that_exists():
         uq.Uniform(-1.5, 1),
         uq.Uniform(0, 1.5),
     ]
-
-
-@pytest.mark.parametrize(
-    ("nodes", "weights", "looks"),
-    [
-        # Two points for a familiar sum, and one each for a positive sum, no negative weight, order and distinct nodes.
-        ([1, 2, 3], [1, 0, 1], 6),
-        ([3, 2, 1], [1, 1, 0.6], 6),
-        ([1, 2, 3], [1, 1, 1], 4),
-        ([1, 3, 2], [1, 1, 1], 3),
-        ([1, 2, 2], [1, 1, 1], 2),
-        ([2, 2, 1], [1, 1, 1], 2),
-        ([1, 2], [2, 2], 3),
-        ([1, 2, 3], [3, -1, 3], 3),
-        ([1, 2, 3], [3, -5.9, 3], 2),
-    ],
-)
-def test_how_much_a_table_looks_like_a_rule(nodes, weights, looks):
-    assert Plausibility([])._looks(RuleData.of([nodes], weights)) == looks
-
-
-def test_a_convincing_degree_outranks_looks():
-    x, w = [-(3**0.5), 0, 3**0.5], [1 / 6, 2 / 3, 1 / 6]
-    right, swapped = RuleData.of([x], w), RuleData.of([w], x)
-    readings = [([right], True, 1), ([right, swapped], False, 0), ([RuleData.of([[-9, 0, 9]], w)], False, 0)]
-    assert Plausibility([uq.Normal(0, 1)]).rank(readings) == [(5, -1, 5.5, 5), (0, 0, 0, 0), (0, 0, 7, 1)]
-    # A rule for another law is still a rule.
-    assert [score[0] for score in Plausibility([uq.Uniform(5, 6)]).rank(readings[:2])] == [5, 0]

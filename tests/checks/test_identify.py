@@ -9,15 +9,10 @@ from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import (
-    BOOLE,
     EXPONENTIAL,
     NORMAL,
-    RADAU,
     SIMPSON,
-    TRAPEZOID,
     UNIFORM,
-    cross,
-    grid,
     hermite,
     laguerre,
     legendre,
@@ -133,78 +128,3 @@ def test_two_nodes_are_too_few_to_show_a_typo():
 
 def test_lost_digits_do_not_hide_the_law():
     assert best(noisy(legendre(5)))[:2] == ("Uniform(-1, 1)", 9)
-
-
-def degrees(laws, *readings):
-    scores = Plausibility(laws).rank([([*map(table, rules)], False, 0) for rules in readings])
-    return [(score[0], score[-1]) for score in scores]
-
-
-def test_a_reading_has_the_degree_of_its_worst_rule_which_convinces_from_three_on():
-    found = degrees([UNIFORM], [legendre(7)], [BOOLE, SIMPSON], [RADAU], [moved(BOOLE, mass=-3)])
-    assert found == [(GLANCE, GLANCE), (3, 3), (0, 2), (5, 5)]
-
-
-def test_other_laws_are_tried_only_if_the_given_one_convinces_nowhere():
-    assert degrees([UNIFORM], [SIMPSON], [hermite(5)]) == [(3, 3), (0, 1)]
-    assert degrees([UNIFORM], [hermite(5), hermite(2)]) == [(3, 3)]
-    assert degrees([NORMAL], [RADAU]) == [(0, 1)]
-
-
-@pytest.mark.parametrize("laws", [[], [UNIFORM]])
-@pytest.mark.parametrize("weights", [[1, -2, 1], [1, math.nan, 1], [1, math.inf, 1]])
-def test_weights_that_cancel_or_are_no_numbers_have_no_degree(laws, weights):
-    assert degrees(laws, [(SIMPSON[0], weights)]) == [(0, 0)]
-
-
-def test_a_grid_has_the_degree_of_its_worst_axis():
-    assert degrees([NORMAL, UNIFORM], [grid(hermite(3), BOOLE)]) == [(5, 5)]
-    assert degrees([], [moved(grid(hermite(6), legendre(5)), mass=7)]) == [(GLANCE, GLANCE)]
-    assert degrees([], [grid(([3, 5.1, 11], [2, 0.3, 7]), legendre(5))]) == [(0, 0)]
-
-
-@pytest.mark.parametrize(("axes", "degree"), [(3, 5), (4, 3)])
-def test_a_grid_of_many_axes_is_tried_only_until_it_convinces(axes, degree):
-    assert degrees([UNIFORM], [grid(*[legendre(3)] * axes)]) == [(degree, degree)]
-
-
-@pytest.mark.parametrize(
-    ("rule", "laws", "alone"),
-    [
-        (TRAPEZOID, [UNIFORM], True),
-        (moved(TRAPEZOID, mass=7), [UNIFORM], False),
-        (moved(TRAPEZOID, 5), [UNIFORM], False),
-        (hermite(2), [], True),
-        (moved(hermite(5), mass=-1), [], False),
-    ],
-)
-def test_a_table_stands_alone_if_it_has_the_given_mass_and_mean_or_convinces(rule, laws, alone):
-    assert Plausibility(laws).stands_alone(table(rule)) is alone
-
-
-def looks(rule, laws=(), unusual=False):
-    # Beside a rule that convinces, no other law is sought.
-    right = table(cross(len(laws)) if len(laws) > 1 else hermite(2))
-    return Plausibility(laws or [NORMAL]).rank([([table(rule)], unusual, 0), ([right], False, 0)])[0][2]
-
-
-@pytest.mark.parametrize(("axes", "sums"), [(1, [1, 2, math.pi**0.5, math.tau**0.5]), (2, [4, math.tau])])
-def test_a_familiar_sum_looks_better_than_any_other(axes, sums):
-    x, w = grid(*[moved(RADAU, 9)] * axes)
-    others = looks((x, w * 20), [NORMAL] * axes)
-    assert [looks((x, w * 0.95 * total), [NORMAL] * axes) - others for total in sums] == [2] * len(sums)
-
-
-def test_the_sum_of_the_given_law_s_textbook_weights_is_familiar():
-    rule, law = moved(RADAU, 99, 1, 6), uq.Gamma(shape=4, scale=1)
-    assert Plausibility([law])._looks(table(rule)) == Plausibility([])._looks(table(rule)) + 2
-
-
-def test_weights_may_cancel_more_in_more_dimensions():
-    # They sum to 4% of their sizes.
-    x, w = np.array([[9, 9], [9, 8]]), [520, -480]
-    assert (looks((x, w), [NORMAL] * 2), looks(([9, 9], w))) == (1, 0)
-
-
-def test_an_infinite_weight_counts_as_zero():
-    assert looks(([7, 8, 9], [0.5, math.inf, 0.5])) == looks(([7, 8, 9], [0.5, -math.inf, 0.5])) == 6

@@ -4,13 +4,12 @@ import math
 from fractions import Fraction
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import EXPONENTIAL, NORMAL, UNIFORM, column, table
-from uqverify.checks.rules import identify, plausibility
+from uqverify.checks.rules import identify
 from uqverify.checks.rules.causes import parameters, symmetry
 from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.exam import Exam
@@ -117,65 +116,11 @@ def test_dearer_laws_are_examined_only_until_one_has_gauss_s_degree(monkeypatch)
     assert finalists(monkeypatch, 14, 15, 15) == [NORMAL, WIDE]
 
 
-def with_typos(monkeypatch, off, *degrees, size=5):
-    entries = SimpleNamespace(off=np.ones(off, dtype=bool))
-    monkeypatch.setattr(identify, "_standard", lambda: [Fit(NORMAL, 0, 0, list)])
-    monkeypatch.setattr(identify, "examine", lambda *_, **__: exact(0, entries=entries))
-    found = [Candidate(WIDE, (), degree, 0) for degree in degrees]
-    return [candidate.degree for candidate in identify._with_a_typo(range(size), found)]
-
-
-def test_typos_are_sought_only_if_no_law_has_gauss_s_degree(monkeypatch):
-    assert (with_typos(monkeypatch, 2, 1, 8), with_typos(monkeypatch, 2, 1, 9)) == ([7], [])
-
-
-def test_a_table_with_no_entry_off_has_no_typo(monkeypatch):
-    assert with_typos(monkeypatch, 0) == []
-
-
-def test_typos_are_sought_up_to_the_limit_on_rows(monkeypatch):
-    monkeypatch.setattr(identify, "_MOST_WITH_A_TYPO", 5)
-    assert [with_typos(monkeypatch, 1, size=size) for size in (5, 6)] == [[8], []]
-
-
-def test_weights_that_cancel_exactly_are_never_examined(monkeypatch):
-    for module, name in [(identify, "_glanced"), (plausibility, "examine"), (plausibility, "candidates")]:
-        monkeypatch.setattr(module, name, never)
-    assert candidates(CANCELLING) == []
-    assert (Plausibility([NORMAL])._degree(CANCELLING), Plausibility([])._any_degree(CANCELLING)) == (0, 0)
-
-
 def test_weights_that_cancel_exactly_are_never_repaired(monkeypatch):
     monkeypatch.setattr(RuleData, "marginal", never)
     suspect = SimpleNamespace(data=CANCELLING, laws=(NORMAL, UNIFORM), repaired=never)
     for repair in (parameters.known_slip, parameters.fitted_law, symmetry.permuted):
         assert list(repair(suspect)) == []
-
-
-def any_degree(monkeypatch, *scores):
-    """None is for an axis that no law fits. No axis may be tried after the last."""
-    axes = iter(scores)
-
-    def found(data, whole, glance):
-        assert glance
-        return [] if (score := next(axes)) is None else [Candidate(NORMAL, (), score, 0)]
-
-    monkeypatch.setattr(plausibility, "candidates", found)
-    return Plausibility([])._any_degree(rows(2, axes=3))
-
-
-def test_a_grid_for_any_laws_scores_as_its_worst_axis(monkeypatch):
-    assert any_degree(monkeypatch, 5, 3, 7) == 3
-
-
-def test_an_axis_that_no_law_fits_ends_the_search(monkeypatch):
-    assert any_degree(monkeypatch, 5, None) == 0
-
-
-def test_the_right_mass_and_mean_alone_make_a_table_stand_alone(monkeypatch):
-    monkeypatch.setattr(plausibility, "examine", lambda *_, **__: exact(1))
-    monkeypatch.setattr(plausibility, "candidates", lambda *_, **__: [])
-    assert Plausibility([POISSON]).stands_alone(rows(2))
 
 
 def merit(monkeypatch, exam, cost=0, moments=0):

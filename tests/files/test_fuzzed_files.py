@@ -8,18 +8,19 @@ import zipfile
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from uqverify.files.rule_file import Choices, read_rules
 
 import uqverify as uq
 from uqverify.drivers.dakota import result_value
 from uqverify.errors import InputError
 from uqverify.files.coefficient_file import read_coefficients
+from uqverify.files.rules import Choices, read_rule_file
 from uqverify.files.tables import read_sheet
 from uqverify.runs.failures import Failure
 
@@ -133,11 +134,17 @@ def workbook(rows):
     return stream.getvalue()
 
 
+def rule_reading(*arguments):
+    file = read_rule_file(*arguments)
+    assert all(table.rows for reading in file.readings for table in reading.tables())
+    return SimpleNamespace(reading=file.description(file.readings[0]))
+
+
 def read_or_refused(path, data, choices):
     path.write_bytes(data)
     for read in (
-        lambda: read_rules(path, None, (uq.Normal(0, 1),), choices),
-        lambda: read_rules(path, path, (), choices),
+        lambda: rule_reading(path, None, choices, 1, True),
+        lambda: rule_reading(path, path, choices),
         lambda: read_coefficients(path, None, PROBLEM, choices.weight_column, choices.node_columns),
         lambda: read_coefficients(path, path, PROBLEM),
     ):

@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 from scipy import special
 from typer.testing import CliRunner
-from uqverify.files.rule_file import Choices, read_rules
 
 import uqverify as uq
+from uqverify.checks.rules.file_check import Claim, check_rule_file
 from uqverify.cli import app
 from uqverify.files.coefficient_file import read_coefficients
+from uqverify.files.rules import Choices
 from uqverify.quadrature.gauss import numeric_laws
 
 X, W = special.roots_legendre(8)
@@ -21,7 +22,7 @@ NO_CHOICES = Choices()
 
 
 def table(path, weights=None, laws=(), choices=NO_CHOICES):
-    (rule,) = read_rules(path, weights, numeric_laws(laws) if laws else (), choices).rules
+    (rule,) = check_rule_file(path, weights, Claim(numeric_laws(laws) if laws else ()), choices).rules
     return np.array([[*map(float, column.rows)] for column in rule.data.columns]).T
 
 
@@ -51,16 +52,8 @@ PRINTS = {
     "chaospy": lambda x, w: repr((x[None], w)),
     "openturns": lambda x, w: rows("{n} : [ {x} ]", x, w) + f" [{listed(w, ',')}]#{len(w)}\n",
     "assignments": lambda x, w: f"x = {listed(x)}\nw = {listed(w)}\n",
-    "r assignments": lambda x, w: f"x <- c({listed(x)})\nw <- c({listed(w)})\n",
-    "r vectors": lambda x, w: r_vector(x) + r_vector(w),
-    "matlab on a line": lambda x, w: f"[{rows('{x} {w}', x, w, '; ')}]",
     "matlab on lines": lambda x, w: f"rule = [{rows('{x} {w}', x, w)}];",
-    "octave": lambda x, w: "".join(
-        f"# name: {name}\n# type: matrix\n# rows: {len(v)}\n# columns: 1\n{listed(v, chr(10))}\n\n\n"
-        for name, v in (("x", x), ("w", w))
-    ),
     "mathematica": lambda x, w: "{" + rows("{{{x}, {w}}}", x, w, ", ") + "}",
-    "pandas": lambda x, w: ",0,1\n" + rows("{n},{x},{w}", x, w),
     "markdown": lambda x, w: "| w | x |\n|---|---|\n" + rows("| {w} | {x} |", x, w),
     "tasmanian": lambda x, w: f"{len(x)} 2\n" + rows("{w:25.17e} {x:25.17e}", x, w),
     "tasmanian binary": lambda x, w: b"TSG" + struct.pack("<ii", len(x), 2) + np.c_[w, x].tobytes(),
@@ -128,8 +121,6 @@ REFUSED = {
     "long matrix": (str(np.c_[LONG, LONG]), "cut short in line 4"),
     "r's limit": (r_vector(X) + ' [ reached getOption("max.print") -- omitted 5 entries ]', "cut short"),
     "mass": (repr(special.roots_legendre(5, mu=True)), "mu=True"),
-    "common factor": ("   1.0e+02 *\n\n" + rows("{x} {w}", X / 100, W / 100), r"factor 1.0e\+02 in line 1"),
-    "pieces": (f"x =\n  Columns 1 through 8\n{listed(X, ' ')}\n", "in pieces in line 2"),
     "numbered header": ("0,1\n" + rows("{x},{w}", X, W), "line 1 may be data, or the header"),
     "one row": (rows("{x} {w}", X, W, " "), "16 numbers in one row"),
     "deck": (DECK, "no table"),

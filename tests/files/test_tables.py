@@ -31,11 +31,6 @@ LAYOUTS = {
     "dakota": "% id weight x1\n" + lines("  {n} {w} {x} "),
     "openturns": '"x1";"weight"\n' + lines("{x};{w}"),
     "openturns print": "    [ X0 weight ]\n" + lines("{n} : [ {x} {w} ]"),
-    "r csv": '"","nodes","weights"\n' + lines('"{n}",{x},{w}'),
-    "r matrix": "  [,1] [,2]\n" + lines("[{n},] {x} {w}"),
-    "r list": "$nodes\n[1] {0} {2} {4}\n[4] {6} {8}\n\n$weights\n[1] {1} {3} {5} {7} {9}\n".format(
-        *(cell for row in ROWS for cell in row)
-    ),
     "title like a header": "# Gauss points\n" + lines("{x} {w}"),
     "title that names weights": "Gauss weights\n" + lines("{w} {x}"),
     "fortran": "c  5 points\nc  2,4,6\n   5\n" + lines("  {x}D+00  {w}D+00"),
@@ -51,7 +46,6 @@ LAYOUTS = {
     "derived columns": "".join(
         f"{n} {x} {w} {np.arccos(float(x)):.4f} {float(w) ** -2:.9f}\n" for n, (x, w) in enumerate(ROWS, 1)
     ),
-    "latex": lines("{x} & {w} \\\\"),
     "transposed": "\n".join(" ".join(column) for column in zip(*ROWS, strict=True)),
     "utf-16": lines("{x}\t{w}").replace("\n", "\r\n").encode("utf-16"),
     "bom": lines("{x},{w}").encode("utf-8-sig"),

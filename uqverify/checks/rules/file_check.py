@@ -7,9 +7,12 @@ place only if it meets the user's whole claim, or if the form could not choose b
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
+
+import gmpy2
 
 from uqverify.checks.rules.basis import mean_and_std
 from uqverify.checks.rules.check import TABLE_FAULTS, RuleVerdict, judge_rule
@@ -17,7 +20,7 @@ from uqverify.checks.rules.data import RuleData
 from uqverify.checks.rules.exam import examine
 from uqverify.checks.rules.identify import is_rule_of_some_law
 from uqverify.checks.tolerance import EPS
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.tolerance.precision import half_unit, working
 from uqverify.checks.verdict import Check, Status, overall
 from uqverify.errors import InputError, about
 from uqverify.files.rules import Choices, Reading, RuleTable, form, read_rule_file
@@ -27,6 +30,7 @@ from uqverify.model.laws.base import Law
 _TELLING_DEGREE = 2
 # The look of a table with so few rows says too little to rank the readings that it leaves open.
 _FEW_ROWS = 3
+_R_DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -103,7 +107,8 @@ class _Candidate:
         tables = self.reading.tables()
         if self.only is not None:
             tables = [tables[self.only - 1]]
-        return [(table, RuleData.of(table.nodes, table.weights)) for table in tables]
+        transposed = self.reading.blocks[0].unit in ("column", "entry")
+        return [(table, _measured(table, transposed)) for table in tables]
 
     @cached_property
     def _outcome(self) -> list[JudgedRule] | InputError:
@@ -169,6 +174,24 @@ class _Candidate:
             return [[column.floats.tolist() for column in data.columns] for _, data in candidate._rules]
 
         return numbers(self) == numbers(other)
+
+
+def _measured(table: RuleTable, transposed: bool) -> RuleData:
+    """R gives each printed column its own decimals, for 7 digits at least. With the points as columns, these vary."""
+    data = RuleData.of(table.nodes, table.weights)
+    if not transposed:
+        return data
+    for place, written in enumerate([*table.nodes, table.weights]):
+        column = data.columns[place]
+        errors = column.errors.copy()
+        for numeral, distinct in zip(written, column.index, strict=True):
+            if (
+                isinstance(numeral, Decimal)
+                and _R_DIGITS <= len(numeral.as_tuple().digits) < column.digits < 15
+            ):
+                errors[distinct] = max(errors[distinct], gmpy2.mpfr(half_unit(numeral)))
+        data = data.with_column(place, replace(column, errors=errors))
+    return data
 
 
 def _judge_rules(rules: Sequence[tuple[RuleTable, RuleData]], claim: Claim) -> list[JudgedRule]:

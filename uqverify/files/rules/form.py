@@ -29,6 +29,7 @@ _NO_MASS = 4.0
 _NEGATIVE_OR_ZERO_WEIGHT = 1.0
 _REPEATED_NODE = 1.5
 _DESCENDING = 0.5
+_OUT_OF_PLACE = 0.75
 _UNSORTED = 1.5
 _NO_GRID = 1.5
 _TOO_FEW_POINTS = 2.0
@@ -58,7 +59,10 @@ def split_penalty(first_columns: Sequence[Floats], weights: Sequence[Floats], di
     if len(first_columns) == 1:
         return 0.0
     x, w = np.concatenate(first_columns), np.concatenate(weights)
-    if not _steps_against_the_trend(x):
+    with np.errstate(all="ignore"):
+        steps = np.sign(np.diff(x))
+    between = np.cumsum([len(part) for part in first_columns])[:-1] - 1
+    if np.all(steps[between] * np.delete(steps, between).sum() >= 0) and _steps_against_the_trend(x) <= 1:
         return _NEEDLESS_SPLIT
     halves = all(is_one_sided(part) for part in first_columns)
 
@@ -141,9 +145,11 @@ def _line_penalty(x: Floats) -> float:
     exceptions = _steps_against_the_trend(x)
     if exceptions > 1 or (exceptions == 1 and len(x) < 5):
         return penalty + _UNSORTED
-    if exceptions == 1 or x[-1] < x[0]:
-        return penalty + _DESCENDING
-    return penalty
+    if exceptions == 1:
+        penalty += _OUT_OF_PLACE
+    with np.errstate(all="ignore"):
+        descends = np.sign(np.diff(x)).sum() < 0
+    return penalty + _DESCENDING if descends else penalty
 
 
 def _steps_against_the_trend(x: Floats) -> int:

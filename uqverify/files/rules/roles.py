@@ -21,7 +21,7 @@ from uqverify.files.tables.columns import COUNTER_NAME, chosen, floats, numeric_
 
 MOST_COLUMNS = 12
 """In a wider table, the weights are first or last, and no column is taken for a derived one."""
-TAG_NAME = re.compile(r"n|m|order|level|size|rule|degree|npts|index", re.I)
+TAG_NAME = re.compile(r"n|m|order|level|size|rule|degree|npts|\(?index\)?", re.I)
 
 # The last five are Dakota's default descriptors.
 _RESPONSE_NAME = re.compile(r"(f|obj_fn|response_fn|least_sq_term|nln_eq_con|nln_ineq_con)[_\d]*", re.I)
@@ -115,7 +115,7 @@ class Columns:
             is_size = (
                 leading and len(values) > 1 and np.ptp(values) == 0 and counts_rows(values[0], len(values))
             )
-            named = COUNTER_NAME.fullmatch(name) or TAG_NAME.fullmatch(name)
+            named = COUNTER_NAME.fullmatch(name) or (leading and TAG_NAME.fullmatch(name))
             if named or is_size or _is_counter(values, leading):
                 labels.append(place)
         return labels

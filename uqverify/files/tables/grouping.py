@@ -27,7 +27,7 @@ from uqverify.files.tables.titles import (
 
 Shape = tuple[bool, ...]
 
-_PART_OF_SENTENCE = re.compile(r"^\d+$|:$")
+_PART_OF_SENTENCE = re.compile(r"^\d+$|:$|^(?:and|of|for|the|with|quadrature)$", re.I)
 _UNDERLINE = re.compile(r":?[-=]{2,}:?|:-:?|-:")
 _LONG_DECIMAL = re.compile(r"\d[.,]\d{3}")
 _WAY_OUT = "Mend it, or start it with # if it is no data."

@@ -16,10 +16,13 @@ from uqverify.checks.rules.typos import (
     is_beyond_rounding,
     to_digits_shown,
 )
-from uqverify.checks.tolerance import STANDS_OUT, stands_out
+from uqverify.checks.tolerance import stands_out
+from uqverify.checks.tolerance.precision import FEWEST_DIGITS
 from uqverify.checks.verdict import Cause
 
-_MOST_FOR_FACTORS = 5_000
+_MOST_ROWS, _MOST_EXTRA_DIGITS = 5_000, 4
+# Noise in every entry also leaves one largest error, once the allowances are made wide enough.
+_FAR_OFF = 100
 
 
 def single_entry(suspect: Suspect) -> Iterator[Finding]:
@@ -48,8 +51,8 @@ def single_entry(suspect: Suspect) -> Iterator[Finding]:
         return
     if cause_within_room := lone_typo(suspect):
         yield Finding((cause_within_room,), 1, decisive=True)
-    else:
-        yield from _with_a_digit_too_many(suspect, entries)
+    elif len(data) <= _MOST_ROWS:
+        yield from _with_digits_too_many(suspect, entries)
         yield from _wrong_factor(suspect, entries)
 
 
@@ -83,25 +86,23 @@ def _comparisons(suspect: Suspect, entries: Entries) -> Iterator[tuple[Entries, 
         yield against(data, laws, suspect.gauss_counts, entries.places, free_mass=True), True
 
 
-def _with_a_digit_too_many(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
-    """An entry with a doubled digit makes its whole column seem ten times as precise as it is."""
-    data = suspect.data
+def _with_digits_too_many(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
+    """A typo that lengthens an entry, as a doubled digit does, makes its column seem more precise than it is."""
+    data, counts = suspect.data, suspect.gauss_counts
     for place, column in enumerate(data.columns):
         if not entries.off[place].any():
             continue
-        shorter = data.with_column(
-            place, replace(column, errors=10 * column.errors, digits=column.digits - 1)
-        )
-        compared = against(shorter, suspect.laws, suspect.gauss_counts, entries.places, suspect.free_mass)
-        typo = find_typo(compared, shorter)
-        if typo and (compared.errors / compared.allowances).max() > STANDS_OUT:
-            yield Finding((_cause(suspect, compared, typo),), 2)
-            return
+        for extra in range(1, min(_MOST_EXTRA_DIGITS, column.digits - FEWEST_DIGITS) + 1):
+            coarser = replace(column, errors=10**extra * column.errors, digits=column.digits - extra)
+            shorter = data.with_column(place, coarser)
+            compared = against(shorter, suspect.laws, counts, entries.places, suspect.free_mass)
+            typo = find_typo(compared, shorter)
+            if typo and (compared.errors / compared.allowances).max() > _FAR_OFF:
+                yield Finding((_cause(suspect, compared, typo),), 2)
+                return
 
 
 def _wrong_factor(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
-    if len(suspect.data) > _MOST_FOR_FACTORS:
-        return
     for compared, fitted in _comparisons(suspect, entries):
         if found := find_wrong_factor(compared, fitted):
             yield Finding((_factor_cause(suspect, compared, found),), 2)
