@@ -69,9 +69,12 @@ def diagnose(suspect: Suspect) -> tuple[Cause, ...]:
     """The simplest repair that is confirmed. If the data cannot choose between two, neither is named."""
     findings = []
     for finding in _findings(suspect, REPAIRS):
-        if finding.decisive:
+        if finding.decisive and len(suspect.data) > 2:
             return finding.causes
         findings.append(finding)
+    # Two rows may look like a table fault by chance, where a repair that chooses nothing explains them.
+    if all(finding.freedom > 0 for finding in findings):
+        findings = [finding for finding in findings if finding.decisive][:1] or findings
     if not findings:
         return _unexplained(
             "No rescaling, reflection or reordering repairs it, nor another law, one changed entry or one more row."
