@@ -93,10 +93,10 @@ def test_indices_count_from_one_only_where_that_is_plain(problem, coefficients, 
 def test_each_term_has_its_expected_value_and_its_status():
     verdict = classical(CUBIC, [0, 3.00000012345, 0.5, 1])
     assert [(t.index, t.expected.kind, t.expected.decimal, t.status) for t in verdict.terms] == [
-        ({}, "certified", "0", "pass"),
-        ({"x": 1}, "certified", "3", "degraded"),
-        ({"x": 2}, "certified", "0", "fail"),
-        ({"x": 3}, "certified", "1", "pass"),
+        ({}, "exact", "0", "pass"),
+        ({"x": 1}, "exact", "3", "degraded"),
+        ({"x": 2}, "exact", "0", "fail"),
+        ({"x": 3}, "exact", "1", "pass"),
     ]
     assert [(c.status, c.reason) for c in verdict.checks] == [("fail", "2 of 4 differ")]
     assert (verdict.scaling, verdict.convention, verdict.order) == ("classical", "classical", "by degree")

@@ -1,9 +1,16 @@
-"""A number together with what is known about it."""
+"""A number together with what is known about it.
+
+A label needs evidence, so the package makes a `Value` only through the constructors here: `of` takes an
+exact number or a ball, `estimate` a float and its error, `observed` a bare float, and `undefined` a reason.
+No constructor turns a float into an exact or a certified value.
+"""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import sympy
 from flint import arb, fmpq
@@ -20,10 +27,22 @@ DIGITS = 17
 class Value:
     """A labelled number.
 
-    `exact` has its closed form, and a `decimal` unless it holds symbols. `certified` has a `decimal`
-    that is within one unit of its last digit, or "0" with an `error` that bounds its size.
-    `estimated` has a `decimal` and an `error`. `undefined` has a `reason`.
+    Parameters
+    ----------
+    kind : {"exact", "certified", "estimated", "undefined"}
+        What is known about the number.
+    decimal : str, optional
+        Its digits. Those of an exact or certified value are within one unit of the last. There are none if
+        it is undefined or holds symbols.
+    exact : sympy.Expr, optional
+        The closed form of an exact value.
+    error : str, optional
+        The error of an estimate, or a bound on the size of a certified value whose `decimal` is "0".
+    reason : str, optional
+        Why it is undefined, or what is in doubt about an estimate.
 
+    Examples
+    --------
     >>> Value.of(sympy.sqrt(2), digits=5)
     Value(kind='exact', decimal='1.4142', exact=sqrt(2), error=None, reason=None)
     """
@@ -36,24 +55,70 @@ class Value:
 
     @classmethod
     @exclusive()
-    def of(cls, number: Expr | arb, digits: int = DIGITS) -> "Value":
-        """Label a SymPy expression, or a ball that `settle` returned."""
+    def of(cls, number: Expr | int | arb, digits: int = DIGITS) -> "Value":
+        """An exact value from an exact number, or a certified one from a ball.
+
+        Parameters
+        ----------
+        number : sympy.Expr, int or flint.arb
+            A closed form with no float in it, or a ball that is proved to hold the number.
+        digits : int
+            The significant digits to show. A ball shows no more than it proves.
+
+        Returns
+        -------
+        Value
+            A closed form with a constant that only an integral defines is certified, too.
+
+        Examples
+        --------
+        >>> Value.of(arb("3.14159 +/- 0.0001")).decimal
+        '3.14'
+        """
         if isinstance(number, arb):
-            if number.contains(0):
-                return cls("certified", "0", error=None if number.is_zero() else bound_text(number))
-            return cls("certified", ball_text(number, digits))
+            return cls._of_ball(number, digits)
+        number = sympy.sympify(number, strict=True)
         if number.is_Rational:
             return cls("exact", rational_text(fmpq(number.p, number.q), digits), number)
+        if number.has(sympy.Float):
+            raise TypeError(f"{number} is rounded, so it has no exact value. Use Value.estimate.")
         if number.free_symbols:
             if number.has(Implicit):
                 return cls.undefined("it depends on both a symbol and a constant that has no closed form")
             return cls("exact", None, number)
-        certified = cls.of(settle(lambda: [enclose(number)], bits_for(digits))[0], digits)
+        certified = cls._of_ball(settle(lambda: [enclose(number)], bits_for(digits))[0], digits)
         return certified if number.has(Implicit) else cls("exact", certified.decimal, number, certified.error)
 
     @classmethod
+    def _of_ball(cls, ball: arb, digits: int) -> "Value":
+        if not ball.is_finite():
+            return cls.undefined("its enclosure is not finite")
+        if ball.is_zero():
+            return cls("certified", "0")
+        # The radius is then under half a unit of the last digit, and rounding takes the other half.
+        proved = math.floor((ball.rel_accuracy_bits() - 1) * math.log10(2))
+        if proved < 1:
+            return cls("certified", "0", error=bound_text(ball))
+        return cls("certified", ball_text(ball, min(digits, proved)))
+
+    @classmethod
     def estimate(cls, number: float, error: float, reason: str | None = None) -> "Value":
-        """A float, cut to two digits past its error."""
+        """An estimated value, cut to two digits past its error.
+
+        Parameters
+        ----------
+        number : float
+            The estimate.
+        error : float
+            How far it may be from the truth.
+        reason : str, optional
+            What is in doubt about it, such as whether the number exists.
+
+        Returns
+        -------
+        Value
+            It is undefined if the number or its error is not finite.
+        """
         if not math.isfinite(number + error):
             return cls.undefined("float64 overflows in estimating it")
         error = max(error, math.ulp(number))
@@ -62,8 +127,72 @@ class Value:
         return cls("estimated", shown, error=bound_text(arb(error)), reason=reason)
 
     @classmethod
+    def observed(cls, number: float, error: float | None = None, reason: str | None = None) -> "Value":
+        """The float that a method gave, with all its digits, as an estimated value.
+
+        Parameters
+        ----------
+        number : float
+            The method's result.
+        error : float, optional
+            Its distance from the truth, where that is known.
+        reason : str, optional
+            Why it is not finite, if it is not.
+
+        Returns
+        -------
+        Value
+            It is undefined if the number is not finite.
+        """
+        if not math.isfinite(number):
+            return cls.undefined(reason or f"the result is {number}")
+        return cls("estimated", repr(float(number)), error=None if error is None else f"{error:.1e}")
+
+    @classmethod
     def undefined(cls, reason: str) -> "Value":
+        """A number that does not exist, or of which nothing can be said.
+
+        Parameters
+        ----------
+        reason : str
+            Why.
+
+        Returns
+        -------
+        Value
+        """
         return cls("undefined", reason=reason)
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Value":
+        """A value that uqverify wrote, with the label that it had then. Its closed form is not read.
+
+        Parameters
+        ----------
+        stored : dict
+            A number of the JSON output.
+
+        Returns
+        -------
+        Value
+        """
+        return cls(stored["kind"], stored["value"], error=stored.get("error"), reason=stored.get("reason"))
+
+    def rounded(self) -> "Value":
+        """The digits alone. Without its closed form, an exact number is only certified."""
+        if self.kind != "exact" or self.decimal is None:
+            return self
+        return Value("certified", self.decimal, error=self.error)
+
+    def ball(self) -> arb:
+        """A ball around the number, at the working precision. That of an estimate is no proof."""
+        if self.decimal is None:
+            return arb.nan()
+        if self.exact is not None:
+            return enclose(self.exact)
+        digits = Decimal(self.decimal)
+        last_place = arb(f"1e{digits.as_tuple().exponent}") if digits else 0
+        return arb(self.decimal) + arb(0, last_place + arb(self.error or 0))
 
     @property
     def number(self) -> Expr:

@@ -7,8 +7,6 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
-import sympy
-
 from uqverify.arithmetic.value import Value
 from uqverify.casebook.problems import DATA
 
@@ -52,11 +50,11 @@ class Computed:
 
     @classmethod
     def count(cls, number: int) -> "Computed":
-        return cls(Value.of(sympy.Integer(number)))
+        return cls(Value.of(number))
 
     @classmethod
     def estimate(cls, number: float) -> "Computed":
-        return cls(Value("estimated", repr(float(number))))
+        return cls(Value.observed(number))
 
 
 def papers() -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -14,14 +14,16 @@ from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import InputError, NotPolynomialError, about, unknown
 from uqverify.exact.evaluation import CLOSED_FORM_TERMS, PREDICTION_TERMS, evaluate, label
+from uqverify.exact.measure import Measure
 from uqverify.exact.oracle import Oracle, Scheme
 from uqverify.exact.polynomial import Polynomial, expand
 from uqverify.exact.truth import estimated_coefficients, true_mean
 from uqverify.model import arguments
+from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import scale_factors
 from uqverify.polynomials.indices import Basis, Index, graded, sparse
-from uqverify.polynomials.scaling import checked_scaling, leading_coefficient
+from uqverify.polynomials.scaling import AxisScaling, checked_scaling, leading_coefficient
 
 
 @dataclass(frozen=True)
@@ -108,11 +110,14 @@ def _estimated(problem: Problem, basis: Basis, scaling: str) -> dict[Index, Valu
 def predicted_coefficients(
     polynomial: Polynomial,
     scheme: Scheme,
-    scaling: str,
+    scaling: str | Callable[[Law], AxisScaling],
     digits: int = DIGITS,
     max_terms: int = PREDICTION_TERMS,
 ) -> dict[Index, Value]:
-    """The coefficients that are not zero, aliased as the scheme's grid aliases them."""
+    """The coefficients that are not zero, aliased as the scheme's grid aliases them.
+
+    `scaling` is the name of one, or gives each law its own.
+    """
 
     def compute(lift: Lift) -> dict[tuple[Index, bool], Number]:
         oracle = Oracle(polynomial, lift)
@@ -121,7 +126,8 @@ def predicted_coefficients(
         def leading(axis: int, degree: int) -> tuple[Number, Number]:
             measure = oracle.measures[axis]
             with about(f"input {oracle.names[axis]}"):
-                return leading_coefficient(measure.law, degree, scaling, oracle.lift, measure.norm)
+                own = AxisScaling(scaling) if isinstance(scaling, str) else scaling(measure.law)
+                return _leading(measure, degree, own)
 
         parts = {}
         for index, monic in oracle.coefficients(scheme).items():
@@ -136,3 +142,23 @@ def predicted_coefficients(
             for (index, is_radicand), number in parts.items()
             if not is_radicand and sign(number) != 0
         }
+
+
+def _leading(measure: Measure, degree: int, scaling: AxisScaling) -> tuple[Number, Number]:
+    """A basis polynomial's leading coefficient as (c, r), meaning c / sqrt(r)."""
+    c, r = leading_coefficient(measure.law, degree, scaling.name, measure.lift, measure.norm)
+    return c / measure.lift(scaling.ratio) ** degree, r
+
+
+def basis_value(law: Law, degree: int, scaling: AxisScaling, point: Expr) -> Value:
+    """The law's orthogonal polynomial of that degree, at a point."""
+
+    def compute(lift: Lift) -> dict[str, Number]:
+        measure = Measure(law, lift)
+        c, r = _leading(measure, degree, scaling)
+        monic = sum(a * lift(point) ** n for n, a in enumerate(measure.monomials(degree)))
+        return {"factor": c * monic / r, "radicand": r}
+
+    problem = Problem("x", {"x": law})
+    parts = evaluate(problem, compute, DIGITS, PREDICTION_TERMS)
+    return label(problem, DIGITS, parts["factor"], parts["radicand"])

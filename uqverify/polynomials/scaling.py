@@ -8,12 +8,23 @@ orthonormal  mean square 1, with a positive leading coefficient
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
+import sympy
+
+from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.errors import unknown
 from uqverify.model.laws.base import Law
 
 SCALINGS = ("classical", "monic", "orthonormal")
+
+
+class AxisScaling(NamedTuple):
+    """One of `SCALINGS`, in which the coefficient of degree k is also multiplied by `ratio`^k."""
+
+    name: str
+    ratio: Expr = sympy.S.One
 
 
 def checked_scaling(scaling: str) -> str:

@@ -60,11 +60,7 @@ def _seen(example: Document) -> str:
     for figure in example["figures"][:1]:
         observed, right = figure["observed"], figure["expected"]
         if observed is not None:
-            return figure_text(
-                Figure(
-                    figure["name"], observed, Value(right["kind"], right["value"], error=right.get("error"))
-                )
-            )
+            return figure_text(Figure(figure["name"], observed, Value.from_json(right)))
     return shorten(example["reason"], 110)
 
 

@@ -208,29 +208,10 @@ def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str], rounded: M
         # The reading is not in doubt, and a lost digit must not hide a lost row.
         checks += [found for found in completeness(match, suspect) if found.status == "fail"]
 
-    def expected(value: float, index: Index, factor: float) -> Value:
-        if match.target.kind != "estimated":
-            return Value("certified", f"{value:.14g}")
-        return Value.estimate(value, abs(factor) * (match.target.errors.get(index) or match.observed.noise))
-
-    rows = zip(
-        match.indices,
-        match.observed.values,
-        match.expected,
-        match.factors,
-        match.allowances,
-        statuses,
-        strict=True,
-    )
+    rows = zip(match.indices, match.observed.values, match.labelled, match.allowances, statuses, strict=True)
     terms = tuple(
-        TermCheck(
-            {problem.names[i]: k for i, k in index},
-            float(seen),
-            expected(float(right) + 0.0, index, float(f)),
-            float(room),
-            s,
-        )
-        for index, seen, right, f, room, s in rows
+        TermCheck({problem.names[i]: k for i, k in index}, float(seen), expected, float(allowance), status)
+        for index, seen, expected, allowance, status in rows
     )
     kind = SCALES[match.scaling][0]
     return replace(

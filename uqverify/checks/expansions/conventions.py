@@ -1,11 +1,12 @@
 """The scalings and the orders of terms that libraries use."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
 
 import numpy as np
+import sympy
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
@@ -13,53 +14,66 @@ from uqverify.model.laws.base import Law
 from uqverify.model.laws.poisson import Poisson
 from uqverify.polynomials.floats import Degrees, scale_factors
 from uqverify.polynomials.indices import Basis
+from uqverify.polynomials.scaling import AxisScaling
 
 Scale = Callable[[Law, int], Floats]
 """What turns orthonormal coefficients of degree 0 to an order into a convention's."""
 
 
+@dataclass(frozen=True)
+class Convention:
+    """A `Scale` that is known exactly, so that the oracle can give coefficients in it."""
+
+    on_axis: Callable[[Law], AxisScaling]
+
+    def __call__(self, law: Law, order: int) -> Floats:
+        return _scale_factors(law, order, self.on_axis(law))
+
+
 # Each reading of a list asks for the same few, and they are computed in balls.
 @lru_cache(maxsize=256)
-def _scale_factors(law: Law, order: int, scaling: str) -> Floats:
-    shared = scale_factors(law, order, scaling)
+def _scale_factors(law: Law, order: int, scaling: AxisScaling) -> Floats:
+    shared = scale_factors(law, order, scaling.name) * to_float(scaling.ratio) ** np.arange(order + 1)
     shared.flags.writeable = False
     return shared
 
 
-def _named(scaling: str) -> Scale:
-    return lambda law, order: _scale_factors(law, order, scaling)
+def _named(scaling: str) -> Convention:
+    return Convention(lambda _: AxisScaling(scaling))
 
 
-def _classical_signs(law: Law, order: int) -> Floats:
-    return np.sign(_scale_factors(law, order, "classical"))
+@Convention
+def _laguerre_signs(law: Law) -> AxisScaling:
+    is_laguerre = law.classical is not None and law.classical.family == "laguerre"
+    return AxisScaling("orthonormal", sympy.Integer(-1 if is_laguerre else 1))
 
 
-def _charlier_signs(law: Law, order: int) -> Floats:
-    return np.asarray((-1.0 if isinstance(law, Poisson) else 1.0) ** np.arange(order + 1), dtype=float)
+@Convention
+def _charlier_signs(law: Law) -> AxisScaling:
+    return AxisScaling("orthonormal", sympy.Integer(-1 if isinstance(law, Poisson) else 1))
 
 
-def _generated_monic(law: Law, order: int) -> Floats:
-    return _scale_factors(law, order, "classical" if law.classical else "monic")
+@Convention
+def _generated_monic(law: Law) -> AxisScaling:
+    return AxisScaling("classical" if law.classical else "monic")
 
 
-def _standard_monic(law: Law, order: int) -> Floats:
-    if law.classical is None:
-        return _scale_factors(law, order, "classical")
-    return _scale_factors(law, order, "monic") * to_float(law.scale) ** np.arange(order + 1)
+@Convention
+def _standard_monic(law: Law) -> AxisScaling:
+    return AxisScaling("monic", law.scale) if law.classical else AxisScaling("classical")
 
 
-def physicists(law: Law, order: int) -> Floats:
+@Convention
+def physicists(law: Law) -> AxisScaling:
     is_hermite = law.classical is not None and law.classical.family == "hermite"
-    return _scale_factors(law, order, "classical") / (math.sqrt(2) if is_hermite else 1) ** np.arange(
-        order + 1
-    )
+    return AxisScaling("classical", 1 / sympy.sqrt(2 if is_hermite else 1))
 
 
-SCALES: dict[str, tuple[str, Scale]] = {
+SCALES: dict[str, tuple[str, Convention]] = {
     "classical": ("classical", _named("classical")),
     "orthonormal": ("orthonormal", _named("orthonormal")),
     "monic": ("monic", _named("monic")),
-    "orthonormal, with Laguerre's alternating signs": ("orthonormal", _classical_signs),
+    "orthonormal, with Laguerre's alternating signs": ("orthonormal", _laguerre_signs),
     "orthonormal, with Charlier's alternating signs": ("orthonormal", _charlier_signs),
     "classical, and monic in x where there is no classical form": ("classical", _generated_monic),
     "monic in the standard variable": ("monic", _standard_monic),

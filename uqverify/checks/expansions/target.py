@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.checks.expansions.conventions import Scale, factors
+from uqverify.arithmetic.value import Value
+from uqverify.checks.expansions.conventions import Convention, Scale, factors
 from uqverify.checks.tolerance import DEGRADED, EPS, STANDS_OUT
 from uqverify.checks.verdict import Status
 from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.pce import predicted_coefficients
-from uqverify.exact.polynomial import as_polynomial
+from uqverify.exact.polynomial import as_polynomial, expand
 from uqverify.exact.truth import estimated_coefficients
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import Degrees
@@ -26,22 +27,25 @@ _LARGEST_HULL = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Orthonormal coefficients by index, with the errors of those that are estimates. Others are zero."""
+    """Orthonormal coefficients by index, with the errors of those that are estimates. Others are zero.
+
+    `scheme` is how the oracle found them, unless they are estimates.
+    """
 
     problem: Problem
     values: dict[Index, float]
     errors: dict[Index, float]
     kind: str
+    scheme: Scheme | None = None
 
     @classmethod
     def of(cls, problem: Problem, readings: Sequence[Degrees], nodes: Grid | None = None) -> "Target":
         """The true ones, with every term of a polynomial; or those that a tensor Gauss grid finds."""
         if polynomial := as_polynomial(problem):
-            found = predicted_coefficients(
-                polynomial, Scheme(nodes, hull(readings) if nodes else None), "orthonormal"
-            )
+            scheme = Scheme(nodes, hull(readings) if nodes else None)
+            found = predicted_coefficients(polynomial, scheme, "orthonormal")
             kind = "exact" if all(value.kind == "exact" for value in found.values()) else "certified"
-            return cls(problem, {index: float(value) for index, value in found.items()}, {}, kind)
+            return cls(problem, {index: float(value) for index, value in found.items()}, {}, kind, scheme)
         if nodes:
             return cls.on_grid(problem, readings, {"nodes": nodes})
         degrees = np.unique(np.concatenate(readings), axis=0)
@@ -122,6 +126,18 @@ class Match:
         values = np.array([self.target.values.get(index, 0.0) for index in self.indices])
         with np.errstate(over="ignore"):
             return np.asarray(values * np.where(values, self.factors, 1))
+
+    @cached_property
+    def labelled(self) -> list[Value]:
+        """`expected` with its labels. The oracle works again in this scaling, so ask only for what is shown."""
+        target = self.target
+        if target.scheme is not None and isinstance(self.scale, Convention):
+            found = predicted_coefficients(expand(target.problem), target.scheme, self.scale.on_axis)
+            zero = Value.of(0)
+            return [found.get(index, zero) for index in self.indices]
+        errors = [target.errors.get(index) or self.observed.noise for index in self.indices]
+        rows = zip(self.expected.tolist(), (abs(self.factors) * errors).tolist(), strict=True)
+        return [Value.estimate(value + 0.0, error) for value, error in rows]
 
     @cached_property
     def rounding(self) -> Floats:

@@ -66,7 +66,7 @@ class Number(NamedTuple):
     expected: float
     allowance: float
     scale: float
-    exact: Callable[[], Value] | None = None
+    exact: Callable[[], Value]
 
     @property
     def error(self) -> float:
@@ -86,8 +86,7 @@ class Number(NamedTuple):
 
     @property
     def figure(self) -> Figure:
-        rounded = Value("certified", f"{self.expected + 0.0:.14g}")
-        return Figure(self.name, float(self.observed), self.exact() if self.exact else rounded)
+        return Figure(self.name, float(self.observed), self.exact())
 
 
 def graded(numbers: Sequence[Number], what: str, causes: Callable[[], Sequence[Cause]] = tuple) -> Outcome:

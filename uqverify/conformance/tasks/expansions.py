@@ -4,12 +4,16 @@ import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from flint import arb, ctx
 from hypothesis import strategies as st
 
 from uqverify import limits
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.value import Value
 from uqverify.checks.expansions.causes import Suspect, diagnose, term_name
 from uqverify.checks.expansions.conventions import SCALES, factors
 from uqverify.checks.expansions.target import Match, Observed, Target
@@ -79,6 +83,19 @@ def _listed(reply: Reply, problem: Problem, order: int) -> tuple[Degrees, Floats
     return np.array(list(terms), dtype=np.int16), np.array(list(terms.values()))
 
 
+def _coefficient(match: Match, row: int) -> Value:
+    return match.labelled[row]
+
+
+def _variance(match: Match) -> Value:
+    """The sum of the squares of the oracle's orthonormal coefficients, but for the mean."""
+    terms = replace(match, scale=SCALES["orthonormal"][1]).labelled[1:]
+    if all(term.kind == "exact" for term in terms):
+        return Value.of(sum(term.number**2 for term in terms))
+    with ctx.workprec(128):
+        return Value.of(sum((term.ball() * term.ball() for term in terms), arb(0)))
+
+
 class _Expansion(Task):
     @abstractmethod
     def target(self, request: Request, problem: Problem, degrees: Degrees) -> tuple[Target, float]:
@@ -101,9 +118,10 @@ class _Expansion(Task):
                 due,
                 allowed,
                 max(abs(due), spread * abs(f)),
+                partial(_coefficient, best, place),
             )
-            for row, seen, due, allowed, f in zip(
-                degrees, values, best.expected, best.allowances, best.factors, strict=True
+            for place, (row, seen, due, allowed, f) in enumerate(
+                zip(degrees, values, best.expected, best.allowances, best.factors, strict=True)
             )
         ]
         rounding, variance = (
@@ -111,12 +129,12 @@ class _Expansion(Task):
             float(right[1:] @ right[1:]),
         )
         figures = [
-            Number(f"the {name}", number(reply[name], f'"{name}"'), due, rounding[name], scale).widened(
-                digits
-            )
-            for name, due, scale in (
-                ("mean", right[0], max(abs(right[0]), spread)),
-                ("variance", variance, variance),
+            Number(
+                f"the {name}", number(reply[name], f'"{name}"'), due, rounding[name], scale, exact
+            ).widened(digits)
+            for name, due, scale, exact in (
+                ("mean", right[0], max(abs(right[0]), spread), partial(_coefficient, best, 0)),
+                ("variance", variance, variance, partial(_variance, best)),
             )
             if name in reply
         ]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import gmpy2
 import numpy as np
 from hypothesis import strategies as st
 
@@ -17,6 +18,8 @@ from uqverify.conformance.findings import Figure
 from uqverify.conformance.protocol import MIXED, Reply, Request, Spec, law_of
 from uqverify.conformance.tasks.base import Outcome, Task, size_words
 from uqverify.conformance.tasks.rules import DIGITS, Table
+from uqverify.model.laws.base import Law
+from uqverify.quadrature.gauss import gauss_enclosures
 
 _EVERY = range(1, 21)
 _LARGER = {False: (26, 32, 50, 64, 100), True: (*range(21, 66), 100, 128, 151, 200, 256, 399, 400)}
@@ -77,7 +80,7 @@ class GaussRule(Task):
                 return Outcome("pass")
             shares = np.where(entries.off, entries.errors / entries.sizes, 0).astype(float)
             column, row = map(int, np.unravel_index(np.argmax(shares), shares.shape))
-            entry = _entry(entries, column, row)
+            entry = _entry(law, entries, column, row)
             absolute = (
                 not entries.off[0].any()
                 and entries.errors[1].max() < 10 * count * EPS
@@ -111,11 +114,11 @@ class GaussRule(Task):
         )
 
 
-def _entry(entries: Entries, column: int, row: int) -> Figure:
+def _entry(law: Law, entries: Entries, column: int, row: int) -> Figure:
     name = f"{('node', 'weight')[column]} {entries.places[0, row] + 1}"
-    right = entries.expected[column, row]
-    text = "0" if abs(right) < entries.units[column, row] * 1e-30 else f"{right:.17g}"
-    return Figure(name, float(entries.observed[column, row]), Value("certified", text))
+    proved = gauss_enclosures(law, entries.places.shape[1], gmpy2.get_context().precision)
+    ball = (proved.nodes, proved.weights)[column][entries.places[0, row]]
+    return Figure(name, float(entries.observed[column, row]), Value.of(ball))
 
 
 def _miscounted(table: Table, count: int) -> Outcome:
@@ -132,7 +135,7 @@ def _miscounted(table: Table, count: int) -> Outcome:
         return [cause for cause in found if cause.code == "missing-tail"]
 
     outcome = Outcome("fail", f"the rules have too {'few' if size < count else 'many'} nodes", causes=causes)
-    counted = Figure("the number of nodes", size, Value("exact", str(count)))
+    counted = Figure("the number of nodes", size, Value.of(count))
     return replace(
         outcome,
         reason=f"it has {size} node(s), not {count}",

@@ -77,7 +77,7 @@ class NamedRule(Task):
         table = Table(reply, [law_of(request["input"])], digits, flat=True)
         outcome = table.exactness(kind.degree(count))
         if outcome.status == "pass":
-            size = Number("the number of nodes", len(table), count, 0, 1, partial(Value, "exact", str(count)))
+            size = Number("the number of nodes", len(table), count, 0, 1, partial(Value.of, count))
             outcome = graded([size, *(n.widened(digits) for n in _nodes(request, table))], "the nodes")
         return replace(outcome, symptom=f"{request['rule']}: {outcome.symptom}")
 

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 import gmpy2
 import numpy as np
+import sympy
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.checks.expansions.conventions import SCALES, Scale, physicists
+from uqverify.arithmetic.value import Value
+from uqverify.checks.expansions.conventions import SCALES, Convention, physicists
 from uqverify.checks.misreadings import misreadings
 from uqverify.checks.rules.basis import mean_and_std, recurrence
 from uqverify.checks.tolerance import CANCELLATION, EPS, room
@@ -19,11 +22,12 @@ from uqverify.conformance.protocol import MIXED, Reply, Request, Spec, law_of
 from uqverify.conformance.replies import MalformedError, numbers, quoted
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.errors import InputError
+from uqverify.exact.pce import basis_value
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.tables import GaussGrid
 
 
-def stated_scales(reply: Reply) -> list[Scale]:
+def stated_scales(reply: Reply) -> list[Convention]:
     """The conventions that count as the reply's "scaling"."""
     scales = [scale for kind, scale in SCALES.values() if kind == reply.get("scaling")]
     if not scales:
@@ -66,16 +70,25 @@ def cancellation(laws: Sequence[Law], degree: int, share: float) -> list[Cause]:
     )
 
 
-def _compared(law: Law, request: Request, seen: Floats, scale: Scale, digits: int) -> list[Number]:
+def _compared(law: Law, request: Request, seen: Floats, scale: Convention, digits: int) -> list[Number]:
     order, x = request["order"], np.array(request["points"])
     slack = room([max(order, 5)])
     reach = slack * np.maximum(abs(x), float(mean_and_std(law)[1]))
     at, above, below = np.split(orthonormal_at(law, order, [*x, *(x + reach), *(x - reach)]), 3, axis=1)
     sizes, factors = np.maximum.accumulate(np.maximum(abs(at), 1)), 1 / scale(law, order)
     allowances = slack * sizes + np.maximum(abs(above - at), abs(below - at))
+
+    def exact(degree: int, point: float) -> Value:
+        return basis_value(law, degree, scale.on_axis(law), sympy.Rational(point))
+
     return [
         Number(
-            f"p{k}({x[j]:.12g})", seen[k, j], at[k, j] * f, allowances[k, j] * abs(f), sizes[k, j] * abs(f)
+            f"p{k}({x[j]:.12g})",
+            seen[k, j],
+            at[k, j] * f,
+            allowances[k, j] * abs(f),
+            sizes[k, j] * abs(f),
+            partial(exact, k, x[j]),
         ).widened(digits)
         for k, f in enumerate(factors)
         for j in range(len(x))
@@ -108,7 +121,7 @@ class Polynomials(Task):
         law, scales = law_of(request["input"]), stated_scales(reply)
         seen = numbers(reply, "values", [request["order"] + 1, len(request["points"])])
 
-        def passes(other: Law, scale: Scale) -> bool:
+        def passes(other: Law, scale: Convention) -> bool:
             with suppress(InputError):
                 return all(n.status == "pass" for n in _compared(other, request, seen, scale, digits))
             return False

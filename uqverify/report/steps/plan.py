@@ -147,7 +147,7 @@ def _table(polynomial: Polynomial, n: int, basis: Basis | None, grids: list[Grid
         value, exact = _statistic(polynomial, n, Scheme(grid, basis)), judge.is_exact(Scheme(grid, basis))
         shown = notation.number(value)
         if shown.kind == "certified" or (len(shown.text) > 12 and value.decimal):
-            shown = compose("~= {}", r"\approx {}", notation.number(Value("certified", value.decimal)))
+            shown = compose("~= {}", r"\approx {}", notation.number(value.rounded()))
         rows[grid] = [grid_math(grid), shown, "undecided" if exact is None else "right" if exact else "wrong"]
         if judge.work > _TRIAL_WORK:
             break

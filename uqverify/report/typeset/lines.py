@@ -88,7 +88,7 @@ def result(*sides: Math, value: Value, digits: int = DIGITS, label: bool = False
     shown = number(value, digits)
     chain = equal(*(sides[:1] if value.kind == "undefined" else sides), shown).sides
     if shown.kind == "exact" and value.decimal and len(shown.text) > 5 and shown.text != value.decimal:
-        rounded = number(Value("certified", value.decimal), digits)
+        rounded = number(value.rounded(), digits)
         chain += (rounded,) * (rounded.text != shown.text and value.decimal != "0")
     if value.kind == "undefined":
         return Equation(chain, note=value.reason or "")
