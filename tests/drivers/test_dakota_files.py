@@ -15,7 +15,7 @@ from tests.runs.toys import ROOT, lines, script
 from uqverify.drivers.dakota import parameters_text
 from uqverify.drivers.program import Driver
 from uqverify.drivers.results import result_value
-from uqverify.runs.failures import Failure
+from uqverify.runs.failures import FailedRun
 
 
 @pytest.mark.parametrize("x", [0.1, 0.1 + 0.2, -1 / 3, 5e-324, -1.7976931348623157e308])
@@ -71,12 +71,12 @@ def test_one_of_several_results_is_found_by_its_place(text):
     ],
 )
 def test_anything_else_is_a_failed_run(text, message):
-    with pytest.raises(Failure, match=message):
+    with pytest.raises(FailedRun, match=message):
         result_value(text, ["f"], "f")
 
 
 def test_a_value_with_another_outputs_label_is_refused_if_labels_are_asked_for():
-    with pytest.raises(Failure, match="has a where the label b belongs"):
+    with pytest.raises(FailedRun, match="has a where the label b belongs"):
         result_value("1 a\n2 a", ["a", "b"], "b", labeled=True)
 
 
@@ -161,7 +161,7 @@ def test_batches_and_labelled_metadata_need_not_be_declared(text):
 
 @pytest.mark.parametrize("text", ["1\n#\n2", "1 f\n2 f", '{"fail": 1, "functions": {"f": 1}}', "[{}, {}]"])
 def test_results_in_doubt_are_a_failed_run(text):
-    with pytest.raises(Failure):
+    with pytest.raises(FailedRun):
         result_value(text, ["f"], "f")
 
 

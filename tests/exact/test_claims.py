@@ -18,7 +18,7 @@ from uqverify.exact.closed.separation import NoClosedFormError
 from uqverify.exact.closed.single import _require_convergence, single_mean
 from uqverify.exact.expression import express, guarded_power
 from uqverify.exact.numeric import cubature
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.oracle import Oracle
 from uqverify.exact.polynomial import expand
 
@@ -92,25 +92,29 @@ def test_a_coefficient_keeps_its_error_where_the_classical_polynomial_falls(monk
 
 def test_rounding_in_coefficients_is_in_proportion_to_the_response(monkeypatch):
     # Rules that agree to the last bit have still rounded.
-    monkeypatch.setattr(cubature, "coefficients", lambda *_: {0: Figure(1e6, 0), 1: Figure(0, 0)})
+    monkeypatch.setattr(
+        cubature, "coefficients", lambda *_: {0: Approximation(1e6, 0), 1: Approximation(0, 0)}
+    )
     _, errors = truth.estimated_coefficients(problem("exp(x)"), np.array([[0], [1]]))
     assert np.all((math.ulp(1e6) < errors) & (errors < 1e-6))
 
 
 def test_one_coefficient_that_is_not_finite_spoils_the_expansion(monkeypatch):
-    monkeypatch.setattr(cubature, "coefficients", lambda *_: {0: Figure(1, 0), 1: Figure(1, math.inf)})
+    monkeypatch.setattr(
+        cubature, "coefficients", lambda *_: {0: Approximation(1, 0), 1: Approximation(1, math.inf)}
+    )
     with pytest.raises(uq.InputError, match="not finite"):
         truth.estimated_coefficients(problem("exp(x)"), np.array([[0], [1]]))
 
 
 def test_coefficients_need_no_variance_and_no_condition(monkeypatch):
     # The tail leaves a mean and no variance, so there is nothing to keep clear of.
-    monkeypatch.setattr(cubature, "coefficients", lambda *_: {0: Figure(7, 0)})
+    monkeypatch.setattr(cubature, "coefficients", lambda *_: {0: Approximation(7, 0)})
     assert truth.estimated_coefficients(problem("exp(x^2/3)"), np.array([[0]]))[0] == [7]
 
 
 def test_an_estimated_index_allows_for_rounding(monkeypatch):
-    monkeypatch.setattr(cubature, "sobol_indices", lambda *_: {("first", 0): Figure(0.5, 0)})
+    monkeypatch.setattr(cubature, "sobol_indices", lambda *_: {("first", 0): Approximation(0.5, 0)})
     assert 10 * math.ulp(0.5) < float(uq.exact_sobol(APART)["x"].values["first"].error) < 1e-9
 
 
@@ -138,7 +142,7 @@ def test_only_a_moment_that_may_not_exist_meets_the_rule_for_doubtful_ones(monke
     response, real, doubts = express(APART), cubature.moments, []
     monkeypatch.setattr(cubature, "moments", lambda *args: doubts.append(args[-1]) or real(*args))
     for order in (1, 2):
-        truth._estimates(response, truth.Finding(True, (), None, 2, ()), range(1, order + 1))
+        truth._estimates(response, truth.Existence(True, (), None, 2, ()), range(1, order + 1))
     assert doubts == [False, True]
 
 

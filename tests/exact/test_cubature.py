@@ -8,11 +8,11 @@ from scipy import special, stats
 
 import uqverify as uq
 from uqverify.exact.expression import express
-from uqverify.exact.numeric import cubature, lines, regions, routes
-from uqverify.exact.numeric.figures import finite, labelled, weighted_moments
+from uqverify.exact.numeric import cubature, lines, regions, rules
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.statistics import finite, labelled, weighted_moments
 
 NORMAL, COIN = uq.Normal(0, 1), uq.Discrete([-1, 1], [0.5, 0.5])
 
@@ -105,16 +105,16 @@ def test_a_narrow_poisson_law_keeps_its_long_tail():
 
 
 def test_a_uniform_number_at_either_end_gives_a_finite_normal():
-    assert routes._normals(np.array([0.0, 1])) == pytest.approx([-8.2, 8.2], abs=0.05)
+    assert rules._normals(np.array([0.0, 1])) == pytest.approx([-8.2, 8.2], abs=0.05)
 
 
 def test_no_rule_reaches_where_the_density_underflows():
-    for rule in routes.RULES:
-        assert rule(5000, routes.REACH)[1].min() > np.finfo(float).tiny
+    for rule in rules.RULES:
+        assert rule(5000, rules.REACH)[1].min() > np.finfo(float).tiny
 
 
 def test_a_gauss_rule_keeps_off_the_median_and_is_gauss_hermite_when_small():
-    u, weights = routes.gauss(13)
+    u, weights = rules.gauss(13)
     assert len(u) == 12
     assert weights @ u**22 == pytest.approx(math.prod(range(1, 22, 2)))
 
@@ -126,7 +126,9 @@ def test_what_overflows_stands_in_as_the_largest_value_by_default():
 
 def labels(values, proved_below=math.inf, orders=range(1, 5), **errors):
     found = weighted_moments(np.array(values, float), np.ones(len(values)), 1)
-    return labelled({key: Figure(x, errors.get(key, 0.0)) for key, x in found.items()}, orders, proved_below)
+    return labelled(
+        {key: Approximation(x, errors.get(key, 0.0)) for key, x in found.items()}, orders, proved_below
+    )
 
 
 def test_a_constant_has_an_estimated_variance_and_no_shape():
@@ -171,7 +173,7 @@ def test_the_search_for_the_boundary_ends_once_it_is_there_or_out_of_reach():
         return nearest_boundary(lambda u: calls.append(1) or margin(u[0]), 1)[1], len(calls)
 
     assert search(lambda u: 2 - u) == (pytest.approx(2), 2)
-    assert routes.REACH < search(lambda u: 1000 - u)[0] < 50
+    assert rules.REACH < search(lambda u: 1000 - u)[0] < 50
     assert search(lambda u: np.where(u > 0, np.inf, 1)) == (0, 1)
 
 
@@ -220,13 +222,15 @@ def test_in_one_dimension_each_route_sees_fine_stripes():
 
     edges = np.linspace(-1, 1, 101)
     true = np.diff(special.ndtr(edges))[1::2].sum()
-    assert [found.probability() for found in Lines.routes(margin, np.ones(1), 0)] == pytest.approx([true] * 3)
+    assert [found.probability() for found in Lines.by_each_rule(margin, np.ones(1), 0)] == pytest.approx(
+        [true] * 3
+    )
 
 
 @pytest.mark.parametrize(("axes", "tolerance"), [(2, 1e-6), (3, 0.01), (4, 0.03), (5, 0.03), (7, 0.03)])
 def test_lines_that_cross_a_half_space_aslant(axes, tolerance):
     direction = np.eye(axes)[0]
-    found = [*Lines.routes(lambda u: 1 - u[0] - u[-1] / 2, direction, 1)]
+    found = [*Lines.by_each_rule(lambda u: 1 - u[0] - u[-1] / 2, direction, 1)]
     values = [route.probability() for route in found]
     assert values == pytest.approx([special.ndtr(-1 / math.sqrt(1.25))] * 3, abs=tolerance)
     assert len({route.feet.tobytes() for route in found}) == 3
@@ -235,7 +239,7 @@ def test_lines_that_cross_a_half_space_aslant(axes, tolerance):
 
 def test_lines_see_the_body_of_the_law_and_what_lies_past_a_remote_boundary():
     for distance, cut in ((0, 8.5), (20, 24)):
-        for route in Lines.routes(lambda u, cut=cut: cut - abs(u[0]), np.eye(2)[0], distance):
+        for route in Lines.by_each_rule(lambda u, cut=cut: cut - abs(u[0]), np.eye(2)[0], distance):
             assert route.probability() == pytest.approx(2 * special.ndtr(-cut), rel=1e-9, abs=0)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import uqverify as uq
-from uqverify.exact.existence.finding import examine
+from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.expression import express
 
 
@@ -40,5 +40,5 @@ from uqverify.exact.expression import express
     ],
 )
 def test_the_first_moment_that_does_not_exist(response, law, first):
-    finding = examine(express(uq.Problem(response, {"x": law})), 4)
-    assert next((n for n in range(1, 5) if finding.obstacle(n)), None) == first
+    existence = decide_existence(express(uq.Problem(response, {"x": law})), 4)
+    assert next((n for n in range(1, 5) if existence.obstacle(n)), None) == first

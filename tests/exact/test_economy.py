@@ -12,8 +12,8 @@ from uqverify.exact import measure, truth
 from uqverify.exact.closed.factors import take_apart
 from uqverify.exact.closed.form import ClosedForm
 from uqverify.exact.closed.separation import NoClosedFormError
-from uqverify.exact.comparison import Judge
 from uqverify.exact.elimination import Eliminator
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.expression import express
 from uqverify.exact.oracle import Oracle, Scheme, _basis_for_the_mean
 from uqverify.exact.polynomial import expand
@@ -99,7 +99,7 @@ def test_indices_and_coefficients_ask_only_for_the_moments_that_they_need(calls)
 def test_a_formula_is_cancelled_only_if_it_divides(calls):
     response = express(problem("exp(x)*x + exp(x)"))
     made = calls(ClosedForm, "__init__")
-    assert len([*truth._closed_forms(response, truth.Finding(True, (), None, 9, ()))]) == 1
+    assert len([*truth._closed_forms(response, truth.Existence(True, (), None, 9, ()))]) == 1
     assert made[0][2] == x * sympy.exp(x) + sympy.exp(x)
 
 
@@ -140,7 +140,7 @@ def test_a_power_of_a_constant_is_held_to_the_limit_on_degrees(monkeypatch):
 
 @pytest.mark.parametrize("laws", [(NORMAL, NORMAL), (NORMAL, uq.Discrete([1], [1]))])
 def test_an_input_that_does_not_vary_makes_the_search_for_a_level_no_cheaper(laws, monkeypatch):
-    monkeypatch.setattr(Judge, "is_exact", lambda *_: False)
+    monkeypatch.setattr(ExactnessProver, "is_exact", lambda *_: False)
     monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "120000")
     given = uq.Problem("a^48", dict(zip("ab", laws, strict=True)))
     assert not uq.plan_level(given, 1, anisotropy=[1, 100]).minimum_proved
@@ -155,6 +155,6 @@ def test_a_product_of_long_sums_is_refused_before_it_is_multiplied_out(monkeypat
 
 def test_room_is_asked_for_powers_of_terms_that_lack_a_variable(calls):
     # The second bucket holds b + b^2 alone, whose 24th power has 25 terms.
-    asked = calls(cost, "require_room")
+    asked = calls(cost, "require_memory")
     Eliminator({((0, 1), (1, 1)): fmpq(1), ((1, 1),): fmpq(1), ((1, 2),): fmpq(1)}, 24, True)
     assert max(count for count, _, _ in asked) >= 25

@@ -108,7 +108,7 @@ def test_a_high_order_is_refused_for_many_inputs_and_not_for_one(monkeypatch):
 def test_the_room_for_high_powers_is_foreseen(text, monkeypatch):
     f, asked = sympy.Poly(text, *sympy.symbols("x y")), []
     terms = {tuple((i, n) for i, n in enumerate(powers) if n): fmpq(int(c)) for powers, c in f.terms()}
-    monkeypatch.setattr(cost, "require_room", lambda count, bits, _: asked.append((count, bits)))
+    monkeypatch.setattr(cost, "require_memory", lambda count, bits, _: asked.append((count, bits)))
     Eliminator(terms, 24, True)
     count, bits = max(asked)
     highest = [int(c).bit_length() for c in (f**24).coeffs()]

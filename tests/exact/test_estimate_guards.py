@@ -9,10 +9,10 @@ from scipy import sparse, special
 
 import uqverify as uq
 from uqverify.exact.expression import express
-from uqverify.exact.numeric import cubature, routes
-from uqverify.exact.numeric.figures import labelled, weighted_moments
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric import cubature, rules
+from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.statistics import labelled, weighted_moments
 
 NORMAL = SimpleNamespace(masses=dict, discrete=False, accuracy=0.0, from_normal=lambda u: u)
 COIN = uq.Discrete([-1, 1], [0.5, 0.5])
@@ -119,7 +119,9 @@ def test_the_skewness_of_a_coin_that_is_not_fair():
 
 def mean_of(constant, error, proved_below):
     found = weighted_moments(np.full(2, constant), np.ones(2), 1)
-    return labelled({key: Figure(x, error) for key, x in found.items()}, range(1, 2), proved_below)["mean"]
+    return labelled({key: Approximation(x, error) for key, x in found.items()}, range(1, 2), proved_below)[
+        "mean"
+    ]
 
 
 def test_an_error_is_not_widened_when_every_moment_exists():
@@ -133,7 +135,7 @@ def test_a_moment_in_doubt_is_settled_relative_to_its_size():
 
 @pytest.mark.parametrize(("size", "count"), [(11, 10), (12, 12), (1000, 1000)])
 def test_a_gauss_rule_is_symmetric_and_uses_the_nodes_that_it_may(size, count):
-    u, _ = routes.gauss(size)
+    u, _ = rules.gauss(size)
     assert len(u) == count
     assert u == pytest.approx(-u[::-1])
 

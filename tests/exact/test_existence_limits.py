@@ -6,8 +6,8 @@ from flint import arb, ctx
 from scipy import stats
 
 import uqverify as uq
+from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.existence.divergence import divergences
-from uqverify.exact.existence.finding import examine
 from uqverify.exact.existence.orders import behaviour
 from uqverify.exact.existence.witnesses import BITS, Witnesses
 from uqverify.exact.expression import express
@@ -17,8 +17,8 @@ P, B = "Poisson(2)", "Binomial(3, 0.5)"
 x, y = sympy.symbols("x y", real=True)
 
 
-def finding(response, x, y=U, highest=4):
-    return examine(express(uq.Problem(response, {"x": x, "y": y})), highest)
+def existence(response, x, y=U, highest=4):
+    return decide_existence(express(uq.Problem(response, {"x": x, "y": y})), highest)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +38,7 @@ def finding(response, x, y=U, highest=4):
     ],
 )
 def test_the_orders_that_are_shown_to_diverge(response, law, diverging):
-    assert [divergence.order for divergence in finding(response, law).divergences] == diverging
+    assert [divergence.order for divergence in existence(response, law).divergences] == diverging
 
 
 @pytest.mark.parametrize(
@@ -53,12 +53,12 @@ def test_the_orders_that_are_shown_to_diverge(response, law, diverging):
     ],
 )
 def test_whether_an_atom_can_make_a_divisor_zero(divisor, x, y, verdict):
-    found = finding(f"1/({divisor})", x, y, highest=-1)
+    found = existence(f"1/({divisor})", x, y, highest=-1)
     assert (found.zero is not None, found.is_real) == (verdict == "zero", verdict == "clear")
 
 
 def test_a_bounded_response_is_settled_without_a_density():
-    found = finding("sin(x)", uq.Moments([0, 1]))
+    found = existence("sin(x)", uq.Moments([0, 1]))
     assert (found.moments > 4, found.obstacle(4)) == (True, None)
 
 
@@ -89,5 +89,5 @@ def test_an_end_where_the_density_s_order_is_not_known_shows_nothing(monkeypatch
 
 
 def test_a_zero_that_is_neither_found_nor_ruled_out_is_no_obstacle():
-    found = finding("1/(2^x - 3)", P, highest=0)
+    found = existence("1/(2^x - 3)", P, highest=0)
     assert (found.is_real, found.obstacle(1)) == (False, None)

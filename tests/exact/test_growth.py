@@ -5,15 +5,15 @@ import math
 import pytest
 
 import uqverify as uq
-from uqverify.exact.existence.finding import examine
+from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.expression import express
 from uqverify.exact.truth import true_mean
 
 N, U, E = "Normal(0, 1)", "Uniform(0, 1)", "Exponential(rate=1)"
 
 
-def finding(response, x, y=U, highest=4, **more):
-    return examine(express(uq.Problem(response, {"x": x, "y": y}, **more)), highest)
+def existence(response, x, y=U, highest=4, **more):
+    return decide_existence(express(uq.Problem(response, {"x": x, "y": y}, **more)), highest)
 
 
 def first_missing(found):
@@ -36,7 +36,7 @@ def first_missing(found):
     ],
 )
 def test_a_rate_of_several_terms_counts_as_their_sum(response, first):
-    assert first_missing(finding(response, E)) == first
+    assert first_missing(existence(response, E)) == first
 
 
 def test_compound_interest_over_a_random_time():
@@ -57,7 +57,7 @@ def test_compound_interest_over_a_random_time():
     ],
 )
 def test_rounding_does_not_hide_a_pole_at_an_irrational_end(response, law):
-    assert first_missing(finding(response, law)) == 1
+    assert first_missing(existence(response, law)) == 1
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_rounding_does_not_hide_a_pole_at_an_irrational_end(response, law):
     ],
 )
 def test_the_order_below_which_moments_are_proved_to_exist(response, x, y, limit):
-    assert finding(response, x, y, highest=0).moments == limit
+    assert existence(response, x, y, highest=0).moments == limit
 
 
 @pytest.mark.parametrize(
@@ -96,11 +96,11 @@ def test_the_order_below_which_moments_are_proved_to_exist(response, x, y, limit
     ],
 )
 def test_a_negative_base_is_an_obstacle_only_at_an_exponent_that_is_not_whole(response, x, y, crossed):
-    assert bool(finding(response, x, y).crossed) == crossed
+    assert bool(existence(response, x, y).crossed) == crossed
 
 
 def test_a_tangent_that_sympy_makes_a_cotangent_keeps_its_poles():
-    assert "pole where sin(x) = 0" in finding("tan(x + pi/2)", N).obstacle(1)
+    assert "pole where sin(x) = 0" in existence("tan(x + pi/2)", N).obstacle(1)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from uqverify.errors import MissingMomentsError, NotPolynomialError
 from uqverify.exact import pce
 from uqverify.exact.moments import label_statistics, labelled_moments, predicted_statistics
 from uqverify.exact.numeric import cubature
-from uqverify.exact.oracle import Moments, Oracle, Scheme
+from uqverify.exact.oracle import MomentTable, Oracle, Scheme
 from uqverify.exact.polynomial import expand
 from uqverify.exact.sobol import labelled_indices, polynomial_shares
 
@@ -88,7 +88,7 @@ def test_a_list_that_does_not_reach_the_mean_is_refused():
     ],
 )
 def test_only_a_positive_variance_is_divided_by(variance, kinds, reason):
-    found = label_statistics(PLAIN, Moments([fmpq(1), fmpq(7)], [1, 0, variance, fmpq(1), fmpq(1)]), 17)
+    found = label_statistics(PLAIN, MomentTable([fmpq(1), fmpq(7)], [1, 0, variance, fmpq(1), fmpq(1)]), 17)
     assert [found[name].kind for name in NAMES[1:]] == [*kinds, "undefined", "undefined"]
     assert reason in found["kurtosis"].reason
 

@@ -8,16 +8,16 @@ import pytest
 from scipy.special import ndtr
 
 import uqverify as uq
-from uqverify.exact.numeric import cubature, routes
-from uqverify.exact.numeric.figures import SPREAD, finite, labelled, weighted_moments
+from uqverify.exact.numeric import cubature, rules
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
+from uqverify.exact.numeric.statistics import SPREAD, finite, labelled, weighted_moments
 
 INF = math.inf
 
 
 @pytest.mark.parametrize("size", [61, 200, 1000])
-@pytest.mark.parametrize("rule", routes.RULES)
+@pytest.mark.parametrize("rule", rules.RULES)
 def test_each_rule_integrates_the_normal_law(rule, size):
     u, weights = rule(size, 20.0)
     assert 0.85 * size <= len(u) <= size
@@ -26,12 +26,12 @@ def test_each_rule_integrates_the_normal_law(rule, size):
 
 
 def test_the_rules_share_no_node_and_keep_to_their_reach():
-    nodes = [rule(400, 10.0)[0] for rule in routes.RULES]
+    nodes = [rule(400, 10.0)[0] for rule in rules.RULES]
     assert np.diff(np.sort(np.concatenate(nodes))).min() > 0
     assert all(8 < side <= 10 for u in nodes for side in (-u[0], u[-1]))
 
 
-@pytest.mark.parametrize("points", [routes.sobol, routes.lattice])
+@pytest.mark.parametrize("points", [rules.sobol, rules.lattice])
 def test_each_point_set_is_even_and_uncorrelated(points):
     uniform = ndtr(points(3, 2048, 0))
     assert uniform.mean(axis=1) == pytest.approx([0.5] * 3, abs=1e-3)
@@ -39,7 +39,7 @@ def test_each_point_set_is_even_and_uncorrelated(points):
 
 
 def test_the_error_is_three_times_the_greatest_disagreement():
-    assert routes.compared([{0: 5}, {0: 4}, {0: 7}]) == {0: (5, 6)}
+    assert rules.compared([{0: 5}, {0: 4}, {0: 7}]) == {0: (5, 6)}
 
 
 def test_samples_are_compared_within_their_kind_and_with_a_lattice():
@@ -81,7 +81,9 @@ def test_weighted_moments():
 
 def labels(proved_below, error=0.0, centre=-30, half=3):
     found = weighted_moments(centre + half * np.array([-1.0, 1]), np.ones(2), 4)
-    return labelled({key: Figure(value, error) for key, value in found.items()}, range(1, 5), proved_below)
+    return labelled(
+        {key: Approximation(value, error) for key, value in found.items()}, range(1, 5), proved_below
+    )
 
 
 def test_rounding_grows_with_the_order_and_with_the_mean_s_distance():
@@ -156,7 +158,7 @@ def test_every_route_finds_the_probability_of_a_half_space(axes):
     def margin(u):
         return 3 * axes**0.5 - u.sum(axis=0)
 
-    found = [lines.probability() for lines in Lines.routes(margin, np.ones(axes) / axes**0.5, 3.0)]
+    found = [lines.probability() for lines in Lines.by_each_rule(margin, np.ones(axes) / axes**0.5, 3.0)]
     assert found == pytest.approx([ndtr(-3)] * 3)
 
 

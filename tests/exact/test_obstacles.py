@@ -5,8 +5,8 @@ import sympy
 from scipy import stats
 
 import uqverify as uq
+from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.existence.divergence import leaves
-from uqverify.exact.existence.finding import examine
 from uqverify.exact.expression import express
 
 N, U, E = "Normal(0, 1)", "Uniform(0, 1)", "Exponential(rate=1)"
@@ -14,8 +14,8 @@ P, B = "Poisson(2)", "Binomial(3, 0.5)"
 FROM_1 = stats.expon(loc=1)
 
 
-def finding(response, x, y=U, highest=4, **more):
-    return examine(express(uq.Problem(response, {"x": x, "y": y}, **more)), highest)
+def existence(response, x, y=U, highest=4, **more):
+    return decide_existence(express(uq.Problem(response, {"x": x, "y": y}, **more)), highest)
 
 
 def orders(found):
@@ -47,12 +47,12 @@ def orders(found):
     ],
 )
 def test_tails(response, law, diverging):
-    assert orders(finding(response, law)) == diverging
+    assert orders(existence(response, law)) == diverging
 
 
 @pytest.mark.parametrize(("response", "direction"), [("exp(x^3)", "grows"), ("exp(-x^3)", "falls")])
 def test_a_tail_is_named_by_its_direction(response, direction):
-    assert f"as x {direction}," in finding(response, N).obstacle(1)
+    assert f"as x {direction}," in existence(response, N).obstacle(1)
 
 
 @pytest.mark.parametrize(
@@ -81,17 +81,17 @@ def test_a_tail_is_named_by_its_direction(response, direction):
     ],
 )
 def test_poles(response, law, diverging):
-    assert orders(finding(response, law)) == diverging
+    assert orders(existence(response, law)) == diverging
 
 
 def test_only_the_orders_asked_for_are_examined():
-    assert [orders(finding("abs(x)^-0.5", N, highest=n)) for n in (1, 2)] == [[], [2]]
+    assert [orders(existence("abs(x)^-0.5", N, highest=n)) for n in (1, 2)] == [[], [2]]
 
 
 def test_a_pole_inside_is_named_by_its_divisor_and_one_at_an_end_by_its_place():
     (inside,), (end,) = (
-        finding("1/(x - 0.5)", U).divergences,
-        finding("1/(3 - x)", "Uniform(2, 3)").divergences,
+        existence("1/(x - 0.5)", U).divergences,
+        existence("1/(3 - x)", "Uniform(2, 3)").divergences,
     )
     assert sympy.solve(inside.pole) == [sympy.S.Half]
     assert (end.pole, "pole at x = 3," in end.reason) == (None, True)
@@ -99,13 +99,13 @@ def test_a_pole_inside_is_named_by_its_divisor_and_one_at_an_end_by_its_place():
 
 def test_an_input_that_is_correlated_with_another_is_not_judged_by_its_own_tail():
     # Given y, the tail of x is lighter than its own, and the weight exp(-y^2) keeps y near 0.
-    assert not finding("exp(x^2/2 - y^2)", N, N, highest=1, correlation={"x.y": 0.9}).divergences
+    assert not existence("exp(x^2/2 - y^2)", N, N, highest=1, correlation={"x.y": 0.9}).divergences
 
 
 def test_cancelling_can_prove_what_the_typed_form_does_not():
-    assert finding("(x^2 - 1)/(x - 1)", N).moments > 4
-    assert finding("(x + 1)/(x^2 + x)", "Gamma(shape=3, scale=1)").moments == 3
-    assert finding("x/(x^2 + x)", "Gamma(shape=4, scale=1)").moments > 4
+    assert existence("(x^2 - 1)/(x - 1)", N).moments > 4
+    assert existence("(x + 1)/(x^2 + x)", "Gamma(shape=3, scale=1)").moments == 3
+    assert existence("x/(x^2 + x)", "Gamma(shape=4, scale=1)").moments > 4
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_cancelling_can_prove_what_the_typed_form_does_not():
     ],
 )
 def test_a_divisor_that_may_be_zero_at_an_atom(divisor, x, y, verdict):
-    found = finding(f"1/({divisor})", x, y, highest=-1)
+    found = existence(f"1/({divisor})", x, y, highest=-1)
     assert ("zero" if found.zero is not None else "clear" if found.is_real else "open") == verdict
 
 
@@ -154,7 +154,7 @@ def test_a_divisor_that_may_be_zero_at_an_atom(divisor, x, y, verdict):
     [("sqrt(x)", True, 0), ("sqrt(x - 0.5) + sqrt(x)", False, 1), ("sqrt(x - sin(x))", False, 0)],
 )
 def test_an_edge_is_kept_or_crossed_or_open(response, real, crossed):
-    found = finding(response, U)
+    found = existence(response, U)
     assert (found.is_real, len(found.crossed)) == (real, crossed)
 
 

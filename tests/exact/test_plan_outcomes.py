@@ -8,7 +8,7 @@ import sympy
 
 import uqverify as uq
 from uqverify.errors import LimitError, MissingMomentsError
-from uqverify.exact.comparison import Judge
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.polynomial import expand
 from uqverify.exact.sparse_plan import sufficient_level
 from uqverify.polynomials.indices import Basis
@@ -23,7 +23,7 @@ def problem(text, law=NORMAL, names=None):
 
 @pytest.fixture
 def verdicts(monkeypatch):
-    """Stand in for the judge with a verdict for each grid or level. Others are inexact."""
+    """Stand in for the prover with a verdict for each grid or level. Others are inexact."""
     table = {}
 
     def is_exact(_, scheme):
@@ -32,7 +32,7 @@ def verdicts(monkeypatch):
             raise verdict
         return verdict
 
-    monkeypatch.setattr(Judge, "is_exact", is_exact)
+    monkeypatch.setattr(ExactnessProver, "is_exact", is_exact)
     return table
 
 
@@ -51,7 +51,7 @@ def test_a_constant_has_no_skewness_to_plan_for(monkeypatch):
     plan = uq.plan_level(problem("x - x + 2"), 3)
     assert (plan.minimum, plan.minimum_proved, plan.lucky) == (None, False, False)
     assert "undefined" in plan.reason
-    monkeypatch.setattr(Judge, "is_defined", lambda _: None)
+    monkeypatch.setattr(ExactnessProver, "is_defined", lambda _: None)
     assert uq.plan_nodes(problem("x"), 3).reason.endswith("cannot be told from zero.")
 
 
@@ -131,7 +131,7 @@ def test_many_grids_or_long_rules_are_not_searched(text, moment, order, grids, v
 
 
 def test_a_search_stops_once_its_work_is_spent(monkeypatch):
-    monkeypatch.setattr(Judge, "work", 10**9)
+    monkeypatch.setattr(ExactnessProver, "work", 10**9)
     assert "too large" in uq.plan_nodes(problem("x^4"), 1).reason
     assert uq.plan_nodes(problem("x^4"), 2, order=1).reason.endswith("raises the limit).")
     assert not uq.plan_level(problem("x^4"), 1).minimum_proved

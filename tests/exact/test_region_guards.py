@@ -12,7 +12,7 @@ import uqverify as uq
 from uqverify.exact.expression import express
 from uqverify.exact.numeric import cubature, lines, regions
 from uqverify.exact.numeric.lines import Lines
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Space
 
 NORMAL, COIN = uq.Normal(0, 1), uq.Discrete([0, 1], [0.5, 0.5])
@@ -36,14 +36,14 @@ def test_every_route_sees_slabs_that_nothing_around_them_betrays(axes, width):
         return np.where(((u[0, :, None] > starts) & (u[0, :, None] < starts + width)).any(axis=1), -1.0, 1)
 
     true = np.sum(special.ndtr(starts + width) - special.ndtr(starts))
-    assert [route.probability() for route in Lines.routes(margin, np.eye(axes)[0], 0)] == pytest.approx(
+    assert [route.probability() for route in Lines.by_each_rule(margin, np.eye(axes)[0], 0)] == pytest.approx(
         [true] * 3
     )
 
 
 def test_lines_do_not_go_far_past_a_boundary_that_is_near():
     seen = []
-    list(Lines.routes(lambda u: seen.append(abs(u).max()) or np.ones(u.shape[1]), np.ones(1), 1))
+    list(Lines.by_each_rule(lambda u: seen.append(abs(u).max()) or np.ones(u.shape[1]), np.ones(1), 1))
     assert 8 < max(seen) < 20
 
 
@@ -84,7 +84,7 @@ def conditional(text, **inputs):
 
 
 def test_a_probability_that_underflows_is_not_called_exactly_zero():
-    assert float(regions._probability(Figure(0.0, 0.0)).error) > special.ndtr(-37)
+    assert float(regions._probability(Approximation(0.0, 0.0)).error) > special.ndtr(-37)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,9 @@ def test_an_atom_is_at_a_level_if_any_rounding_could_put_it_there(results, true,
 
 
 def test_the_error_covers_all_that_may_be_nan(monkeypatch):
-    monkeypatch.setattr(regions, "sampled", lambda *_: {0: Figure(0.5, 0), None: Figure(0.2, 0.1)})
+    monkeypatch.setattr(
+        regions, "sampled", lambda *_: {0: Approximation(0.5, 0), None: Approximation(0.2, 0.1)}
+    )
     assert cdf("x", 0, x=COIN)[1] >= 0.3
 
 

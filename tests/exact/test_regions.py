@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 import uqverify as uq
 from uqverify.exact.numeric import cubature, regions
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +23,7 @@ def _few_samples(monkeypatch):
     ],
 )
 def test_a_probability_is_clipped_and_never_claims_all_its_digits(figure, value, error):
-    found = regions._probability(Figure(*figure))
+    found = regions._probability(Approximation(*figure))
     assert (float(found), float(found.error)) == pytest.approx((value, error), rel=0.11, abs=0)
 
 

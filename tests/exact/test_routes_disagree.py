@@ -9,7 +9,7 @@ from scipy import integrate, special
 import uqverify as uq
 from uqverify.exact.expression import express
 from uqverify.exact.numeric import cubature, regions, space
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Space
 
 NORMAL = uq.Normal(0, 1)
@@ -21,7 +21,7 @@ def prepared(text, **inputs):
 
 
 def covers(figure, true):
-    value, error = figure if isinstance(figure, Figure) else (float(figure), float(figure.error))
+    value, error = figure if isinstance(figure, Approximation) else (float(figure), float(figure.error))
     return abs(value - true) <= error
 
 
@@ -74,7 +74,7 @@ def test_samples_that_miss_a_heavy_tail_do_not_replace_the_grids():
     ],
 )
 def test_samples_are_believed_where_the_grids_bear_them_out(grid, sample, expected):
-    assert cubature._better(Figure(*grid), Figure(*sample)) == expected
+    assert cubature._better(Approximation(*grid), Approximation(*sample)) == expected
 
 
 def test_a_small_sample_allows_for_what_it_did_not_meet(monkeypatch):

@@ -22,7 +22,7 @@ from uqverify.errors import InputError
 from uqverify.files.coefficient_file import read_coefficients
 from uqverify.files.rules import Choices, read_rule_file
 from uqverify.files.tables import read_sheet
-from uqverify.runs.failures import Failure
+from uqverify.runs.failures import FailedRun
 
 pytestmark = pytest.mark.filterwarnings("ignore::uqverify.errors.InputWarning")
 
@@ -252,7 +252,7 @@ def test_problem_files(path, top, inputs, define, correlation, data):
     st.lists(cells | st.sampled_from(["\n", "f", "g", "fail", "1.5-300"]) | st.text(max_size=3), max_size=6)
 )
 def test_dakota_results(words):
-    with suppress(Failure):
+    with suppress(FailedRun):
         assert isinstance(result_value(" ".join(words), ["f", "g"], "g"), float)
 
 

@@ -12,7 +12,7 @@ import uqverify as uq
 from uqverify.arithmetic.balls import precisions
 from uqverify.polynomials.recurrence import Recurrence
 from uqverify.polynomials.smolyak import Smolyak
-from uqverify.quadrature import clenshaw_curtis, gauss, ladder, solver, sparse, squaring
+from uqverify.quadrature import axis_rules, clenshaw_curtis, gauss, solver, sparse, squaring
 from uqverify.quadrature.certificate import Enclosures
 from uqverify.quadrature.tables import GaussGrid
 
@@ -31,13 +31,13 @@ def test_one_wide_ball_sends_a_gauss_rule_round_again(monkeypatch):
 
 
 def test_two_clenshaw_curtis_nodes_are_the_ends():
-    found = ladder.ladder(uq.Uniform(1, 5), "clenshaw-curtis", (1, 2, 3), 60)
+    found = axis_rules.axis_rules(uq.Uniform(1, 5), "clenshaw-curtis", (1, 2, 3), 60)
     assert (found.labels, [*map(float, found.nodes)]) == ({1: [1], 2: [0, 2], 3: [0, 1, 2]}, [1, 3, 5])
 
 
 def test_odd_rules_share_an_irrational_centre_that_is_not_zero():
     law = uq.Discrete([0, "pi", "2*pi"], [0.25, 0.5, 0.25])
-    assert ladder.ladder(law, "gauss", (1, 3), 60).labels == {1: [1], 3: [0, 1, 2]}
+    assert axis_rules.axis_rules(law, "gauss", (1, 3), 60).labels == {1: [1], 3: [0, 1, 2]}
 
 
 def test_a_rule_is_shown_without_its_balls():
@@ -142,4 +142,7 @@ def test_an_input_that_no_term_holds_needs_no_rule(monkeypatch):
 
 
 def test_shared_nodes_are_proved_from_the_moments_that_the_rules_need():
-    assert ladder.ladder(uq.Moments([0, 1, 0, 3, 0]), "gauss", (1, 3), 60).labels == {1: [1], 3: [0, 1, 2]}
+    assert axis_rules.axis_rules(uq.Moments([0, 1, 0, 3, 0]), "gauss", (1, 3), 60).labels == {
+        1: [1],
+        3: [0, 1, 2],
+    }

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.quadrature.gauss import gauss_enclosures, require_room, require_time
+from uqverify.quadrature.gauss import gauss_enclosures, require_memory, require_time
 from uqverify.quadrature.slices import Slices
 from uqverify.quadrature.squaring import shape_by_squaring
 from uqverify.quadrature.tables import GaussGrid
@@ -35,9 +35,9 @@ def test_a_rule_needs_an_input_with_numbers_and_at_least_one_digit(make):
 def test_a_point_counts_once_more_for_each_50_inputs_and_each_50_digits(monkeypatch):
     monkeypatch.setenv("UQVERIFY_MAX_POINTS", "6")
     for points, axes, digits in [(6, 49, 49), (3, 50, None), (3, 1, 50), (1, 100, 99)]:
-        require_room(points, axes, digits)
+        require_memory(points, axes, digits)
         with pytest.raises(uq.InputError, match="weighted by their inputs and digits"):
-            require_room(points + 1, axes, digits)
+            require_memory(points + 1, axes, digits)
 
 
 @pytest.mark.parametrize(

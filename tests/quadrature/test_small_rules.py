@@ -10,8 +10,8 @@ from flint import arb
 import uqverify as uq
 from tests.reference import Known, clenshaw_curtis, close
 from uqverify.polynomials.smolyak import Smolyak
+from uqverify.quadrature import axis_rules, gauss, sparse
 from uqverify.quadrature import clenshaw_curtis as cosines
-from uqverify.quadrature import gauss, ladder, sparse
 from uqverify.quadrature.certificate import Enclosures
 from uqverify.quadrature.rule import Rule
 
@@ -62,7 +62,7 @@ def test_precision_is_raised_until_every_ball_is_tight(monkeypatch):
     ],
 )
 def test_equal_nodes_share_a_label(law, family, labels):
-    found = ladder.ladder(law, family, tuple(labels), 80)
+    found = axis_rules.axis_rules(law, family, tuple(labels), 80)
     assert found.labels == labels
     assert floats(found.nodes) == sorted(set(floats(found.nodes)))
 
@@ -85,13 +85,13 @@ def test_balls_that_overlap_are_merged_only_if_a_common_root_accounts_for_each(
 ):
     # Only odd rules of a symmetric law have a common root here, and they have one.
     rules = {len(row): Enclosures(tuple(arb(x, 0.1) for x in row), ()) for row in places}
-    monkeypatch.setitem(ladder.FAMILIES, "gauss", lambda _, count, bits: rules[count])
-    assert len(ladder.ladder.__wrapped__(law, "gauss", tuple(rules), 80).nodes) == sum(rules) - merged
+    monkeypatch.setitem(axis_rules.FAMILIES, "gauss", lambda _, count, bits: rules[count])
+    assert len(axis_rules.axis_rules.__wrapped__(law, "gauss", tuple(rules), 80).nodes) == sum(rules) - merged
 
 
 def test_nodes_stay_apart_if_the_proof_is_too_long(monkeypatch):
-    monkeypatch.setattr(ladder, "_PROOF_TERMS", 0)
-    assert len(ladder.ladder.__wrapped__(uq.Beta("pi", "pi"), "gauss", (1, 3), 80).nodes) == 4
+    monkeypatch.setattr(axis_rules, "_PROOF_TERMS", 0)
+    assert len(axis_rules.axis_rules.__wrapped__(uq.Beta("pi", "pi"), "gauss", (1, 3), 80).nodes) == 4
 
 
 def test_level_one_is_the_two_axes_less_the_centre():

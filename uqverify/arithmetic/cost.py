@@ -30,6 +30,6 @@ def require_steps(operations: int, bits: int, what: str) -> None:
     limits.require("work", steps(operations, bits), f"the work for {what}")
 
 
-def require_room(count: int, bits: int, what: str) -> None:
+def require_memory(count: int, bits: int, what: str) -> None:
     """For that many numbers held at once, each made by a few passes over its words."""
     limits.require("work", count * bits // 16, f"the work for {what}")

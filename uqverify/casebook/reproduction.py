@@ -101,8 +101,8 @@ def _agrees(printed: str, computed: Computed) -> bool | None:
         return None
     if computed.value.decimal is None:
         return False
-    room = half_unit(printed) + Decimal(STANDARD_ERRORS * (computed.standard_error or 0))
-    return abs(Decimal(computed.value.decimal) - Decimal(printed)) <= room
+    allowance = half_unit(printed) + Decimal(STANDARD_ERRORS * (computed.standard_error or 0))
+    return abs(Decimal(computed.value.decimal) - Decimal(printed)) <= allowance
 
 
 def half_unit(printed: str) -> Decimal:

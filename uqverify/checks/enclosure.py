@@ -15,10 +15,10 @@ from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import InputError
 from uqverify.exact.expression import express
 from uqverify.exact.moments import STATISTICS, label_statistics
-from uqverify.exact.oracle import Moments, Scheme, centred
+from uqverify.exact.oracle import MomentTable, Scheme, centred
 from uqverify.model.laws.lognormal import Lognormal
 from uqverify.model.problem import Problem
-from uqverify.quadrature.ladder import FAMILIES
+from uqverify.quadrature.axis_rules import FAMILIES
 
 _BITS = (256, 1024, 4096)
 
@@ -29,7 +29,7 @@ def enclosed_statistics(problem: Problem, scheme: Scheme) -> dict[str, Value]:
             raw = _reduced(problem, scheme, bits) if scheme.reduced else _summed(problem, scheme, bits)
             central = centred(raw)
             if all(is_settled(moment, bits_for(DIGITS)) for moment in [raw[1], *central[2:]]):
-                return label_statistics(problem, Moments(raw, central), DIGITS)
+                return label_statistics(problem, MomentTable(raw, central), DIGITS)
         if bits > _BITS[0] and not raw[1].is_finite():
             return dict.fromkeys(STATISTICS, Value.undefined("the response is not finite at every node"))
     raise InputError(f"the rule's sums cancel past {_BITS[-1]:,} bits")

@@ -11,9 +11,9 @@ from uqverify.arithmetic.numbers import lift_ball
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.enclosure import enclosed_statistics
 from uqverify.errors import LimitError, MissingMomentsError
-from uqverify.exact.comparison import Judge
 from uqverify.exact.elimination import elimination_order
 from uqverify.exact.evaluation import PREDICTION_TERMS, evaluate, label
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.moments import STATISTICS, predicted_statistics
 from uqverify.exact.oracle import Oracle, Scheme
 from uqverify.exact.pce import predicted_coefficients
@@ -64,7 +64,7 @@ class PolynomialReference(Reference):
     def __init__(self, polynomial: Polynomial) -> None:
         super().__init__(polynomial.problem)
         self.polynomial, self.degree = polynomial, max(map(total_degree, polynomial.terms), default=0)
-        self._judges = {order: Judge(polynomial, order) for order in JUDGED.values()}
+        self._provers = {order: ExactnessProver(polynomial, order) for order in JUDGED.values()}
 
     def _predicted(self, scheme: Scheme) -> dict[str, Value]:
         return predicted_statistics(self.polynomial, scheme)
@@ -77,7 +77,7 @@ class PolynomialReference(Reference):
         predicted = self.predicted(scheme)[statistic]
         if "undefined" in (predicted.kind, truth.kind):
             return predicted, None
-        return predicted, self._judges[order].is_exact(scheme)
+        return predicted, self._provers[order].is_exact(scheme)
 
     def _is_promised(self, scheme: Scheme, order: int) -> bool:
         if scheme.sparse:

@@ -22,7 +22,7 @@ from uqverify.errors import InputError, InputWarning, unknown
 from uqverify.files.text import read_text
 from uqverify.runs import children
 from uqverify.runs.calls import Program
-from uqverify.runs.failures import Failure, HaltError, RunError
+from uqverify.runs.failures import FailedRun, HaltError, RunError
 from uqverify.runs.sources import code_digests, code_files, digest, files_under
 from uqverify.runs.store import PathLike, path_text, path_texts
 
@@ -95,7 +95,7 @@ class Driver(Program):
         notes: list[InputWarning] = []
         try:
             value = self.run(point, 1, children.new_tag(), notes)
-        except Failure as failure:
+        except FailedRun as failure:
             raise RunError(f"the run failed: {failure.reason}") from None
         for note in notes:
             warnings.warn(note, stacklevel=2)
@@ -160,9 +160,9 @@ class Driver(Program):
             self._fill(folder, parameters)
             status = self._execute(folder, tag)
             return self._result(folder / self.files[1], status, notes)
-        except Failure as failure:
+        except FailedRun as failure:
             kept = f". Its files are in {folder}" if self.work_dir else ""
-            raise Failure(
+            raise FailedRun(
                 failure.reason.rstrip(".") + _last_words(folder / LOG) + kept, failure.mild
             ) from None
         finally:
@@ -204,7 +204,7 @@ class Driver(Program):
             ):
                 status = process.wait(self.timeout)
         except subprocess.TimeoutExpired:
-            raise Failure(f"the driver was stopped at its timeout of {self.timeout:g} s") from None
+            raise FailedRun(f"the driver was stopped at its timeout of {self.timeout:g} s") from None
         except OSError as error:
             hint = " A script must begin with #! and an interpreter that exists, and have Unix line ends."
             hint *= error.errno in (errno.ENOEXEC, errno.ENOENT) and os.path.exists(self.command[0])
@@ -212,20 +212,20 @@ class Driver(Program):
                 f"the driver {self.command[0]} cannot be started: {error.strerror}.{hint}"
             ) from None
         if status < 0:
-            raise Failure(f"the driver was ended by signal {-status} ({signal.strsignal(-status)})")
+            raise FailedRun(f"the driver was ended by signal {-status} ({signal.strsignal(-status)})")
         return status
 
     def _result(self, path: Path, status: int, notes: list[InputWarning]) -> float:
         exited = f"the driver exited with status {status}"
         if status == _FATAL_STATUS:
-            raise Failure(exited, mild=True)
+            raise FailedRun(exited, mild=True)
         try:
             value = result_value(
                 _results_text(path), self.descriptors, self.output, self.metadata, self.labeled, notes
             )
-        except Failure:
+        except FailedRun:
             if status:
-                raise Failure(exited, mild=True) from None
+                raise FailedRun(exited, mild=True) from None
             raise
         if status:
             notes.append(
@@ -239,11 +239,11 @@ class Driver(Program):
 
 def _results_text(path: Path) -> str:
     if not path.is_file():
-        raise Failure(f"the driver did not write {path.name} in its folder")
+        raise FailedRun(f"the driver did not write {path.name} in its folder")
     try:
         return read_text(path)
     except InputError as error:
-        raise Failure(f"the results file {error}") from None
+        raise FailedRun(f"the results file {error}") from None
 
 
 def _words(command: str | Sequence[PathLike]) -> list[str]:

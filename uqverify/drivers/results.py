@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from uqverify.errors import InputWarning
-from uqverify.runs.failures import Failure, LabelWarning
+from uqverify.runs.failures import FailedRun, LabelWarning
 
 # Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[edq]([+-]?\d+)|([+-]\d{3}))?", re.I | re.A)
@@ -43,7 +43,7 @@ def result_value(
     if labeled:
         for label, name in pairs:
             if label != name:
-                raise Failure(f"the results file has {label or 'no label'} where the label {name} belongs")
+                raise FailedRun(f"the results file has {label or 'no label'} where the label {name} belongs")
     elif any(label != name and label in expected for label, name in pairs):
         found = ", ".join(label or "(none)" for label in labels)
         notes.append(
@@ -60,7 +60,7 @@ def _only_evaluation(text: str) -> str:
     """In a batch, a line that begins with # comes before or after each evaluation."""
     evaluations = [part for part in _BATCH_SEPARATOR.split(text) if part.strip()]
     if len(evaluations) > 1:
-        raise Failure(f"the results file has {len(evaluations)} evaluations, split by #, for one point")
+        raise FailedRun(f"the results file has {len(evaluations)} evaluations, split by #, for one point")
     return _BATCH_SEPARATOR.sub("", text)
 
 
@@ -68,7 +68,7 @@ def _require_no_failure(text: str, expected: Sequence[str], notes: list[InputWar
     """Dakota looks only at the start. A later line of FAIL would be a label to it, but is surely meant."""
     lone = [line.strip() for line in text.split("\n") if line.strip() not in expected]
     if re.match(r"\s*fail", text, re.I) or any(word.lower() in ("fail", "failed") for word in lone):
-        raise Failure(f"the results file says {_short(' '.join(text.split()))}", mild=True)
+        raise FailedRun(f"the results file says {_short(' '.join(text.split()))}", mild=True)
     if any(word.lower() == "failure" for word in lone):
         notes.append(
             InputWarning(
@@ -92,7 +92,7 @@ def _values_and_labels(text: str) -> tuple[list[float], list[str | None]]:
                 labels[-1] = word
             else:
                 hint = "Decimals have a point, and no separators." if re.search(r"\d,\d", word) else ""
-                raise Failure(
+                raise FailedRun(
                     f"line {line} of the results file has {_short(word)} where a number belongs. "
                     + (hint or "Each value comes first, and may have one word after it as its label.")
                 )
@@ -121,33 +121,35 @@ def _require_count(
         message += f" and {len(metadata)} item(s) of metadata"
     if len(labels) > 1:
         message += ". Name them all with --descriptors or --metadata, and choose one with --output"
-    raise Failure(message + ".")
+    raise FailedRun(message + ".")
 
 
 def _json_value(text: str, output: str) -> float:
     try:
         results = json.loads(text, parse_int=float)
     except (ValueError, RecursionError) as error:
-        raise Failure(f"the results file begins as JSON, but is not valid: {error}") from None
+        raise FailedRun(f"the results file begins as JSON, but is not valid: {error}") from None
     if isinstance(results, list):
         if len(results) != 1:
-            raise Failure(f"the results file has {len(results)} evaluations for one point")
+            raise FailedRun(f"the results file has {len(results)} evaluations for one point")
         results = results[0]
     # Dakota heeds only the literal true. The others are surely meant as well.
     if str(results.get("fail")).lower() in ("true", "1", "1.0"):
-        raise Failure("the results file says that the run failed", mild=True)
+        raise FailedRun("the results file says that the run failed", mild=True)
     functions = results.get("functions")
     if not isinstance(functions, dict):
-        raise Failure('the results file has no object "functions", such as {"functions": {"mass": 1.5}}')
+        raise FailedRun('the results file has no object "functions", such as {"functions": {"mass": 1.5}}')
     if output not in functions:
-        raise Failure(
+        raise FailedRun(
             f"the results file has no function {output}, only {_short(', '.join(functions))}. "
             "Name the one to study with --output."
         )
     found = functions[output]
     value = _number(found.strip()) if isinstance(found, str) else found
     if not isinstance(value, float):
-        raise Failure(f"the results file has {_short(json.dumps(found))} for {output}, which is not a number")
+        raise FailedRun(
+            f"the results file has {_short(json.dumps(found))} for {output}, which is not a number"
+        )
     return value
 
 

@@ -96,7 +96,7 @@ class Eliminator:
                 math.prod(self.order * n + 1 for n in degrees),
             )
             bits = self.order * (cost.length(terms.values()) + len(terms).bit_length())
-            cost.require_room(size * self.order // 8, bits, f"moments of order {self.order:,}")
+            cost.require_memory(size * self.order // 8, bits, f"moments of order {self.order:,}")
         powers = [self.ring.element({(): ONE}), self.ring.element(terms)]
         while len(powers) <= self.order:
             powers.append(self.ring.dot([(1, powers[1], powers[-1])]))

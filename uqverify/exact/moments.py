@@ -18,7 +18,7 @@ from uqverify.exact.evaluation import (
     in_balls,
     label,
 )
-from uqverify.exact.oracle import Moments, Oracle, Scheme
+from uqverify.exact.oracle import MomentTable, Oracle, Scheme
 from uqverify.exact.polynomial import Polynomial
 from uqverify.model.problem import Problem
 
@@ -26,7 +26,7 @@ STATISTICS = {"mean": 1, "variance": 2, "std": 2, "skewness": 3, "kurtosis": 4}
 """Each statistic with the order of the moment behind it."""
 
 Key = str | tuple[str, int]
-Source = Callable[[Lift, int], Moments]
+Source = Callable[[Lift, int], MomentTable]
 """Gives the moments up to an order, in a lift's numbers."""
 
 
@@ -110,7 +110,7 @@ def labelled_moments(
 
 
 def _best_values(problem: Problem, source: Source, order: int, digits: int, full: bool) -> dict[Key, Value]:
-    def labelled(moments: Moments) -> dict[Key, Value]:
+    def labelled(moments: MomentTable) -> dict[Key, Value]:
         values: dict[Key, Value] = dict(label_statistics(problem, moments, digits).items())
         for kind, numbers in moments._asdict().items() if full else ():
             values |= {(kind, n): label(problem, digits, number) for n, number in enumerate(numbers)}
@@ -124,7 +124,7 @@ def _best_values(problem: Problem, source: Source, order: int, digits: int, full
         return values
     numbers = list(in_balls(lambda lift: dict(enumerate(chain(*source(lift, order)))), digits).values())
     with ctx.workprec(2 * bits_for(digits)):
-        values = labelled(Moments(numbers[: order + 1], numbers[order + 1 :]))
+        values = labelled(MomentTable(numbers[: order + 1], numbers[order + 1 :]))
     # The first moments may have short closed forms although the last has none.
     for n in range(1, min(order, 5) if full else 0):
         if (lower := closed(n)) is None:
@@ -133,7 +133,7 @@ def _best_values(problem: Problem, source: Source, order: int, digits: int, full
     return values
 
 
-def label_statistics(problem: Problem, moments: Moments, digits: int) -> dict[str, Value]:
+def label_statistics(problem: Problem, moments: MomentTable, digits: int) -> dict[str, Value]:
     central = moments.central
     values = {"mean": label(problem, digits, moments.raw[1])}
     if len(central) < 3:

@@ -41,7 +41,7 @@ class Scheme:
 TRUTH = Scheme()
 
 
-class Moments(NamedTuple):
+class MomentTable(NamedTuple):
     """Both lists start at order 0."""
 
     raw: list[Number]
@@ -71,7 +71,7 @@ class Oracle:
         measures = self.measures if scheme.sparse.family == "gauss" else self._clenshaw_curtis
         return measures, scheme.sparse.grids(self.polynomial.problem.axes)
 
-    def moments(self, order: int, scheme: Scheme = TRUTH) -> Moments:
+    def moments(self, order: int, scheme: Scheme = TRUTH) -> MomentTable:
         terms = self._slices() if scheme.reduced else self.terms
         rule = TRUTH if scheme.analytic else scheme
         if scheme.basis is not None:
@@ -87,7 +87,7 @@ class Oracle:
         gauss = measures is self.measures
         if unclear and gauss and len(parts) == 1 and self._is_constant(terms, parts[0][1]):
             central[2:] = [ZERO] * (order - 1)
-        return Moments(raw, central)
+        return MomentTable(raw, central)
 
     def _raw(self, terms: Terms, order: int, measures: list[Measure], grid: Grid | None) -> list[Number]:
         degrees = self.polynomial.degrees if terms is self.terms else degrees_of(terms, len(measures))

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 from uqverify import limits
 from uqverify.errors import MissingMomentsError
-from uqverify.exact.comparison import Judge
 from uqverify.exact.elimination import elimination_order
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.polynomial import Polynomial, expand
 from uqverify.model.problem import PerAxis, Problem
@@ -85,13 +85,13 @@ def plan_nodes(problem: Problem, moment: int, order: PerAxis | None = None, basi
         return NodeCount(dict(zip(problem.names, grid, strict=True)))
 
     plan = Plan(moment, named(polynomial.degrees).nodes, None if space is None else named(space.orders).nodes)
-    judge = Judge(polynomial, moment)
-    if not (defined := judge.is_defined()):
+    prover = ExactnessProver(polynomial, moment)
+    if not (defined := prover.is_defined()):
         spread = "is zero" if defined is False else "cannot be told from zero"
         return replace(plan, reason=f"The statistic is undefined: the variance {spread}.")
 
     bound = sufficient_grid(polynomial, moment, space)
-    holds = moment == 1 or judge.is_untruncated(Scheme(basis=space))
+    holds = moment == 1 or prover.is_untruncated(Scheme(basis=space))
     notes = []
     if holds:
         analytic = sufficient_grid(
@@ -101,7 +101,7 @@ def plan_nodes(problem: Problem, moment: int, order: PerAxis | None = None, basi
     else:
         notes.append("The basis truncates the response: the bound needs an order of at least its degree.")
 
-    verdicts = _search(judge, bound, space, bool(holds))
+    verdicts = _search(prover, bound, space, bool(holds))
     if isinstance(verdicts, str):
         notes.append(
             f"{verdicts} "
@@ -144,14 +144,16 @@ def sufficient_grid(polynomial: Polynomial, moment: int, basis: Basis | None) ->
     )
 
 
-def _work_on_rules(judge: Judge, bound: Grid, basis: Basis | None) -> int:
+def _work_on_rules(prover: ExactnessProver, bound: Grid, basis: Basis | None) -> int:
     """Each M-node rule takes M^2 steps for its recurrence, and M for each power and polynomial that it meets."""
-    polynomial, orders = judge.polynomial, basis.orders if basis else [0] * len(bound)
+    polynomial, orders = prover.polynomial, basis.orders if basis else [0] * len(bound)
     axes = {*zip(polynomial.problem.axes, bound, polynomial.degrees, orders, strict=True)}
-    return sum(m * m * (m + 2 * judge.moment * max(q, p)) for _, m, q, p in axes)
+    return sum(m * m * (m + 2 * prover.moment * max(q, p)) for _, m, q, p in axes)
 
 
-def _search(judge: Judge, bound: Grid, basis: Basis | None, holds: bool) -> dict[Grid, bool | None] | str:
+def _search(
+    prover: ExactnessProver, bound: Grid, basis: Basis | None, holds: bool
+) -> dict[Grid, bool | None] | str:
     """The verdict on every grid up to the bound, or why there is none.
 
     Exactness is not monotone, so each grid is tried. Past the bound an axis changes nothing more.
@@ -161,19 +163,19 @@ def _search(judge: Judge, bound: Grid, basis: Basis | None, holds: bool) -> dict
         f"The search for a minimum among {limits.count(grids)} grids is too large "
         f"({limits.variable('search')} raises the limit)."
     )
-    if grids * _WORK_PER_GRID + _work_on_rules(judge, bound, basis) > budget:
+    if grids * _WORK_PER_GRID + _work_on_rules(prover, bound, basis) > budget:
         return too_large
     # The axis that is integrated out last varies fastest, so the work on the others is reused.
-    first = elimination_order(judge.polynomial.terms)
+    first = elimination_order(prover.polynomial.terms)
     axes = [*(axis for axis in range(len(bound)) if axis not in first), *first]
     place = sorted(range(len(axes)), key=axes.__getitem__)
     verdicts: dict[Grid, bool | None] = {}
     for counts in itertools.product(*(range(1, bound[axis] + 1) for axis in axes)):
         grid = tuple(counts[i] for i in place)
         try:
-            verdicts[grid] = (holds and grid == bound) or judge.is_exact(Scheme(grid, basis))
+            verdicts[grid] = (holds and grid == bound) or prover.is_exact(Scheme(grid, basis))
         except MissingMomentsError as error:
             return f"The search for a minimum stopped at {error}"
-        if judge.work > budget:
+        if prover.work > budget:
             return too_large
     return verdicts

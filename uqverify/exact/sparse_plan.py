@@ -13,7 +13,7 @@ from typing import Any
 
 from uqverify import limits
 from uqverify.errors import LimitError, MissingMomentsError
-from uqverify.exact.comparison import Judge
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.oracle import Scheme
 from uqverify.exact.polynomial import Polynomial, expand
 from uqverify.model.problem import PerAxis, Problem
@@ -58,10 +58,13 @@ def plan_level(
     moment, polynomial = limits.whole(moment, "moment", 1, "moment_degree"), expand(problem)
     smolyak = Smolyak.of(problem.axes, 0, family, growth, anisotropy)
     space = None if order is None else Basis.of(problem, order, basis)
-    plan, judge = LevelPlan(smolyak.family, smolyak.growth, smolyak.costs), Judge(polynomial, moment)
-    if not judge.is_defined():
+    plan, prover = (
+        LevelPlan(smolyak.family, smolyak.growth, smolyak.costs),
+        ExactnessProver(polynomial, moment),
+    )
+    if not prover.is_defined():
         return replace(plan, reason="The statistic is undefined.")
-    if moment > 1 and not judge.is_untruncated(Scheme(basis=space)):
+    if moment > 1 and not prover.is_untruncated(Scheme(basis=space)):
         return replace(plan, reason="The basis truncates the response.")
     sufficient = sufficient_level(polynomial, moment, smolyak, space)
     verdicts: list[bool | None] = []
@@ -73,12 +76,12 @@ def plan_level(
             4 * max(grid.nodes(law, level) for law in problem.axes) * moment * max(polynomial.degrees)
         )
         if (
-            judge.work + reductions + grid.size * len(problem.axes) * _WORK_PER_AXIS
+            prover.work + reductions + grid.size * len(problem.axes) * _WORK_PER_AXIS
             > limits.limit("search") // 4
         ):
             break
         try:
-            verdicts.append(judge.is_exact(Scheme(basis=space, analytic=space is not None, sparse=grid)))
+            verdicts.append(prover.is_exact(Scheme(basis=space, analytic=space is not None, sparse=grid)))
         except (LimitError, MissingMomentsError):
             break
     minimum = verdicts.index(True) if True in verdicts else sufficient

@@ -13,10 +13,10 @@ from uqverify.arithmetic.value import DIGITS, Value, to_float
 from uqverify.errors import InputError, LimitError
 from uqverify.exact.closed.form import ClosedForm
 from uqverify.exact.closed.separation import NoClosedFormError
-from uqverify.exact.existence.finding import Finding, examine
+from uqverify.exact.existence.decision import Existence, decide_existence
 from uqverify.exact.expression import Response, express
 from uqverify.exact.moments import STATISTICS, Conditional, ExactMoments, Key, keys_of, labelled_moments
-from uqverify.exact.numeric import cubature, figures, regions
+from uqverify.exact.numeric import cubature, regions, statistics
 from uqverify.exact.numeric.space import Space
 from uqverify.exact.oracle import Oracle
 from uqverify.exact.polynomial import as_polynomial
@@ -47,10 +47,10 @@ def exact_moments(problem: Problem, order: int = 4, digits: int = DIGITS) -> Exa
             "moment_degree", order**2, "the square of the order, for a response that is no polynomial"
         )
         response = express(problem)
-        finding = _examined(response, order)
+        existence = _examined(response, order)
         found, conditional = (
-            _beyond_polynomials(response, finding, order, digits),
-            _conditional(response, finding),
+            _beyond_polynomials(response, existence, order, digits),
+            _conditional(response, existence),
         )
     raw, central = (tuple(found[kind, n] for n in range(order + 1)) for kind in ("raw", "central"))
     return ExactMoments({name: found[name] for name in STATISTICS}, raw, central, conditional)
@@ -66,30 +66,34 @@ def true_mean(problem: Problem, digits: int = DIGITS) -> Value:
     return _beyond_polynomials(response, _examined(response, 1), 1, digits)["mean"]
 
 
-def _examined(response: Response, order: int) -> Finding:
+def _examined(response: Response, order: int) -> Existence:
     if not response.problem.symbols:
-        return examine(response, order)
+        return decide_existence(response, order)
     atomic = any(
         response.laws[x].discrete for d in response.divisors for x in d.free_symbols & response.laws.keys()
     )
-    return Finding(not atomic and all(edge.margin.is_nonnegative for edge in response.edges), (), None, 0, ())
+    return Existence(
+        not atomic and all(edge.margin.is_nonnegative for edge in response.edges), (), None, 0, ()
+    )
 
 
-def _closed_forms(response: Response, finding: Finding) -> Iterator[ClosedForm]:
-    for cancel in (False, True) if finding.is_real else ():
+def _closed_forms(response: Response, existence: Existence) -> Iterator[ClosedForm]:
+    for cancel in (False, True) if existence.is_real else ():
         if not cancel or (response.divisors and response.cancelled != response.expr):
             with suppress(NoClosedFormError, LimitError):
                 yield ClosedForm(response, response.cancelled if cancel else response.expr)
 
 
-def _beyond_polynomials(response: Response, finding: Finding, order: int, digits: int) -> dict[Key, Value]:
+def _beyond_polynomials(
+    response: Response, existence: Existence, order: int, digits: int
+) -> dict[Key, Value]:
     problem = response.problem
     values: dict[Key, Value] = dict.fromkeys([("raw", 0), ("central", 0)], Value.of(sympy.S.One))
-    while order and (obstacle := finding.obstacle(order)):
+    while order and (obstacle := existence.obstacle(order)):
         values |= dict.fromkeys(keys_of(order), Value.undefined(obstacle))
         order -= 1
     closed = 0
-    for form in _closed_forms(response, finding) if order else ():
+    for form in _closed_forms(response, existence) if order else ():
         for n in range(order, closed, -1):
             with suppress(NoClosedFormError, LimitError):
                 values |= labelled_moments(problem, form.moments, n, digits, True)
@@ -99,35 +103,37 @@ def _beyond_polynomials(response: Response, finding: Finding, order: int, digits
             break
     if closed < order:
         problem.require_numbers(_NEEDS_NUMBERS)
-        values = _estimates(response, finding, range(closed + 1, order + 1)) | values
+        values = _estimates(response, existence, range(closed + 1, order + 1)) | values
         if values["raw", 1].kind == "estimated":
             values["central", 1] = Value.of(sympy.S.Zero)
     return values
 
 
-def _estimates(response: Response, finding: Finding, orders: range) -> dict[Key, Value]:
-    proved = finding.moments if finding.is_real else 0
+def _estimates(response: Response, existence: Existence, orders: range) -> dict[Key, Value]:
+    proved = existence.moments if existence.is_real else 0
     found = cubature.moments(Space(response), response.without_false_poles, orders[-1], proved <= orders[-1])
-    return figures.labelled(found, orders, proved)
+    return statistics.labelled(found, orders, proved)
 
 
 def estimated_central_moments(problem: Problem, orders: range) -> list[Value]:
     """Those of these orders that are proved to exist. High closed forms are slow, and a bound needs few digits."""
     response = express(problem)
-    finding = examine(response, orders[-1])
-    if not (proved := range(orders[0], int(min(orders[-1] + 1, finding.moments if finding.is_real else 0)))):
+    existence = decide_existence(response, orders[-1])
+    if not (
+        proved := range(orders[0], int(min(orders[-1] + 1, existence.moments if existence.is_real else 0)))
+    ):
         return []
-    values = _estimates(response, finding, proved)
+    values = _estimates(response, existence, proved)
     return [values["central", n] for n in proved]
 
 
-def _conditional(response: Response, finding: Finding) -> Conditional | None:
-    poles = [d.pole for d in finding.divergences if d.pole is not None]
+def _conditional(response: Response, existence: Existence) -> Conditional | None:
+    poles = [d.pole for d in existence.divergences if d.pole is not None]
     # Keeping clear of poles and edges does nothing for a heavy tail.
-    orders = min([5, *(d.order for d in finding.divergences if d.pole is None)]) - 1
-    if finding.zero is not None or not orders or not (finding.crossed or poles):
+    orders = min([5, *(d.order for d in existence.divergences if d.pole is None)]) - 1
+    if existence.zero is not None or not orders or not (existence.crossed or poles):
         return None
-    return regions.conditional(Space(response), response.expr, finding.crossed, poles, orders)
+    return regions.conditional(Space(response), response.expr, existence.crossed, poles, orders)
 
 
 def exact_sobol(problem: Problem, digits: int = DIGITS) -> dict[str, SobolIndex]:
@@ -142,12 +148,12 @@ def exact_sobol(problem: Problem, digits: int = DIGITS) -> dict[str, SobolIndex]
     if polynomial:
         return labelled_indices(problem, lambda lift: polynomial_shares(Oracle(polynomial, lift)), digits)
     response = express(problem)
-    finding = _examined(response, 2)
-    if not finding.obstacle(2):
-        for form in _closed_forms(response, finding):
+    existence = _examined(response, 2)
+    if not existence.obstacle(2):
+        for form in _closed_forms(response, existence):
             with suppress(NoClosedFormError, LimitError):
                 return labelled_indices(problem, form.shares, digits)
-    values = _beyond_polynomials(response, finding, 2, DIGITS)
+    values = _beyond_polynomials(response, existence, 2, DIGITS)
     variance = values["variance"]
     if variance.kind == "undefined":
         return everywhere(problem, Value.undefined(f"there is no variance: {variance.reason}"))
@@ -169,8 +175,8 @@ def estimated_coefficients(problem: Problem, degrees: Degrees) -> tuple[Floats, 
     """Orthonormal coefficients of any response, and their errors."""
     problem.require_numbers(_NEEDS_NUMBERS)
     response = express(problem)
-    finding = examine(response, 1)
-    if (obstacle := finding.obstacle(1)) and not _conditional(response, finding):
+    existence = decide_existence(response, 1)
+    if (obstacle := existence.obstacle(1)) and not _conditional(response, existence):
         raise InputError(f"the response has no expansion: {obstacle}.")
     space, found = Space(response), np.zeros((2, len(degrees)))
     rows = np.flatnonzero(~np.delete(degrees, space.axes, axis=1).any(axis=1))

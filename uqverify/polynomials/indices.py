@@ -63,8 +63,8 @@ class Basis:
         limits.require("points", self.size * (1 + len(self.orders) // 25), "the number of terms in the basis")
         table = np.zeros((1, 0), dtype=np.int16)
         for order in self.orders:
-            room = np.full(len(table), order) if self.total is None else self.total - table.sum(axis=1)
-            row, degree = np.nonzero(np.arange(order + 1) <= room[:, None])
+            remaining = np.full(len(table), order) if self.total is None else self.total - table.sum(axis=1)
+            row, degree = np.nonzero(np.arange(order + 1) <= remaining[:, None])
             table = np.column_stack([table[row], degree.astype(np.int16)])
         return table
 

@@ -27,7 +27,7 @@ def search(problem: Problem, moment: int = 2, tolerance: float = 1e-8, max_nodes
     def on(grid: Grid) -> Estimate:
         grid = problem.capped(grid)
         if grid not in found:
-            # Its grids are many and grow unasked, so they are not given the room of one that is streamed.
+            # Its grids are many and grow unasked, so they are not given the ceiling of one that is streamed.
             limits.require("points", math.prod(grid), "the number of points in the grid")
             found[grid] = ffni(problem, grid)
         return found[grid]
@@ -41,7 +41,9 @@ def search(problem: Problem, moment: int = 2, tolerance: float = 1e-8, max_nodes
             (a.skewness - b.skewness, (tolerance + noise / (b.std or 1)) * (1 + abs(b.skewness))),
             (a.kurtosis - b.kurtosis, (tolerance + noise / (b.std or 1)) * b.kurtosis),
         ]
-        return all(abs(gap) <= room for gap, room in gaps[: 2 if b.undefined and moment > 2 else moment])
+        return all(
+            abs(gap) <= allowance for gap, allowance in gaps[: 2 if b.undefined and moment > 2 else moment]
+        )
 
     def more(grid: Grid, axis: int | None) -> Grid:
         return tuple(count + (axis in (i, None)) for i, count in enumerate(grid))

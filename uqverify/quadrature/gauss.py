@@ -38,7 +38,7 @@ def gauss_rule(
     counts = per_axis(nodes, len(laws), "nodes", 1, "nodes")
     limits.require("points", math.prod(counts), "the number of points in the grid")
     bits = bits_for(DIGITS if digits is None else limits.whole(digits, "digits", 1, "digits"))
-    require_room(math.prod(counts), len(laws), digits)
+    require_memory(math.prod(counts), len(laws), digits)
     require_time((count for _, count in {*zip(laws, counts, strict=True)}), bits)
     factors = [gauss_enclosures(law, count, bits) for law, count in zip(laws, counts, strict=True)]
     weights = [arb(1)]
@@ -61,7 +61,7 @@ def as_asked(rule: Rule, inputs: Law | str | Sequence[Law | str]) -> Rule:
     return rule if several else replace(rule, nodes=rule.nodes[:, 0], node_balls=rule.node_balls[:, 0])
 
 
-def require_room(points: int, axes: int, digits: int | None) -> None:
+def require_memory(points: int, axes: int, digits: int | None) -> None:
     size = points * (1 + axes // 50) * (1 + (digits or DIGITS) // 50)
     limits.require("points", size, "the number of points, weighted by their inputs and digits")
 

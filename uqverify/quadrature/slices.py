@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from uqverify import limits
 from uqverify.arithmetic.floats import Floats
 from uqverify.model.laws.base import Law
-from uqverify.quadrature.ladder import ladder
+from uqverify.quadrature.axis_rules import axis_rules
 from uqverify.quadrature.tables import BITS, GaussGrid
 
 
@@ -27,7 +27,7 @@ class Slices:
         grids = [GaussGrid.of([law], [count]) for law, count in zip(laws, counts, strict=True)]
         rows, size = [], 1
         for law, grid in zip(laws, grids, strict=True):
-            labels = ladder(law, "gauss", (1, *grid.counts), BITS).labels
+            labels = axis_rules(law, "gauss", (1, *grid.counts), BITS).labels
             new = np.array(labels[grid.counts[0]]) != labels[1][0]
             rows.append(np.where(new, size - 1 + np.cumsum(new), 0))
             size += int(new.sum())

@@ -22,8 +22,8 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import DIGITS
 from uqverify.model.laws.base import Law
 from uqverify.polynomials.smolyak import Smolyak
-from uqverify.quadrature.gauss import as_asked, numeric_laws, require_room, require_time
-from uqverify.quadrature.ladder import Ladder, ladder
+from uqverify.quadrature.axis_rules import AxisRules, axis_rules
+from uqverify.quadrature.gauss import as_asked, numeric_laws, require_memory, require_time
 from uqverify.quadrature.rule import Rule
 from uqverify.quadrature.tables import BITS, basis_at_nodes
 
@@ -33,11 +33,11 @@ Key = tuple[tuple[int, int], ...]
 
 @dataclass(frozen=True, eq=False)
 class SparseGrid:
-    """Point n has the node `labels[n, i]` of axis i's ladder, and the weight `balls[classes[n]]`."""
+    """Point n has the node `labels[n, i]` of axis i's rules, and the weight `balls[classes[n]]`."""
 
     laws: tuple[Law, ...]
     smolyak: Smolyak
-    ladders: tuple[Ladder, ...]
+    axes: tuple[AxisRules, ...]
     labels: NDArray[np.int32]
     balls: list[arb]
     classes: NDArray[np.intp]
@@ -48,7 +48,7 @@ class SparseGrid:
     @cached_property
     def nodes(self) -> list[Floats]:
         """Each axis's nodes, by label."""
-        return [np.array([*map(_float, axis.nodes)]) for axis in self.ladders]
+        return [np.array([*map(_float, axis.nodes)]) for axis in self.axes]
 
     @property
     def points(self) -> list[Floats]:
@@ -61,7 +61,7 @@ class SparseGrid:
     def bases(self, orders: Sequence[int]) -> list[Floats]:
         """For each axis, its orthonormal polynomials (rows) at its nodes by label (columns)."""
         tables = [np.empty((order + 1, len(x))) for order, x in zip(orders, self.nodes, strict=True)]
-        for table, law, axis in zip(tables, self.laws, self.ladders, strict=True):
+        for table, law, axis in zip(tables, self.laws, self.axes, strict=True):
             for count, labels in axis.labels.items():
                 table[:, labels] = basis_at_nodes(law, count, len(table) - 1, self.smolyak.family)
         return tables
@@ -73,7 +73,7 @@ class SparseGrid:
     def rows(self, counts: Sequence[int]) -> NDArray[np.intp]:
         """Where the points of one of its tensor grids are, last axis fastest."""
         table = np.zeros((1, 0), dtype=np.int32)
-        for axis, count in zip(self.ladders, counts, strict=True):
+        for axis, count in zip(self.axes, counts, strict=True):
             column = np.tile(np.array(axis.labels[count], dtype=np.int32), len(table))
             table = np.column_stack([np.repeat(table, count, axis=0), column])
         return np.array([self._rows[row.tobytes()] for row in table])
@@ -104,10 +104,10 @@ def sparse_rule(
     smolyak = Smolyak.of(laws, level, family, growth, anisotropy)
     bits = bits_for(DIGITS if digits is None else limits.whole(digits, "digits", 1, "digits"))
     grid = sparse_grid(laws, smolyak, bits)
-    require_room(len(grid.classes), len(laws), digits)
+    require_memory(len(grid.classes), len(laws), digits)
     name = f"Level {level} sparse {smolyak.family.title()} ({smolyak.growth} growth)"
     weights = [grid.balls[i] for i in grid.classes.tolist()]
-    axes = [axis.nodes for axis in grid.ladders]
+    axes = [axis.nodes for axis in grid.axes]
     rule = Rule.from_balls(laws, axes, grid.labels, weights, _degree(laws, smolyak), digits, name)
     return as_asked(rule, inputs)
 
@@ -121,21 +121,21 @@ def sparse_grid(laws: tuple[Law, ...], smolyak: Smolyak, bits: int = BITS) -> Sp
     steps = precisions(2 * bits + 32)
     while True:
         working = next(steps)
-        ladders = tuple(
-            ladder(law, smolyak.family, smolyak.counts(i, law), working) for i, law in enumerate(laws)
+        axes = tuple(
+            axis_rules(law, smolyak.family, smolyak.counts(i, law), working) for i, law in enumerate(laws)
         )
         with ctx.workprec(working):
-            grid = _build(laws, smolyak, ladders)
+            grid = _build(laws, smolyak, axes)
         if all(is_settled(ball, bits) for ball in grid.balls):
             return grid
 
 
-def _build(laws: tuple[Law, ...], smolyak: Smolyak, ladders: tuple[Ladder, ...]) -> SparseGrid:
+def _build(laws: tuple[Law, ...], smolyak: Smolyak, axes: tuple[AxisRules, ...]) -> SparseGrid:
     costs, budget = smolyak.whole_costs
-    kinds: dict[tuple[Ladder, int], int] = {}
+    kinds: dict[tuple[AxisRules, int], int] = {}
     states: dict[Key, ByCost] = {(): {0: arb(1)}}
     classes, steps = np.zeros(1, dtype=np.intp), []
-    for axis, (law, rules, cost) in enumerate(zip(laws, ladders, costs, strict=True)):
+    for axis, (law, rules, cost) in enumerate(zip(laws, axes, costs, strict=True)):
         kind = kinds.setdefault((rules, cost), len(kinds))
         factors: dict[int, ByCost] = {}
         for level, count in enumerate(smolyak.counts(axis, law)):
@@ -157,7 +157,7 @@ def _build(laws: tuple[Law, ...], smolyak: Smolyak, ladders: tuple[Ladder, ...])
     table, classes = np.empty((len(rows), len(laws)), dtype=np.int32), classes[rows]
     for axis, (parents, labels) in reversed(list(enumerate(steps))):
         table[:, axis], rows = labels[rows], parents[rows]
-    return SparseGrid(laws, smolyak, ladders, table, [sum(part, arb(0)) for part in parts], classes)
+    return SparseGrid(laws, smolyak, axes, table, [sum(part, arb(0)) for part in parts], classes)
 
 
 def _extend(

@@ -21,8 +21,8 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import DIGITS
 from uqverify.model.laws.base import Law
 from uqverify.polynomials.recurrence import physical_recurrence
+from uqverify.quadrature.axis_rules import FAMILIES
 from uqverify.quadrature.gauss import gauss_enclosures
-from uqverify.quadrature.ladder import FAMILIES
 from uqverify.quadrature.tensor import outer
 
 BITS = bits_for(DIGITS)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify.errors import InputError, InputWarning
-from uqverify.runs.failures import Failure, HaltError
+from uqverify.runs.failures import FailedRun, HaltError
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -34,7 +34,7 @@ class Program(Identified):
 
     @abstractmethod
     def run(self, point: dict[str, float], number: int, tag: str, notes: list[InputWarning]) -> float:
-        """It raises `Failure`, and adds warnings to `notes`. Runs count from 1; `tag` is for `children.started`."""
+        """It raises `FailedRun`, and adds warnings to `notes`. Runs count from 1; `tag` is for `children.started`."""
 
     @abstractmethod
     def files_read(self) -> set[Path]:
@@ -125,7 +125,7 @@ class Batch(NamedTuple):
     """A task's values, and by position the failures that raised. A point that failed or was not run is nan."""
 
     values: Floats
-    failures: dict[int, Failure]
+    failures: dict[int, FailedRun]
     seconds: float
     notes: tuple[InputWarning, ...] = ()
 
@@ -143,7 +143,7 @@ def run_batch(call: Call, columns: Sequence[Floats], number: int, tag: str, stri
                 values[:] = _as_floats(results, count)
                 if np.ma.is_masked(results):
                     first = int(np.flatnonzero(np.ma.getmaskarray(results))[0])
-                    failures[first] = Failure(_MASKED, mild=True)
+                    failures[first] = FailedRun(_MASKED, mild=True)
             except (Exception, SystemExit) as error:
                 failure = _failure(error)
                 if count > 1:
@@ -155,7 +155,7 @@ def run_batch(call: Call, columns: Sequence[Floats], number: int, tag: str, stri
                     value = call(point, number + i, tag, notes)
                     if type(value) is not float:
                         if np.ma.is_masked(value):
-                            raise Failure(_MASKED, mild=True)
+                            raise FailedRun(_MASKED, mild=True)
                         value = _as_floats(value, 1)[0]
                     values[i] = value
                 except (Exception, SystemExit) as error:
@@ -165,15 +165,15 @@ def run_batch(call: Call, columns: Sequence[Floats], number: int, tag: str, stri
     return Batch(values, failures, time.perf_counter() - start, tuple(notes))
 
 
-def _failure(error: BaseException) -> Failure:
+def _failure(error: BaseException) -> FailedRun:
     if isinstance(error, HaltError):
         raise error
-    if isinstance(error, Failure):
+    if isinstance(error, FailedRun):
         return error
     frame = traceback.extract_tb(error.__traceback__)[-1]
     where = "" if frame.filename == __file__ else f" ({frame.filename}, line {frame.lineno})"
     mild = isinstance(error, ArithmeticError | ValueError)
-    return Failure(f"{type(error).__name__}: {error}{where}", mild, error)
+    return FailedRun(f"{type(error).__name__}: {error}{where}", mild, error)
 
 
 def _unmasked(results: Any) -> Any:
@@ -193,4 +193,4 @@ def _as_floats(results: Any, count: int) -> Floats:
     except (TypeError, ValueError):
         pass
     # Python gives a complex number for a root of a negative one.
-    raise Failure("the response must return one real number for each point", isinstance(results, complex))
+    raise FailedRun("the response must return one real number for each point", isinstance(results, complex))

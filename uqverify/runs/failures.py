@@ -19,7 +19,7 @@ class LabelWarning(InputWarning):
     """A program's results have labels that disagree with their places."""
 
 
-class Failure(Exception):
+class FailedRun(Exception):
     """Why one run gave no number. A `mild` one may only mean that the point is outside the model's domain."""
 
     def __init__(self, reason: str, mild: bool = False, cause: BaseException | None = None) -> None:
@@ -28,4 +28,4 @@ class Failure(Exception):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The user's exception need not pickle.
-        return Failure, (self.reason, self.mild)
+        return FailedRun, (self.reason, self.mild)

@@ -11,7 +11,7 @@ import numpy as np
 from uqverify.errors import InputWarning
 from uqverify.runs.calls import Batch, Call, Floats
 from uqverify.runs.dispatch import Dispatch
-from uqverify.runs.failures import Failure, LabelWarning, RunError
+from uqverify.runs.failures import FailedRun, LabelWarning, RunError
 from uqverify.runs.progress import Progress
 from uqverify.runs.proof import Task
 from uqverify.runs.store import Ledger, point_key
@@ -70,7 +70,7 @@ class Runner:
 
     def _run(self, columns: Sequence[Floats], keys: list[str], strict: bool) -> Floats:
         count, kept = len(columns[0]), bool(self.ledger and self.ledger.lasting)
-        values, failed = np.full(count, math.nan), dict[int, Failure | None]()
+        values, failed = np.full(count, math.nan), dict[int, FailedRun | None]()
         refused, unsaved = list[int](), list[tuple[str, float]]()
 
         notes: list[InputWarning] = []

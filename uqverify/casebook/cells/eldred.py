@@ -12,7 +12,7 @@ from uqverify.casebook.elliptic import solver
 from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.tables import Computed, Table
 from uqverify.checks.assessment import Truth
-from uqverify.exact.comparison import Judge
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.oracle import Scheme
 from uqverify.exact.pce import exact_pce
 from uqverify.exact.polynomial import expand
@@ -53,7 +53,7 @@ def text_count(_: Table, row: str, __: str) -> Computed:
 
 def _gauss_exactness() -> Computed:
     cases = {m: Problem(f"x^{2 * m - 1}", {"x": "Exponential(scale=1)"}) for m in range(1, 7)}
-    exact = [m for m, case in cases.items() if Judge(expand(case), 1).is_exact(Scheme((m,)))]
+    exact = [m for m, case in cases.items() if ExactnessProver(expand(case), 1).is_exact(Scheme((m,)))]
     return Computed(holds=not exact, found=f"decided exactly for m = 1 to {len(cases)}")
 
 

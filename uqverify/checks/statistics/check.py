@@ -16,7 +16,7 @@ from uqverify.checks.tolerance import EPS, Uncertain, foreign, grade
 from uqverify.checks.tolerance.precision import half_unit, may_be_rounded, measure
 from uqverify.checks.verdict import Cause, Check, Judged
 from uqverify.errors import InputError, about
-from uqverify.exact.existence.finding import examine
+from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.expression import express
 from uqverify.exact.moments import STATISTICS
 from uqverify.exact.oracle import Grid, Scheme
@@ -142,8 +142,8 @@ def _undefined(check: StatisticCheck, problem: Problem) -> StatisticCheck:
     """A number is wrong only if the moment is proved not to exist, and not if we merely have no value for it."""
     reason = check.expected.reason
     if math.isfinite(check.observed) and not as_polynomial(problem):
-        finding = examine(express(problem), STATISTICS["kurtosis"])
-        if reason == finding.obstacle(STATISTICS[check.name]):
+        existence = decide_existence(express(problem), STATISTICS["kurtosis"])
+        if reason == existence.obstacle(STATISTICS[check.name]):
             message = f"There is no such {check.name}: {reason}. Report probabilities instead."
             return replace(check, status="fail", causes=(Cause("undefined-moment", message),))
     return replace(check, reason=f"it is undefined: {reason}")

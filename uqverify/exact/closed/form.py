@@ -19,7 +19,7 @@ from uqverify.exact.closed.separation import NoClosedFormError, separate
 from uqverify.exact.closed.single import single_mean
 from uqverify.exact.elimination import Eliminator
 from uqverify.exact.expression import Response
-from uqverify.exact.oracle import Moments, centred
+from uqverify.exact.oracle import MomentTable, centred
 from uqverify.exact.polynomial import Terms, collect
 from uqverify.exact.sobol import VARIANCE, Shares
 from uqverify.model.laws.lognormal import Lognormal
@@ -62,9 +62,9 @@ class ClosedForm:
                 raise NoClosedFormError
         return mean
 
-    def moments(self, lift: Lift, order: int) -> Moments:
+    def moments(self, lift: Lift, order: int) -> MomentTable:
         raw = self._raw(self._lifted(lift), lift, order)
-        return Moments(raw, centred(raw))
+        return MomentTable(raw, centred(raw))
 
     def _lifted(self, lift: Lift) -> Terms:
         return collect((index, lift(c)) for index, c in self.terms)

@@ -11,9 +11,9 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.exact.moments import Key
-from uqverify.exact.numeric.figures import finite, weighted_moments
-from uqverify.exact.numeric.routes import REACH, RULES, Figure, Rule, compared, lattice, sobol
+from uqverify.exact.numeric.rules import REACH, RULES, Approximation, Rule, compared, lattice, sobol
 from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.statistics import finite, weighted_moments
 from uqverify.model.laws.base import Law
 from uqverify.polynomials.floats import Degrees, design_matrix, orthonormal
 
@@ -29,7 +29,7 @@ _LAST_MASS = 1e-250
 _AGREED = 1e-6
 
 
-def moments(space: Space, expr: Expr, order: int, doubtful: bool = False) -> dict[Key, Figure]:
+def moments(space: Space, expr: Expr, order: int, doubtful: bool = False) -> dict[Key, Approximation]:
     """If the moments are `doubtful`, one more rule stops early. A slow divergence then shows in the error."""
 
     def on_grid(values: Floats, weights: list[Floats], _: list[Floats]) -> dict[Key, float]:
@@ -41,7 +41,7 @@ def moments(space: Space, expr: Expr, order: int, doubtful: bool = False) -> dic
     return _best(space, expr, on_grid, on_sample, len(space), doubtful)
 
 
-def sobol_indices(space: Space, expr: Expr) -> dict[tuple[str, int], Figure]:
+def sobol_indices(space: Space, expr: Expr) -> dict[tuple[str, int], Approximation]:
     """By the problem's axis. Sampling uses Saltelli's estimator for the first and Jansen's for the total."""
 
     def on_grid(values: Floats, weights: list[Floats], _: list[Floats]) -> dict[tuple[str, int], float]:
@@ -72,7 +72,7 @@ def sobol_indices(space: Space, expr: Expr) -> dict[tuple[str, int], Figure]:
     return _best(space, expr, on_grid, on_sample, 2 * len(space))
 
 
-def coefficients(space: Space, expr: Expr, degrees: Degrees) -> dict[int, Figure]:
+def coefficients(space: Space, expr: Expr, degrees: Degrees) -> dict[int, Approximation]:
     """Orthonormal coefficients, by the row of `degrees`, which has a column for each axis of the space."""
 
     def on_grid(values: Floats, weights: list[Floats], axes: list[Floats]) -> dict[int, float]:
@@ -105,7 +105,7 @@ def _best(
     on_sample: Callable[[Floats, int], dict[K, float]],
     rows: int,
     doubtful: bool = False,
-) -> dict[K, Figure]:
+) -> dict[K, Approximation]:
     with np.errstate(all="ignore"):
         runs = []
         # All but the first rule also disturb the arithmetic, and drop what is not finite.
@@ -125,13 +125,13 @@ def _best(
     return by_sample | {key: _better(figure, by_sample[key]) for key, figure in by_grid.items()}
 
 
-def _better(grid: Figure, sample: Figure) -> Figure:
+def _better(grid: Approximation, sample: Approximation) -> Approximation:
     """Samples that miss a heavy tail have a small error and a wrong value, so the grids must bear them out."""
     if grid.error < sample.error:
         return grid
     distance, has_a_digit = abs(grid.value - sample.value), sample.error < abs(sample.value) / 10
     if distance > sample.error + (grid.error if has_a_digit else grid.error / 2):
-        return Figure(grid.value, max(grid.error, distance + sample.error))
+        return Approximation(grid.value, max(grid.error, distance + sample.error))
     return sample
 
 
@@ -139,23 +139,26 @@ def sample_size(rows: int) -> int:
     return int(2 ** min(18, max(10, int(math.log2(_SAMPLE_ENTRIES / rows)))))
 
 
-def sampled(on_sample: Callable[[Floats, int], dict[K, float]], rows: int) -> dict[K, Figure]:
+def sampled(on_sample: Callable[[Floats, int], dict[K, float]], rows: int) -> dict[K, Approximation]:
     """Scrambled Sobol points, against other scramblings and against a lattice."""
     size = sample_size(rows)
     runs = [on_sample(sobol(rows, size, seed), 0) for seed in range(_REPLICATES)]
     mean = {key: float(np.mean([run[key] for run in runs])) for key in runs[0]}
     within, between = compared([mean, *runs]), compared([mean, on_sample(lattice(rows, size, 0), 1)])
-    return {key: Figure(value, max(within[key].error, between[key].error / 3)) for key, value in mean.items()}
+    return {
+        key: Approximation(value, max(within[key].error, between[key].error / 3))
+        for key, value in mean.items()
+    }
 
 
 def _grids(space: Space, doubtful: bool) -> Iterator[tuple[list[Floats], list[Floats]]]:
     """Each rule's tensor grid, as arrays that broadcast. Discrete axes are summed over their values."""
     atoms = [_atoms(law) for law in space.laws]
-    room, free = _GRID_POINTS / math.prod(len(rule[0]) for rule in atoms if rule), atoms.count(None)
-    size = min(_MOST_NODES, int(room ** (1 / free))) if free else _FEWEST_NODES
+    budget, free = _GRID_POINTS / math.prod(len(rule[0]) for rule in atoms if rule), atoms.count(None)
+    size = min(_MOST_NODES, int(budget ** (1 / free))) if free else _FEWEST_NODES
     routes = [(make, REACH) for make in RULES] + [(RULES[0], _SHORT_REACH)] * doubtful
     for route, (make, reach) in enumerate(
-        routes if room >= 1 and size >= _FEWEST_NODES and len(space) <= 32 else ()
+        routes if budget >= 1 and size >= _FEWEST_NODES and len(space) <= 32 else ()
     ):
         u, weights = make(size, reach)
         rules = [

@@ -13,7 +13,7 @@ from scipy.linalg import null_space
 from scipy.special import ndtr
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.exact.numeric.routes import REACH, RULES, lattice, sobol
+from uqverify.exact.numeric.rules import REACH, RULES, lattice, sobol
 
 Margin = Callable[[Floats], Floats]
 """Takes standard normals, a row for each axis. The region is where it is not positive."""
@@ -68,7 +68,7 @@ class Lines:
             self._roots = np.where(np.isfinite(found), found, (low + high) / 2)
 
     @classmethod
-    def routes(cls, margin: Margin, direction: Floats, distance: float) -> Iterator["Lines"]:
+    def by_each_rule(cls, margin: Margin, direction: Floats, distance: float) -> Iterator["Lines"]:
         """The same region by different rules across the lines, and different steps along them."""
         across, reach = null_space(direction[None, :]), min(REACH, max(_BODY, distance + 5))
         for (feet, weights), step in zip(_cross_sections(len(direction) - 1), _STEPS, strict=True):

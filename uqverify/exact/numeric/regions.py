@@ -12,10 +12,10 @@ from uqverify.arithmetic.value import Value
 from uqverify.exact.expression import Edge, spelled
 from uqverify.exact.moments import STATISTICS, Conditional, keys_of
 from uqverify.exact.numeric.cubature import moments, sample_size, sampled
-from uqverify.exact.numeric.figures import labelled, weighted_moments
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
-from uqverify.exact.numeric.routes import Figure, compared
+from uqverify.exact.numeric.rules import Approximation, compared
 from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.statistics import labelled, weighted_moments
 from uqverify.model.constants import exact_number
 
 FAR_OUT = 1e-3
@@ -28,7 +28,7 @@ _MOST_AXES = 40
 _MISSED_POINTS = 3
 
 
-def _probability(figure: Figure) -> Value:
+def _probability(figure: Approximation) -> Value:
     value = min(max(figure.value, 0.0), 1.0)
     return Value.estimate(value, figure.error + 1e-11 * min(value, 1 - value) + 1e-14 * value + 1e-298)
 
@@ -49,7 +49,7 @@ def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
     with np.errstate(all="ignore"):
         counts = sampled(counted, len(space))
     missed = _MISSED_POINTS / sample_size(len(space))
-    found = {level: Figure(counts[level].value, counts[level].error + missed) for level in levels}
+    found = {level: Approximation(counts[level].value, counts[level].error + missed) for level in levels}
     smooth = len(space) <= _MOST_AXES and not any(law.discrete for law in space.laws)
     for level in found if smooth else ():
 
@@ -57,17 +57,17 @@ def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
             return space.at(expr, normals, clamp=True) - level
 
         with np.errstate(all="ignore"):
-            routes = Lines.routes(margin, *nearest_boundary(margin, len(space)))
+            routes = Lines.by_each_rule(margin, *nearest_boundary(margin, len(space)))
             by_lines = compared([{level: lines.probability()} for lines in routes])[level]
         coarse = max(law.accuracy for law in space.laws) * 100 * min(by_lines.value, 1 - by_lines.value)
-        by_lines = Figure(by_lines.value, by_lines.error + coarse)
+        by_lines = Approximation(by_lines.value, by_lines.error + coarse)
         # Lines can miss a part of the region, so they are believed only if the count bears them out.
         by_count = found[level]
         if by_lines.error < by_count.error and abs(by_lines.value - by_count.value) <= by_count.error:
             found[level] = by_lines
     # Where the response is nan, it may be on either side of a level.
     unknown = counts[None].value + counts[None].error
-    return [_probability(Figure(found[level].value, found[level].error + unknown)) for level in levels]
+    return [_probability(Approximation(found[level].value, found[level].error + unknown)) for level in levels]
 
 
 def conditional(
@@ -126,4 +126,4 @@ def _routes(space: Space, edges: Sequence[Edge]) -> list[Lines]:
 
     with np.errstate(all="ignore"):
         boundaries = [nearest_boundary(partial(space.at, edge.margin), len(space)) for edge in edges]
-        return list(Lines.routes(margin, *min(boundaries, key=lambda boundary: boundary[1])))
+        return list(Lines.by_each_rule(margin, *min(boundaries, key=lambda boundary: boundary[1])))

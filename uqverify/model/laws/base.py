@@ -88,7 +88,7 @@ class Law(Distribution):
 
     def require_room(self, order: int) -> None:
         """Each order adds about a parameter's length to the exact moment."""
-        cost.require_room(
+        cost.require_memory(
             order // 2, order * (self._bits + order.bit_length()), f"{order:,} moments of the law"
         )
 
@@ -168,7 +168,9 @@ def shifted(moments: list[Number], shift: Number) -> list[Number]:
         return moments
     count, bits = len(moments), cost.length(moments)
     if all(type(x) is fmpq for x in (shift, *moments)):
-        cost.require_room(count * count // 128, bits + count * cost.length([shift]), f"{count - 1:,} moments")
+        cost.require_memory(
+            count * count // 128, bits + count * cost.length([shift]), f"{count - 1:,} moments"
+        )
         return _shifted_rationals(moments, shift)
     cost.require_steps(2 * count * count, max(bits, count), f"{count - 1:,} moments")
     powers = list(accumulate([shift] * (count - 1), mul, initial=ONE))

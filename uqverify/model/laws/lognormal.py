@@ -51,7 +51,7 @@ class Lognormal(Law):
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         ratio = lift(self._ratio)
         if isinstance(ratio, fmpq):
-            cost.require_room(
+            cost.require_memory(
                 order, order * order * ratio.height_bits() // 6, f"{order:,} moments of the law"
             )
         return [ratio ** (k * (k - 1) // 2) for k in range(order + 1)]

@@ -11,7 +11,7 @@ from uqverify.arithmetic.value import Value
 from uqverify.checks.assessment import Truth
 from uqverify.checks.reference import JUDGED
 from uqverify.errors import InputError, LimitError, MissingMomentsError, unknown
-from uqverify.exact.comparison import Judge
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.moments import STATISTICS, ExactMoments, predicted_statistics
 from uqverify.exact.oracle import Scheme
 from uqverify.exact.plan import sufficient_grid
@@ -90,11 +90,14 @@ def _possible(problem: Problem, nodes: int) -> int:
 def _predicted(
     polynomial: Polynomial, truth: dict[str, Value], names: list[str], top: int | None, basis: Basis | None
 ) -> list[Curve]:
-    problem, judges = polynomial.problem, {name: Judge(polynomial, STATISTICS[name]) for name in names}
+    problem, provers = (
+        polynomial.problem,
+        {name: ExactnessProver(polynomial, STATISTICS[name]) for name in names},
+    )
     bounds = {
-        name: max(sufficient_grid(polynomial, judge.moment, basis))
-        for name, judge in judges.items()
-        if judge.moment == 1 or judge.is_untruncated(Scheme(basis=basis))
+        name: max(sufficient_grid(polynomial, prover.moment, basis))
+        for name, prover in provers.items()
+        if prover.moment == 1 or prover.is_untruncated(Scheme(basis=basis))
     }
     last = max(sufficient_grid(polynomial, max(STATISTICS[name] for name in names), basis))
     points: dict[str, list[Point]] = {name: [] for name in names}
@@ -106,7 +109,7 @@ def _predicted(
             row = {
                 name: Point(count, truth[name], 0.0, True)
                 if name in promised
-                else _judged(count, values[name], name, truth, judges[name], scheme)
+                else _judged(count, values[name], name, truth, provers[name], scheme)
                 for name in names
             }
         except (LimitError, MissingMomentsError):
@@ -119,7 +122,7 @@ def _predicted(
 
 
 def _judged(
-    count: int, value: Value, name: str, truth: dict[str, Value], judge: Judge, scheme: Scheme
+    count: int, value: Value, name: str, truth: dict[str, Value], prover: ExactnessProver, scheme: Scheme
 ) -> Point:
     if value.decimal is None:
         return Point(count, value, math.nan, False if value.reason == "the variance is zero" else None)
@@ -128,7 +131,7 @@ def _judged(
     if error > _RESOLUTION:
         return Point(count, value, error, False)
     # Equal digits prove nothing.
-    exact = judge.is_exact(scheme)
+    exact = prover.is_exact(scheme)
     return Point(count, value, 0.0 if exact else _RESOLUTION, exact, resolved=bool(exact))
 
 

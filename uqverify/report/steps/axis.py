@@ -14,7 +14,7 @@ from uqverify.errors import MissingMomentsError
 from uqverify.model.laws.base import Law
 from uqverify.polynomials.recurrence import from_moments
 from uqverify.polynomials.smolyak import clenshaw_curtis_polynomial, interval_moments
-from uqverify.quadrature.ladder import FAMILIES
+from uqverify.quadrature.axis_rules import FAMILIES
 from uqverify.report.layout import counted
 from uqverify.report.steps.radicals import closed_rule
 from uqverify.report.steps.working import labelled, monic, standardised

@@ -10,8 +10,8 @@ from uqverify import limits
 from uqverify.arithmetic.balls import bits_for
 from uqverify.arithmetic.numbers import Lift, Number
 from uqverify.arithmetic.value import DIGITS, Value
-from uqverify.exact.comparison import Judge
 from uqverify.exact.evaluation import PREDICTION_TERMS, cannot_divide_by, exactly, in_balls, label
+from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.oracle import TRUTH, Grid, Oracle, Scheme
 from uqverify.exact.plan import Plan, sufficient_grid
 from uqverify.exact.polynomial import Polynomial, expand
@@ -142,14 +142,14 @@ def _trials(polynomial: Polynomial, plan: Plan, basis: Basis | None) -> Iterator
 
 
 def _table(polynomial: Polynomial, n: int, basis: Basis | None, grids: list[Grid]) -> Table:
-    judge, rows = Judge(polynomial, n), {}
+    prover, rows = ExactnessProver(polynomial, n), {}
     for grid in grids:
-        value, exact = _statistic(polynomial, n, Scheme(grid, basis)), judge.is_exact(Scheme(grid, basis))
+        value, exact = _statistic(polynomial, n, Scheme(grid, basis)), prover.is_exact(Scheme(grid, basis))
         shown = notation.number(value)
         if shown.kind == "certified" or (len(shown.text) > 12 and value.decimal):
             shown = compose("~= {}", r"\approx {}", notation.number(value.rounded()))
         rows[grid] = [grid_math(grid), shown, "undecided" if exact is None else "right" if exact else "wrong"]
-        if judge.work > _TRIAL_WORK:
+        if prover.work > _TRIAL_WORK:
             break
     ordered = sorted(rows, key=lambda grid: (math.prod(grid), grid))
     return Table([["nodes", "gives", "verdict"], *(rows[grid] for grid in ordered)])

@@ -7,7 +7,7 @@ import numpy as np
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
 from uqverify.exact.moments import Key, keys_of
-from uqverify.exact.numeric.routes import Figure
+from uqverify.exact.numeric.rules import Approximation
 
 SPREAD = ("spread", 1)
 """The mean absolute deviation, which is finite whenever the mean is."""
@@ -47,7 +47,7 @@ def weighted_moments(values: Floats, weights: Floats, order: int) -> dict[Key, f
     return found
 
 
-def labelled(figures: dict[Key, Figure], orders: range, proved_below: float) -> dict[Key, Value]:
+def labelled(figures: dict[Key, Approximation], orders: range, proved_below: float) -> dict[Key, Value]:
     """Estimates of those orders. One whose existence is open says so, or is withheld if the routes disagree."""
     mean, spread = abs(figures["mean"].value), figures[SPREAD].value
     values: dict[Key, Value] = {}

@@ -29,7 +29,7 @@ _PROOF_TERMS = 500
 
 
 @dataclass(frozen=True, eq=False)
-class Ladder:
+class AxisRules:
     """`nodes` ascend, and a label is a place among them. `labels` and `weights` are by a rule's node count."""
 
     nodes: tuple[arb, ...]
@@ -38,7 +38,7 @@ class Ladder:
 
 
 @lru_cache(maxsize=256)
-def ladder(law: Law, family: str, counts: tuple[int, ...], bits: int) -> Ladder:
+def axis_rules(law: Law, family: str, counts: tuple[int, ...], bits: int) -> AxisRules:
     rules = {count: FAMILIES[family](law, count, bits) for count in counts}
     names: dict[int, list[Hashable]] = {
         m: [
@@ -51,7 +51,7 @@ def ladder(law: Law, family: str, counts: tuple[int, ...], bits: int) -> Ladder:
     balls = {name: ball for m, rule in rules.items() for name, ball in zip(names[m], rule.nodes, strict=True)}
     place = {name: i for i, name in enumerate(sorted(balls, key=lambda name: balls[name].mid()))}
     labels = {m: [place[name] for name in names[m]] for m in rules}
-    return Ladder(
+    return AxisRules(
         tuple(balls[name] for name in place), labels, {m: rule.weights for m, rule in rules.items()}
     )
 

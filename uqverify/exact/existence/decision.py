@@ -17,7 +17,7 @@ _DERIVATIVES = (1, 2, 3, 4)
 
 
 @dataclass(frozen=True)
-class Finding:
+class Existence:
     """`crossed` has the domain edges that the inputs are proved to cross, and `zero` a divisor that can be 0.
 
     `is_real` says that the inputs are proved to cross none, and to hit no zero.
@@ -41,7 +41,7 @@ class Finding:
         return next((d.reason for d in self.divergences if d.order <= order), None)
 
 
-def examine(response: Response, highest: int) -> Finding:
+def decide_existence(response: Response, highest: int) -> Existence:
     witnesses = cache(lambda: Witnesses(response.laws))
     with ctx.workprec(BITS):
         open_edges = [edge for edge in response.edges if not size_of(response, edge.margin).low >= 0]
@@ -62,7 +62,7 @@ def examine(response: Response, highest: int) -> Finding:
             moments = max(moments, size_of(response, response.cancelled).moments)
         found = divergences(response, witnesses(), highest) if moments <= highest and zero is None else []
     is_real = not open_edges and all(hit is False for hit in hits.values())
-    return Finding(is_real, crossed, zero, moments, tuple(found))
+    return Existence(is_real, crossed, zero, moments, tuple(found))
 
 
 def _is_zero_at_an_atom(response: Response, divisor: Expr) -> bool | None:

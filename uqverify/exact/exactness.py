@@ -6,23 +6,23 @@ from flint import ctx
 
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import Number, lift_ball, sign
-from uqverify.exact.oracle import Moments, Oracle, Scheme
+from uqverify.exact.oracle import MomentTable, Oracle, Scheme
 from uqverify.exact.polynomial import Polynomial
 
 # Balls prove that numbers differ. Only closed forms (None here) prove irrational ones equal.
 _STAGES = (256, 1024, None, 4096, 16384)
 _PROOF_TERMS = 1_000
 
-Question = Callable[[Oracle, Moments], bool | None]
+Question = Callable[[Oracle, MomentTable], bool | None]
 """Takes an oracle and the true moments in its numbers."""
 
 
-class Judge:
+class ExactnessProver:
     """Answers questions about one statistic: the mean (1), variance (2) or a standardised moment."""
 
     def __init__(self, polynomial: Polynomial, moment: int) -> None:
         self.polynomial, self.moment = polynomial, moment
-        self._stages: dict[int | None, tuple[Oracle, Moments] | None] = {}
+        self._stages: dict[int | None, tuple[Oracle, MomentTable] | None] = {}
 
     @property
     def work(self) -> int:
@@ -40,7 +40,7 @@ class Judge:
                 continue
         return None
 
-    def _stage(self, bits: int | None) -> tuple[Oracle, Moments] | None:
+    def _stage(self, bits: int | None) -> tuple[Oracle, MomentTable] | None:
         if bits not in self._stages:
             self._stages[bits] = None
             oracle = Oracle(self.polynomial, lift_ball if bits else Atoms(_PROOF_TERMS))
@@ -62,7 +62,7 @@ class Judge:
             lambda oracle, _: _all_zero([c for i, c in oracle.coefficients().items() if i not in basis])
         )
 
-    def _same(self, given: Moments, true: Moments) -> bool | None:
+    def _same(self, given: MomentTable, true: MomentTable) -> bool | None:
         n, found, truth = self.moment, given.central, true.central
         if n == 1:
             return _all_zero([given.raw[1] - true.raw[1]])

@@ -17,7 +17,7 @@ Rule = tuple[Floats, Floats]
 REACH = 37.0
 
 
-class Figure(NamedTuple):
+class Approximation(NamedTuple):
     value: float
     error: float
 
@@ -69,11 +69,11 @@ def _normals(uniform: Floats) -> Floats:
     return np.asarray(ndtri(np.clip(uniform, 1e-16, 1 - 1e-16)))
 
 
-def compared(runs: Sequence[Mapping[K, float]]) -> dict[K, Figure]:
+def compared(runs: Sequence[Mapping[K, float]]) -> dict[K, Approximation]:
     """The first run's figures, each with three times its greatest distance from another's as the error."""
     first, *others = runs
     with np.errstate(all="ignore"):
         return {
-            key: Figure(value, 3 * float(np.max([abs(value - other[key]) for other in others])))
+            key: Approximation(value, 3 * float(np.max([abs(value - other[key]) for other in others])))
             for key, value in first.items()
         }
