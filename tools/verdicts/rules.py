@@ -119,8 +119,11 @@ def _halved(rule: Rule, rng: random.Random) -> Rule:
     return rule
 
 
-def _judged(command: Command) -> Judged:
-    return Judged(checks=tuple(command.run().checks))
+def judged(command: Command) -> Judged:
+    """Its notes say how the file was read. A fault is rightly named only if that is as for the right table."""
+    verdict = command.run()
+    reading = [re.sub(r"\S+weights.txt", "the second file", sentence) for sentence in verdict.reading]
+    return Judged(checks=tuple(verdict.checks), notes=tuple(reading))
 
 
 def correct(seed: int) -> Case:
@@ -136,7 +139,7 @@ def correct(seed: int) -> Case:
         command = replace(command, degree=None, gauss=False)
     if len(rule.families) == 1 and rule.families[0] in STANDARD and len(rows) > 2 and rng.random() < 0.1:
         command = replace(command, laws=())
-    return Case(rule.name, str(command), lambda: _judged(command), _is_short(rule, rows, normalize))
+    return Case(rule.name, str(command), lambda: judged(command), _is_short(rule, rows, normalize))
 
 
 def _is_short(rule: Rule, rows: Table, normalize: bool) -> bool:
@@ -193,6 +196,8 @@ def _is_a_fault(rule: Rule, rows: Table, fault: Fault) -> bool:
 
 def faulty(seed: int) -> Case:
     case = planted(seed)
-    return Case(
-        case.name, str(case.faulty), lambda: _judged(case.faulty), fault=case.kind, is_named=case.is_named
-    )
+
+    def is_named(verdict: Judged) -> bool:
+        return case.is_named(verdict) and verdict.notes == judged(case.clean).notes
+
+    return Case(case.name, str(case.faulty), lambda: judged(case.faulty), fault=case.kind, is_named=is_named)

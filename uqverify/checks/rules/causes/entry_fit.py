@@ -149,9 +149,8 @@ def _solve_for_node(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
     def sums(shift: float) -> Floats:
         return np.asarray(low.values(list(points + shift * unit * signs)) @ weights)
 
-    degree, now = low.first_wrong_degree, sums(0)
-    at_degree = low.residuals.degrees.sum(axis=1) == degree
-    k = int(np.argmax(np.where(at_degree, np.abs(low.errors) / low.allowances, 0)))
+    k, now = int(np.argmax(np.abs(low.errors) / low.allowances)), sums(0)
+    degree = max(int(low.residuals.degrees[k].sum()), 1)
     shifts = np.linspace(-1, 1, degree + 1)
     changes = np.array([sums(shift)[k] - now[k] for shift in shifts])
     if not np.isfinite([*changes, low.errors[k]]).all():

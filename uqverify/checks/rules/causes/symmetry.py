@@ -51,7 +51,8 @@ def mirrored(suspect: Suspect) -> Iterator[Finding]:
         for finding in _confirmed(suspect, changed, Cause("mirrored", message)):
             yield finding
             return
-    if len(turns) == 1:
+    # Of two weights, the opposite order is one exchange, which is `permuted-weights`.
+    if len(turns) == 1 and len(data) > 2:
         order = np.argsort(data.axes[0].rows, kind="stable")
         index = np.empty_like(order)
         index[order] = data.weights.index[order[::-1]]
