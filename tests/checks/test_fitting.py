@@ -7,7 +7,6 @@ import pytest
 import sympy
 from gmpy2 import mpfr
 from scipy import stats
-from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from uqverify.checks.rules import fitting

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import (

@@ -5,7 +5,6 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 import pytest
-from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import EXPONENTIAL, NORMAL, UNIFORM, column, table

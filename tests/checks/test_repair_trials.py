@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import stats
-from uqverify.checks.rules.plausibility import Plausibility
 
 import uqverify as uq
 from tests.checks.suspects import NORMAL, rounded, said, suspect, table

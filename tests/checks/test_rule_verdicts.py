@@ -147,7 +147,7 @@ def test_refusals(arguments, words):
 
 
 def test_a_weight_that_is_no_list_is_refused():
-    with pytest.raises(uq.InputError, match="shape"):
+    with pytest.raises(uq.InputError, match="weights must be a list"):
         uq.check_rule(np.ones((1, 2)), np.array(1.0), NORMAL)
 
 

@@ -26,7 +26,7 @@ COUNTS = {"int", "list", "generator", "dict"}
 # The types that a parameter may take, besides its default. A value of such a type may still be refused.
 TYPES = [
     ({"int"}, "cdf_samples degree digits level max_nodes moment runs samples seed terms"),
-    ({"None", "bool"}, "aprepro gauss mild normalize safeguard strict thorough vectorized"),
+    ({"None", "bool"}, "aprepro batch gauss labeled mild normalize safeguard strict thorough vectorized"),
     ({"None", "bool", "function"}, "progress"),
     ({"problem"}, "problem"),
     ({"function"}, "model"),
@@ -36,7 +36,7 @@ TYPES = [
         "baseline cdf command copy depends descriptors families family growth link method methods model_id",
     ),
     (TEXT, "output paper parameters_file path polynomials results_file scaling statistic statistics store"),
-    (TEXT, "symbols system tasks work_dir"),
+    (TEXT, "metadata parameters_format symbols system tasks work_dir"),
     (TEXT | {"None"}, "basis hint title"),
     (TEXT | REAL, "difference oversampling timeout tolerance"),
     (TEXT | REAL | {"function"}, "response"),

@@ -16,7 +16,7 @@ from uqverify.files.tables.columns import (
     is_counter,
     is_text,
     joined,
-    line_numbers,
+    not_data,
     numeric_columns,
     spelled,
     turned,
@@ -97,8 +97,7 @@ def read_coefficients(
             _require_no_other_data(block, used, indices, block.columns[place], "--coefficient-column")
     if left := [i for i in range(len(block.columns)) if i not in (place, *places)]:
         told.append(f"Not used: {spelled(block, left)}.")
-    if sheet.skipped:
-        told.append(f"Not data: {line_numbers(sheet.skipped)}.")
+    told += not_data(sheet)
     return CoefficientFile(block.columns[place], indices, told)
 
 

@@ -21,7 +21,7 @@ from uqverify.files.tables.columns import (
     floats,
     is_counter,
     joined,
-    line_numbers,
+    not_data,
     numeric_columns,
     spelled,
     turned,
@@ -55,9 +55,7 @@ class RuleFile:
             sentences.append("It is half of a symmetric rule: each node but 0 is taken with both signs.")
         if len(reading.blocks) > 1:
             sentences.append(f"It holds {len(reading.blocks)} rules.")
-        if self.not_data:
-            sentences.append(f"Not data: {', '.join(self.not_data)}.")
-        return sentences
+        return sentences + self.not_data
 
 
 def read_rule_file(
@@ -89,9 +87,8 @@ def read_rule_file(
             _refuse_a_long_row(possible[0], inputs)
     readings.sort(key=lambda reading: reading.penalty)
     most = readings[0].penalty + form.OPEN
-    not_data = [line_numbers(sheet.skipped)] if sheet.skipped else []
     left_open = [reading for reading in readings if reading.penalty <= most]
-    return RuleFile(left_open, weights_path, not_data + sheet.skipped_names)
+    return RuleFile(left_open, weights_path, not_data(sheet))
 
 
 def _readings(

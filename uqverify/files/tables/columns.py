@@ -9,7 +9,7 @@ import numpy as np
 
 from uqverify.arithmetic.numerals import to_float
 from uqverify.errors import InputError, unknown
-from uqverify.files.tables.blocks import Block, is_whole
+from uqverify.files.tables.blocks import Block, Sheet, is_whole
 
 COUNTER_NAME = re.compile(r"#|i|j|k|no\.?|nr\.?|row|id|idx|eval_id|term|unnamed.*", re.I)
 
@@ -86,3 +86,10 @@ def line_numbers(lines: Sequence[int]) -> str:
     runs = np.split(np.array(sorted(lines)), np.flatnonzero(np.diff(sorted(lines)) > 1) + 1)
     listed = [f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1) for run in runs]
     return f"line{'s' * (len(lines) > 1)} {', '.join(listed[:20])}{', ...' * (len(listed) > 20)}"
+
+
+def not_data(sheet: Sheet) -> list[str]:
+    """The sentence, if one is needed, that lists the lines and variables whose numbers were passed over."""
+    passed_over = [line_numbers(sheet.skipped)] if sheet.skipped else []
+    passed_over += sheet.skipped_names
+    return [f"Not data: {', '.join(passed_over)}."] if passed_over else []

@@ -24,7 +24,10 @@ _TRAILING = re.compile(r"\s(?:[#!](?!N/A|[A-Z/0]+[!?])|//|%\s).*")
 # R and OpenTURNS number the rows and columns that they print.
 _COUNTERS = re.compile(r"^\s*(?:\[\d+,?\](?=\s+[-+.\dN\u2212])|\d+\s*:\s*(?=\[)|\[\[\d+\]\]\s*$)|\[,\d+\]")
 # OpenTURNS follows a long vector with its size.
-_BRACKETS = re.compile(r"\]#\d+|np\.float\d+|array|Decimal|mpf|[\[\]{}()]|\$(?![a-zA-Z])")
+# A header such as f(x) keeps its brackets.
+_BRACKETS = re.compile(
+    r"\]#\d+|np\.float\d+|array|Decimal|mpf|[\[\]{}()]|\$(?![a-zA-Z])|(?P<name>\b[a-z]+\([a-z][\w^*/]*\))"
+)
 _ACCOUNTING = re.compile(r"\(\d*\.\d+(?:[eE][-+]?\d+)?\)")
 _INVISIBLE = str.maketrans("\u00a0\u2007", "  ", "\u200b\u200e\ufeff")
 _THIN_SPACES = str.maketrans("\u202f\u2009", "  ")
@@ -76,8 +79,10 @@ def _places_of_data(bodies: list[str]) -> list[int]:
 
 def _body(number: int, line: str) -> str:
     """The line without its comment, its brackets and its row number."""
-    body = "" if _COMMENT.match(line) else _BRACKETS.sub(" ", _COUNTERS.sub(" ", _TRAILING.sub("", line)))
-    if body and not _LETTER.search(line) and (found := _ACCOUNTING.search(line)):
+    if _COMMENT.match(line):
+        return ""
+    body = _BRACKETS.sub(lambda found: found["name"] or " ", _COUNTERS.sub(" ", _TRAILING.sub("", line)))
+    if not _LETTER.search(line) and (found := _ACCOUNTING.search(line)):
         raise InputError(f"line {number} has {found[0]}. If that is negative, write it with a minus sign.")
     return body
 
