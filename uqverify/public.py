@@ -14,7 +14,7 @@ import sympy
 
 from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.threads import exclusive
-from uqverify.checks.expansions.check import PCEVerdict
+from uqverify.checks.quantities.pce.check import PCEVerdict
 from uqverify.checks.study import Study
 from uqverify.conformance.findings import Audit
 from uqverify.model import arguments

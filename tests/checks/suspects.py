@@ -8,10 +8,10 @@ from gmpy2 import mpfr
 from scipy import special
 
 import uqverify as uq
-from uqverify.checks.rules.causes.suspect import Suspect
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.exam import examine, gauss_counts, gauss_degree
-from uqverify.checks.tolerance.precision import Measured, reals, working
+from uqverify.checks.core.precision import Measured, reals, working
+from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.exam import examine, gauss_counts, gauss_degree
 
 NORMAL, UNIFORM, EXPONENTIAL = uq.Normal(0, 1), uq.Uniform(-1, 1), uq.Exponential(scale=1)
 

@@ -9,8 +9,9 @@ import pytest
 from flint import arb
 
 import uqverify as uq
-from uqverify.checks.tolerance import Uncertain, foreign, response, statistics, surrogates
-from uqverify.checks.tolerance.sampling import scatter
+from uqverify.checks.core.allowances import foreign, response, statistics, surrogates
+from uqverify.checks.core.allowances.sampling import scatter
+from uqverify.checks.core.tolerances import Uncertain
 from uqverify.polynomials.indices import Basis
 from uqverify.quadrature.tables import GaussGrid
 

@@ -8,11 +8,11 @@ import pytest
 
 import uqverify as uq
 from tests.checks.suspects import BOOLE, EXPONENTIAL, NORMAL, UNIFORM, column, hermite, suspect, table, typo
-from uqverify.checks.rules.causes import entry, plain, symmetry, tail
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.entries import Entries
-from uqverify.checks.rules.exam import Exam
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule.causes import entry, plain, symmetry, tail
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.entries import Entries
+from uqverify.checks.quantities.rule.exam import Exam
 
 # The nodes of two axes, and weights of which two are tiny.
 EXPECTED = np.array([[1.0, 2, 3, 6], [1, 2, 3, 6], [0.5, 0.5, 1e-12, 1e-12]])

@@ -7,9 +7,9 @@ import pytest
 
 import uqverify as uq
 from tests.checks.test_coefficient_repairs import NORMAL, problem, said
-from uqverify.checks.expansions import causes as repairs
-from uqverify.checks.statistics import causes as guesses
-from uqverify.checks.statistics.causes import Suspect
+from uqverify.checks.quantities.moments import causes as guesses
+from uqverify.checks.quantities.moments.causes import Suspect
+from uqverify.checks.quantities.pce import causes as repairs
 
 CORRELATED = {"correlation": {("x", "y"): 0.6}}
 FIGURES = {"mean": -1e8, "variance": 1.0, "std": 1.0, "skewness": 0.0, "kurtosis": 3.0}

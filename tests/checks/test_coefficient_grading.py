@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.expansions import causes
-from uqverify.checks.expansions.conventions import SCALES, physicists, term_orders
-from uqverify.checks.expansions.target import Match, Observed, Target, hull
+from uqverify.checks.quantities.pce import causes
+from uqverify.checks.quantities.pce.conventions import SCALES, physicists, term_orders
+from uqverify.checks.quantities.pce.target import Match, Observed, Target, hull
 from uqverify.polynomials.indices import Basis
 
 NORMAL = uq.Normal(0, 1)

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.expansions import causes
-from uqverify.checks.expansions.conventions import SCALES
-from uqverify.checks.expansions.target import Match, Observed, Target
 from uqverify.checks.misreadings import Misreading, misreadings
+from uqverify.checks.quantities.pce import causes
+from uqverify.checks.quantities.pce.conventions import SCALES
+from uqverify.checks.quantities.pce.target import Match, Observed, Target
 from uqverify.model.transform import with_polynomials
 
 NORMAL, UNIFORM = uq.Normal(0, 1), uq.Uniform(-1, 1)

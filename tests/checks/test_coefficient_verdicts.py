@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.expansions import causes, check, target
-from uqverify.checks.expansions.conventions import SCALES, term_orders
-from uqverify.checks.expansions.target import Target
+from uqverify.checks.quantities.pce import causes, check, target
+from uqverify.checks.quantities.pce.conventions import SCALES, term_orders
+from uqverify.checks.quantities.pce.target import Target
 
 NORMAL = uq.Normal(0, 1)
 # x^3 = He_3 + 3 He_1, with the variance 6 + 9.

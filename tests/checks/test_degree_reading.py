@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from uqverify.checks.rules import exam
-from uqverify.checks.rules.exam import GRADUAL, TOO_FEW_DIGITS, UNEXPLORED, Exam, Step
+from uqverify.checks.quantities.rule import exam
+from uqverify.checks.quantities.rule.exam import GRADUAL, TOO_FEW_DIGITS, UNEXPLORED, Exam, Step
 
 INF, UNIT = math.inf, 2.0**-50
 WRONG = 1 / UNIT

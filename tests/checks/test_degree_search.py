@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.rules import exam
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.exam import TOO_FEW_DIGITS, Step, examine, gauss_counts
-from uqverify.checks.rules.residuals import Residuals
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule import exam
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.exam import TOO_FEW_DIGITS, Step, examine, gauss_counts
+from uqverify.checks.quantities.rule.residuals import Residuals
 from uqverify.errors import LimitError, MissingMomentsError
 
 INF, NORMAL, COIN = math.inf, uq.Normal(0, 1), uq.Binomial(1, "1/2")

@@ -8,9 +8,15 @@ import pytest
 from gmpy2 import mpfr
 
 import uqverify as uq
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.entries import Entries, against, compare_entries, near_rough_nodes, rough_nodes
-from uqverify.checks.tolerance.precision import Measured, reals, working
+from uqverify.checks.core.precision import Measured, reals, working
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.entries import (
+    Entries,
+    against,
+    compare_entries,
+    near_rough_nodes,
+    rough_nodes,
+)
 
 ROOT3, EPS = math.sqrt(3), 2.0**-30
 HERMITE = np.array([-ROOT3, 0, ROOT3]), np.array([1, 4, 1]) / 6

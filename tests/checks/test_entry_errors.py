@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.residuals import Summer
-from uqverify.checks.tolerance.precision import measure, working
+from uqverify.checks.core.precision import measure, working
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.residuals import Summer
 
 
 def errors(text, **options):

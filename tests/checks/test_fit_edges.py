@@ -9,9 +9,9 @@ from gmpy2 import mpfr
 
 import uqverify as uq
 from tests.checks.suspects import column
-from uqverify.checks.rules import fitting
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule import fitting
+from uqverify.checks.quantities.rule.data import RuleData
 
 EPS, LOG = 2.0**-20, math.log(3)
 # A law of the family, the mean and variance of another, and that one's parameters.

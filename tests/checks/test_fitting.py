@@ -9,9 +9,9 @@ from gmpy2 import mpfr
 from scipy import stats
 
 import uqverify as uq
-from uqverify.checks.rules import fitting
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule import fitting
+from uqverify.checks.quantities.rule.data import RuleData
 
 SHIFTED_BETA = stats.beta(2.5, 1.5, 3, 4), {"a": 2.5, "b": 1.5, "lower": 3, "upper": 7}
 

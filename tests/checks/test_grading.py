@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from uqverify.checks import tolerance
-from uqverify.checks.verdict import Cause, Check, Judged
+from uqverify.checks.core import tolerances
+from uqverify.checks.core.verdict import Cause, Check, Judged
 
 EPS = 2.0**-52
 
@@ -49,21 +49,21 @@ def test_each_cause_is_listed_once_and_in_order():
     ],
 )
 def test_grades_of_a_value_of_size_4(error, allowance, status):
-    assert tolerance.grade(error, allowance, 4) == status
+    assert tolerances.grade(error, allowance, 4) == status
 
 
 def test_room_is_10_m_squared_eps_and_an_eps_an_axis():
-    assert tolerance.room([3]) == 91 * EPS
-    assert tolerance.room([2, 5, 3], 0.5) == 253 / 2
+    assert tolerances.rounding_bound([3]) == 91 * EPS
+    assert tolerances.rounding_bound([2, 5, 3], 0.5) == 253 / 2
 
 
 def test_room_for_weights_grows_with_the_offset_up_to_a_ceiling():
-    assert [tolerance.weight_room([2, 5], offset, 0.5) for offset in (0, 6, 1e9)] == [0, 15, 2500]
+    assert [tolerances.weight_rounding_bound([2, 5], offset, 0.5) for offset in (0, 6, 1e9)] == [0, 15, 2500]
 
 
 def test_eight_digits_or_fewer_may_come_from_single_precision():
-    assert tolerance.printed(8) == pytest.approx((2 ** (52 - 23), 5e-8), rel=1e-12, abs=0)
-    assert tolerance.printed(9) == pytest.approx((1, 5e-9), rel=1e-12, abs=0)
+    assert tolerances.printed(8) == pytest.approx((2 ** (52 - 23), 5e-8), rel=1e-12, abs=0)
+    assert tolerances.printed(9) == pytest.approx((1, 5e-9), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_eight_digits_or_fewer_may_come_from_single_precision():
     ],
 )
 def test_an_entry_stands_out_at_5_allowances_or_25_times_the_next_of_many(ratios, expected):
-    assert tolerance.stands_out(ratios) is expected
+    assert tolerances.stands_out(ratios) is expected
 
 
 @pytest.mark.parametrize(
@@ -86,6 +86,6 @@ def test_an_entry_stands_out_at_5_allowances_or_25_times_the_next_of_many(ratios
     [([-8, 0, 0, 2], [8, 2, 2, 2]), ([0, 4], [4, 4]), ([0.5, 0.5], [0.5, 0.5]), ([0], [0])],
 )
 def test_a_node_is_as_uncertain_as_its_size_or_the_least_gap(nodes, sizes):
-    found = tolerance.uncertain_nodes(np.array(nodes, dtype=float), 0.25)
+    found = tolerances.uncertain_nodes(np.array(nodes, dtype=float), 0.25)
     assert found.value.tolist() == nodes
     assert found.error.tolist() == [size / 4 or 5e-324 for size in sizes]

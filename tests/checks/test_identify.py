@@ -21,9 +21,9 @@ from tests.checks.suspects import (
     table,
     typo,
 )
-from uqverify.checks.rules import identify
-from uqverify.checks.rules.identify import GLANCE, candidates, has_textbook_mass
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule import identify
+from uqverify.checks.quantities.rule.identify import GLANCE, candidates, has_textbook_mass
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 """A claim that the number of points rules out."""
 
 import uqverify as uq
-from uqverify.checks.rules import causes
+from uqverify.checks.quantities.rule import causes
 
 
 def test_it_does_not_pass_where_few_digits_hide_the_errors(monkeypatch):

@@ -8,13 +8,13 @@ import pytest
 
 import uqverify as uq
 from tests.checks.suspects import EXPONENTIAL, NORMAL, UNIFORM, column, table
-from uqverify.checks.rules import identify
-from uqverify.checks.rules.causes import parameters, symmetry
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.exam import Exam
-from uqverify.checks.rules.fitting import Fit
-from uqverify.checks.rules.identify import GLANCE, Candidate, candidates
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule import identify
+from uqverify.checks.quantities.rule.causes import parameters, symmetry
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.exam import Exam
+from uqverify.checks.quantities.rule.fitting import Fit
+from uqverify.checks.quantities.rule.identify import GLANCE, Candidate, candidates
 
 WIDE, POISSON = uq.Normal(0, 2), uq.Poisson(2)
 CANCELLING = table(([[0, 0], [1, 1]], [Fraction(1, 3), Fraction(-1, 3)]))

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from uqverify.checks.tolerance.precision import measure
+from uqverify.checks.core.precision import measure
 
 
 def errors(*texts, **options):

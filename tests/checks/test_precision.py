@@ -7,7 +7,7 @@ import gmpy2
 import numpy as np
 import pytest
 
-from uqverify.checks.tolerance.precision import measure, working, working_bits
+from uqverify.checks.core.precision import measure, working, working_bits
 from uqverify.errors import LimitError
 
 DOUBLE = 2.0**-52

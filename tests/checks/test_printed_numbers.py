@@ -9,7 +9,7 @@ import pytest
 
 import uqverify as uq
 from tools.verdicts import formats
-from uqverify.checks.tolerance.precision import measure
+from uqverify.checks.core.precision import measure
 
 FORMATS = [*formats.NAMED, *(form for digits in range(1, 26) for form in formats.with_digits(digits))]
 SIZES = ["1", "1e-3", "1e-6", "1e-30", "1e3", "1e12", "1e30", "0.37", "1.2345678e-3", "98765.4321"]

@@ -9,13 +9,13 @@ from scipy import stats
 
 import uqverify as uq
 from tests.checks.suspects import NORMAL, rounded, said, suspect, table
-from uqverify.checks.rules import causes, check, exam
-from uqverify.checks.rules.causes import suspect as trials
-from uqverify.checks.rules.causes import tail
-from uqverify.checks.rules.causes.suspect import Finding, Suspect
-from uqverify.checks.rules.exam import Exam, Step
-from uqverify.checks.tolerance.precision import working
-from uqverify.checks.verdict import Cause
+from uqverify.checks.core.precision import working
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.quantities.rule import causes, check, exam
+from uqverify.checks.quantities.rule.causes import suspect as trials
+from uqverify.checks.quantities.rule.causes import tail
+from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
+from uqverify.checks.quantities.rule.exam import Exam, Step
 
 NOT_FINITE = table(([7, 8, 9], [0.5, math.inf, 0.5]))
 LOPSIDED = suspect(([-1, 1], [0.6, 0.4]), NORMAL, "gauss")

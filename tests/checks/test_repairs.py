@@ -30,8 +30,8 @@ from tests.checks.suspects import (
     table,
     typo,
 )
-from uqverify.checks.rules.causes import diagnose, entry, parameters, plain, scale, symmetry, tail
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule.causes import diagnose, entry, parameters, plain, scale, symmetry, tail
 
 
 @pytest.fixture(autouse=True)

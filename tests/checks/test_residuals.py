@@ -9,12 +9,12 @@ from gmpy2 import mpfr
 
 import uqverify as uq
 from tests.checks.suspects import column
+from uqverify.checks.core.precision import Measured, reals, working
+from uqverify.checks.quantities.rule.bounds import least_points
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.identify import candidates, has_textbook_mass
+from uqverify.checks.quantities.rule.residuals import Summer
 from uqverify.checks.reference import Reference
-from uqverify.checks.rules.bounds import least_points
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.identify import candidates, has_textbook_mass
-from uqverify.checks.rules.residuals import Summer
-from uqverify.checks.tolerance.precision import Measured, reals, working
 
 EPS, NORMAL = 2.0**-20, uq.Normal(0, 1)
 

@@ -10,13 +10,13 @@ import pytest
 
 import uqverify as uq
 from tests.checks.suspects import NORMAL, UNIFORM, column, hermite, legendre, table
-from uqverify.checks.rules import causes, check, residuals
-from uqverify.checks.rules.causes.suspect import Suspect
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.entries import compare_entries
-from uqverify.checks.rules.exam import GRADUAL, Exam, gauss_counts
-from uqverify.checks.rules.residuals import Summer
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule import causes, check, residuals
+from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.entries import compare_entries
+from uqverify.checks.quantities.rule.exam import GRADUAL, Exam, gauss_counts
+from uqverify.checks.quantities.rule.residuals import Summer
 
 THIRD, EPS = Fraction(1, 3), 2.0**-20
 MIDPOINT = table(([0], [1]))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.rules import causes, check
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.identify import Candidate
+from uqverify.checks.quantities.rule import causes, check
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.identify import Candidate
 
 NORMAL, WIDE, FAR, UNIFORM = uq.Normal(0, 1), uq.Normal(0, 2), uq.Normal(5, 1), uq.Uniform(-1, 1)
 

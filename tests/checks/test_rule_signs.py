@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.rules import causes
-from uqverify.checks.rules.causes.plain import _is_noise, outside
-from uqverify.checks.rules.causes.suspect import Finding
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.entries import Entries
-from uqverify.checks.verdict import Cause
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.quantities.rule import causes
+from uqverify.checks.quantities.rule.causes.plain import _is_noise, outside
+from uqverify.checks.quantities.rule.causes.suspect import Finding
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.entries import Entries
 
 NORMAL = "Normal(0, 1)"
 X, W = np.array([-1, 0, 1]) * 3**0.5, np.array([1, 4, 1]) / 6

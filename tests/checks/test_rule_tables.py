@@ -11,11 +11,11 @@ from scipy import special, stats
 
 import uqverify as uq
 from tests.checks.suspects import NORMAL, UNIFORM, grid, hermite, laguerre, moved, rounded, table
-from uqverify.checks.rules.basis import mean_and_std, products_at, recurrence, true_means
-from uqverify.checks.rules.bounds import least_points
-from uqverify.checks.rules.data import RuleData, from_balls
-from uqverify.checks.rules.fitting import RECIPES, Fit, fits, recipes_for
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule.basis import mean_and_std, products_at, recurrence, true_means
+from uqverify.checks.quantities.rule.bounds import least_points
+from uqverify.checks.quantities.rule.data import RuleData, from_balls
+from uqverify.checks.quantities.rule.fitting import RECIPES, Fit, fits, recipes_for
 
 COIN = [0, 1], [0.75, 0.25]
 

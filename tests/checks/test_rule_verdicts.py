@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.rules import causes
-from uqverify.checks.rules.check import judge_rule
-from uqverify.checks.rules.data import RuleData
+from uqverify.checks.quantities.rule import causes
+from uqverify.checks.quantities.rule.check import judge_rule
+from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.errors import LimitError
 
 NORMAL, UNIFORM = uq.Normal(0, 1), uq.Uniform(-1, 1)

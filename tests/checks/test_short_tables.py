@@ -7,8 +7,8 @@ from scipy import special
 
 import uqverify as uq
 from tests.checks.tables import codes
-from uqverify.checks.rules import causes
-from uqverify.checks.tolerance.precision import measure
+from uqverify.checks.core.precision import measure
+from uqverify.checks.quantities.rule import causes
 
 UNIFORM = "Uniform(-1, 1)"
 

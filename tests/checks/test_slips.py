@@ -6,8 +6,8 @@ import pytest
 
 import uqverify as uq
 from uqverify.checks.misreadings import misreadings, textbook_log_masses
-from uqverify.checks.statistics import causes
-from uqverify.checks.statistics.causes import Guess, Suspect
+from uqverify.checks.quantities.moments import causes
+from uqverify.checks.quantities.moments.causes import Guess, Suspect
 from uqverify.model.laws import to_law
 
 EPS = 2.0**-52

@@ -5,8 +5,8 @@ import math
 import pytest
 
 import uqverify as uq
-from uqverify.checks.statistics import causes
-from uqverify.checks.statistics.causes import Guess, Suspect
+from uqverify.checks.quantities.moments import causes
+from uqverify.checks.quantities.moments.causes import Guess, Suspect
 
 NORMAL = uq.Normal(0, 1)
 RIGHT = {"mean": 3.0, "variance": 4.0, "std": 2.0, "skewness": -0.5, "kurtosis": 7.0}

@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 
 import uqverify as uq
-from uqverify.checks.statistics import causes
-from uqverify.checks.tolerance import foreign
+from uqverify.checks.core.allowances import foreign
+from uqverify.checks.quantities.moments import causes
 
 NORMAL = uq.Normal(0, 1)
 

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 import uqverify as uq
+from uqverify.checks.core.allowances import foreign
+from uqverify.checks.core.tolerances import EPS, Uncertain, grade
 from uqverify.checks.enclosure import enclosed_statistics
+from uqverify.checks.methods import base
+from uqverify.checks.methods.base import Sizes
+from uqverify.checks.methods.sparse import SparseTest
+from uqverify.checks.methods.tensor import TensorTest
 from uqverify.checks.reference import PolynomialReference
-from uqverify.checks.tolerance import EPS, Uncertain, foreign, grade
-from uqverify.checks.trials import base
-from uqverify.checks.trials.base import Wishes
-from uqverify.checks.trials.sparse import SparseTrial
-from uqverify.checks.trials.tensor import TensorTrial
 from uqverify.exact.oracle import Scheme
 from uqverify.exact.polynomial import as_polynomial
 
@@ -31,15 +32,15 @@ def test_each_grade_includes_its_upper_end():
 def test_no_interpolant_is_judged_through_nodes_of_which_some_coincide():
     # Doubles near 1e16 are 2 apart, so the nodes at 1.36 and 2.86 stds round to the same one.
     line = reference("x", x="Normal(1e16, 1)")
-    sparse = next(SparseTrial.planned(line, "sparse-collocation", Wishes((), 2)))
-    for trial in (TensorTrial(line, "collocation", (5,)), sparse):
+    sparse = next(SparseTest.planned(line, "sparse-collocation", Sizes((), 2)))
+    for trial in (TensorTest(line, "collocation", (5,)), sparse):
         with pytest.raises(uq.InputError, match="float64 cannot carry"):
             trial.allowance("mean")
 
 
 def test_a_coefficient_that_fails_is_reported_before_one_that_lost_digits(monkeypatch):
     # -1000 + x is off by 1e-6 of its mean, which is lost digits, and by 1e-4 of its std, which is not.
-    trial, true = TensorTrial(reference("x - 1000", x=NORMAL), "pce", (2,)), np.array([-1000.0, 1.0])
+    trial, true = TensorTest(reference("x - 1000", x=NORMAL), "pce", (2,)), np.array([-1000.0, 1.0])
     surrogate = SimpleNamespace(degrees=np.array([[0], [1]]), values=true + np.array([1e-3, 1e-4]))
     monkeypatch.setattr(base, "propagate", lambda *_, **__: SimpleNamespace(surrogate=surrogate, runs=2))
     trial.terms, trial.results = Uncertain(true, np.array([1e-12, 1e-9])), ["coefficients"]
@@ -48,8 +49,8 @@ def test_a_coefficient_that_fails_is_reported_before_one_that_lost_digits(monkey
 
 
 def test_a_response_that_is_no_polynomial_is_tried_at_two_sparse_levels():
-    trials = SparseTrial.planned(
-        SimpleNamespace(problem=uq.Problem("exp(x)", {"x": NORMAL})), "sparse-collocation", Wishes(())
+    trials = SparseTest.planned(
+        SimpleNamespace(problem=uq.Problem("exp(x)", {"x": NORMAL})), "sparse-collocation", Sizes(())
     )
     assert [trial.options["level"] for trial in trials] == [3, 2]
 

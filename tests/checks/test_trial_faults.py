@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import uqverify as uq
+from uqverify.checks.core.allowances import response
+from uqverify.checks.core.tolerances import Uncertain
+from uqverify.checks.methods import base
+from uqverify.checks.methods.tensor import TensorTest
 from uqverify.checks.reference import PolynomialReference
-from uqverify.checks.tolerance import Uncertain, response
-from uqverify.checks.trials import base
-from uqverify.checks.trials.tensor import TensorTrial
 from uqverify.errors import LimitError
 from uqverify.exact.polynomial import as_polynomial
 
@@ -19,7 +20,7 @@ NORMAL = "Normal(0, 1)"
 
 def trial_of(formula, names, method, grid):
     problem = uq.Problem(formula, dict.fromkeys(names, NORMAL))
-    return TensorTrial(PolynomialReference(as_polynomial(problem)), method, grid)
+    return TensorTest(PolynomialReference(as_polynomial(problem)), method, grid)
 
 
 @pytest.fixture

@@ -9,18 +9,18 @@ import sympy
 
 import uqverify as uq
 from uqverify.arithmetic.value import Value
+from uqverify.checks.core.tolerances import Uncertain
+from uqverify.checks.methods import base
+from uqverify.checks.methods.base import BEYOND_FLOAT64, MethodTest, carried, grid_setting
+from uqverify.checks.methods.tensor import TensorTest
 from uqverify.checks.reference import PolynomialReference
-from uqverify.checks.tolerance import Uncertain
-from uqverify.checks.trials import base
-from uqverify.checks.trials.base import BEYOND_FLOAT64, Trial, carried, grid_setting
-from uqverify.checks.trials.tensor import TensorTrial
 from uqverify.exact.oracle import Scheme
 from uqverify.exact.polynomial import as_polynomial
 
 TRUE = {"mean": 0, "variance": 10_000, "skewness": 0, "kurtosis": 3}
 
 
-class Chosen(Trial):
+class Chosen(MethodTest):
     planned = None
 
     def allowance(self, statistic):
@@ -121,7 +121,7 @@ def coefficients(monkeypatch):
 
     def run(errors, allowances, degrees=(0, 1, 2)):
         problem = uq.Problem("x^2 + 3*x", {"x": "Normal(0, 1)"})
-        trial = TensorTrial(PolynomialReference(as_polynomial(problem)), "pce", (3,))
+        trial = TensorTest(PolynomialReference(as_polynomial(problem)), "pce", (3,))
         true = np.array([1, 3, math.sqrt(2)])
         surrogate = SimpleNamespace(degrees=np.array(degrees)[:, None], values=true + errors)
         monkeypatch.setattr(base, "propagate", lambda *_, **__: SimpleNamespace(surrogate=surrogate, runs=3))
@@ -156,4 +156,4 @@ def test_a_long_grid_is_named_by_powers():
 
 def test_a_method_that_does_not_interpolate_has_no_allowance_for_it():
     with pytest.raises(uq.InputError, match="srs does not interpolate"):
-        base.SurrogateTrial.interpolant_allowance(SimpleNamespace(method="srs"), [0.0])
+        base.SurrogateTest.interpolant_allowance(SimpleNamespace(method="srs"), [0.0])

@@ -3,9 +3,9 @@
 import pytest
 
 import uqverify as uq
+from uqverify.checks.methods import METHOD_TESTS
+from uqverify.checks.methods.base import Sizes
 from uqverify.checks.reference import PolynomialReference, Reference
-from uqverify.checks.trials import TRIALS
-from uqverify.checks.trials.base import Wishes
 from uqverify.exact.polynomial import as_polynomial
 
 
@@ -13,7 +13,7 @@ def planned(method, response, law="Normal(0, 1)", axes=1, level=None):
     problem = uq.Problem(response, {f"x{i}": law for i in range(axes)})
     polynomial = as_polynomial(problem)
     reference = PolynomialReference(polynomial) if polynomial else Reference(problem)
-    return list(TRIALS[method].planned(reference, method, Wishes((), level)))
+    return list(METHOD_TESTS[method].planned(reference, method, Sizes((), level)))
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,11 @@ from flint import arb
 import uqverify as uq
 from uqverify.arithmetic.value import Value
 from uqverify.checks import reference
+from uqverify.checks.core.allowances import response
+from uqverify.checks.core.tolerances import Uncertain
+from uqverify.checks.methods import METHOD_TESTS, base
+from uqverify.checks.methods.base import BEYOND_FLOAT64, Sizes
 from uqverify.checks.reference import PolynomialReference, Reference
-from uqverify.checks.tolerance import Uncertain, response
-from uqverify.checks.trials import TRIALS, base
-from uqverify.checks.trials.base import BEYOND_FLOAT64, Wishes
 from uqverify.errors import LimitError
 from uqverify.exact.oracle import TRUTH, Scheme
 from uqverify.exact.polynomial import as_polynomial
@@ -28,7 +29,7 @@ def reference_of(formula, names="a", law=NORMAL):
 
 
 def first_trial(method, known, grid=(), level=None):
-    return next(iter(TRIALS[method].planned(known, method, Wishes((grid,), level))))
+    return next(iter(METHOD_TESTS[method].planned(known, method, Sizes((grid,), level))))
 
 
 def sparse(level):
@@ -142,7 +143,7 @@ def sampled(monkeypatch):
         )
         estimate = SimpleNamespace(**true, runs=100, sample=SimpleNamespace(axes=[np.full(100, 7.0)]))
         monkeypatch.setattr(base, "propagate", lambda *_, **__: estimate)
-        trial = TRIALS["mc"](known, "mc", "", TRUTH, samples=100)
+        trial = METHOD_TESTS["mc"](known, "mc", "", TRUTH, samples=100)
         trial.results = list(true)
         return list(trial.checks())
 

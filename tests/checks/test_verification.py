@@ -9,7 +9,7 @@ import uqverify as uq
 from tests import reference
 from tests.reference import chain, texts
 from uqverify import propagators
-from uqverify.checks.trials import TRIALS
+from uqverify.checks.methods import METHOD_TESTS
 from uqverify.propagators import collocation, ffni, projection, sampling, sparse
 from uqverify.quadrature.tables import GaussGrid
 
@@ -146,7 +146,7 @@ def test_a_nan_fails_with_its_cause(monkeypatch):
     assert [cause.code for cause in uq.verify(ROSENBROCK, nodes=3, methods=["ffni"]).causes] == ["non-finite"]
 
 
-@pytest.mark.parametrize("method", TRIALS)
+@pytest.mark.parametrize("method", METHOD_TESTS)
 def test_every_method_is_caught_when_its_mean_is_off(monkeypatch, method):
     right = propagators.METHODS[method]
 

@@ -6,10 +6,10 @@ import pytest
 
 import uqverify as uq
 from uqverify.checks import verification
+from uqverify.checks.core.verdict import Check
+from uqverify.checks.methods import METHOD_TESTS
+from uqverify.checks.methods.base import Sizes
 from uqverify.checks.reference import PolynomialReference
-from uqverify.checks.trials import TRIALS
-from uqverify.checks.trials.base import Wishes
-from uqverify.checks.verdict import Check
 from uqverify.errors import MissingMomentsError
 from uqverify.exact.plan import NodeCount, Plan
 from uqverify.exact.polynomial import as_polynomial
@@ -30,14 +30,16 @@ def chosen(monkeypatch):
     def run(problem, statuses=("pass",), **options):
         asked = {}
 
-        def planned(_, method, wishes):
-            asked[method] = wishes
+        def planned(_, method, sizes):
+            asked[method] = sizes
             checks = [
                 Check(name="", status=status, reason=f"reason {n}") for n, status in enumerate(statuses)
             ]
             return [SimpleNamespace(checks=lambda: checks)]
 
-        monkeypatch.setattr(verification, "TRIALS", dict.fromkeys(TRIALS, SimpleNamespace(planned=planned)))
+        monkeypatch.setattr(
+            verification, "METHOD_TESTS", dict.fromkeys(METHOD_TESTS, SimpleNamespace(planned=planned))
+        )
         for kind in ("Reference", "PolynomialReference"):
             monkeypatch.setattr(verification, kind, lambda _: SimpleNamespace(truth=None))
         return uq.verify(problem, **options), asked
@@ -48,7 +50,7 @@ def chosen(monkeypatch):
 @pytest.mark.parametrize(
     ("options", "methods"),
     [
-        ({}, list(TRIALS)),
+        ({}, list(METHOD_TESTS)),
         ({"nodes": 2}, ON_NODES),
         ({"level": 0}, ON_LEVELS),
         ({"nodes": 1, "level": 1}, ON_NODES + ON_LEVELS),
@@ -59,7 +61,7 @@ def chosen(monkeypatch):
 def test_a_size_chooses_the_methods_that_have_it(chosen, options, methods):
     result, asked = chosen(problem_of("sin(x0)"), **options)
     assert (list(asked), len(result.checks)) == (methods, len(methods))
-    assert {wishes.level for wishes in asked.values()} == {options.get("level")}
+    assert {sizes.level for sizes in asked.values()} == {options.get("level")}
 
 
 def test_a_polynomial_is_tried_on_each_statistic_s_grids_or_on_the_one_asked_for(chosen):
@@ -150,7 +152,7 @@ def planned(method, response, axes=1, grids=()):
         reference = PolynomialReference(polynomial)
     else:
         reference = SimpleNamespace(problem=problem)
-    return list(TRIALS[method].planned(reference, method, Wishes(grids)))
+    return list(METHOD_TESTS[method].planned(reference, method, Sizes(grids)))
 
 
 @pytest.mark.parametrize(
@@ -191,7 +193,7 @@ def test_a_sampled_projection_is_judged_by_its_mean_and_a_wide_sample_keeps_1000
     (trial,) = planned("pce-sampling", "sin(x0)")
     assert (trial.options["order"], trial.results) == (1, ["mean"])
     wide = SimpleNamespace(problem=SimpleNamespace(axes=range(1001)))
-    (trial,) = TRIALS["mc"].planned(wide, "mc", Wishes(()))
+    (trial,) = METHOD_TESTS["mc"].planned(wide, "mc", Sizes(()))
     assert trial.options["samples"] == 1000
 
 
@@ -216,7 +218,9 @@ def test_sparse_levels_fall_as_the_inputs_grow(response, axes, settings):
 def test_the_input_with_the_most_nodes_and_the_least_bounds_sets_the_sparse_grids():
     def settings(response, second):
         problem = uq.Problem(response, {"a": NORMAL, "b": second})
-        trials = TRIALS["sparse"].planned(PolynomialReference(as_polynomial(problem)), "sparse", Wishes(()))
+        trials = METHOD_TESTS["sparse"].planned(
+            PolynomialReference(as_polynomial(problem)), "sparse", Sizes(())
+        )
         return [trial.setting for trial in trials]
 
     assert settings("a^9", "Binomial(1, 0.5)") == ["level 16", "level 8", "level 3 exp", "level 2 exp"]

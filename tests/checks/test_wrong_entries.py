@@ -23,9 +23,9 @@ from tests.checks.suspects import (
     suspect,
     typo,
 )
-from uqverify.checks.rules.causes import diagnose
-from uqverify.checks.rules.causes.entry import single_entry
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule.causes import diagnose
+from uqverify.checks.quantities.rule.causes.entry import single_entry
 
 X, W = hermite(4)
 SQUARE = grid(hermite(2), hermite(3))

@@ -26,10 +26,10 @@ from tests.checks.suspects import (
     typo,
 )
 from uqverify import limits
-from uqverify.checks.rules.causes.entry import single_entry
-from uqverify.checks.rules.causes.parameters import fitted_law, known_slip
-from uqverify.checks.rules.causes.symmetry import mirrored, permuted
-from uqverify.checks.rules.causes.tail import cut_law, dropped_nodes
+from uqverify.checks.quantities.rule.causes.entry import single_entry
+from uqverify.checks.quantities.rule.causes.parameters import fitted_law, known_slip
+from uqverify.checks.quantities.rule.causes.symmetry import mirrored, permuted
+from uqverify.checks.quantities.rule.causes.tail import cut_law, dropped_nodes
 
 BETA, GAMMA = uq.Beta(2, 5), uq.Gamma(shape=2, scale=1)
 JACOBI = " Swap the Jacobi exponents."

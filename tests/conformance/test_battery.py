@@ -11,10 +11,10 @@ from scipy import special
 import uqverify as uq
 from tests.conformance.subjects import BROKEN, Plain
 from uqverify import testing
-from uqverify.conformance import samples
+from uqverify.checks.protocol import samples
+from uqverify.checks.protocol.requests import FAMILIES, describe, law_of
 from uqverify.conformance.battery import fixed_requests, judged, selection
 from uqverify.conformance.crosscheck import answers as crosscheck
-from uqverify.conformance.protocol import FAMILIES, describe, law_of
 from uqverify.conformance.search import drawn
 from uqverify.conformance.subjects.interview import Answer
 from uqverify.conformance.subjects.serve import answer

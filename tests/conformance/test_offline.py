@@ -6,8 +6,8 @@ import re
 import pytest
 
 import uqverify as uq
+from uqverify.checks.protocol.requests import spec
 from uqverify.conformance.offline import audit_replies, read_requests, requests_text
-from uqverify.conformance.protocol import spec
 from uqverify.conformance.tasks import TASKS
 
 UNIFORM = spec("uniform", -1, 1)

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from uqverify.conformance.replies import parse_reply
+from uqverify.checks.protocol.replies import parse_reply
 from uqverify.conformance.subjects.serve import serve
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uqverify as uq
-from uqverify.checks.tolerance import room
+from uqverify.checks.core.tolerances import rounding_bound
 from uqverify.polynomials import sums
 from uqverify.polynomials.graded import graded_degrees
 from uqverify.polynomials.sums import ProductSums
@@ -56,7 +56,7 @@ def test_rounding_stays_a_small_part_of_the_room_that_a_rule_gets(counts):
     weights = np.random.default_rng(0).uniform(1, 2, 8)
     found = ProductSums(places)(np.outer(weights, np.ones(size)), [np.ones((8, 2, m)) for m in counts])
     errors = [abs(Fraction(x) / (size * Fraction(w)) - 1) for x, w in zip(found[:, 0], weights, strict=True)]
-    assert max(errors) < room([min(m, 15) for m in counts]) / 20
+    assert max(errors) < rounding_bound([min(m, 15) for m in counts]) / 20
 
 
 @pytest.mark.parametrize(("axes", "top"), [(1, 0), (1, 5), (3, 4), (6, 2)])

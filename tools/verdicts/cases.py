@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
-from uqverify.checks.verdict import Judged
+from uqverify.checks.core.verdict import Judged
 from uqverify.errors import InputError
 
 PRINTINGS = 50

@@ -11,8 +11,8 @@ from functools import cache, lru_cache
 from tools.verdicts import formats
 from tools.verdicts.cases import PRINTINGS, Case, has_cause, saved
 from tools.verdicts.problems import SCALINGS, Powers, Reference, random_reference
-from uqverify.checks.expansions.check import PCEVerdict, check_pce
-from uqverify.checks.verdict import Judged
+from uqverify.checks.core.verdict import Judged
+from uqverify.checks.quantities.pce.check import PCEVerdict, check_pce
 from uqverify.files.coefficient_file import read_coefficients
 
 _TRUNCATIONS: dict[str, Callable[[Powers, int], bool]] = {

@@ -24,7 +24,7 @@ from tools.verdicts.rule_sources import (
     smolyak_rows,
     tensor_rows,
 )
-from uqverify.checks.verdict import Judged
+from uqverify.checks.core.verdict import Judged
 
 _NUMBER = re.compile(r"\d+\.?\d*(?:e[-+]?\d+)?")
 

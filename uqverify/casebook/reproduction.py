@@ -14,8 +14,8 @@ from uqverify.casebook.tables import (
     papers,
     read_paper,
 )
-from uqverify.checks.tolerance import STANDARD_ERRORS
-from uqverify.checks.verdict import Assertable, Status, first_lines
+from uqverify.checks.core.tolerances import STANDARD_ERRORS
+from uqverify.checks.core.verdict import Assertable, Status, first_lines
 from uqverify.errors import unknown
 
 # A probability that is printed as 0.000E+00 is below the smallest that those tables show.

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from uqverify import limits
+from uqverify.checks.core.verdict import Judged
+from uqverify.checks.methods import METHOD_TESTS, ON_LEVELS, ON_NODES
+from uqverify.checks.methods.base import MethodCheck, Sizes
 from uqverify.checks.reference import JUDGED, PolynomialReference, Reference
-from uqverify.checks.trials import ON_LEVELS, ON_NODES, TRIALS
-from uqverify.checks.trials.base import TrialCheck, Wishes
-from uqverify.checks.verdict import Judged
 from uqverify.errors import InputError, MissingMomentsError
 from uqverify.exact.moments import ExactMoments
 from uqverify.exact.oracle import Grid
@@ -34,7 +34,7 @@ class Verification(Judged):
     moments: ExactMoments
     plans: dict[str, Plan]
     grids: dict[str, tuple[Grid, ...]]
-    checks: tuple[TrialCheck, ...]
+    checks: tuple[MethodCheck, ...]
 
 
 def verify(
@@ -54,9 +54,11 @@ def verify(
     problem.require_numbers("verify")
     sized = ON_NODES * (nodes is not None) + ON_LEVELS * (level is not None)
     chosen = list(
-        dict.fromkeys(map(canonical, [methods] if isinstance(methods, str) else methods or sized or TRIALS))
+        dict.fromkeys(
+            map(canonical, [methods] if isinstance(methods, str) else methods or sized or METHOD_TESTS)
+        )
     )
-    for method in (method for method in chosen if method not in TRIALS):
+    for method in (method for method in chosen if method not in METHOD_TESTS):
         raise InputError(f"{method} has no predicted value to be judged by. `propagate` shows its error.")
     asked = None if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
     # It is the propagators that are judged, so they run the formula and not a model that stands in for it.
@@ -68,11 +70,9 @@ def verify(
     distinct = [grid for group in grids.values() for grid in group] or (
         [asked] if asked else _unplanned(problem)
     )
-    wishes = Wishes(
-        tuple(dict.fromkeys(distinct)), None if level is None else limits.whole(level, "level", 0)
-    )
+    sizes = Sizes(tuple(dict.fromkeys(distinct)), None if level is None else limits.whole(level, "level", 0))
 
-    trials = (trial for method in chosen for trial in TRIALS[method].planned(reference, method, wishes))
+    trials = (trial for method in chosen for trial in METHOD_TESTS[method].planned(reference, method, sizes))
     checks = tuple(check for trial in trials for check in trial.checks())
     if all(check.status == "skipped" for check in checks):
         reason = (

@@ -69,7 +69,7 @@ def rule(
     as_json: options.Json = False,
 ) -> None:
     """A quadrature rule: its degree, its digits and its measure."""
-    from uqverify.checks.rules.file_check import Claim, check_rule_file
+    from uqverify.checks.quantities.rule.file_check import Claim, check_rule_file
     from uqverify.files.rules import Choices
     from uqverify.quadrature.gauss import numeric_laws
     from uqverify.report.checks import rules_fields, rules_text
@@ -127,7 +127,7 @@ def pce(
     as_json: options.Json = False,
 ) -> None:
     """Polynomial chaos coefficients: their scaling, their order and each one's error."""
-    from uqverify.checks.expansions.check import check_pce
+    from uqverify.checks.quantities.pce.check import check_pce
     from uqverify.files.coefficient_file import read_coefficients
     from uqverify.report.checks import pce_fields, pce_text
 
@@ -175,7 +175,7 @@ def moments(
     as_json: options.Json = False,
 ) -> None:
     """Statistics, to the digits that you give."""
-    from uqverify.checks.statistics.check import check_moments
+    from uqverify.checks.quantities.moments.check import check_moments
     from uqverify.report.checks import moments_fields, moments_text
 
     with refusals(as_json):

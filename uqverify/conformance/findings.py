@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.verdict import Cause, Check, Judged, Status
+from uqverify.checks.core.verdict import Cause, Check, Judged, Status
 from uqverify.errors import InputError
 
 SEVERITY: tuple[Status, ...] = ("unsupported", "skipped", "pass", "degraded", "error", "fail")

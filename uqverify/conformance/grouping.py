@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from uqverify.checks.verdict import Cause, Status
+from uqverify.checks.core.verdict import Cause, Status
 from uqverify.conformance.battery import Case, key, rules_behind
 from uqverify.conformance.findings import SEVERITY, worst
 from uqverify.errors import InputError

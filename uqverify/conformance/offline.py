@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from uqverify import limits
+from uqverify.checks.protocol.replies import parse_reply
+from uqverify.checks.protocol.requests import FAMILIES, Request, describe, specs_of
+from uqverify.checks.protocol.samples import ordinary
 from uqverify.conformance import results
 from uqverify.conformance.audit import DIGITS, Progress, Run
 from uqverify.conformance.battery import fixed_requests, selection
 from uqverify.conformance.findings import Audit
-from uqverify.conformance.protocol import FAMILIES, Request, describe, specs_of
-from uqverify.conformance.replies import parse_reply
-from uqverify.conformance.samples import ordinary
 from uqverify.conformance.search import drawn
 from uqverify.conformance.subjects.interview import Answer
 from uqverify.conformance.tasks import TASKS

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from uqverify.arithmetic.threads import exclusive, released
-from uqverify.conformance.protocol import Request
+from uqverify.checks.protocol.requests import Request
 from uqverify.conformance.subjects.channel import Pipes
 from uqverify.conformance.subjects.interview import Answer, Interview
 from uqverify.conformance.subjects.launch import Subject

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from uqverify import limits
-from uqverify.checks.expansions.check import PCEVerdict, TermCheck
-from uqverify.checks.rules.check import Failure, RuleVerdict
-from uqverify.checks.rules.file_check import FileVerdict
-from uqverify.checks.statistics.check import MomentsVerdict
-from uqverify.checks.verdict import Check, Judged, all_causes
+from uqverify.checks.core.verdict import Check, Judged, all_causes
+from uqverify.checks.quantities.moments.check import MomentsVerdict
+from uqverify.checks.quantities.pce.check import PCEVerdict, TermCheck
+from uqverify.checks.quantities.rule.check import Failure, RuleVerdict
+from uqverify.checks.quantities.rule.file_check import FileVerdict
 from uqverify.report.documents import Document, number, problem_fields
 from uqverify.report.layout import brief, counted, heading, paragraphs, shorten, table, wrap
 

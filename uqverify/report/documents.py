@@ -7,8 +7,8 @@ from typing import Any
 
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.value import Value, to_float
-from uqverify.checks.tolerance import FALSE_ALARM
-from uqverify.checks.trials.base import TrialCheck
+from uqverify.checks.core.tolerances import FALSE_ALARM
+from uqverify.checks.methods.base import MethodCheck
 from uqverify.checks.verification import Verification
 from uqverify.exact.moments import ExactMoments
 from uqverify.exact.pce import ExactPCE
@@ -105,7 +105,7 @@ def taylor_fields(taylor: TaylorEstimate | None) -> Document:
     return {"taylor": {"degree": taylor.degree, "polynomial": polynomial, "error": number(taylor.error)}}
 
 
-def _observed(check: TrialCheck) -> Document | None:
+def _observed(check: MethodCheck) -> Document | None:
     """A float, labelled. Its error is its distance from the truth, or else from what was expected."""
     if check.observed is None or check.expected is None:
         return None
@@ -117,7 +117,7 @@ def _observed(check: TrialCheck) -> Document | None:
     )
 
 
-def _check(check: TrialCheck) -> Document:
+def _check(check: MethodCheck) -> Document:
     return {
         "name": check.name,
         "status": check.status,

@@ -4,11 +4,11 @@ from collections import Counter
 from decimal import Decimal
 
 from uqverify.arithmetic.value import Value
+from uqverify.checks.core.tolerances import FALSE_ALARM
+from uqverify.checks.methods import METHOD_TESTS
+from uqverify.checks.methods.base import MethodCheck
+from uqverify.checks.methods.tensor import TensorTest
 from uqverify.checks.reference import JUDGED
-from uqverify.checks.tolerance import FALSE_ALARM
-from uqverify.checks.trials import TRIALS
-from uqverify.checks.trials.base import TrialCheck
-from uqverify.checks.trials.tensor import TensorTrial
 from uqverify.checks.verification import Verification
 from uqverify.report.answers import minimum_mark, moments_text, plan_notes
 from uqverify.report.layout import count_text, counted, grid_text, heading, paragraphs, table, wrap
@@ -17,8 +17,8 @@ _LISTED_FAULTS = 6
 
 
 def verification_text(result: Verification, everything: bool) -> str:
-    on_grids = [c for c in result.checks if TRIALS[c.method] is TensorTrial and result.grids]
-    others = [c for c in result.checks if TRIALS[c.method] is not TensorTrial or not result.grids]
+    on_grids = [c for c in result.checks if METHOD_TESTS[c.method] is TensorTest and result.grids]
+    others = [c for c in result.checks if METHOD_TESTS[c.method] is not TensorTest or not result.grids]
     title = ["Verdicts, each with the error that a correct code must show"]
     tables = [block for block in (_by_grid(result, on_grids), _by_method(others)) if block]
     return paragraphs(
@@ -44,7 +44,7 @@ def _answers(result: Verification) -> list[str]:
     ]
 
 
-def _by_grid(result: Verification, checks: list[TrialCheck]) -> list[str]:
+def _by_grid(result: Verification, checks: list[MethodCheck]) -> list[str]:
     """Each statistic on its planned grids and on the first that is too small."""
     found = {(check.statistic, check.options["nodes"], check.method): check for check in checks}
     methods = list(dict.fromkeys(check.method for check in checks))
@@ -56,9 +56,9 @@ def _by_grid(result: Verification, checks: list[TrialCheck]) -> list[str]:
     return table(rows) if checks else []
 
 
-def _by_method(checks: list[TrialCheck]) -> list[str]:
+def _by_method(checks: list[MethodCheck]) -> list[str]:
     """Each method's first setting that could be judged."""
-    shown: dict[str, TrialCheck] = {}
+    shown: dict[str, MethodCheck] = {}
     for check in sorted(checks, key=lambda check: check.status == "skipped"):
         shown.setdefault(check.method, check)
     found = {(check.method, check.setting, check.statistic): check for check in checks}
@@ -75,7 +75,7 @@ def _by_method(checks: list[TrialCheck]) -> list[str]:
     ]
 
 
-def _cell(check: TrialCheck) -> str:
+def _cell(check: MethodCheck) -> str:
     if check.status in ("skipped", "error") or check.expected is None or check.truth is None:
         return check.status
     if check.standard_error and check.observed is not None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import uqverify
-from uqverify.conformance.protocol import Request, law_of, laws_of, problem_of
+from uqverify.checks.protocol.requests import Request, law_of, laws_of, problem_of
 from uqverify.polynomials.floats import orthonormal
 from uqverify.polynomials.indices import Basis
 from uqverify.propagators import propagate

@@ -7,8 +7,8 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from uqverify.checks.protocol.requests import Reply, Request, Spec, specs_of
 from uqverify.conformance.crosscheck.measure import BITS, gauss, orthonormal, recurrence
-from uqverify.conformance.protocol import Reply, Request, Spec, specs_of
 
 
 def _exact(number: float) -> Any:

@@ -1,11 +1,11 @@
 """Whether a failure stands up: it must recur in a new process, and the second route must side with the oracle."""
 
-from uqverify.checks.tolerance import DEGRADED, room
-from uqverify.checks.verdict import Status
+from uqverify.checks.core.tolerances import DEGRADED, rounding_bound
+from uqverify.checks.core.verdict import Status
+from uqverify.checks.protocol.requests import Request
 from uqverify.conformance.audit import DIGITS
 from uqverify.conformance.battery import judged
 from uqverify.conformance.crosscheck.answers import answer, worst_monomial
-from uqverify.conformance.protocol import Request
 from uqverify.conformance.subjects.interview import Answer, Interview
 from uqverify.conformance.tasks.named_rule import KINDS
 
@@ -25,6 +25,8 @@ def is_confirmed(interview: Interview, request: Request, status: Status) -> bool
             else 2 * request["level"] + 1
         )
         # Monomials hide part of an error that orthonormal polynomials show.
-        return worst_monomial(request, again.reply, degree) > (DEGRADED**2 if status == "fail" else room([1]))
+        return worst_monomial(request, again.reply, degree) > (
+            DEGRADED**2 if status == "fail" else rounding_bound([1])
+        )
     except (ArithmeticError, ValueError):
         return False

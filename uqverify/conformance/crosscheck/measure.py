@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import exp, log, mpfr
 from scipy.linalg import eigvalsh_tridiagonal
 
-from uqverify.conformance.protocol import Spec
+from uqverify.checks.protocol.requests import Spec
 
 BITS = 240
 Piece = tuple[Callable[[Any], tuple[Any, Any]], float, float]

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 from uqverify import limits
-from uqverify.conformance.replies import parse_reply
+from uqverify.checks.protocol.replies import parse_reply
 
 _KEPT = 400
 

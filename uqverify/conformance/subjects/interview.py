@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
-from uqverify.checks.verdict import Status
-from uqverify.conformance.protocol import Reply, Request, family_of
+from uqverify.checks.core.verdict import Status
+from uqverify.checks.protocol.requests import Reply, Request, family_of
 from uqverify.conformance.subjects.channel import HANGS, BreakdownError, Channel
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.conformance.subjects.serve import ABOUT, REPRODUCER

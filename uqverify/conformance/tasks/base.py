@@ -9,10 +9,10 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.tolerance import GROSS, NOISE, grade, printed
-from uqverify.checks.verdict import Cause, Status
+from uqverify.checks.core.tolerances import GROSS, NOISE, grade, printed
+from uqverify.checks.core.verdict import Cause, Status
+from uqverify.checks.protocol.requests import Reply, Request, Spec
 from uqverify.conformance.findings import FAULTS, SEVERITY, Figure
-from uqverify.conformance.protocol import Reply, Request, Spec
 
 NOT_FINITE = "the reply holds a NaN or an infinity"
 _SHOWN = 3

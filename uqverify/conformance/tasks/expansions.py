@@ -14,15 +14,16 @@ from hypothesis import strategies as st
 from uqverify import limits
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.expansions.causes import Suspect, diagnose, term_name
-from uqverify.checks.expansions.conventions import SCALES, factors
-from uqverify.checks.expansions.target import Match, Observed, Target
-from uqverify.checks.rules.basis import mean_and_std
-from uqverify.checks.tolerance import Uncertain, foreign, printed, response, room, statistics, surrogates
-from uqverify.checks.verdict import Cause
-from uqverify.conformance import samples, strategies
-from uqverify.conformance.protocol import MIXED, Reply, Request, Spec, law_of, polynomial, problem_of
-from uqverify.conformance.replies import MalformedError, number, numbers
+from uqverify.checks.core.allowances import foreign, response, statistics, surrogates
+from uqverify.checks.core.tolerances import Uncertain, printed, rounding_bound
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.protocol import samples, strategies
+from uqverify.checks.protocol.replies import MalformedError, number, numbers
+from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, polynomial, problem_of
+from uqverify.checks.quantities.pce.causes import Suspect, diagnose, term_name
+from uqverify.checks.quantities.pce.conventions import SCALES, factors
+from uqverify.checks.quantities.pce.target import Match, Observed, Target
+from uqverify.checks.quantities.rule.basis import mean_and_std
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.conformance.tasks.polynomials import cancellation, orthonormal_at, scattered, stated_scales
 from uqverify.model.problem import Problem
@@ -258,6 +259,6 @@ class Regression(_Expansion):
             [orthonormal_at(law, order, x.tolist()) for law, x in zip(problem.axes, axes, strict=True)],
             degrees,
         )
-        slack = room([max(order + 1, 5)])
+        slack = rounding_bound([max(order + 1, 5)])
         fitted = surrogates.fitted_coefficients(response.at_points(problem, axes, slack), matrix.T, slack)
         return Target.of(problem, [degrees]), float(fitted.error.max())

@@ -8,14 +8,14 @@ import numpy as np
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.rules.entries import Entries, compare_entries, gauss_table
-from uqverify.checks.rules.exam import gauss_degree
-from uqverify.checks.tolerance import DEGRADED, EPS, GROSS, NOISE
-from uqverify.checks.tolerance.precision import working
-from uqverify.checks.verdict import Cause
-from uqverify.conformance import samples, strategies
+from uqverify.checks.core.precision import working
+from uqverify.checks.core.tolerances import DEGRADED, EPS, GROSS, NOISE
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.protocol import samples, strategies
+from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of
+from uqverify.checks.quantities.rule.entries import Entries, compare_entries, gauss_table
+from uqverify.checks.quantities.rule.exam import gauss_degree
 from uqverify.conformance.findings import Figure
-from uqverify.conformance.protocol import MIXED, Reply, Request, Spec, law_of
 from uqverify.conformance.tasks.base import Outcome, Task, size_words
 from uqverify.conformance.tasks.rules import DIGITS, Table
 from uqverify.model.laws.base import Law

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.tolerance import EPS, room
-from uqverify.conformance import samples, strategies
-from uqverify.conformance.protocol import Reply, Request, law_of
+from uqverify.checks.core.tolerances import EPS, rounding_bound
+from uqverify.checks.protocol import samples, strategies
+from uqverify.checks.protocol.requests import Reply, Request, law_of
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.conformance.tasks.rules import Table
 
@@ -89,4 +89,6 @@ def _nodes(request: Request, table: Table) -> Iterator[Number]:
         node = given["lower"] + half * (1 + place)
         # It is found in float64, so a node near zero has no digit that is sure.
         labelled = partial(Value.estimate, node, 8 * EPS * reach)
-        yield Number("a node", x[np.argmin(abs(x - node))], node, room([len(x)]) * reach, half, labelled)
+        yield Number(
+            "a node", x[np.argmin(abs(x - node))], node, rounding_bound([len(x)]) * reach, half, labelled
+        )

@@ -11,15 +11,15 @@ from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.expansions.conventions import SCALES, Convention, physicists
+from uqverify.checks.core.precision import reals, working
+from uqverify.checks.core.tolerances import CANCELLATION, EPS, rounding_bound
+from uqverify.checks.core.verdict import Cause
 from uqverify.checks.misreadings import misreadings
-from uqverify.checks.rules.basis import mean_and_std, recurrence
-from uqverify.checks.tolerance import CANCELLATION, EPS, room
-from uqverify.checks.tolerance.precision import reals, working
-from uqverify.checks.verdict import Cause
-from uqverify.conformance import samples, strategies
-from uqverify.conformance.protocol import MIXED, Reply, Request, Spec, law_of
-from uqverify.conformance.replies import MalformedError, numbers, quoted
+from uqverify.checks.protocol import samples, strategies
+from uqverify.checks.protocol.replies import MalformedError, numbers, quoted
+from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of
+from uqverify.checks.quantities.pce.conventions import SCALES, Convention, physicists
+from uqverify.checks.quantities.rule.basis import mean_and_std, recurrence
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.errors import InputError
 from uqverify.exact.pce import basis_value
@@ -72,7 +72,7 @@ def cancellation(laws: Sequence[Law], degree: int, share: float) -> list[Cause]:
 
 def _compared(law: Law, request: Request, seen: Floats, scale: Convention, digits: int) -> list[Number]:
     order, x = request["order"], np.array(request["points"])
-    slack = room([max(order, 5)])
+    slack = rounding_bound([max(order, 5)])
     reach = slack * np.maximum(abs(x), float(mean_and_std(law)[1]))
     at, above, below = np.split(orthonormal_at(law, order, [*x, *(x + reach), *(x - reach)]), 3, axis=1)
     sizes, factors = np.maximum.accumulate(np.maximum(abs(at), 1)), 1 / scale(law, order)

@@ -8,12 +8,12 @@ from flint import arb, ctx
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.value import Value
+from uqverify.checks.core.tolerances import rounding_bound
+from uqverify.checks.core.verdict import Cause
 from uqverify.checks.misreadings import misreadings
-from uqverify.checks.tolerance import room
-from uqverify.checks.verdict import Cause
-from uqverify.conformance import samples, strategies
-from uqverify.conformance.protocol import MIXED, Reply, Request, law_of
-from uqverify.conformance.replies import numbers
+from uqverify.checks.protocol import samples, strategies
+from uqverify.checks.protocol.replies import numbers
+from uqverify.checks.protocol.requests import MIXED, Reply, Request, law_of
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.exact.evaluation import in_balls
 from uqverify.exact.truth import true_mean
@@ -33,7 +33,12 @@ def _compared(law: Law, seen: Sequence[float], digits: int) -> list[Number]:
 
     return [
         Number(
-            f"E[x^{k}]", x, float(balls[k]), room([max(k, 5)]) * sizes[k], sizes[k], partial(exact, k)
+            f"E[x^{k}]",
+            x,
+            float(balls[k]),
+            rounding_bound([max(k, 5)]) * sizes[k],
+            sizes[k],
+            partial(exact, k),
         ).widened(digits)
         for k, x in enumerate(seen, 1)
     ]

@@ -9,17 +9,17 @@ import gmpy2
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.checks.rules.causes import diagnose
-from uqverify.checks.rules.causes.suspect import Suspect
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.exam import Exam, examine
-from uqverify.checks.tolerance import GROSS, NOISE
-from uqverify.checks.tolerance.foreign import claimed
-from uqverify.checks.tolerance.precision import working
-from uqverify.checks.verdict import Cause
+from uqverify.checks.core.allowances.foreign import claimed
+from uqverify.checks.core.precision import working
+from uqverify.checks.core.tolerances import GROSS, NOISE
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.protocol.replies import numbers
+from uqverify.checks.protocol.requests import Reply
+from uqverify.checks.quantities.rule.causes import diagnose
+from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.exam import Exam, examine
 from uqverify.conformance.findings import Figure
-from uqverify.conformance.protocol import Reply
-from uqverify.conformance.replies import numbers
 from uqverify.conformance.tasks.base import NOT_FINITE, Outcome, non_finite, size_words
 from uqverify.errors import InputError
 from uqverify.exact.truth import true_mean

@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.expansions.conventions import SCALES, factors
-from uqverify.checks.expansions.target import Target
-from uqverify.checks.tolerance import CANCELLATION, EPS, foreign
-from uqverify.checks.verdict import Cause
-from uqverify.conformance import samples
-from uqverify.conformance.protocol import Reply, Request, Spec, problem_of
-from uqverify.conformance.replies import numbers
+from uqverify.checks.core.allowances import foreign
+from uqverify.checks.core.tolerances import CANCELLATION, EPS
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.protocol import samples
+from uqverify.checks.protocol.replies import numbers
+from uqverify.checks.protocol.requests import Reply, Request, Spec, problem_of
+from uqverify.checks.quantities.pce.conventions import SCALES, factors
+from uqverify.checks.quantities.pce.target import Target
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.conformance.tasks.expansions import (
     CUBIC,

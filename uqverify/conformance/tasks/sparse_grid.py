@@ -7,12 +7,12 @@ import numpy as np
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.rules.residuals import Summer
-from uqverify.checks.tolerance.precision import working
-from uqverify.checks.verdict import Cause
-from uqverify.conformance import samples, strategies
+from uqverify.checks.core.precision import working
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.protocol import samples, strategies
+from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, laws_of
+from uqverify.checks.quantities.rule.residuals import Summer
 from uqverify.conformance.findings import Figure
-from uqverify.conformance.protocol import MIXED, Reply, Request, Spec, law_of, laws_of
 from uqverify.conformance.tasks.base import Outcome, Task
 from uqverify.conformance.tasks.rules import DIGITS, Table
 from uqverify.quadrature.sparse import sparse_rule

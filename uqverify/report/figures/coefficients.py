@@ -9,7 +9,7 @@ import numpy as np
 
 from uqverify import limits
 from uqverify.arithmetic.value import Value
-from uqverify.checks.expansions.check import PCEVerdict
+from uqverify.checks.quantities.pce.check import PCEVerdict
 from uqverify.errors import InputError
 from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.pce import exact_pce, predicted_coefficients

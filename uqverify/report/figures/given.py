@@ -10,9 +10,9 @@ import numpy as np
 from uqverify import limits
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numerals import as_array
-from uqverify.checks.rules.check import RuleVerdict, judge_rule
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.quantities.rule.check import RuleVerdict, judge_rule
+from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import numeric_laws

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify import limits
-from uqverify.checks.rules.data import RuleData
-from uqverify.checks.rules.residuals import Summer
-from uqverify.checks.tolerance import BLIND
-from uqverify.checks.tolerance.precision import working
+from uqverify.checks.core.precision import working
+from uqverify.checks.core.tolerances import BLIND
+from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.residuals import Summer
 from uqverify.errors import MissingMomentsError
 from uqverify.report.figures import style
 from uqverify.report.figures.given import GivenRule

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from markupsafe import Markup
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.verdict import Cause, Check, Status
+from uqverify.checks.core.verdict import Cause, Check, Status
 from uqverify.errors import InputError
 from uqverify.report.layout import brief, counted
 

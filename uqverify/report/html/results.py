@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from uqverify.checks.assessment import Truth
-from uqverify.checks.expansions.check import PCEVerdict
-from uqverify.checks.statistics.check import MomentsVerdict
+from uqverify.checks.quantities.moments.check import MomentsVerdict
+from uqverify.checks.quantities.pce.check import PCEVerdict
 from uqverify.exact.oracle import Grid
 from uqverify.model.problem import PerAxis, Problem
 from uqverify.model.transform import with_polynomials

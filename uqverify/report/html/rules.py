@@ -6,9 +6,9 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from uqverify import limits
-from uqverify.checks.rules.check import RuleVerdict
-from uqverify.checks.rules.file_check import FileVerdict, JudgedRule
-from uqverify.checks.verdict import all_causes, overall
+from uqverify.checks.core.verdict import all_causes, overall
+from uqverify.checks.quantities.rule.check import RuleVerdict
+from uqverify.checks.quantities.rule.file_check import FileVerdict, JudgedRule
 from uqverify.errors import InputError
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.report.figures import degrees, style

@@ -4,8 +4,8 @@ from collections import Counter
 from functools import partial
 from itertools import groupby
 
-from uqverify.checks.tolerance import FALSE_ALARM
-from uqverify.checks.trials.base import TrialCheck
+from uqverify.checks.core.tolerances import FALSE_ALARM
+from uqverify.checks.methods.base import MethodCheck
 from uqverify.checks.verification import Verification
 from uqverify.report.html import blocks, explorers
 from uqverify.report.html.aliasing import aliasing_figure
@@ -35,7 +35,7 @@ _MEANINGS = {
 def verification_page(result: Verification) -> Page:
     problem, checks = result.problem, result.checks
     methods = counted(len({check.method for check in checks}), "method")
-    faults = [blocks.fault_line(c, _gap(c)) for c in blocks.faulty(checks) if isinstance(c, TrialCheck)]
+    faults = [blocks.fault_line(c, _gap(c)) for c in blocks.faulty(checks) if isinstance(c, MethodCheck)]
     by_law = {problem.axes[axis]: axis for axis in reversed(explorers.leading_axes(problem))}
     shown = [axis for axis in explorers.leading_axes(problem) if by_law[problem.axes[axis]] == axis]
     return Page(
@@ -61,14 +61,14 @@ def verification_page(result: Verification) -> Page:
     )
 
 
-def _gap(check: TrialCheck) -> str | None:
+def _gap(check: MethodCheck) -> str | None:
     if check.expected is None or check.observed is None:
         return None
     right = f"{check.expected.decimal} ({check.expected.kind})"
     return f"gives {check.observed!r}, and should give {right} within {check.allowance:.1e}."
 
 
-def _checks(checks: tuple[TrialCheck, ...]) -> list[Block]:
+def _checks(checks: tuple[MethodCheck, ...]) -> list[Block]:
     rows: list[list[Cell]] = []
     for method, group in groupby(checks, lambda check: check.method):
         own = list(group)
@@ -92,7 +92,7 @@ def _clipped(setting: str) -> str:
     return setting if len(setting) <= 16 else f"{setting[:8]}…{setting[-6:]}"
 
 
-def _row(check: TrialCheck) -> list[Cell]:
+def _row(check: MethodCheck) -> list[Cell]:
     row: list[Cell] = [check.name.replace(check.setting, _clipped(check.setting), 1), Badge(check.status)]
     if check.expected is None or check.observed is None:
         return [*row, shorten(check.reason or "", 200), "", "", ""]

@@ -7,8 +7,8 @@ from typing import Any
 
 from uqverify import limits
 from uqverify.arithmetic.value import DIGITS, Value
-from uqverify.checks.rules.check import RuleVerdict
-from uqverify.checks.verdict import Judged
+from uqverify.checks.core.verdict import Judged
+from uqverify.checks.quantities.rule.check import RuleVerdict
 from uqverify.checks.verification import Verification
 from uqverify.exact.moments import STATISTICS, Conditional, ExactMoments
 from uqverify.exact.pce import ExactPCE

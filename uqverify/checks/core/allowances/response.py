@@ -1,0 +1,84 @@
+"""The rounding in a response's values, by running error analysis of its formula."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.value import to_float
+from uqverify.checks.core.tolerances import EPS, TINY, Uncertain, rounding_bound, uncertain_nodes
+from uqverify.model.formula import Node, fold
+from uqverify.model.problem import Problem
+from uqverify.quadrature.tables import GaussGrid
+from uqverify.quadrature.tensor import grid_blocks
+
+# A higher power is bounded at the ends of its base's interval, and not factor by factor.
+_MOST_FACTORS = 1_000
+
+
+def on_grid(problem: Problem, grid: GaussGrid) -> Uncertain:
+    slack = rounding_bound(grid.counts)
+    errors = [uncertain_nodes(nodes, slack).error for nodes in grid.nodes]
+    pairs = zip(grid_blocks(grid.nodes), grid_blocks(errors), strict=True)
+    blocks = (_values(problem, [*map(Uncertain, *pair)], slack) for pair in pairs)
+    return Uncertain(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
+def at_points(problem: Problem, axes: Sequence[Floats], slack: float) -> Uncertain:
+    return _values(problem, [uncertain_nodes(x, slack) for x in axes], slack)
+
+
+def _values(problem: Problem, axes: Sequence[Uncertain], slack: float) -> Uncertain:
+    def add(terms: Sequence[Uncertain]) -> Uncertain:
+        rounding = max(slack, len(terms) * EPS) * sum(abs(term.value) for term in terms)
+        return Uncertain(sum(term.value for term in terms), sum(term.error for term in terms) + rounding)
+
+    def through(function: Callable[..., Any], *args: Uncertain) -> Uncertain:
+        """A smooth function moves most when an argument is at an end of its interval."""
+        centre = [arg.value for arg in args]
+        value = function(*centre)
+        error = slack * abs(value) + TINY
+        for i, arg in enumerate(args):
+            ends = (function(*centre[:i], arg.value + side * arg.error, *centre[i + 1 :]) for side in (1, -1))
+            error = error + np.fmax(*(abs(end - value) for end in ends))
+        return Uncertain(value, error)
+
+    inputs = dict(zip(problem.names, axes, strict=True))
+    for i, mixture in problem.mixtures.items():
+        parts = (_times(_constant(weight), axes[j]) for j, weight in mixture.weights.items())
+        mixed = add([_constant(mixture.offset), *parts])
+        if mixture.law:
+            # A quantile function rounds a probability, which is like an absolute error in its argument.
+            mixed = through(mixture.law.from_normal, Uncertain(mixed.value, mixed.error + slack))
+        inputs[problem.names[i]] = mixed
+
+    def apply(node: Node, args: list[Uncertain]) -> Uncertain:
+        if node.op in ("constant", "name"):
+            return inputs[node.value] if node.op == "name" else _constant(node.value)
+        if node.op == "call":
+            return through(getattr(np, node.value), args[0])
+        if node.op != "pow":
+            return add(args) if node.op == "add" else reduce(_times, args)
+        exponent = node.args[1].value if node.args[1].op == "constant" else None
+        if exponent is None or not exponent.is_Integer:
+            return through(np.power, *args)
+        if not 0 <= exponent <= _MOST_FACTORS:
+            return through(lambda base: base ** float(exponent), args[0])
+        return reduce(_times, [args[0]] * int(exponent), Uncertain(1.0, 0.0))
+
+    assert problem.formula is not None
+    return Uncertain(*(np.broadcast_to(part, axes[0].value.shape) for part in fold(problem.formula, apply)))
+
+
+def _constant(expr: Any) -> Uncertain:
+    value = np.float64(to_float(expr))
+    return Uncertain(value, EPS * abs(value) + TINY)
+
+
+def _times(a: Uncertain, b: Uncertain) -> Uncertain:
+    value = a.value * b.value
+    return Uncertain(
+        value, abs(a.value) * b.error + (abs(b.value) + b.error) * a.error + EPS * abs(value) + TINY
+    )

@@ -1,0 +1,180 @@
+"""The terms that a list leaves out. Stopping at an order is a limit of the method, and losing a row is a fault."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from uqverify.checks.core.tolerances import DEGRADED
+from uqverify.checks.core.verdict import Cause, Check
+from uqverify.checks.quantities.pce.causes import Suspect, term_name
+from uqverify.checks.quantities.pce.conventions import factors
+from uqverify.checks.quantities.pce.target import Match, Target, hull
+from uqverify.errors import InputError
+from uqverify.exact.truth import exact_moments
+from uqverify.polynomials.floats import Degrees
+from uqverify.polynomials.indices import Basis, Index, graded, sparse, total_degree
+
+_MOST_ESTIMATES, _MOST_NAMED = 2_000, 5
+
+
+def completeness(match: Match, suspect: Suspect, is_rotated: bool = False) -> list[Check]:
+    """A check that fails if a row is lost, one that passes if the list stops short, or none if it is whole.
+
+    If `is_rotated`, the list is for another factorisation of the covariance, and has other terms in those inputs.
+    """
+    target = _with_unlisted(match, suspect)
+    missing = _missing(match, target)
+    if is_rotated:
+        mixed = suspect.problem.mixtures
+        missing = [index for index in missing if not any(axis in mixed for axis, _ in index)]
+    terms = ListedTerms(match.degrees)
+    lost = [index for index in missing if terms.cover(index)]
+    if target.kind == "estimated":
+        # Such a response has no last term, so a list may well keep only those above some size.
+        lost = [index for index in lost if not index or _lists_smaller(match, target, index)]
+    if lost:
+        causes = _lost(match, target, lost, suspect)
+        return [Check(name="completeness", status="fail", reason="terms are missing", causes=causes)]
+    if suspect.nodes or is_rotated:
+        return []
+    return _truncation(match, target, missing)
+
+
+class ListedTerms:
+    """The degrees of a list of terms, and the other terms that no usual truncation would leave out beside them."""
+
+    def __init__(self, degrees: Degrees) -> None:
+        self.degrees = degrees
+        self.indices = [*map(sparse, degrees.tolist())]
+        self.highest = degrees.max(axis=0).tolist()
+        self.order = int(degrees.sum(axis=1).max())
+        self._patterns = {*map(self._pattern, self.indices)}
+
+    def _pattern(self, index: Index) -> tuple[tuple[int, int], ...]:
+        """What is left of a term if inputs that are taken to the same degree are not told apart."""
+        return tuple(sorted((self.highest[axis], degree) for axis, degree in index))
+
+    def cover(self, index: Index) -> bool:
+        """Whether the list plainly should have that term.
+
+        Every truncation keeps what is below a term that it keeps. Past that, an anisotropic one may drop high
+        degrees of one input, and a hyperbolic one drops mixed terms, though alike for inputs that go equally far.
+        """
+        is_above = np.ones(len(self.degrees), dtype=bool)
+        for axis, degree in index:
+            is_above &= self.degrees[:, axis] >= degree
+        if is_above.any():
+            return True
+        if any(self.highest[axis] < total_degree(index) for axis, _ in index):
+            return False
+        return self._pattern(index) in self._patterns or self._is_the_gap_in_its_order(index)
+
+    def _is_the_gap_in_its_order(self, index: Index) -> bool:
+        """Whether this term alone is lacking from a total-order basis that has others as mixed."""
+        if total_degree(index) != self.order:
+            return False
+        if len(self.indices) + 1 != math.comb(self.order + len(self.highest), self.order):
+            return False
+        return any(len(other) >= len(index) and total_degree(other) == self.order for other in self.indices)
+
+
+def _with_unlisted(match: Match, suspect: Suspect) -> Target:
+    """Estimates were made of the listed terms alone. Those that the list covers are needed too."""
+    if match.target.kind != "estimated":
+        return match.target
+    basis, terms = hull([match.degrees]), ListedTerms(match.degrees)
+    if basis.size > _MOST_ESTIMATES:
+        basis = Basis(tuple(min(order, 1) for order in basis.orders), 1)
+    unknown = [row for row in basis.degrees() if sparse(row) not in match.target.values]
+    wanted = [row for row in unknown if terms.cover(sparse(row))]
+    problem = match.target.problem
+    if wanted:
+        with suppress(InputError):
+            nodes = suspect.nodes and problem.capped(suspect.nodes)
+            return Target.of(problem, [match.degrees, np.array(wanted)], nodes)
+    return match.target
+
+
+def _row(match: Match, index: Index) -> Degrees:
+    row = np.zeros_like(match.degrees[:1])
+    for axis, degree in index:
+        row[0, axis] = degree
+    return row
+
+
+def _scaled(match: Match, target: Target, index: Index) -> float:
+    """A term's coefficient in the list's own scaling."""
+    return target.values[index] * float(factors(target.problem.axes, match.scale, _row(match, index))[0])
+
+
+def _lists_smaller(match: Match, target: Target, index: Index) -> bool:
+    """Whether some entry is smaller, as printed and in orthonormal units. No threshold has then dropped the term."""
+    sizes = abs(match.observed.values)
+    if not np.any(sizes / abs(match.factors) < abs(target.values[index])):
+        return False
+    return bool(sizes.min() < abs(_scaled(match, target, index)))
+
+
+def _missing(match: Match, target: Target) -> list[Index]:
+    """The terms that are not listed, and are not so small that the list's digits would show them as zero."""
+    observed, listed = match.observed, set(match.indices)
+    noise = observed.noise + observed.spread * target.norm
+    coarsest = float(np.max(observed.errors / abs(match.factors)))
+    finest = float(np.min(observed.errors))
+    missing = []
+    for index, value in target.values.items():
+        size = abs(value) - noise - target.errors.get(index, 0.0)
+        if index in listed or size <= 0:
+            continue
+        if not index:
+            shows = size > min(finest, DEGRADED * target.norm)
+        elif size > coarsest:
+            shows = True
+        else:
+            shows = _lists_smaller(match, target, index) and abs(_scaled(match, target, index)) > finest
+        if shows:
+            missing.append(index)
+    return sorted(missing, key=graded)
+
+
+def _with_value(match: Match, target: Target, index: Index) -> str:
+    name = term_name(target.problem, _row(match, index)[0].tolist())
+    return f"{name} = {_scaled(match, target, index):.10g}"
+
+
+def _lost(match: Match, target: Target, lost: list[Index], suspect: Suspect) -> tuple[Cause, ...]:
+    messages = []
+    if () in lost:
+        messages.append(f"The mean {target.values[()]:.10g} is missing: add it as the constant term.")
+    if others := [index for index in lost if index]:
+        # The terms that are left may be the same in several scalings.
+        scalings: dict[str, str] = {}
+        for reading in (match, *(m for m in suspect.readings if m.order == match.order and m.passes)):
+            named = ", ".join(_with_value(reading, target, index) for index in others[:_MOST_NAMED])
+            scalings.setdefault(named + (", ..." if len(others) > _MOST_NAMED else ""), reading.scaling)
+        values = "; or ".join(f"{named} if the scaling is {scaling}" for named, scaling in scalings.items())
+        if len(scalings) == 1:
+            (values,) = scalings
+        messages.append(f"{len(others)} term(s) among those listed are left out. Add {values}.")
+    return tuple(Cause("missing-row", message) for message in messages)
+
+
+def _truncation(match: Match, target: Target, missing: list[Index]) -> list[Check]:
+    part = math.hypot(*(target.values.get(index, 0) for index in match.indices if index))
+    kept, variance = part * part, target.std * target.std
+    if target.kind == "estimated":
+        variance = float(exact_moments(target.problem).variance)
+    if not missing and not (target.kind == "estimated" and variance - kept > 1e-9 * variance):
+        return []
+    message = (
+        f"This is no bug: the expansion stops short of the response. It has the variance {kept:.9g} of "
+        f"{variance:.9g}. Raise the order for the rest."
+    )
+    # A list without one of its highest terms may be either, and the user knows which.
+    order = int(match.degrees.sum(axis=1).max())
+    if missing and total_degree(missing[0]) <= order:
+        message += (
+            f" If all terms of order {order} were meant, {_with_value(match, target, missing[0])} is lost."
+        )
+    return [Check(name="completeness", status="pass", causes=(Cause("truncation", message),))]

@@ -1,0 +1,98 @@
+"""Someone's rule, with the uncertainty of each entry."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import gmpy2
+import numpy as np
+from flint import arb
+
+from uqverify.arithmetic.keys import Groups, point_keys
+from uqverify.checks.core.precision import Measured, Reals, measure, reals
+
+
+@dataclass(frozen=True, eq=False)
+class RuleData:
+    """Arithmetic on it needs the precision that `precision.working` sets."""
+
+    axes: tuple[Measured, ...]
+    weights: Measured
+
+    @classmethod
+    def of(cls, nodes: Sequence[Any], weights: Any) -> "RuleData":
+        """From a column of numbers for each axis, and one of weights."""
+        *axes, measured = measure([*nodes, weights])
+        return cls(tuple(axes), measured)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @property
+    def columns(self) -> tuple[Measured, ...]:
+        return (*self.axes, self.weights)
+
+    @property
+    def digits(self) -> int:
+        return max(column.digits for column in self.columns)
+
+    @property
+    def eps(self) -> Any:
+        return max(column.eps for column in self.columns)
+
+    @property
+    def mass(self) -> Any:
+        return self.weights.total(self.weights.values)
+
+    @property
+    def mass_error(self) -> Any:
+        return self.weights.total(self.weights.errors)
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The distinct nodes on each axis."""
+        return [int(np.count_nonzero(np.bincount(axis.index))) for axis in self.axes]
+
+    @property
+    def distinct(self) -> int:
+        """The number of different points."""
+        return len(Groups.of(point_keys([axis.index for axis in self.axes])).distinct)
+
+    def not_finite(self) -> list[int]:
+        bad = [
+            np.array([not gmpy2.is_finite(x) for x in c.values], dtype=bool)[c.index] for c in self.columns
+        ]
+        return [int(row) for row in np.flatnonzero(np.any(bad, axis=0))]
+
+    def normalised(self) -> "RuleData":
+        return replace(self, weights=self.weights.mapped(0, 1 / self.mass, self.mass_error / abs(self.mass)))
+
+    def with_column(self, place: int, column: Measured) -> "RuleData":
+        """The weights are the last column."""
+        *axes, weights = (column if i == place else old for i, old in enumerate(self.columns))
+        return RuleData(tuple(axes), weights)
+
+    def marginal(self, axis: int) -> "RuleData":
+        """The rule for one input, with the weights at each node added up."""
+        if len(self.axes) == 1:
+            return self
+        nodes = self.axes[axis]
+        used, place = np.unique(nodes.index, return_inverse=True)
+        order = np.argsort(place, kind="stable")
+        starts = np.searchsorted(place[order], np.arange(len(used)))
+        rows = self.weights.rows[order]
+        errors = self.weights.row_errors[order] + abs(rows) * 100 * self.eps
+        sums = (np.add.reduceat(part, starts) for part in (rows, errors))
+        weights = Measured(
+            next(sums), next(sums), np.arange(len(used)), self.weights.digits, self.weights.eps
+        )
+        return RuleData((replace(nodes, index=used),), weights)
+
+
+def from_balls(balls: Sequence[Any]) -> Reals:
+    def real(ball: arb) -> Any:
+        mantissa, exponent = ball.mid().man_exp()
+        return gmpy2.mpfr(int(mantissa)) * gmpy2.exp2(int(exponent))
+
+    return reals(real(arb(ball)) for ball in balls)

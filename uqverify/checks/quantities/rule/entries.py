@@ -1,0 +1,198 @@
+"""Compare a table with the certified Gauss rule, entry by entry.
+
+Residuals are not enough: in a 4-decimal table the outer node can move far unseen. But degree 2m - 1 has
+only one answer.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import gmpy2
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import eigvalsh_tridiagonal
+
+from uqverify.arithmetic.value import to_float
+from uqverify.checks.core.precision import Reals
+from uqverify.checks.core.tolerances import DEGRADED, NODE_ULPS, rounding_bound, weight_rounding_bound
+from uqverify.checks.core.verdict import Status
+from uqverify.checks.quantities.rule.basis import mean_and_std, recurrence
+from uqverify.checks.quantities.rule.data import RuleData, from_balls
+from uqverify.model.laws.base import Law
+from uqverify.model.laws.beta import Beta
+from uqverify.quadrature.gauss import gauss_enclosures
+
+_ROUGHLY = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Arrays have a row for each column of the table, the weights last, and a column for each of its rows.
+
+    An error past `sizes` times 1e-5 is more than lost digits, and digits are counted against `units`.
+    `places` says which node of each axis's rule a row was matched with. The expected weights are those of a
+    rule whose weights sum to `mass`.
+    """
+
+    observed: Reals
+    expected: Reals
+    allowances: Reals
+    sizes: Reals
+    units: Reals
+    places: NDArray[np.intp]
+    mass: Any = 1
+
+    def with_mass(self, mass: Any, data: RuleData) -> "Entries":
+        """The comparison with the same rule at another mass."""
+        factor, printed = mass / self.mass, data.weights.row_errors
+        expected, allowances, sizes, units = (
+            part.copy() for part in (self.expected, self.allowances, self.sizes, self.units)
+        )
+        expected[-1] *= factor
+        allowances[-1] = printed + (allowances[-1] - printed) * abs(factor)
+        sizes[-1] *= abs(factor)
+        units[-1] *= abs(factor)
+        return replace(self, expected=expected, allowances=allowances, sizes=sizes, units=units, mass=mass)
+
+    @cached_property
+    def errors(self) -> Reals:
+        return np.asarray(abs(self.observed - self.expected))
+
+    @cached_property
+    def off(self) -> NDArray[np.bool_]:
+        return np.asarray(self.errors > self.allowances, dtype=bool)
+
+    @property
+    def status(self) -> Status:
+        far = np.asarray(self.errors > self.sizes * DEGRADED, dtype=bool)
+        return "fail" if np.any(self.off & far) else "degraded" if self.off.any() else "pass"
+
+    @property
+    def worst(self) -> tuple[int, int]:
+        column, row = np.unravel_index(np.argmax(self.errors / self.allowances), self.errors.shape)
+        return int(column), int(row)
+
+    @property
+    def relative_error(self) -> Any:
+        return (self.errors / self.units).max()
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether the nodes have digits enough to tell this rule from its neighbours."""
+        for expected, allowances, sizes in zip(self.expected[:-1], self.allowances, self.sizes, strict=False):
+            nodes, first = np.unique(expected, return_index=True)
+            gaps = np.append(np.diff(nodes), sizes.max() if len(nodes) == 1 else nodes[-1] - nodes[-2])
+            if np.any(allowances[first] > gaps / 10):
+                return False
+        return True
+
+
+def gauss_table(law: Law, nodes: int) -> tuple[Reals, Reals]:
+    proved = gauss_enclosures(law, nodes, gmpy2.get_context().precision)
+    return from_balls(proved.nodes), from_balls(proved.weights)
+
+
+def rough_nodes(law: Law, nodes: int) -> NDArray[np.float64] | None:
+    """Standardised Gauss nodes, quickly; None where float64 cannot give them."""
+    (a, b), (mean, std) = recurrence(law, nodes), mean_and_std(law)
+    diagonal, beside = ((a - mean) / std).astype(float), (b[1:-1] / std).astype(float)
+    if not np.max(np.abs([*diagonal, *beside])) < 1e8:
+        return None
+    return diagonal if nodes == 1 else np.asarray(eigvalsh_tridiagonal(diagonal, beside), dtype=float)
+
+
+def near_rough_nodes(data: RuleData, law: Law, nodes: int) -> float:
+    """The share of the rows that are near a node of that Gauss rule."""
+    if (rough := rough_nodes(law, nodes)) is None:
+        return 1.0
+    (mean, std), (axis,) = mean_and_std(law), data.axes
+    x, errors = ((axis.rows - mean) / std).astype(float), (axis.row_errors / std).astype(float)
+    distances, spacing = np.abs(x[:, None] - rough).min(axis=1), np.min(np.diff(rough), initial=1.0)
+    return float(np.mean(distances <= 2 * errors + _ROUGHLY * spacing + DEGRADED * (1 + np.abs(x))))
+
+
+def compare_entries(
+    data: RuleData,
+    laws: Sequence[Law],
+    counts: Sequence[int],
+    free_mass: bool,
+    nearby: Sequence[Sequence[Law]] = (),
+) -> Entries:
+    """With the tensor rule of those counts. For fitted laws, the rules of `nearby` ones widen the allowances."""
+    return against(data, laws, counts, _places(data, laws, counts), free_mass, nearby)
+
+
+def against(
+    data: RuleData,
+    laws: Sequence[Law],
+    counts: Sequence[int],
+    places: NDArray[np.intp],
+    free_mass: bool,
+    nearby: Sequence[Sequence[Law]] = (),
+) -> Entries:
+    def table(some: Sequence[Law]) -> Reals:
+        rules = [
+            [part[at] for part in gauss_table(law, m)]
+            for law, m, at in zip(some, counts, places, strict=True)
+        ]
+        return np.array([*(nodes for nodes, _ in rules), math.prod(weights for _, weights in rules)])
+
+    observed, errors = (
+        np.array([getattr(column, part) for column in data.columns]) for part in ("rows", "row_errors")
+    )
+    expected, centres = table(laws), [mean_and_std(law) for law in laws]
+    doubt = sum((abs(table(others) - expected) for others in nearby), expected * 0)
+    units = np.array(
+        [*(np.maximum(abs(x), std) for x, (_, std) in zip(expected, centres, strict=False)), expected[-1]]
+    )
+    sizes = np.array(
+        [
+            *(np.maximum(abs(x - mean), std) for x, (mean, std) in zip(expected, centres, strict=False)),
+            expected[-1],
+        ]
+    )
+    slack = units * rounding_bound(counts, data.eps) + doubt
+    for row, law in zip(slack, laws, strict=False):
+        # A node that is mapped from [-1, 1] is no more accurate than the interval's ends.
+        row += (
+            NODE_ULPS * data.eps * max(abs(to_float(law.lower)), abs(to_float(law.upper)))
+            if isinstance(law, Beta)
+            else 0
+        )
+    slack[-1] += expected[-1] * weight_rounding_bound(
+        counts, max(abs(mean) / std for mean, std in centres), data.eps
+    )
+    mass = common_factor(observed[-1], errors[-1], expected[-1], slack[-1]) if free_mass else 1
+    expected[-1] *= mass
+    for array in (slack, units, sizes):
+        array[-1] *= abs(mass)
+    # Among fixed decimals, a small weight's digits are counted against the large ones.
+    units[-1] = np.maximum(
+        units[-1], np.minimum(errors[-1] * gmpy2.exp10(data.weights.digits - 1), units[-1].max())
+    )
+    return Entries(observed, expected, errors + slack, sizes, units, places, mass)
+
+
+def common_factor(observed: Reals, errors: Reals, expected: Reals, slack: Reals) -> Any:
+    """A factor on the weights that fits the most of them, and so all if any does."""
+    ratios, reach = observed / expected, (errors + abs(observed) * slack / expected) / expected
+    ends = sorted([*((low, -1) for low in ratios - reach), *((high, 1) for high in ratios + reach)])
+    depth = -np.cumsum([side for _, side in ends])
+    best = int(np.argmax(depth))
+    middle = (ends[best][0] + ends[best + 1][0]) / 2
+    return middle if depth[best] > len(ratios) / 2 and middle else observed.sum() / expected.sum() or 1
+
+
+def _places(data: RuleData, laws: Sequence[Law], counts: Sequence[int]) -> NDArray[np.intp]:
+    ranks = (np.argsort(np.argsort(axis.rows, kind="stable")) for axis in data.axes)
+    places = [rank // (len(data) // count) for rank, count in zip(ranks, counts, strict=True)]
+    if len(laws) == 1:
+        # Nodes that coincide after rounding are told apart by their weights.
+        weights, true = data.weights.rows * gmpy2.sign(data.mass or 1), gauss_table(laws[0], counts[0])[1]
+        for value in np.flatnonzero(np.bincount(data.axes[0].index) > 1):
+            rows = np.flatnonzero(data.axes[0].index == value)
+            places[0][rows[np.argsort(weights[rows])]] = places[0][rows][np.argsort(true[places[0][rows]])]
+    return np.array(places)
