@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from uqverify.checks.core import tolerances
+from uqverify.checks.core.comparison import grade
 from uqverify.checks.core.verdict import Cause, Check, Judged
 
 EPS = 2.0**-52
@@ -49,7 +50,7 @@ def test_each_cause_is_listed_once_and_in_order():
     ],
 )
 def test_grades_of_a_value_of_size_4(error, allowance, status):
-    assert tolerances.grade(error, allowance, 4) == status
+    assert grade(error, allowance, 4) == status
 
 
 def test_room_is_10_m_squared_eps_and_an_eps_an_axis():
@@ -62,8 +63,8 @@ def test_room_for_weights_grows_with_the_offset_up_to_a_ceiling():
 
 
 def test_eight_digits_or_fewer_may_come_from_single_precision():
-    assert tolerances.printed(8) == pytest.approx((2 ** (52 - 23), 5e-8), rel=1e-12, abs=0)
-    assert tolerances.printed(9) == pytest.approx((1, 5e-9), rel=1e-12, abs=0)
+    assert tolerances.kept_digits(8) == pytest.approx((2 ** (52 - 23), 5e-8), rel=1e-12, abs=0)
+    assert tolerances.kept_digits(9) == pytest.approx((1, 5e-9), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ import pytest
 
 import uqverify as uq
 from uqverify.checks.core.allowances import foreign
-from uqverify.checks.core.tolerances import EPS, Uncertain, grade
+from uqverify.checks.core.comparison import grade
+from uqverify.checks.core.tolerances import EPS, Uncertain
 from uqverify.checks.enclosure import enclosed_statistics
 from uqverify.checks.methods import base
 from uqverify.checks.methods.base import Sizes

@@ -9,12 +9,12 @@ from typing import Any
 
 from uqverify import limits
 from uqverify.arithmetic.threads import released
-from uqverify.checks.core.verdict import Cause
+from uqverify.checks.core.verdict import FAULTS, SEVERITY, Cause
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance import results
 from uqverify.conformance.baseline import Baseline, read_baseline
 from uqverify.conformance.battery import Case, fixed_requests, judged, key, rules_behind, selection
-from uqverify.conformance.findings import FAULTS, SEVERITY, Audit, Finding, NothingCheckedError
+from uqverify.conformance.findings import Audit, Finding, NothingCheckedError
 from uqverify.conformance.grouping import Group, causes_of, groups
 from uqverify.conformance.search import search, smallest_size
 from uqverify.conformance.subjects.channel import OUT_OF_TURN

@@ -5,10 +5,10 @@ import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from uqverify.checks.core.verdict import Status
+from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
 from uqverify.checks.protocol.replies import read_json
 from uqverify.conformance.battery import Case
-from uqverify.conformance.findings import FAULTS, SEVERITY, Audit, worst
+from uqverify.conformance.findings import Audit
 from uqverify.errors import InputError, about
 from uqverify.files.text import read_text
 

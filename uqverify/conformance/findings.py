@@ -1,23 +1,15 @@
 """What an audit returns."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.verdict import Cause, Check, Judged, Status
+from uqverify.checks.core.verdict import FAULTS, Cause, Check, Judged, Status
 from uqverify.errors import InputError
-
-SEVERITY: tuple[Status, ...] = ("unsupported", "skipped", "pass", "degraded", "error", "fail")
-FAULTS: tuple[Status, ...] = ("degraded", "error", "fail")
 
 
 class NothingCheckedError(InputError):
     """The subject offers nothing that was asked for, so a pass would mean nothing."""
-
-
-def worst(statuses: Iterable[Status]) -> Status:
-    return max(statuses, key=SEVERITY.index, default="unsupported")
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from uqverify.checks.core.verdict import Cause, Status
+from uqverify.checks.core.verdict import SEVERITY, Cause, Status, worst
 from uqverify.conformance.battery import Case, key, rules_behind
-from uqverify.conformance.findings import SEVERITY, worst
 from uqverify.errors import InputError
 
 UNEXPLAINED = Cause(

@@ -6,9 +6,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from uqverify.checks.core.verdict import FAULTS, worst
 from uqverify.conformance.baseline import Baseline, check_name
 from uqverify.conformance.battery import OVERFLOWS, Case
-from uqverify.conformance.findings import FAULTS, AuditCheck, Example, Failure, Finding, worst
+from uqverify.conformance.findings import AuditCheck, Example, Failure, Finding
 from uqverify.conformance.grouping import UNEXPLAINED, Group
 from uqverify.errors import InputError
 

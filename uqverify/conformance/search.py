@@ -10,10 +10,9 @@ from hypothesis import HealthCheck, Phase, Verbosity, find, settings
 from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample, Unsatisfiable
 
-from uqverify.checks.core.verdict import Status
+from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
 from uqverify.checks.protocol.requests import FAMILIES, Request, specs_of
 from uqverify.conformance.battery import Case, key
-from uqverify.conformance.findings import FAULTS, SEVERITY, worst
 from uqverify.conformance.tasks import TASKS
 
 Try = Callable[[Request], Case]

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from uqverify.arithmetic.value import Value
-from uqverify.conformance.findings import FAULTS, Figure, worst
+from uqverify.checks.core.verdict import FAULTS, worst
+from uqverify.conformance.findings import Figure
 from uqverify.report.audit import SHORT_TASKS, figure_text
 from uqverify.report.documents import Document
 from uqverify.report.layout import printable, shorten

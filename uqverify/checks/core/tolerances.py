@@ -1,4 +1,4 @@
-"""How far a correct result may be from the exact one. Every constant that decides a verdict is here.
+"""How far a correct result may be from the exact one. Every constant that decides a verdict or a cause is here.
 
 An allowance is a bound on rounding, carried from the nodes through the formula as it was typed to the
 statistic. Two constants are empirical: sound libraries' m-node rules stay within about 10 m^2 eps, and
@@ -11,34 +11,83 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.checks.core.verdict import Status
+
+# Verdicts
 
 EPS = float(np.finfo(float).eps)
 TINY = float(np.finfo(float).smallest_subnormal)
+HUGE = 1e300
+"""Past this, or below its inverse, a few more operations may leave the range of float64."""
 DEGRADED = 1e-5
+"""An error beyond its allowance is lost digits up to this share of the scale, and a wrong answer past it."""
 FALSE_ALARM = 1e-6
 """The most that the chance may be of failing a correct Monte Carlo code, in one check."""
+STANDARD_ERRORS = 3
+"""How far a published figure that was sampled may be from its true value."""
+CONVERSION = 8 * EPS
+"""The relative error of an expected value that was scaled or mapped in float64."""
+DECIMAL_ERROR = 1e-15
+"""The relative error of a labelled value, once its digits are read back."""
+CONVERGED = 1e-12
+"""A method whose relative errors are all within this has reached the truth."""
+
+# Causes
+
+MOST_FREEDOM = 9
+"""A repair that was free to choose more quantities than this is a mere suggestion."""
+GUESS_ROUNDING = 1e-12
+"""The relative error of our own float64 value for what a mistake would give."""
+CANCELLATION = 100
+"""Raw moments in float64 lose up to this many eps of their own size, and at least its inverse square."""
+CANCELS_ALL = 0.1
+"""Where cancellation may take this share of a variance, it can make it negative."""
+FAR_OFFSET = 30
+"""Powers of an input cancel enough to be blamed only if its mean is this many stds from zero."""
+STANDS_OUT = 5
+"""An entry is named as the wrong one only if it is off by this many times its allowance."""
+
+# Coefficients
+
+MOST_SPREAD = 5e-9
+"""A fit spreads the rounding of its data over all coefficients. That is believed up to this share of their norm."""
+SHOWS_FACTOR = 100
+"""A coefficient is evidence of a common factor only if it is this many times its allowance."""
+VARIANCE_LEFT = 1e-9
+"""An expansion that lacks more than this share of an estimated variance stops short of the response."""
+
+# Rules
+
 NODE_ULPS = 4
-"""Besides that room in each sum, a node of a rule that is not Gauss's may be off by this many eps."""
+"""Besides the rounding in each sum, a node of a rule that is not Gauss's may be off by this many eps."""
 BLIND = 0.1
 """A test polynomial has the mean 0 or 1. If its allowance is larger than this, passing it says nothing."""
 JUMP = 1_000
 """Errors that rise by this factor from one degree to the next have left their plateau at once."""
-CANCELLATION = 100
-"""Raw moments in float64 lose up to this many eps of their own size, and at least its inverse square."""
-STANDS_OUT = 5
-"""An entry is named as the wrong one only if it is off by this many times its allowance."""
 LONE_FACTOR = 50
 """Among entries that are right to the digits shown, one that is off by this many times its own rounding is a typo.
 In the rules of NumPy, SciPy and LAPACK with up to 64 nodes, a lone error reaches 21 times."""
 TINY_WEIGHT = 1e-8
 """A lost weight under this may have been dropped on purpose."""
+
+# How an audit describes a failure. None of these changes a verdict.
+
 GROSS = 1e-3
-"""An audit tells errors past this share from slighter ones. It changes no verdict."""
+"""Errors past this share of the scale are told from slighter ones."""
 NOISE = 1e-9
-"""Below this share an audit seeks no cause but lost digits, since some repair would fit by chance."""
-STANDARD_ERRORS = 3
-"""How far a published figure that was sampled may be from its true value."""
+"""Below this share no cause is sought but lost digits, since some repair would fit by chance."""
+BULK_WEIGHT = 1e-6
+"""Weights under this are a rule's tail."""
+ABSOLUTE_WEIGHTS = 10 * EPS
+"""Times the number of nodes: the absolute error of weights that come from eigenvectors."""
+VISIBLE = 1e-7
+"""A moment is shown as an example of a wrong rule if its relative error is past this."""
+
+# The cross-check
+
+CROSSCHECK_AGREEMENT = 1e-24
+"""Two discretisations of a law agree if their recurrences are this close."""
+CROSSCHECK_BISECTION = 1e-300
+"""The absolute tolerance for eigenvalues, so small that only their relative accuracy counts."""
 
 
 class Uncertain(NamedTuple):
@@ -70,14 +119,17 @@ def lone_error_bound(counts: Sequence[int], is_weight: bool, eps: Any) -> Any:
     return ((m * m if is_weight else m) + len(counts)) * eps
 
 
-def printed(digits: int) -> tuple[float, float]:
+def kept_digits(digits: int) -> tuple[float, float]:
     """For a code that keeps that many digits: how much coarser than float64 it may work, and its last place."""
-    return (1.0 if digits > 8 else float(np.finfo(np.float32).eps) / EPS), 5 * 10.0**-digits
+    last_place = 5 * 10.0**-digits
+    if digits > 8:
+        return 1.0, last_place
+    return float(np.finfo(np.float32).eps) / EPS, last_place
 
 
-def grade(error: float, allowance: float, scale: float) -> Status:
-    """`scale` is the size against which lost digits are counted. A nan fails."""
-    return "pass" if error <= allowance else "degraded" if error <= DEGRADED * scale else "fail"
+def is_cancellation(error: float, lost: float) -> bool:
+    """Whether an error has about the size `lost` that cancellation would give."""
+    return bool(lost / CANCELLATION**2 <= error <= CANCELLATION * lost < np.inf)
 
 
 def stands_out(ratios: Any) -> bool:
@@ -87,7 +139,7 @@ def stands_out(ratios: Any) -> bool:
 
 
 def uncertain_nodes(nodes: Floats, slack: float) -> Uncertain:
-    # A node near zero is no more accurate than its neighbours, whose distance stands in for the std.
+    """Nodes with the relative error `slack`. One near zero is no more accurate than its neighbours."""
     distinct = np.unique(nodes)
     spacing = np.min(np.diff(distinct)) if len(distinct) > 1 else 0.0
     return Uncertain(nodes, slack * np.maximum(np.abs(nodes), spacing) + TINY)

@@ -8,12 +8,21 @@ from uqverify.model.arguments import flag
 
 Status = Literal["pass", "degraded", "fail", "error", "unsupported", "skipped"]
 
+SEVERITY: tuple[Status, ...] = ("unsupported", "skipped", "pass", "degraded", "error", "fail")
+FAULTS: tuple[Status, ...] = ("degraded", "error", "fail")
+
 _FAILING = ("fail", "error")
 _LISTED = 10
 
 
+def worst(statuses: Iterable[Status]) -> Status:
+    return max(statuses, key=SEVERITY.index, default="unsupported")
+
+
 @dataclass(frozen=True)
 class Cause:
+    """Why a result is wrong: a `code` from docs/causes.md, and a `message` that says what to do."""
+
     code: str
     message: str
 

@@ -14,6 +14,7 @@ import sympy
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core import tolerances
 from uqverify.checks.core.allowances import statistics, surrogates
+from uqverify.checks.core.comparison import grade
 from uqverify.checks.core.tolerances import Uncertain
 from uqverify.checks.core.verdict import Cause, Check
 from uqverify.checks.reference import JUDGED, PolynomialReference, Reference
@@ -148,7 +149,7 @@ class MethodTest(ABC):
         if not math.isfinite(allowance + scale) or 0 < scale <= allowance or (underflows and not scale):
             return replace(check, reason=BEYOND_FLOAT64)
         observed = float(observe())
-        status = tolerances.grade(abs(observed - expected), allowance, scale)
+        status = grade(abs(observed - expected), allowance, scale)
         cause = Cause("unexplained", f"{self.method} departs from what a correct implementation gives.")
         if not math.isfinite(observed):
             cause = Cause("non-finite", f"{self.method} gives {observed} where float64 can hold the answer.")

@@ -9,10 +9,11 @@ from typing import NamedTuple
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.tolerances import GROSS, NOISE, grade, printed
-from uqverify.checks.core.verdict import Cause, Status
+from uqverify.checks.core.comparison import grade
+from uqverify.checks.core.tolerances import GROSS, NOISE, kept_digits
+from uqverify.checks.core.verdict import FAULTS, SEVERITY, Cause, Status
 from uqverify.checks.protocol.requests import Reply, Request, Spec
-from uqverify.conformance.findings import FAULTS, SEVERITY, Figure
+from uqverify.conformance.findings import Figure
 
 NOT_FINITE = "the reply holds a NaN or an infinity"
 _SHOWN = 3
@@ -77,7 +78,7 @@ class Number(NamedTuple):
         return math.isfinite(self.allowance + self.scale) and self.allowance < self.scale
 
     def widened(self, digits: int) -> "Number":
-        arithmetic, last_place = printed(digits)
+        arithmetic, last_place = kept_digits(digits)
         return self._replace(allowance=self.allowance * arithmetic + abs(self.expected) * last_place)
 
     @property

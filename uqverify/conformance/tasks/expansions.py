@@ -15,7 +15,7 @@ from uqverify import limits
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core.allowances import foreign, response, statistics, surrogates
-from uqverify.checks.core.tolerances import Uncertain, printed, rounding_bound
+from uqverify.checks.core.tolerances import Uncertain, kept_digits, rounding_bound
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.replies import MalformedError, number, numbers
@@ -105,7 +105,10 @@ class _Expansion(Task):
     def judge(self, request: Request, reply: Reply, digits: int) -> Outcome:
         problem, scales = problem_of(request), stated_scales(reply)
         degrees, values = _listed(reply, problem, request["order"])
-        (target, noise), (arithmetic, last_place) = self.target(request, problem, degrees), printed(digits)
+        (target, noise), (arithmetic, last_place) = (
+            self.target(request, problem, degrees),
+            kept_digits(digits),
+        )
         observed = Observed(values, abs(np.nan_to_num(values)) * last_place, 17, noise * arithmetic, 0)
         matches = sorted(
             (Match(observed, target, degrees, scale) for scale in scales), key=lambda m: m.badness

@@ -14,13 +14,12 @@ from hypothesis import strategies as st
 from uqverify.arithmetic.numbers import Lift
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core.allowances import foreign
-from uqverify.checks.core.verdict import Cause
+from uqverify.checks.core.verdict import FAULTS, Cause
 from uqverify.checks.grids import grid_words
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.replies import MalformedError, number
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, polynomial, problem_of
 from uqverify.checks.quantities.moments.causes import Suspect, diagnose
-from uqverify.conformance.findings import FAULTS
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.errors import InputError
 from uqverify.exact.evaluation import in_balls

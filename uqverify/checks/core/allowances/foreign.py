@@ -10,7 +10,7 @@ import numpy as np
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.core.allowances import response, statistics
 from uqverify.checks.core.precision import Measured, reals
-from uqverify.checks.core.tolerances import EPS, Uncertain, printed, rounding_bound
+from uqverify.checks.core.tolerances import EPS, Uncertain, kept_digits, rounding_bound
 from uqverify.errors import InputError
 from uqverify.model.problem import Problem
 from uqverify.quadrature.slices import Slices
@@ -68,7 +68,7 @@ def spread(digits: int) -> float:
 
 def claimed(column: Floats, digits: int) -> Measured:
     """Finite floats that should hold that many digits, whatever they show. They may underflow."""
-    (distinct, index), (arithmetic, last_place) = np.unique(column, return_inverse=True), printed(digits)
+    (distinct, index), (arithmetic, last_place) = np.unique(column, return_inverse=True), kept_digits(digits)
     values, floor = (
         reals(map(gmpy2.mpfr, distinct.tolist())),
         np.finfo(float if arithmetic == 1 else np.float32).tiny,

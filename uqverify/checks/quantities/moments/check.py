@@ -9,8 +9,9 @@ from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.arithmetic.value import Value
 from uqverify.checks.assessment import Truth
 from uqverify.checks.core.allowances import foreign
+from uqverify.checks.core.comparison import grade
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure
-from uqverify.checks.core.tolerances import EPS, Uncertain, grade
+from uqverify.checks.core.tolerances import EPS, Uncertain
 from uqverify.checks.core.verdict import Cause, Check, Judged
 from uqverify.checks.grids import UNKNOWN_DEGREE_NODES
 from uqverify.checks.quantities.moments.causes import Suspect, diagnose, is_refactored, nodes_needed

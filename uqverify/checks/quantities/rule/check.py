@@ -10,8 +10,9 @@ import numpy as np
 
 from uqverify import limits
 from uqverify.arithmetic.numerals import as_array
+from uqverify.checks.core.comparison import grade
 from uqverify.checks.core.precision import working
-from uqverify.checks.core.tolerances import grade, rounding_bound
+from uqverify.checks.core.tolerances import rounding_bound
 from uqverify.checks.core.verdict import Cause, Check, Judged, Status
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.causes import diagnose, gauss_table_fault

@@ -1,0 +1,92 @@
+"""How the cause of a wrong result is sought, for every quantity and every command.
+
+A *hypothesis* is a function that looks at the evidence (the data, and what it should have been) for one kind of
+mistake. It yields only what it has confirmed: the repaired data passes, or the mistake gives the very numbers
+that were seen. `diagnose` tries a list of them in order, and chooses among what they confirm.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from uqverify.checks.core.tolerances import MOST_FREEDOM
+from uqverify.checks.core.verdict import Cause
+from uqverify.errors import InputError
+
+Evidence = TypeVar("Evidence")
+Found = TypeVar("Found")
+
+
+class Explanation(NamedTuple):
+    """Causes that account for the evidence together.
+
+    Attributes
+    ----------
+    causes
+        The chief one first.
+    freedom
+        The number of quantities that the repair was free to choose. The fewer, the less likely a fit by chance.
+    decisive
+        Whether it is so sure that no further hypothesis need be tried.
+    """
+
+    causes: tuple[Cause, ...]
+    freedom: float = 0
+    decisive: bool = False
+
+
+Hypothesis = Callable[[Evidence], Iterable[Cause | Explanation]]
+"""A bare `Cause` stands for a decisive explanation."""
+
+Rivalry = Callable[[Explanation, Explanation], bool]
+"""Whether the first explanation fits as well as the second, which is the simplest."""
+
+
+def tried(evidence: Evidence, hypotheses: Iterable[Callable[[Evidence], Iterable[Found]]]) -> Iterator[Found]:
+    """What each hypothesis yields, in order and only as far as it is asked for.
+
+    One that meets a limit, or needs moments that a law lacks, ends there: the verdict stands without it.
+    """
+    for hypothesis in hypotheses:
+        with suppress(InputError):
+            yield from hypothesis(evidence)
+
+
+def choose(found: Iterable[Cause | Explanation], is_rival: Rivalry | None = None) -> tuple[Cause, ...]:
+    """The causes of the first decisive explanation, or else of the one with the least freedom.
+
+    If that had too much freedom to be believed, or has a rival, the cause is `unexplained` and its message
+    gives the candidates. With no explanation at all there is no cause.
+    """
+    candidates = []
+    # A wrong hypothesis may well overflow.
+    with np.errstate(all="ignore"):
+        for explanation in found:
+            if isinstance(explanation, Cause):
+                return (explanation,)
+            if explanation.decisive:
+                return explanation.causes
+            candidates.append(explanation)
+    if not candidates:
+        return ()
+    best, *others = sorted(candidates, key=lambda explanation: explanation.freedom)
+    repair = best.causes[0].message
+    if best.freedom > MOST_FREEDOM:
+        return unexplained(f"The data is too little to be sure of a cause. One repair: {repair}")
+    for other in others:
+        if is_rival and is_rival(other, best):
+            return unexplained(f"Two repairs fit equally. {repair} Or: {other.causes[0].message}")
+    return best.causes
+
+
+def diagnose(
+    evidence: Evidence, hypotheses: Iterable[Hypothesis[Evidence]], is_rival: Rivalry | None = None
+) -> tuple[Cause, ...]:
+    """Try the hypotheses on the evidence, and `choose` among what they confirm."""
+    return choose(tried(evidence, hypotheses), is_rival)
+
+
+def unexplained(message: str) -> tuple[Cause, ...]:
+    return (Cause("unexplained", message),)
