@@ -9,9 +9,9 @@ from scipy import special
 
 import uqverify as uq
 from uqverify.checks.core.precision import Measured, reals, working
-from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exam import examine, gauss_counts, gauss_degree
+from uqverify.checks.quantities.rule.exactness import find_exactness, gauss_counts, gauss_degree
 
 NORMAL, UNIFORM, EXPONENTIAL = uq.Normal(0, 1), uq.Uniform(-1, 1), uq.Exponential(scale=1)
 
@@ -90,8 +90,10 @@ def suspect(rule, laws, claim=None, free_mass=False):
     laws = tuple(laws if isinstance(laws, list) else [laws] * len(data.axes))
     claim = gauss_degree(laws, gauss_counts(data)) if gauss else claim
     with working(data.digits):
-        exam = examine(data, laws, claim, gauss=gauss, free_mass=free_mass)
-    return Suspect(data, laws, claim, gauss, free_mass, exam, [f"row {n + 1}" for n in range(len(data))])
+        exactness = find_exactness(data, laws, claim, gauss=gauss, free_mass=free_mass)
+    return RuleEvidence(
+        data, laws, claim, gauss, free_mass, exactness, [f"row {n + 1}" for n in range(len(data))]
+    )
 
 
 def findings(repair, *arguments, **options):

@@ -12,7 +12,7 @@ from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule.causes import entry, plain, symmetry, tail
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries
-from uqverify.checks.quantities.rule.exam import Exam
+from uqverify.checks.quantities.rule.exactness import Exactness
 
 # The nodes of two axes, and weights of which two are tiny.
 EXPECTED = np.array([[1.0, 2, 3, 6], [1, 2, 3, 6], [0.5, 0.5, 1e-12, 1e-12]])
@@ -36,8 +36,8 @@ def entries(*errors):
 
 def lost_digits(found, held=0, rows=4):
     data = RuleData((column(range(rows), 0),), column([1] * rows, 0))
-    exam = Exam(held, -1, held, 7, entries=found, counts=(2, 2))
-    faulty = SimpleNamespace(data=data, exam=exam, claim=3)
+    exactness = Exactness(held, -1, held, 7, entries=found, counts=(2, 2))
+    faulty = SimpleNamespace(data=data, exactness=exactness, claim=3)
     return " ".join(finding.causes[0].message for finding in plain.low_precision(faulty))
 
 
@@ -116,7 +116,7 @@ def sizes_tried(monkeypatch, law, size, claim=None):
     monkeypatch.setattr(
         tail, "gauss_table", lambda *_: pytest.fail("no rule is certified if its nodes are far")
     )
-    faulty = SimpleNamespace(data=range(size), laws=(law,), claim=claim, exam=Exam(1, 1, 1, 16))
+    faulty = SimpleNamespace(data=range(size), laws=(law,), claim=claim, exactness=Exactness(1, 1, 1, 16))
     assert list(tail.dropped_nodes(faulty)) == []
     return tried
 
@@ -133,7 +133,7 @@ def test_a_classical_rule_may_have_lost_two_thirds_of_its_nodes_and_another_a_fe
 def test_nodes_that_would_run_past_the_end_of_the_larger_rule_are_no_part_of_it(monkeypatch):
     monkeypatch.setenv("UQVERIFY_MAX_NODES", "3")
     data = table((hermite(3)[0][[2, 2]], [0.5, 0.5]))
-    faulty = SimpleNamespace(data=data, laws=(NORMAL,), claim=None, exam=Exam(0, 0, 0, 16))
+    faulty = SimpleNamespace(data=data, laws=(NORMAL,), claim=None, exactness=Exactness(0, 0, 0, 16))
     assert list(tail.dropped_nodes(faulty)) == []
 
 
@@ -144,7 +144,7 @@ def test_a_cut_is_sought_from_two_nodes_up_to_the_limit(monkeypatch):
         examined.append(len(data))
         raise uq.InputError("no moments")
 
-    monkeypatch.setattr(tail, "Summer", summer)
+    monkeypatch.setattr(tail, "ResidualSums", summer)
     monkeypatch.setattr(np.polynomial.legendre, "leggauss", lambda _: (None, None))
     for size in (1, 2, tail._CUT_NODES, tail._CUT_NODES + 1):
         assert list(tail.cut_law(SimpleNamespace(data=range(size), laws=(NORMAL,)))) == []

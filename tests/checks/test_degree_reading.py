@@ -5,8 +5,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from uqverify.checks.quantities.rule import exam
-from uqverify.checks.quantities.rule.exam import GRADUAL, TOO_FEW_DIGITS, UNEXPLORED, Exam, Step
+from uqverify.checks.quantities.rule import exactness
+from uqverify.checks.quantities.rule.exactness import (
+    GRADUAL,
+    TOO_FEW_DIGITS,
+    UNEXPLORED,
+    DegreeError,
+    Exactness,
+)
 
 INF, UNIT = math.inf, 2.0**-50
 WRONG = 1 / UNIT
@@ -20,17 +26,23 @@ def read(monkeypatch):
         # A pair is a ratio and an error, for a degree whose allowance is wider than the others'.
         pairs = [ratio if isinstance(ratio, tuple) else (ratio, ratio) for ratio in ratios]
         steps = [
-            Step((k,), 0.0, 0, ratio, error * unit, error * unit, 0.11 if k >= blind else 0.1)
+            DegreeError((k,), 0.0, 0, ratio, error * unit, error * unit, 0.11 if k >= blind else 0.1)
             for k, (ratio, error) in enumerate(pairs)
         ]
-        monkeypatch.setattr(exam, "_steps", lambda *_: (steps, ended))
-        return exam._by_residuals(SimpleNamespace(digits=digits), [], claim, (), None)
+        monkeypatch.setattr(exactness, "_steps", lambda *_: (steps, ended))
+        return exactness._by_residuals(SimpleNamespace(digits=digits), [], claim, (), None)
 
     return run
 
 
 def summary(found):
-    return found.degree, found.sound, found.held, found.failure and found.failure.degrees[0], found.doubt
+    return (
+        found.degree,
+        found.degree_within_rounding,
+        found.degree_within_lost_digits,
+        found.failure and found.failure.degrees[0],
+        found.doubt,
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +59,7 @@ def summary(found):
     ],
 )
 def test_a_claim_passes_while_sound_and_fails_once_not_held(degree, sound, held, claim, status):
-    assert Exam(degree, sound, held, 16).status(claim) == status
+    assert Exactness(degree, sound, held, 16).status(claim) == status
 
 
 @pytest.mark.parametrize("first", range(5))

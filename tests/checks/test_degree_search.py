@@ -9,9 +9,14 @@ import pytest
 
 import uqverify as uq
 from uqverify.checks.core.precision import working
-from uqverify.checks.quantities.rule import exam
+from uqverify.checks.quantities.rule import exactness
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exam import TOO_FEW_DIGITS, Step, examine, gauss_counts
+from uqverify.checks.quantities.rule.exactness import (
+    TOO_FEW_DIGITS,
+    DegreeError,
+    find_exactness,
+    gauss_counts,
+)
 from uqverify.checks.quantities.rule.residuals import Residuals
 from uqverify.errors import LimitError, MissingMomentsError
 
@@ -37,14 +42,14 @@ def search(monkeypatch):
                 raise MissingMomentsError("no more")
             tried.append(degree)
             assert len(tried) < 20
-            good = Step((), 0.0, 0, 1.0, 0.0, 1.0, 0.1)
+            good = DegreeError((), 0.0, 0, 1.0, 0.0, 1.0, 0.1)
             return [good if k <= exact else good._replace(**past) for k in range(degree + 1)]
 
         monkeypatch.setenv("UQVERIFY_MAX_WORK", "100")
         monkeypatch.setenv("UQVERIFY_MAX_NODES", "10")
-        monkeypatch.setattr(exam, "Summer", lambda *_: SimpleNamespace(cost=cost))
-        monkeypatch.setattr(exam, "_measure", measure)
-        steps, ended = exam._steps(range(rows), laws, claim, (), highest)
+        monkeypatch.setattr(exactness, "ResidualSums", lambda *_: SimpleNamespace(cost=cost))
+        monkeypatch.setattr(exactness, "_measure", measure)
+        steps, ended = exactness._steps(range(rows), laws, claim, (), highest)
         assert len(steps) == tried[-1] + 1
         return (tried, "all") if ended else tried
 
@@ -130,10 +135,10 @@ def test_each_degree_reports_its_worst_polynomial_for_its_allowance():
         residuals=lambda laws, _: Residuals(degrees, means + errors - laws * moved, means, allowances, sizes)
     )
     # The nearby law doubles the allowance of the second. Of two that tie, the last is reported.
-    assert exam._measure(summer, 0, 2, [1]) == [
-        Step((0, 0), 1.5, 1, 1, 0.5, 0, 0.5),
-        Step((1, 0), -1.5, 0, 1.5, 4, 1.5, 8),
-        Step((0, 2), 4, 1, 1.5, 3, 0.5, 2),
+    assert exactness._measure(summer, 0, 2, [1]) == [
+        DegreeError((0, 0), 1.5, 1, 1, 0.5, 0, 0.5),
+        DegreeError((1, 0), -1.5, 0, 1.5, 4, 1.5, 8),
+        DegreeError((0, 2), 4, 1, 1.5, 3, 0.5, 2),
     ]
 
 
@@ -158,59 +163,73 @@ def test_a_tensor_grid_is_recognised_despite_a_typo(first, second, counts):
 def test_a_gauss_rule_first_fails_on_the_square_of_its_shortest_axis():
     x, w = HERMITE
     data = RuleData.of([np.repeat(x, 2), [-1, 1] * 3], np.repeat(w, 2) / 2)
-    found = examine(data, [NORMAL] * 2, gauss=True)
-    assert (found.degree, found.sound, found.held, found.counts) == (3, 3, 3, (3, 2))
-    assert found.failure == Step((0, 4), 0, 1, INF, 1, 1, 0)
-    assert examine(data, [NORMAL] * 2, 3).entries is None
+    found = find_exactness(data, [NORMAL] * 2, gauss=True)
+    assert (found.degree, found.degree_within_rounding, found.degree_within_lost_digits, found.counts) == (
+        3,
+        3,
+        3,
+        (3, 2),
+    )
+    assert found.failure == DegreeError((0, 4), 0, 1, INF, 1, 1, 0)
+    assert find_exactness(data, [NORMAL] * 2, 3).entries is None
 
 
 def test_an_axis_that_has_all_its_atoms_never_fails():
     data = RuleData.of([[0, 0, 1, 1], [-1, 1, -1, 1]], [0.25] * 4)
-    assert examine(data, [COIN, NORMAL], gauss=True).failure.degrees == (0, 4)
+    assert find_exactness(data, [COIN, NORMAL], gauss=True).failure.degrees == (0, 4)
 
 
 def test_a_gauss_rule_with_lost_digits_is_sound_to_no_degree():
     x, w = HERMITE
-    found = examine(RuleData.of([np.multiply(x, 1 + 1e-9)], w), [NORMAL])
-    assert (found.degree, found.sound, found.held, found.digits) == (5, -1, 5, 9)
+    found = find_exactness(RuleData.of([np.multiply(x, 1 + 1e-9)], w), [NORMAL])
+    assert (found.degree, found.degree_within_rounding, found.degree_within_lost_digits, found.digits) == (
+        5,
+        -1,
+        5,
+        9,
+    )
 
 
 def test_a_claim_of_the_gauss_degree_is_compared_however_far_off():
     data = RuleData.of([[-1, 0.5, 1]], HERMITE[1])
-    assert [examine(data, [NORMAL], claim).entries is not None for claim in (None, 4, 5)] == [
+    assert [find_exactness(data, [NORMAL], claim).entries is not None for claim in (None, 4, 5)] == [
         False,
         False,
         True,
     ]
-    assert examine(data, [NORMAL], nearby=[[NORMAL]]).entries is not None
-    assert examine(data, [NORMAL], 5, highest=5).entries is None
+    assert find_exactness(data, [NORMAL], nearby=[[NORMAL]]).entries is not None
+    assert find_exactness(data, [NORMAL], 5, highest=5).entries is None
 
 
 def test_a_table_with_half_its_nodes_in_place_is_compared(monkeypatch):
     monkeypatch.setenv("UQVERIFY_MAX_NODES", "2")
-    assert examine(RuleData.of([[-1, 3]], [0.5, 0.5]), [NORMAL]).entries.status == "fail"
-    assert examine(RuleData.of(HERMITE[:1], HERMITE[1]), [NORMAL]).entries is None
+    assert find_exactness(RuleData.of([[-1, 3]], [0.5, 0.5]), [NORMAL]).entries.status == "fail"
+    assert find_exactness(RuleData.of(HERMITE[:1], HERMITE[1]), [NORMAL]).entries is None
 
 
 def test_missing_moments_refuse_a_gauss_claim_only():
     law, data = uq.Moments([0, 1, 0, 3]), RuleData.of(HERMITE[:1], HERMITE[1])
-    assert examine(data, [law]).degree == 4
+    assert find_exactness(data, [law]).degree == 4
     with pytest.raises(MissingMomentsError):
-        examine(data, [law], gauss=True)
+        find_exactness(data, [law], gauss=True)
 
 
 @pytest.mark.parametrize(("law", "most"), [(NORMAL, 2), (COIN, 2)])
 def test_what_is_not_the_gauss_rule_cannot_have_its_degree(law, most, monkeypatch):
-    monkeypatch.setattr(exam, "_by_residuals", lambda *_: exam.Exam(INF, INF, INF, 16))
-    found = examine(RuleData.of([[-1, 3]], [0.5, 0.5]), [law], gauss=True)
-    assert (found.degree, found.sound, found.held) == (most,) * 3
+    monkeypatch.setattr(exactness, "_by_residuals", lambda *_: exactness.Exactness(INF, INF, INF, 16))
+    found = find_exactness(RuleData.of([[-1, 3]], [0.5, 0.5]), [law], gauss=True)
+    assert (found.degree, found.degree_within_rounding, found.degree_within_lost_digits) == (most,) * 3
 
 
 @pytest.mark.parametrize(("told", "degree"), [(-1, 0), (2, 2), (3, 3), (9, 3)])
 def test_unresolved_nodes_have_only_the_degree_that_residuals_show(told, degree, monkeypatch):
-    monkeypatch.setattr(exam, "_by_residuals", lambda *_: exam.Exam(told, told, told, 16))
-    found = examine(RuleData.of([["1000", "1002"]], ["0.5", "0.5"]), [uq.Normal(1001, 1)], gauss=True)
-    assert (found.degree, found.sound, found.doubt) == (degree, 3, TOO_FEW_DIGITS if told < 3 else None)
+    monkeypatch.setattr(exactness, "_by_residuals", lambda *_: exactness.Exactness(told, told, told, 16))
+    found = find_exactness(RuleData.of([["1000", "1002"]], ["0.5", "0.5"]), [uq.Normal(1001, 1)], gauss=True)
+    assert (found.degree, found.degree_within_rounding, found.doubt) == (
+        degree,
+        3,
+        TOO_FEW_DIGITS if told < 3 else None,
+    )
 
 
 @pytest.mark.parametrize(
@@ -218,31 +237,38 @@ def test_unresolved_nodes_have_only_the_degree_that_residuals_show(told, degree,
     [(30, 3, True), (31, 0, True), (31, 1, False), (31, 5, False), (31, 6, True)],
 )
 def test_a_long_table_of_plainly_low_degree_is_not_compared(rows, held, compared, monkeypatch):
-    monkeypatch.setattr(exam, "_by_residuals", lambda *args: exam.Exam(0, 0, min(held, args[-1]), 16))
-    monkeypatch.setattr(exam, "near_rough_nodes", lambda *_: 1)
-    assert exam._may_be_gauss(range(rows), uq.Triangular(0, 1, 3), False, ()) is compared
-    assert exam._may_be_gauss(range(rows), NORMAL, False, ())
+    monkeypatch.setattr(
+        exactness, "_by_residuals", lambda *args: exactness.Exactness(0, 0, min(held, args[-1]), 16)
+    )
+    monkeypatch.setattr(exactness, "near_rough_nodes", lambda *_: 1)
+    assert exactness._may_be_gauss(range(rows), uq.Triangular(0, 1, 3), False, ()) is compared
+    assert exactness._may_be_gauss(range(rows), NORMAL, False, ())
 
 
 def test_a_grid_on_all_the_atoms_with_wrong_weights_stops_below_its_longest_axis(monkeypatch):
-    monkeypatch.setattr(exam, "_by_residuals", lambda *_: exam.Exam(INF, INF, INF, 16))
+    monkeypatch.setattr(exactness, "_by_residuals", lambda *_: exactness.Exactness(INF, INF, INF, 16))
     data = RuleData.of([[0, 0, 0, 1, 1, 1], [0, 1, 2] * 2], [1 / 6] * 6)
-    assert examine(data, [COIN, uq.Binomial(2, "1/2")], gauss=True).degree == 4
-    assert examine(data, [NORMAL, COIN], gauss=True).entries is None
+    assert find_exactness(data, [COIN, uq.Binomial(2, "1/2")], gauss=True).degree == 4
+    assert find_exactness(data, [NORMAL, COIN], gauss=True).entries is None
 
 
 def test_the_mass_counts_unless_it_is_free():
     data = RuleData.of([["-1", "1"]], ["1", "1"])
-    assert (examine(data, [NORMAL], free_mass=True).degree, examine(data, [NORMAL]).degree) == (3, -1)
+    assert (find_exactness(data, [NORMAL], free_mass=True).degree, find_exactness(data, [NORMAL]).degree) == (
+        3,
+        -1,
+    )
 
 
 @pytest.mark.parametrize(("free_mass", "weight"), [(True, "2"), (False, "0.5")])
 def test_unresolved_nodes_are_examined_with_a_mass_of_one(free_mass, weight, monkeypatch):
     masses = []
     monkeypatch.setattr(
-        exam, "_by_residuals", lambda data, *_: masses.append(data.mass) or exam.Exam(0, 0, 0, 4)
+        exactness,
+        "_by_residuals",
+        lambda data, *_: masses.append(data.mass) or exactness.Exactness(0, 0, 0, 4),
     )
-    examine(
+    find_exactness(
         RuleData.of([["1000", "1002"]], [weight] * 2), [uq.Normal(1001, 1)], gauss=True, free_mass=free_mass
     )
     assert masses == [1]

@@ -9,7 +9,7 @@ import pytest
 import uqverify as uq
 from uqverify.checks.core.precision import measure, working
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 
 
 def errors(text, **options):
@@ -68,6 +68,6 @@ def test_a_polynomial_that_falls_through_a_node_may_move_most_on_either_side(nod
         nodes, weights = (
             replace(c, errors=c.errors * 0 + e) for c, e in zip(data.columns, (0.1, 0), strict=True)
         )
-        found = Summer(RuleData((nodes,), weights), laws).residuals(laws, 3)
+        found = ResidualSums(RuleData((nodes,), weights), laws).residuals(laws, 3)
     # The cubic is steeper towards 0.
     assert float(found.allowances[3]) == pytest.approx(cubic(0.2) - cubic(0.3))

@@ -23,7 +23,7 @@ from tests.checks.suspects import (
 )
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import identify
-from uqverify.checks.quantities.rule.identify import GLANCE, candidates, has_textbook_mass
+from uqverify.checks.quantities.rule.identify import SCREENING_DEGREE, candidates, has_textbook_mass
 
 
 @pytest.fixture(autouse=True)
@@ -72,7 +72,7 @@ def best(rule, **options):
     [
         (legendre(5), {}, ("Uniform(-1, 1)", 9, 9)),
         (laguerre(7), {}, ("Exponential(scale=1)", 13, 13)),
-        (laguerre(7), {"glance": True}, ("Exponential(scale=1)", GLANCE, GLANCE)),
+        (laguerre(7), {"glance": True}, ("Exponential(scale=1)", SCREENING_DEGREE, SCREENING_DEGREE)),
         (moved(legendre(6), mass=2), {}, ("Uniform(-1, 1)", 11, 11)),
         (moved(legendre(5), mass=-7), {}, ("Uniform(-1, 1)", 9, 6)),
         (moved(legendre(5), mass=7), {"whole": False}, ("Uniform(-1, 1)", 9, 9)),

@@ -12,9 +12,9 @@ from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import identify
 from uqverify.checks.quantities.rule.causes import parameters, symmetry
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exam import Exam
+from uqverify.checks.quantities.rule.exactness import Exactness
 from uqverify.checks.quantities.rule.fitting import Fit
-from uqverify.checks.quantities.rule.identify import GLANCE, Candidate, candidates
+from uqverify.checks.quantities.rule.identify import SCREENING_DEGREE, Candidate, candidates
 
 WIDE, POISSON = uq.Normal(0, 2), uq.Poisson(2)
 CANCELLING = table(([[0, 0], [1, 1]], [Fraction(1, 3), Fraction(-1, 3)]))
@@ -31,11 +31,11 @@ def rows(count, axes=1, mass=1):
 
 
 def exact(degree, **more):
-    return Exam(degree, degree, degree, 16, **more)
+    return Exactness(degree, degree, degree, 16, **more)
 
 
 def degraded(degree):
-    return Exam(degree, -1, degree, 9)
+    return Exactness(degree, -1, degree, 9)
 
 
 def never(*_, **__):
@@ -45,11 +45,11 @@ def never(*_, **__):
 def tried(monkeypatch, own, wider, highest=None):
     """The degree of a law on 5 nodes, and whether it keeps the room of its neighbours. None if never asked."""
 
-    def examine(data, laws, free_mass, highest, nearby=()):
+    def find_exactness(data, laws, free_mass, highest, nearby=()):
         assert free_mass
         return (wider or never()) if nearby else own
 
-    monkeypatch.setattr(identify, "examine", examine)
+    monkeypatch.setattr(identify, "find_exactness", find_exactness)
     found = identify._tried(range(5), Fit(NORMAL, 0, 0, lambda: [WIDE]), 0, highest)
     return found.degree, bool(found.nearby)
 
@@ -61,7 +61,7 @@ def test_neighbours_are_kept_if_they_raise_the_degree_or_make_it_pass(monkeypatc
 
 def test_neighbours_that_change_nothing_are_dropped_but_for_a_glance(monkeypatch):
     assert tried(monkeypatch, degraded(7), degraded(7)) == (7, False)
-    assert tried(monkeypatch, degraded(7), degraded(7), GLANCE) == (7, True)
+    assert tried(monkeypatch, degraded(7), degraded(7), SCREENING_DEGREE) == (7, True)
 
 
 def test_no_law_scores_more_than_gauss_s_degree(monkeypatch):
@@ -86,7 +86,10 @@ def glanced(monkeypatch, degrees, fitted):
 
 
 def test_nothing_is_fitted_once_a_standard_law_passes_the_glance(monkeypatch):
-    assert glanced(monkeypatch, {UNIFORM: GLANCE}, [Fit(WIDE, 1, 2, list)]) == [(NORMAL, 0), (UNIFORM, 0)]
+    assert glanced(monkeypatch, {UNIFORM: SCREENING_DEGREE}, [Fit(WIDE, 1, 2, list)]) == [
+        (NORMAL, 0),
+        (UNIFORM, 0),
+    ]
 
 
 def test_each_law_is_tried_once_and_a_rare_family_costs_one_more(monkeypatch):
@@ -103,7 +106,7 @@ def finalists(monkeypatch, *degrees):
         return Candidate(fit.law, (), degrees[penalty], penalty)
 
     monkeypatch.setattr(
-        identify, "_glanced", lambda *_: [Candidate(x, (), GLANCE, n) for n, x in enumerate(laws)]
+        identify, "_glanced", lambda *_: [Candidate(x, (), SCREENING_DEGREE, n) for n, x in enumerate(laws)]
     )
     monkeypatch.setattr(identify, "_tried", in_full)
     monkeypatch.setattr(identify, "_with_a_typo", lambda *_: [])
@@ -118,18 +121,20 @@ def test_dearer_laws_are_examined_only_until_one_has_gauss_s_degree(monkeypatch)
 def test_weights_that_cancel_exactly_are_never_repaired(monkeypatch):
     monkeypatch.setattr(RuleData, "marginal", never)
     suspect = SimpleNamespace(data=CANCELLING, laws=(NORMAL, UNIFORM), repaired=never)
-    for repair in (parameters.known_slip, parameters.fitted_law, symmetry.permuted):
+    for repair in (parameters.misread_parameters, parameters.fitted_law, symmetry.permuted):
         assert list(repair(suspect)) == []
 
 
-def merit(monkeypatch, exam, cost=0, moments=0):
-    monkeypatch.setattr(parameters, "examine", lambda *_, free_mass, **__: exam if free_mass else exact(-1))
+def merit(monkeypatch, exactness, cost=0, moments=0):
+    monkeypatch.setattr(
+        parameters, "find_exactness", lambda *_, free_mass, **__: exactness if free_mass else exact(-1)
+    )
     return parameters._merit(None, Fit(NORMAL, cost, moments, list))
 
 
 def test_a_fit_is_worth_its_sound_degree_less_half_a_degree_for_each_moment(monkeypatch):
     assert merit(monkeypatch, exact(5), moments=2) == merit(monkeypatch, exact(4))
-    assert merit(monkeypatch, Exam(9, 4, 9, 9)) == merit(monkeypatch, exact(4))
+    assert merit(monkeypatch, Exactness(9, 4, 9, 9)) == merit(monkeypatch, exact(4))
 
 
 def test_of_two_fits_that_are_as_exact_the_rounder_is_better(monkeypatch):
@@ -182,13 +187,13 @@ def order_found(monkeypatch, laws, degree_of, right):
     """Column j has the one node j. Only the order `right` repairs the rule."""
     data = RuleData(tuple(column([j], 0) for j in range(len(laws))), column([2], 0))
 
-    def examine(marginal, law, free_mass, highest):
+    def find_exactness(marginal, law, free_mass, highest):
         return exact(degree_of(*law, int(marginal.axes[0].rows[0])) if free_mass else -1)
 
     def repaired(changed):
         return [axis.rows[0] for axis in changed.axes] == right
 
-    monkeypatch.setattr(symmetry, "examine", examine)
+    monkeypatch.setattr(symmetry, "find_exactness", find_exactness)
     suspect = SimpleNamespace(data=data, laws=laws, repaired=repaired, may_rescale=False)
     return " ".join(finding.causes[0].message for finding in symmetry.permuted(suspect))
 

@@ -11,11 +11,11 @@ import uqverify as uq
 from tests.checks.suspects import NORMAL, rounded, said, suspect, table
 from uqverify.checks.core.precision import working
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.quantities.rule import causes, check, exam
+from uqverify.checks.quantities.rule import causes, check, exactness
 from uqverify.checks.quantities.rule.causes import suspect as trials
 from uqverify.checks.quantities.rule.causes import tail
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
-from uqverify.checks.quantities.rule.exam import Exam, Step
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
+from uqverify.checks.quantities.rule.exactness import DegreeError, Exactness
 
 NOT_FINITE = table(([7, 8, 9], [0.5, math.inf, 0.5]))
 LOPSIDED = suspect(([-1, 1], [0.6, 0.4]), NORMAL, "gauss")
@@ -31,14 +31,16 @@ def test_one_precise_axis_is_enough_to_choose_between_repairs(monkeypatch):
     found = [Finding((Cause("mirrored", ""),), 0), Finding((Cause("single-entry", ""),), 1)]
     monkeypatch.setattr(causes, "REPAIRS", [lambda _: found])
     entries = SimpleNamespace(allowances=np.array([[1e-3], [1e-12], [1e-3]]), sizes=1)
-    (cause,) = causes.diagnose(SimpleNamespace(data=range(4), exam=SimpleNamespace(entries=entries)))
+    (cause,) = causes.diagnose(SimpleNamespace(data=range(4), exactness=SimpleNamespace(entries=entries)))
     assert cause.code == "mirrored"
 
 
 def believed(monkeypatch, degree, claim=None):
     """A repair of a rule of 30 nodes, in which no error is seen."""
-    monkeypatch.setattr(trials, "examine", lambda *_, **__: Exam(degree, math.inf, math.inf, 16))
-    return bool(Suspect(range(30), (NORMAL,), claim, False, False, Exam(0, 0, 0, 16), ()).repaired())
+    monkeypatch.setattr(trials, "find_exactness", lambda *_, **__: Exactness(degree, math.inf, math.inf, 16))
+    return bool(
+        RuleEvidence(range(30), (NORMAL,), claim, False, False, Exactness(0, 0, 0, 16), ()).repaired()
+    )
 
 
 def test_a_repair_is_believed_from_degree_two_on(monkeypatch):
@@ -51,9 +53,10 @@ def test_no_repair_meets_a_claim_that_needs_more_points(monkeypatch):
 
 def test_a_gross_error_ends_the_degree_as_soon_as_it_is_past_its_allowance():
     steps = [
-        Step((k,), 0, 0, ratio, error, error, 0) for k, (ratio, error) in enumerate([(0, 0), (1.5, 0.1)])
+        DegreeError((k,), 0, 0, ratio, error, error, 0)
+        for k, (ratio, error) in enumerate([(0, 0), (1.5, 0.1)])
     ]
-    assert exam._plateau(steps, 1) == 0
+    assert exactness._plateau(steps, 1) == 0
 
 
 def test_nothing_is_said_for_a_rule_with_an_infinite_weight():

@@ -159,9 +159,9 @@ X5, W5 = hermite(5)
 TEXTBOOK_SUM = scale.weight_scale, moved(SIMPSON, mass=2), UNIFORM
 ODD_SUM = scale.weight_scale, moved(SIMPSON, mass=7), UNIFORM
 MIRROR = symmetry.mirrored, jacobi(2, 5, 2), uq.Beta(2, 5)
-NAMED_SLIP = parameters.known_slip, moved(hermite(2), stretch=0.5**0.5), NORMAL, 3
-SLIP_AND_SUM = parameters.known_slip, moved(hermite(2), stretch=0.5**0.5, mass=7), NORMAL, 3
-STANDARD_FORM = parameters.known_slip, legendre(2), uq.Uniform(2, 6)
+NAMED_SLIP = parameters.misread_parameters, moved(hermite(2), stretch=0.5**0.5), NORMAL, 3
+SLIP_AND_SUM = parameters.misread_parameters, moved(hermite(2), stretch=0.5**0.5, mass=7), NORMAL, 3
+STANDARD_FORM = parameters.misread_parameters, legendre(2), uq.Uniform(2, 6)
 ZEROED = tail.dropped_nodes, (X5, W5 * [0, 1, 1, 1, 0]), NORMAL, "gauss"
 DROPPED = tail.dropped_nodes, (X5[1:], W5[1:]), NORMAL
 TYPO = entry.single_entry, typo(hermite(3), 0, 0, 0.1), NORMAL, "gauss"

@@ -13,7 +13,7 @@ from uqverify.checks.core.precision import Measured, reals, working
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.identify import candidates, has_textbook_mass
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.checks.reference import Reference
 
 EPS, NORMAL = 2.0**-20, uq.Normal(0, 1)
@@ -27,7 +27,7 @@ def _precision():
 
 def test_each_node_may_be_at_the_worse_end_of_its_interval():
     x, w = np.array([-3, 1, 4.0]), np.array([0.5, 0.75, -0.25])
-    found = Summer(RuleData((column(x, 1e-5),), column(w, 2e-5)), [uq.Normal(0, 2)]).residuals(
+    found = ResidualSums(RuleData((column(x, 1e-5),), column(w, 2e-5)), [uq.Normal(0, 2)]).residuals(
         [uq.Normal(0, 2)], 3
     )
 
@@ -131,7 +131,7 @@ def test_the_moments_that_bound_a_sample_are_balls_around_the_truth():
 )
 def test_float64_sums_only_what_it_can_carry(laws, rows, digits, wide):
     nodes = replace(column(np.arange(rows) / rows, 0), digits=digits)
-    summer = Summer(RuleData((nodes,) * len(laws), nodes), laws)
+    summer = ResidualSums(RuleData((nodes,) * len(laws), nodes), laws)
     found = summer.residuals(laws, 1)
     assert (found.values.dtype, found.allowances.dtype) == (object if wide else float,) * 2
     assert summer.cost(3) == summer.sums.entries(3) * (60 if wide else 1)
@@ -141,7 +141,7 @@ def test_long_entries_keep_their_digits_in_the_polynomials():
     x = Measured(
         reals(1 + mpfr(2) ** -80 * k for k in range(40)), reals([mpfr(0)] * 40), np.arange(40), 30, EPS
     )
-    found = Summer(RuleData((x,), column([1, -1] * 20, 0)), [uq.Uniform(0, 2)]).residuals(
+    found = ResidualSums(RuleData((x,), column([1, -1] * 20, 0)), [uq.Uniform(0, 2)]).residuals(
         [uq.Uniform(0, 2)], 1
     )
     assert float(found.values[1]) == pytest.approx(-20 * 2.0**-80 * 3**0.5, rel=1e-6, abs=0)
@@ -149,5 +149,5 @@ def test_long_entries_keep_their_digits_in_the_polynomials():
 
 def test_scattered_points_get_the_room_of_100_nodes_at_most():
     nodes = column(range(150), 0)
-    rooms = [Summer(RuleData((nodes,) * axes, nodes), [NORMAL] * axes).room for axes in (1, 2)]
+    rooms = [ResidualSums(RuleData((nodes,) * axes, nodes), [NORMAL] * axes).room for axes in (1, 2)]
     assert rooms == [(10 * 150**2 + 1) * EPS, (10 * 100**2 + 2) * EPS]

@@ -12,11 +12,11 @@ import uqverify as uq
 from tests.checks.suspects import NORMAL, UNIFORM, column, hermite, legendre, table
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import causes, check, residuals
-from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import compare_entries
-from uqverify.checks.quantities.rule.exam import GRADUAL, Exam, gauss_counts
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.exactness import GRADUAL, Exactness, gauss_counts
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 
 THIRD, EPS = Fraction(1, 3), 2.0**-20
 MIDPOINT = table(([0], [1]))
@@ -29,11 +29,13 @@ def _no_diagnosis(monkeypatch):
         yield
 
 
-def verdict(data, law, exam, claim=None, gauss=False):
+def verdict(data, law, exactness, claim=None, gauss=False):
     blank = check.RuleVerdict(
         checks=(), inputs=(law,), identified=False, points=len(data), dimension=1, precision=17, mass=1
     )
-    return check._verdict(blank, Suspect(data, (law,), claim, gauss, True, exam, range(len(data))), [])
+    return check._verdict(
+        blank, RuleEvidence(data, (law,), claim, gauss, True, exactness, range(len(data))), []
+    )
 
 
 def test_a_square_of_weights_is_not_read_as_a_list():
@@ -52,17 +54,17 @@ def test_by_default_the_mass_counts_and_gauss_is_not_claimed():
 
 
 def test_a_high_claim_is_told_all_the_points_that_it_needs():
-    size, _ = verdict(MIDPOINT, NORMAL, Exam(1, 1, 1, 16), claim=999).checks
+    size, _ = verdict(MIDPOINT, NORMAL, Exactness(1, 1, 1, 16), claim=999).checks
     assert size.reason == "no rule of degree 999 has under 500 points, and this has 1"
 
 
 def test_exactness_at_every_degree_needs_every_atom():
-    assert verdict(MIDPOINT, uq.Binomial(40, 0.5), Exam(*[math.inf] * 3, 16)).least == 41
+    assert verdict(MIDPOINT, uq.Binomial(40, 0.5), Exactness(*[math.inf] * 3, 16)).least == 41
 
 
 def test_a_table_that_is_not_gauss_s_fails_that_claim_whatever_its_residuals():
     entries = compare_entries(table(([0.5], [1])), [NORMAL], [1], False)
-    assert verdict(MIDPOINT, NORMAL, Exam(1, 1, 1, 16, entries=entries), 1, gauss=True).status == "fail"
+    assert verdict(MIDPOINT, NORMAL, Exactness(1, 1, 1, 16, entries=entries), 1, gauss=True).status == "fail"
 
 
 SHORT_OF_A_TAIL = {
@@ -71,7 +73,7 @@ SHORT_OF_A_TAIL = {
 
 
 def notes(law, doubt):
-    return " ".join(verdict(SHORT_OF_A_TAIL[law], law, Exam(1, 1, 1, 16, doubt=doubt)).notes)
+    return " ".join(verdict(SHORT_OF_A_TAIL[law], law, Exactness(1, 1, 1, 16, doubt=doubt)).notes)
 
 
 def test_errors_that_emerge_gradually_are_traced_to_a_missing_tail():
@@ -84,7 +86,7 @@ def test_no_tail_is_sought_for_a_sharp_degree_or_on_an_interval():
 
 def mass_status(weights, sound):
     data = RuleData((column([0, 1], 0),), column(weights, 0))
-    return check._mass_check(data, Exam(sound, sound, sound, 16)).status
+    return check._mass_check(data, Exactness(sound, sound, sound, 16)).status
 
 
 def test_weights_that_cancel_have_the_room_of_their_sizes_in_their_sum():
@@ -118,7 +120,7 @@ LONG, SHORT = column(np.arange(40) / 40, 0), column([0, 1] * 20, 0)
 
 
 def tabulated_in(axes, laws, degree=1):
-    return Summer(RuleData(axes, SHORT), laws)._table(0, laws[0], degree, False).dtype
+    return ResidualSums(RuleData(axes, SHORT), laws)._table(0, laws[0], degree, False).dtype
 
 
 def test_a_long_axis_is_tabulated_in_float64_if_every_law_is_on_an_interval():
@@ -138,13 +140,13 @@ def test_only_a_table_past_the_limit_gives_up_its_width(monkeypatch):
 def test_fractions_that_sum_to_zero_or_one_are_not_rescaled():
     def may_rescale(mass):
         data = SimpleNamespace(mass=mass, mass_error=0)
-        return Suspect(data, (NORMAL,), None, False, False, None, ()).may_rescale
+        return RuleEvidence(data, (NORMAL,), None, False, False, None, ()).may_rescale
 
     assert [may_rescale(mass) for mass in (0, 1, THIRD)] == [False, False, True]
 
 
 def test_a_repair_must_meet_the_claim_and_not_only_the_degree_that_was_reached():
     data = table(([-1, 0, 1], np.array([1, 4, 1]) / 6))
-    faulty = Suspect(data, (UNIFORM,), 5, False, False, Exam(2, 0, 2, 9), ())
+    faulty = RuleEvidence(data, (UNIFORM,), 5, False, False, Exactness(2, 0, 2, 9), ())
     assert faulty.repaired() is None
     assert replace(faulty, claim=None).repaired().degree == 3

@@ -8,8 +8,8 @@ import pytest
 import uqverify as uq
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule import causes
+from uqverify.checks.quantities.rule.causes.evidence import Finding
 from uqverify.checks.quantities.rule.causes.plain import _is_noise, outside
-from uqverify.checks.quantities.rule.causes.suspect import Finding
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries
 
@@ -107,7 +107,7 @@ def test_the_simplest_repair_is_named_unless_the_data_cannot_choose(
     found = [Finding((Cause(code, ""),), freedom) for code, freedom in findings.items()]
     monkeypatch.setattr(causes, "REPAIRS", [lambda _: found])
     entries = digits and SimpleNamespace(allowances=np.array([[2 * 10.0**-digits, 1], [0, 0]]), sizes=2)
-    (cause,) = causes.diagnose(SimpleNamespace(data=range(rows), exam=SimpleNamespace(entries=entries)))
+    (cause,) = causes.diagnose(SimpleNamespace(data=range(rows), exactness=SimpleNamespace(entries=entries)))
     assert cause.code == named
 
 

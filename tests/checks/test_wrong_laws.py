@@ -27,7 +27,7 @@ from tests.checks.suspects import (
 )
 from uqverify import limits
 from uqverify.checks.quantities.rule.causes.entry import single_entry
-from uqverify.checks.quantities.rule.causes.parameters import fitted_law, known_slip
+from uqverify.checks.quantities.rule.causes.parameters import fitted_law, misread_parameters
 from uqverify.checks.quantities.rule.causes.symmetry import mirrored, permuted
 from uqverify.checks.quantities.rule.causes.tail import cut_law, dropped_nodes
 
@@ -108,7 +108,7 @@ def test_columns_whose_laws_differ_only_in_high_moments():
     assert codes(permuted, rule, [NORMAL, wide], 5) == ["permuted-inputs", "weight-scale"]
 
 
-@pytest.mark.parametrize("repair", [mirrored, permuted, known_slip, fitted_law, single_entry])
+@pytest.mark.parametrize("repair", [mirrored, permuted, misread_parameters, fitted_law, single_entry])
 def test_weights_that_cancel_repair_nothing(repair):
     assert codes(repair, (grid(hermite(2), hermite(2))[0], [1, -1, 2, -2]), [NORMAL, UNIFORM]) == []
 
@@ -130,12 +130,12 @@ def test_columns_of_one_law_are_not_permuted():
 )
 def test_the_physicists_weight_explains_its_own_sum_only(mass, more):
     rule = moved(hermite(2), 5, 3 * 0.5**0.5, mass)
-    assert codes(known_slip, rule, uq.Normal(5, 3), 3) == ["physicists-hermite", *more]
+    assert codes(misread_parameters, rule, uq.Normal(5, 3), 3) == ["physicists-hermite", *more]
 
 
 def test_the_physicists_advice_is_completed_where_it_would_leave_the_sum_wrong():
     def advice(*arguments, **options):
-        return said(known_slip, moved(*arguments), NORMAL, 3, **options)
+        return said(misread_parameters, moved(*arguments), NORMAL, 3, **options)
 
     narrow = moved(hermite(2), 0, 0.5**0.5)
     assert advice(narrow).endswith("Here the weights sum to 1 already.")
@@ -154,11 +154,11 @@ def test_the_physicists_advice_is_completed_where_it_would_leave_the_sum_wrong()
     ],
 )
 def test_a_slip_is_joined_by_a_wrong_sum_only_past_rounding(rule, more):
-    assert codes(known_slip, rule, uq.Normal(5, 2)) == ["other-parameters", *more]
+    assert codes(misread_parameters, rule, uq.Normal(5, 2)) == ["other-parameters", *more]
 
 
 def test_a_reflection_is_no_slip_in_the_parameters():
-    assert codes(known_slip, jacobi(2, 5, 2), BETA) == []
+    assert codes(misread_parameters, jacobi(2, 5, 2), BETA) == []
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from uqverify import limits
 from uqverify.checks.core.verdict import Check, Judged, all_causes
 from uqverify.checks.quantities.moments.check import MomentsVerdict
 from uqverify.checks.quantities.pce.check import PCEVerdict, TermCheck
-from uqverify.checks.quantities.rule.check import Failure, RuleVerdict
+from uqverify.checks.quantities.rule.check import FailedPolynomial, RuleVerdict
 from uqverify.checks.quantities.rule.file_check import FileVerdict
 from uqverify.report.documents import Document, number, problem_fields
 from uqverify.report.layout import brief, counted, heading, paragraphs, shorten, table, wrap
@@ -49,7 +49,7 @@ def _judged_fields(verdict: Judged) -> Document:
     }
 
 
-def _monomial(failure: Failure) -> str:
+def _monomial(failure: FailedPolynomial) -> str:
     names = ["x"] if len(failure.degrees) == 1 else [f"x{i + 1}" for i in range(len(failure.degrees))]
     return " ".join(x + f"^{k}" * (k > 1) for x, k in zip(names, failure.degrees, strict=True) if k) or "1"
 

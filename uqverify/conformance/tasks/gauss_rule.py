@@ -14,7 +14,7 @@ from uqverify.checks.core.verdict import Cause
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of
 from uqverify.checks.quantities.rule.entries import Entries, compare_entries, gauss_table
-from uqverify.checks.quantities.rule.exam import gauss_degree
+from uqverify.checks.quantities.rule.exactness import gauss_degree
 from uqverify.conformance.findings import Figure
 from uqverify.conformance.tasks.base import Outcome, Task, size_words
 from uqverify.conformance.tasks.rules import DIGITS, Table

@@ -16,9 +16,9 @@ from uqverify.checks.core.verdict import Cause
 from uqverify.checks.protocol.replies import numbers
 from uqverify.checks.protocol.requests import Reply
 from uqverify.checks.quantities.rule.causes import diagnose
-from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exam import Exam, examine
+from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
 from uqverify.conformance.findings import Figure
 from uqverify.conformance.tasks.base import NOT_FINITE, Outcome, non_finite, size_words
 from uqverify.errors import InputError
@@ -87,8 +87,8 @@ class Table:
         lines = [f"place {n + 1}" for n in range(len(self))]
         with working(DIGITS):
             data = self.data()
-            exam = examine(data, self.laws, degree, gauss=gauss)
-            return diagnose(Suspect(data, self.laws, degree, gauss, False, exam, lines))
+            exactness = find_exactness(data, self.laws, degree, gauss=gauss)
+            return diagnose(RuleEvidence(data, self.laws, degree, gauss, False, exactness, lines))
 
     def _rounded(self, degree: float, gauss: bool) -> tuple[Cause, ...]:
         """Whether it is right to the digits that it shows, where those are fewer than it should have."""
@@ -96,10 +96,14 @@ class Table:
         if len(self) < 3 or shown.digits >= self.digits:
             return ()
         with working(DIGITS), suppress(InputError):
-            exam = examine(shown, self.laws, degree, gauss=gauss)
-            right = exam.status(degree) == "pass" and not (exam.entries and exam.entries.status != "pass")
+            exactness = find_exactness(shown, self.laws, degree, gauss=gauss)
+            right = exactness.status(degree) == "pass" and not (
+                exactness.entries and exactness.entries.status != "pass"
+            )
             if right:
-                message = f"It is right, but rounded to about {exam.digits:.0f} digits. Keep and print 17."
+                message = (
+                    f"It is right, but rounded to about {exactness.digits:.0f} digits. Keep and print 17."
+                )
                 return (Cause("low-precision", message),)
         return ()
 
@@ -108,31 +112,38 @@ class Table:
         if outcome := self.not_finite():
             return outcome
         with working(DIGITS):
-            exam = examine(self.data(), self.laws, degree, highest=degree + 1)
-            share = float(exam.failure.error) if exam.failure else 0.0
-        status = exam.status(degree)
+            exactness = find_exactness(self.data(), self.laws, degree, highest=degree + 1)
+            share = float(exactness.failure.error) if exactness.failure else 0.0
+        status = exactness.status(degree)
         if status == "pass":
             return Outcome(status)
         outcome = Outcome(
             status,
-            f"the rules {size_words(share if exam.held >= 0 else GROSS, status)}",
-            f"it holds about {exam.digits:.0f} digits",
+            f"the rules {size_words(share if exactness.degree_within_lost_digits >= 0 else GROSS, status)}",
+            f"it holds about {exactness.digits:.0f} digits",
             lambda: [
-                self.moment(exam.failure.degrees if status == "fail" and exam.failure else self._any(exam))
+                self.moment(
+                    exactness.failure.degrees
+                    if status == "fail" and exactness.failure
+                    else self._any(exactness)
+                )
             ],
             (lambda: self.causes(degree, gauss=False))
-            if status == "fail" or exam.digits < -np.log10(NOISE)
+            if status == "fail" or exactness.digits < -np.log10(NOISE)
             else None,
         )
-        reach = f"it is exact to degree {exam.held:.0f}, not {degree}"
+        reach = f"it is exact to degree {exactness.degree_within_lost_digits:.0f}, not {degree}"
         if status == "fail":
             return replace(
-                outcome, reason=reach if exam.held >= 0 else f"the weights sum to {self.weights.sum():.10g}"
+                outcome,
+                reason=reach
+                if exactness.degree_within_lost_digits >= 0
+                else f"the weights sum to {self.weights.sum():.10g}",
             )
         return outcome
 
-    def _any(self, exam: Exam) -> list[int]:
-        return [int(max(exam.sound, -1) + 1), *[0] * (len(self.laws) - 1)]
+    def _any(self, exactness: Exactness) -> list[int]:
+        return [int(max(exactness.degree_within_rounding, -1) + 1), *[0] * (len(self.laws) - 1)]
 
 
 def _wide(values: Floats) -> Any:

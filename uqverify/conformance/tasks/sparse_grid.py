@@ -11,7 +11,7 @@ from uqverify.checks.core.precision import working
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, laws_of
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.conformance.findings import Figure
 from uqverify.conformance.tasks.base import Outcome, Task
 from uqverify.conformance.tasks.rules import DIGITS, Table
@@ -68,7 +68,7 @@ def _beyond_its_degree(request: Request, table: Table) -> Outcome:
     rule = sparse_rule(list(laws), level, request["rule"])
     right = Table({"nodes": rule.nodes.tolist(), "weights": rule.weights.tolist()}, laws, DIGITS, flat=False)
     with working(DIGITS):
-        seen, due = (Summer(t.data(), laws).residuals(laws, 2 * level + 2) for t in (table, right))
+        seen, due = (ResidualSums(t.data(), laws).residuals(laws, 2 * level + 2) for t in (table, right))
         excess = (abs(seen.values - due.values) / (seen.allowances + due.allowances)).astype(float)
     if not np.nanmax(excess) > 1:
         return Outcome("pass")

@@ -10,7 +10,7 @@ from uqverify import limits
 from uqverify.checks.core.precision import working
 from uqverify.checks.core.tolerances import BLIND
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.errors import MissingMomentsError
 from uqverify.report.figures import style
 from uqverify.report.figures.given import GivenRule
@@ -36,7 +36,7 @@ def tried(given: GivenRule, columns: Sequence[int], top: int) -> Tests:
     data = RuleData(tuple(given.data.axes[k] for k in columns), given.data.weights)
     laws = [given.laws[k] for k in columns]
     with working(data.digits), np.errstate(all="ignore"):
-        summer = Summer(data, laws)
+        summer = ResidualSums(data, laws)
         limits.require("work", summer.cost(top), "the work of drawing these degrees")
         try:
             found = summer.residuals(laws, top)

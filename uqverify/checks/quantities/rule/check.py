@@ -17,12 +17,18 @@ from uqverify.checks.core.verdict import Cause, Check, Judged, Status
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.causes import diagnose, gauss_table_fault
 from uqverify.checks.quantities.rule.causes.entry import lone_typo
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.plain import outside
-from uqverify.checks.quantities.rule.causes.suspect import Suspect
 from uqverify.checks.quantities.rule.causes.tail import dropped_nodes
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exam import GRADUAL, Exam, examine, gauss_counts, gauss_degree
-from uqverify.checks.quantities.rule.identify import GLANCE, candidates
+from uqverify.checks.quantities.rule.exactness import (
+    GRADUAL,
+    Exactness,
+    find_exactness,
+    gauss_counts,
+    gauss_degree,
+)
+from uqverify.checks.quantities.rule.identify import SCREENING_DEGREE, candidates
 from uqverify.checks.quantities.rule.matching import as_partial_rule
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
@@ -50,7 +56,7 @@ _MAY_BE_ROUNDED = Cause(
 
 
 @dataclass(frozen=True)
-class Failure:
+class FailedPolynomial:
     """The first polynomial that fails, as the `degrees` of the monomial that leads it.
 
     It is tested as a product of orthonormal polynomials, which has the `mean` 0 or 1 and gets `value`.
@@ -78,7 +84,7 @@ class RuleVerdict(Judged):
     degree: int | None = -1
     digits: float = 0.0
     doubt: str | None = None
-    failure: Failure | None = None
+    failure: FailedPolynomial | None = None
     distinct: int = 0
     least: int = 1
     is_gauss: bool = False
@@ -236,9 +242,9 @@ def _judged(
         counts = _tensor_counts(data, laws) if gauss else ()
         if gauss:
             claim = gauss_degree(laws, counts)
-        exam = examine(data, laws, claim, gauss=gauss, free_mass=free_mass, nearby=nearby)
-        suspect = Suspect(data, laws, claim, gauss, free_mass, exam, lines, columns)
-        return _verdict(replace(verdict, inputs=laws), suspect, notes, counts, is_fitted=bool(nearby))
+        exactness = find_exactness(data, laws, claim, gauss=gauss, free_mass=free_mass, nearby=nearby)
+        evidence = RuleEvidence(data, laws, claim, gauss, free_mass, exactness, lines, columns)
+        return _verdict(replace(verdict, inputs=laws), evidence, notes, counts, is_fitted=bool(nearby))
 
 
 def _tensor_counts(data: RuleData, laws: Sequence[Law]) -> tuple[int, ...]:
@@ -264,7 +270,8 @@ def _identified(data: RuleData, hint: tuple[Law, ...]) -> tuple[tuple[Law, ...],
     if len(hint) == len(found):
         own = min(ranked[0].degree if ranked else -1 for ranked in found)
         if (
-            own < GLANCE and examine(data, hint, free_mass=True, highest=GLANCE).degree >= own - 2
+            own < SCREENING_DEGREE
+            and find_exactness(data, hint, free_mass=True, highest=SCREENING_DEGREE).degree >= own - 2
         ) or own < 3:
             return hint, [], []
     for axis in (axis for axis, ranked in enumerate(found) if not ranked):
@@ -285,74 +292,78 @@ def _identified(data: RuleData, hint: tuple[Law, ...]) -> tuple[tuple[Law, ...],
         if rival and len(found) == 1
         else []
     )
-    return tuple(laws), nearby, notes * (best.degree < GLANCE)
+    return tuple(laws), nearby, notes * (best.degree < SCREENING_DEGREE)
 
 
 def _verdict(
-    verdict: RuleVerdict, suspect: Suspect, notes: list[str], counts: tuple[int, ...], is_fitted: bool
+    verdict: RuleVerdict, evidence: RuleEvidence, notes: list[str], counts: tuple[int, ...], is_fitted: bool
 ) -> RuleVerdict:
     """`counts` are those of the Gauss rule that was claimed. A law that `is_fitted` has uncertain parameters."""
-    data, laws, claim, exam = suspect.data, suspect.laws, suspect.claim, suspect.exam
-    checks = [] if suspect.free_mass else [_mass_check(data, exam)]
-    exactness = _exactness_check(suspect)
-    if (too_few := _size_check(suspect, counts)) is not None:
+    data, laws, claim, exactness = evidence.data, evidence.laws, evidence.claim, evidence.exactness
+    checks = [] if evidence.free_mass else [_mass_check(data, exactness)]
+    claimed = _exactness_check(evidence)
+    if (too_few := _size_check(evidence, counts)) is not None:
         checks.append(too_few)
-        if exactness.status != "fail":
+        if claimed.status != "fail":
             # Few digits can hide the errors, but the claim is false all the same.
-            exactness = replace(exactness, status="fail", reason="it has too few points")
-    checks.append(exactness)
+            claimed = replace(claimed, status="fail", reason="it has too few points")
+    checks.append(claimed)
     if any(check.status != "pass" for check in checks):
-        causes = diagnose(suspect)
+        causes = diagnose(evidence)
         checks = [check if check.status == "pass" else replace(check, causes=causes) for check in checks]
     else:
-        fault = None if is_fitted else _entries_check(suspect)
+        fault = None if is_fitted else _entries_check(evidence)
         if fault is not None and (claim is None or fault.status == "degraded"):
             checks.append(fault)
         elif fault is not None:
             notes.append(f"It has the degree that was claimed, but looks spoilt. {fault.causes[0].message}")
-        notes += _remarks(suspect, is_explained=fault is not None)
+        notes += _remarks(evidence, is_explained=fault is not None)
         if claim is None and fault is None:
             notes.append(_NO_CLAIM_AND_NO_LAW if verdict.identified else _NO_CLAIM)
-    if claim is not None and exactness.status == "pass" and exam.degree < claim:
-        notes.append(f"Nothing contradicts degree {claim}, but the data confirms only {exam.degree:.0f}.")
-    finite, distinct = exam.degree < math.inf, data.distinct
+    if claim is not None and claimed.status == "pass" and exactness.degree < claim:
+        notes.append(
+            f"Nothing contradicts degree {claim}, but the data confirms only {exactness.degree:.0f}."
+        )
+    finite, distinct = exactness.degree < math.inf, data.distinct
     return replace(
         verdict,
         checks=tuple(checks),
         notes=tuple(notes),
-        degree=int(exam.degree) if finite else None,
-        digits=exam.digits,
-        doubt=exam.doubt,
-        failure=exam.failure and Failure(*exam.failure[:3]),
+        degree=int(exactness.degree) if finite else None,
+        digits=exactness.digits,
+        doubt=exactness.doubt,
+        failure=exactness.failure and FailedPolynomial(*exactness.failure[:3]),
         distinct=distinct,
-        least=least_points(laws, int(exam.degree) if finite else 10**5),
-        is_gauss=exam.entries is not None and exam.entries.status != "fail",
+        least=least_points(laws, int(exactness.degree) if finite else 10**5),
+        is_gauss=exactness.entries is not None and exactness.entries.status != "fail",
     )
 
 
-def _size_check(suspect: Suspect, counts: tuple[int, ...]) -> Check | None:
+def _size_check(evidence: RuleEvidence, counts: tuple[int, ...]) -> Check | None:
     """The failure of a claim that no rule with so few points can meet."""
-    claim, points = suspect.claim, len(suspect.data)
+    claim, points = evidence.claim, len(evidence.data)
     if math.prod(counts) > points:
         grid = " x ".join(map(str, counts))
         reason = f"a grid of {grid} nodes has {math.prod(counts):,} points, and this has {points:,}"
-    elif claim is not None and (needed := least_points(suspect.laws, int(min(claim, 10**5)))) > points:
+    elif claim is not None and (needed := least_points(evidence.laws, int(min(claim, 10**5)))) > points:
         reason = f"no rule of degree {claim} has under {limits.count(needed)} points, and this has {points:,}"
     else:
         return None
     return Check(name="size", status="fail", reason=reason)
 
 
-def _entries_check(suspect: Suspect) -> Check | None:
+def _entries_check(evidence: RuleEvidence) -> Check | None:
     """The fault in a table that meets its claim, and yet is plainly a spoilt table of a Gauss rule."""
-    entries = suspect.gauss_entries
+    entries = evidence.gauss_entries
     if entries is not None and entries.status == "pass":
-        cause = lone_typo(suspect)
+        cause = lone_typo(evidence)
         causes = (cause,) if cause else ()
     else:
-        is_large = len(suspect.data) >= _ROWS_TO_BE_SURE
+        is_large = len(evidence.data) >= _ROWS_TO_BE_SURE
         causes = (
-            gauss_table_fault(suspect) if is_large and suspect.exam.degree < 2 * len(suspect.data) - 1 else ()
+            gauss_table_fault(evidence)
+            if is_large and evidence.exactness.degree < 2 * len(evidence.data) - 1
+            else ()
         )
     if not causes:
         return None
@@ -362,27 +373,27 @@ def _entries_check(suspect: Suspect) -> Check | None:
     return Check(name="entries", status="fail", reason="it is a Gauss rule but for one fault", causes=causes)
 
 
-def _remarks(suspect: Suspect, is_explained: bool) -> list[str]:
+def _remarks(evidence: RuleEvidence, is_explained: bool) -> list[str]:
     """What else is worth knowing of a rule that meets its claim."""
-    data, laws, exam, notes = suspect.data, suspect.laws, suspect.exam, []
+    data, laws, exactness, notes = evidence.data, evidence.laws, evidence.exactness, []
     if rows := outside(data, laws):
-        notes.append(f"{len(rows)} node(s) lie outside the support, the first in {suspect.lines[rows[0]]}.")
+        notes.append(f"{len(rows)} node(s) lie outside the support, the first in {evidence.lines[rows[0]]}.")
     if is_explained:
         return notes
-    if exam.entries and exam.entries.status == "fail":
+    if exactness.entries and exactness.entries.status == "fail":
         # A shared node or two, as 0 is, makes no rule close to another.
-        if np.mean(exam.entries.errors <= _CLOSE * exam.entries.sizes) >= 0.75:
+        if np.mean(exactness.entries.errors <= _CLOSE * exactness.entries.sizes) >= 0.75:
             notes.append("It is close to the Gauss rule, but is not that rule. Ask for Gauss to see why.")
-    elif exam.doubt == GRADUAL and len(data) < 100 and not laws[0].bounded:
-        notes += [finding.causes[0].message for finding in dropped_nodes(suspect)]
+    elif exactness.doubt == GRADUAL and len(data) < 100 and not laws[0].bounded:
+        notes += [finding.causes[0].message for finding in dropped_nodes(evidence)]
     return notes
 
 
-def _mass_check(data: RuleData, exam: Exam) -> Check:
+def _mass_check(data: RuleData, exactness: Exactness) -> Check:
     allowance = data.mass_error + data.weights.total(abs(data.weights.values)) * rounding_bound(
         data.counts, data.eps
     )
-    status = "pass" if exam.sound >= 0 else grade(abs(data.mass - 1), allowance, 1)
+    status = "pass" if exactness.degree_within_rounding >= 0 else grade(abs(data.mass - 1), allowance, 1)
     return Check(
         name="mass",
         status=status,
@@ -390,27 +401,27 @@ def _mass_check(data: RuleData, exam: Exam) -> Check:
     )
 
 
-def _exactness_check(suspect: Suspect) -> Check:
-    claim, exam, entries = suspect.claim, suspect.exam, suspect.exam.entries
-    name = "Gauss rule" if suspect.gauss else "mass and mean" if claim is None else f"degree {claim}"
-    status: Status = exam.status(claim)
-    if suspect.gauss and entries is not None and entries.status == "fail":
+def _exactness_check(evidence: RuleEvidence) -> Check:
+    claim, exactness, entries = evidence.claim, evidence.exactness, evidence.exactness.entries
+    name = "Gauss rule" if evidence.gauss else "mass and mean" if claim is None else f"degree {claim}"
+    status: Status = exactness.status(claim)
+    if evidence.gauss and entries is not None and entries.status == "fail":
         status = "fail"
     if status == "pass":
         return Check(name=name, status=status)
-    reason = f"it holds {exam.digits:.0f} digits, and shows {suspect.data.digits}"
+    reason = f"it holds {exactness.digits:.0f} digits, and shows {evidence.data.digits}"
     if status == "fail":
         reason = (
             "not even the mass is right"
-            if exam.degree < 0
-            else f"it is exact only to degree {exam.degree:.0f}"
+            if exactness.degree < 0
+            else f"it is exact only to degree {exactness.degree:.0f}"
         )
-    if entries is not None and entries.off.any() and exam.degree >= 0:
+    if entries is not None and entries.off.any() and exactness.degree >= 0:
         column, row = entries.worst
         share = entries.errors[column, row] / entries.sizes[column, row]
-        what = "weight" if column == len(suspect.laws) else "node"
+        what = "weight" if column == len(evidence.laws) else "node"
         reason += (
             f"; {entries.off.sum()} of {entries.off.size} entries differ from the Gauss rule's, most of all "
         )
-        reason += f"the {what} in {suspect.lines[row]}, by {share:.1e} of its size"
+        reason += f"the {what} in {evidence.lines[row]}, by {share:.1e} of its size"
     return Check(name=name, status=status, reason=reason)

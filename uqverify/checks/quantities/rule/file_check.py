@@ -20,7 +20,7 @@ from uqverify.checks.core.verdict import Check, Status, overall
 from uqverify.checks.quantities.rule.basis import mean_and_std
 from uqverify.checks.quantities.rule.check import TABLE_FAULTS, RuleVerdict, judge_rule
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exam import examine
+from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.checks.quantities.rule.identify import is_rule_of_some_law
 from uqverify.errors import InputError, about
 from uqverify.files.rules import Choices, Reading, RuleTable, form, read_rule_file
@@ -166,7 +166,9 @@ class _Candidate:
             if data.not_finite() or not abs(data.mass) > data.mass_error:
                 return False
             laws = laws * len(data.axes) if len(laws) == 1 else laws
-            return examine(data, laws, free_mass=True, highest=_TELLING_DEGREE).degree >= _TELLING_DEGREE
+            return (
+                find_exactness(data, laws, free_mass=True, highest=_TELLING_DEGREE).degree >= _TELLING_DEGREE
+            )
         return False
 
     def has_same_numbers(self, other: "_Candidate") -> bool:

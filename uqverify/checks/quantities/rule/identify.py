@@ -14,14 +14,14 @@ import gmpy2
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import near_rough_nodes
-from uqverify.checks.quantities.rule.exam import Exam, examine
+from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
 from uqverify.checks.quantities.rule.fitting import RECIPES, Fit, fits
 from uqverify.checks.quantities.rule.matching import as_partial_rule, paired_entries, weights_are_permuted
 from uqverify.errors import InputError
 from uqverify.model.laws import to_law
 from uqverify.model.laws.base import Law
 
-GLANCE = 9
+SCREENING_DEGREE = 9
 """Candidates are first compared up to this degree."""
 
 CONVINCING = 3
@@ -62,13 +62,13 @@ def has_textbook_mass(data: RuleData, laws: list[Law], or_one: bool = True) -> b
     return any(abs(float(gmpy2.log(data.mass)) - target) <= reach for target in targets)
 
 
-def candidates(data: RuleData, whole: bool = True, glance: bool = False) -> list[Candidate]:
+def candidates(data: RuleData, whole: bool = True, screening: bool = False) -> list[Candidate]:
     """For a rule in one dimension, best first; none if there is no evidence. A marginal's mass is not `whole`."""
     if not abs(data.mass) > data.mass_error:
         return []
-    found = sorted(_glanced(data, whole), key=lambda c: (-c.score, c.penalty))
-    if not glance:
-        finalists = [c for c in found if c.degree >= GLANCE][:_RIVALS]
+    found = sorted(_screened(data, whole), key=lambda c: (-c.score, c.penalty))
+    if not screening:
+        finalists = [c for c in found if c.degree >= SCREENING_DEGREE][:_RIVALS]
         best = 0.0
         for i, candidate in ((found.index(c), c) for c in finalists):
             # A rule has no higher degree than Gauss's, so a dearer candidate cannot beat one that reaches it.
@@ -85,7 +85,7 @@ def is_rule_of_some_law(data: RuleData) -> bool:
     if data.not_finite() or not data.mass > data.mass_error:
         return False
     for axis in range(min(len(data.axes), _MOST_AXES)):
-        found = candidates(data.marginal(axis), whole=len(data.axes) == 1, glance=True)
+        found = candidates(data.marginal(axis), whole=len(data.axes) == 1, screening=True)
         if not found or found[0].score < CONVINCING:
             return False
     return True
@@ -96,7 +96,7 @@ def _standard() -> list[Fit]:
     return [Fit(to_law(text), 0, 0, list) for text in _STANDARD]
 
 
-def _glanced(data: RuleData, whole: bool) -> Iterator[Candidate]:
+def _screened(data: RuleData, whole: bool) -> Iterator[Candidate]:
     seen = set()
 
     def tried(fit: Fit) -> Iterator[Candidate]:
@@ -105,31 +105,34 @@ def _glanced(data: RuleData, whole: bool) -> Iterator[Candidate]:
             odd = whole and not has_textbook_mass(data, [fit.law])
             penalty = max(fit.cost, fit.moments) + (type(fit.law).__name__ not in _COMMON) + _ODD_MASS * odd
             with suppress(InputError, ArithmeticError):
-                yield _tried(data, fit, penalty, GLANCE)
+                yield _tried(data, fit, penalty, SCREENING_DEGREE)
 
     standard = [candidate for fit in _standard() for candidate in tried(fit)]
     yield from standard
-    if not any(candidate.degree >= GLANCE for candidate in standard):
+    if not any(candidate.degree >= SCREENING_DEGREE for candidate in standard):
         yield from (candidate for fit in fits(data, RECIPES) for candidate in tried(fit))
 
 
 def _tried(data: RuleData, fit: Fit, penalty: float, highest: int | None) -> Candidate:
-    def degree(exam: Exam) -> float:
-        return min(exam.degree, 2 * len(data) - 1)
+    def degree(exactness: Exactness) -> float:
+        return min(exactness.degree, 2 * len(data) - 1)
 
-    exam = examine(data, [fit.law], free_mass=True, highest=highest)
-    close = exam.failure is None or exam.failure.ratio < 1e4 or exam.entries is not None
+    exactness = find_exactness(data, [fit.law], free_mass=True, highest=highest)
+    close = exactness.failure is None or exactness.failure.ratio < 1e4 or exactness.entries is not None
     if (
         fit.nearby
         and close
-        and (exam.status(None) != "pass" or degree(exam) < (highest or 2 * len(data) - 1))
+        and (exactness.status(None) != "pass" or degree(exactness) < (highest or 2 * len(data) - 1))
     ):
-        wider = examine(
+        wider = find_exactness(
             data, [fit.law], free_mass=True, highest=highest, nearby=[[law] for law in fit.nearby]
         )
-        if degree(wider) > degree(exam) or (wider.status(None), degree(wider)) == ("pass", degree(exam)):
+        if degree(wider) > degree(exactness) or (wider.status(None), degree(wider)) == (
+            "pass",
+            degree(exactness),
+        ):
             return Candidate(fit.law, tuple(fit.nearby), degree(wider), penalty)
-    return Candidate(fit.law, tuple(fit.nearby) if highest else (), degree(exam), penalty)
+    return Candidate(fit.law, tuple(fit.nearby) if highest else (), degree(exactness), penalty)
 
 
 def _faulty_standard_tables(data: RuleData, found: list[Candidate]) -> Iterator[Candidate]:

@@ -36,7 +36,7 @@ class Residuals:
         return np.asarray(self.values - self.means)
 
 
-class Summer:
+class ResidualSums:
     def __init__(self, data: RuleData, laws: Sequence[Law]) -> None:
         self.data, axes = data, len(data.axes)
         # On an interval nothing overflows, and the recurrence is stable.

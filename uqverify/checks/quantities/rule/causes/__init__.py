@@ -15,10 +15,10 @@ from uqverify.checks.quantities.rule.causes import (
     symmetry,
     tail,
 )
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.errors import InputError
 
-Repair = Callable[[Suspect], Iterator[Finding]]
+Repair = Callable[[RuleEvidence], Iterator[Finding]]
 
 GAUSS_TABLE_REPAIRS: tuple[Repair, ...] = (
     entry.single_entry,
@@ -30,7 +30,7 @@ GAUSS_TABLE_REPAIRS: tuple[Repair, ...] = (
 REPAIRS: tuple[Repair, ...] = (
     *GAUSS_TABLE_REPAIRS,
     scale.weight_scale,
-    parameters.known_slip,
+    parameters.misread_parameters,
     symmetry.mirrored,
     symmetry.permuted,
     entry_fit.fitted_entry,
@@ -51,25 +51,25 @@ _SURE_DIGITS = 7
 _SIGNS, _TOO_FREE = 5, 9
 
 
-def _findings(suspect: Suspect, repairs: Sequence[Repair]) -> Iterator[Finding]:
+def _findings(evidence: RuleEvidence, repairs: Sequence[Repair]) -> Iterator[Finding]:
     for repair in repairs:
         # The verdict stands even if a repair needs more moments, or more work, than there is.
         with suppress(InputError):
-            yield from repair(suspect)
+            yield from repair(evidence)
 
 
-def gauss_table_fault(suspect: Suspect) -> tuple[Cause, ...]:
+def gauss_table_fault(evidence: RuleEvidence) -> tuple[Cause, ...]:
     """The causes, if the table is a Gauss rule but for a typo, a lost row or the order of its weights."""
     return next(
-        (finding.causes for finding in _findings(suspect, GAUSS_TABLE_REPAIRS) if finding.decisive), ()
+        (finding.causes for finding in _findings(evidence, GAUSS_TABLE_REPAIRS) if finding.decisive), ()
     )
 
 
-def diagnose(suspect: Suspect) -> tuple[Cause, ...]:
+def diagnose(evidence: RuleEvidence) -> tuple[Cause, ...]:
     """The simplest repair that is confirmed. If the data cannot choose between two, neither is named."""
     findings = []
-    for finding in _findings(suspect, REPAIRS):
-        if finding.decisive and len(suspect.data) > 2:
+    for finding in _findings(evidence, REPAIRS):
+        if finding.decisive and len(evidence.data) > 2:
             return finding.causes
         findings.append(finding)
     # Two rows may look like a table fault by chance, where a repair that chooses nothing explains them.
@@ -82,21 +82,21 @@ def diagnose(suspect: Suspect) -> tuple[Cause, ...]:
 
     best, *others = sorted(findings, key=lambda finding: finding.freedom)
     repair = best.causes[0].message
-    if best.freedom > _TOO_FREE or (len(suspect.data) == 1 and best.causes[0].code == "single-entry"):
+    if best.freedom > _TOO_FREE or (len(evidence.data) == 1 and best.causes[0].code == "single-entry"):
         return _unexplained(f"The data is too little to be sure of a cause. One repair: {repair}")
     for other in others:
-        if _is_rival(other, best, suspect):
+        if _is_rival(other, best, evidence):
             return _unexplained(f"Two repairs fit equally. {repair} Or: {other.causes[0].message}")
     return best.causes
 
 
-def _is_rival(other: Finding, best: Finding, suspect: Suspect) -> bool:
+def _is_rival(other: Finding, best: Finding, evidence: RuleEvidence) -> bool:
     codes = other.causes[0].code, best.causes[0].code
     if other.freedom >= _SIGNS or codes[0] == codes[1]:
         return False
     if other.freedom == best.freedom:
         return True
-    entries = suspect.exam.entries
+    entries = evidence.exactness.entries
     if not entries or "single-entry" not in codes:
         return False
     return bool((entries.allowances / entries.sizes)[:-1].min() > 10.0**-_SURE_DIGITS)

@@ -9,7 +9,7 @@ import numpy as np
 from uqverify.checks.core.precision import FEWEST_DIGITS
 from uqverify.checks.core.tolerances import stands_out
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.checks.quantities.rule.entries import Entries, against, gauss_table
 from uqverify.checks.quantities.rule.typos import (
     Typo,
@@ -25,116 +25,116 @@ _MOST_ROWS, _MOST_EXTRA_DIGITS = 5_000, 4
 _FAR_OFF = 100
 
 
-def single_entry(suspect: Suspect) -> Iterator[Finding]:
+def single_entry(evidence: RuleEvidence) -> Iterator[Finding]:
     """In a table of a Gauss rule. `entry_fit` has the same for other rules."""
-    entries, data = suspect.gauss_entries, suspect.data
+    entries, data = evidence.gauss_entries, evidence.data
     if entries is None:
         return
-    for compared, rescaled in _comparisons(suspect, entries):
+    for compared, rescaled in _comparisons(evidence, entries):
         shown = to_digits_shown(compared, data, rescaled)
         if not compared.off.any() or (typo := find_typo(compared, data)) is None:
             continue
         others_as_shown = np.array_equal(shown.off, compared.off)
         is_clear = stands_out(compared.errors / compared.allowances)
-        if rescaled and not suspect.free_mass:
+        if rescaled and not evidence.free_mass:
             if is_clear:
-                yield Finding((_cause(suspect, compared, typo, " The rest were then rescaled."),), 2)
+                yield Finding((_cause(evidence, compared, typo, " The rest were then rescaled."),), 2)
                 return
             continue
-        cause = _cause(suspect, compared, typo)
+        cause = _cause(evidence, compared, typo)
         if is_clear or others_as_shown:
-            # A lone row is no evidence, and a weight of 0 may have been dropped on purpose.
+            # A lone row is no least_degree, and a weight of 0 may have been dropped on purpose.
             decisive = len(data) > 1 and compared.observed[-1][typo.rows[0]] != 0
             yield Finding((cause,), 1 if len(typo.rows) == 1 else 3, decisive)
         else:
             yield Finding((cause,), 10)
         return
-    if cause_within_room := lone_typo(suspect):
+    if cause_within_room := lone_typo(evidence):
         yield Finding((cause_within_room,), 1, decisive=True)
     elif len(data) <= _MOST_ROWS:
-        yield from _with_digits_too_many(suspect, entries)
-        yield from _wrong_factor(suspect, entries)
+        yield from _with_digits_too_many(evidence, entries)
+        yield from _wrong_factor(evidence, entries)
 
 
-def lone_typo(suspect: Suspect) -> Cause | None:
+def lone_typo(evidence: RuleEvidence) -> Cause | None:
     """A typo so small that the room for arithmetic excuses it, among entries that are right to the digits shown."""
-    entries, data = suspect.gauss_entries, suspect.data
+    entries, data = evidence.gauss_entries, evidence.data
     if entries is None or len(data) < 2:
         return None
-    shown = to_digits_shown(entries, data, suspect.free_mass)
+    shown = to_digits_shown(entries, data, evidence.free_mass)
     if not shown.off.any():
         return None
     # A free mass is fitted to the most weights, which may be the wrong ones, so the usual masses come first.
-    known = [to_digits_shown(c, data, False) for c, free in _comparisons(suspect, entries) if not free]
+    known = [to_digits_shown(c, data, False) for c, free in _comparisons(evidence, entries) if not free]
     for compared in (*known, shown):
         typo = find_typo(compared, data)
         if typo and is_beyond_rounding(typo, compared, data):
-            return _cause(suspect, compared, typo)
+            return _cause(evidence, compared, typo)
     return None
 
 
-def _comparisons(suspect: Suspect, entries: Entries) -> Iterator[tuple[Entries, bool]]:
+def _comparisons(evidence: RuleEvidence, entries: Entries) -> Iterator[tuple[Entries, bool]]:
     """The table beside the Gauss rule at each mass that it may have, and whether that mass was fitted to it."""
-    data, laws = suspect.data, suspect.laws
-    if suspect.free_mass:
-        for mass in suspect.usual_masses:
+    data, laws = evidence.data, evidence.laws
+    if evidence.free_mass:
+        for mass in evidence.usual_masses:
             yield entries.with_mass(mass, data), False
         yield entries, True
         return
     yield entries, False
     if len(data) > 2 and abs(data.mass - 1) <= data.mass_error + 1e-13:
-        yield against(data, laws, suspect.gauss_counts, entries.places, free_mass=True), True
+        yield against(data, laws, evidence.gauss_counts, entries.places, free_mass=True), True
 
 
-def _with_digits_too_many(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
+def _with_digits_too_many(evidence: RuleEvidence, entries: Entries) -> Iterator[Finding]:
     """A typo that lengthens an entry, as a doubled digit does, makes its column seem more precise than it is."""
-    data, counts = suspect.data, suspect.gauss_counts
+    data, counts = evidence.data, evidence.gauss_counts
     for place, column in enumerate(data.columns):
         if not entries.off[place].any():
             continue
         for extra in range(1, min(_MOST_EXTRA_DIGITS, column.digits - FEWEST_DIGITS) + 1):
             coarser = replace(column, errors=10**extra * column.errors, digits=column.digits - extra)
             shorter = data.with_column(place, coarser)
-            compared = against(shorter, suspect.laws, counts, entries.places, suspect.free_mass)
+            compared = against(shorter, evidence.laws, counts, entries.places, evidence.free_mass)
             typo = find_typo(compared, shorter)
             if typo and (compared.errors / compared.allowances).max() > _FAR_OFF:
-                yield Finding((_cause(suspect, compared, typo),), 2)
+                yield Finding((_cause(evidence, compared, typo),), 2)
                 return
 
 
-def _wrong_factor(suspect: Suspect, entries: Entries) -> Iterator[Finding]:
-    for compared, fitted in _comparisons(suspect, entries):
+def _wrong_factor(evidence: RuleEvidence, entries: Entries) -> Iterator[Finding]:
+    for compared, fitted in _comparisons(evidence, entries):
         if found := find_wrong_factor(compared, fitted):
-            yield Finding((_factor_cause(suspect, compared, found),), 2)
+            yield Finding((_factor_cause(evidence, compared, found),), 2)
             return
 
 
-def _factor_cause(suspect: Suspect, entries: Entries, found: WrongFactor) -> Cause:
-    axis, digits = found.axes[0], max(suspect.data.weights.digits - 2, 4)
+def _factor_cause(evidence: RuleEvidence, entries: Entries, found: WrongFactor) -> Cause:
+    axis, digits = found.axes[0], max(evidence.data.weights.digits - 2, 4)
     node = entries.expected[axis, found.row]
-    right = gauss_table(suspect.laws[axis], suspect.gauss_counts[axis])[1][entries.places[axis, found.row]]
-    where = suspect.column_name(axis) if len(found.axes) == 1 else "each column"
+    right = gauss_table(evidence.laws[axis], evidence.gauss_counts[axis])[1][entries.places[axis, found.row]]
+    where = evidence.column_name(axis) if len(found.axes) == 1 else "each column"
     signed = f"+-{abs(node):.6g}" if found.mirrored else f"{node:.6g}"
     return Cause(
         "single-entry",
         f"The weights are wrong by one factor wherever {where} has the node {signed}, as in "
-        f"{suspect.lines[found.row]}. In the one-dimensional rule with a mass of 1, that node's weight is "
+        f"{evidence.lines[found.row]}. In the one-dimensional rule with a mass of 1, that node's weight is "
         f"{right * found.factor:.{digits}g}: change it to {right:.{digits}g}.",
     )
 
 
-def _cause(suspect: Suspect, entries: Entries, typo: Typo, more: str = "") -> Cause:
+def _cause(evidence: RuleEvidence, entries: Entries, typo: Typo, more: str = "") -> Cause:
     first = int(np.argmin(typo.rows))
     column, row = int(typo.columns[first]), int(typo.rows[first])
     right = entries.expected[column, row]
-    return wrong_entry_cause(suspect, column, row, right, len(typo.rows) - 1, more)
+    return wrong_entry_cause(evidence, column, row, right, len(typo.rows) - 1, more)
 
 
 def wrong_entry_cause(
-    suspect: Suspect, column: int, row: int, right: Any, repeats: int = 0, more: str = ""
+    evidence: RuleEvidence, column: int, row: int, right: Any, repeats: int = 0, more: str = ""
 ) -> Cause:
     """The entry in that column and row should be `right`, and the same number stands in `repeats` more places."""
-    data = suspect.data
+    data = evidence.data
     if column == len(data.axes):
         what = "weight"
     elif len(data.axes) == 1:
@@ -143,7 +143,7 @@ def wrong_entry_cause(
         what = f"coordinate {column + 1}"
     measured = data.columns[column]
     seen, digits = measured.values[measured.index[row]], max(measured.digits, 4)
-    message = f"The {what} in {suspect.lines[row]} is {seen:.{digits}g}: change it to {right:.{digits}g}."
+    message = f"The {what} in {evidence.lines[row]} is {seen:.{digits}g}: change it to {right:.{digits}g}."
     if repeats == 1 and len(data.axes) == 1:
         message += " So is its mirror image."
     elif repeats:

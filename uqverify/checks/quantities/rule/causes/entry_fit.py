@@ -12,8 +12,8 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
 from uqverify.checks.quantities.rule.causes.entry import wrong_entry_cause
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import LowDegrees, low_degrees, telling_degree
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
 from uqverify.checks.quantities.rule.data import RuleData
 
 _TRIED = 4
@@ -24,27 +24,27 @@ _LOOSE_FIT = 1e3
 _NOISE = 1e-13
 
 
-def fitted_entry(suspect: Suspect) -> Iterator[Finding]:
-    entries = suspect.gauss_entries
-    if suspect.gauss or (entries is not None and entries.off.mean() < 0.25):
+def fitted_entry(evidence: RuleEvidence) -> Iterator[Finding]:
+    entries = evidence.gauss_entries
+    if evidence.gauss or (entries is not None and entries.off.mean() < 0.25):
         return
-    for low in low_degrees(suspect, telling_degree(suspect)):
+    for low in low_degrees(evidence, telling_degree(evidence)):
         with np.errstate(all="ignore"):
-            if cause := _one_entry(suspect, low):
+            if cause := _one_entry(evidence, low):
                 yield Finding((cause,), 1.5)
                 return
     # The weights at one node of a sparse grid may cancel, so that it shows only at a higher degree.
-    degree = telling_degree(suspect)
-    if len(suspect.laws) <= _MOST_AXES:
-        degree = int(min(max(degree, suspect.exam.sound + 2), _HIGHEST_DEGREE))
-    for low in low_degrees(suspect, degree):
+    degree = telling_degree(evidence)
+    if len(evidence.laws) <= _MOST_AXES:
+        degree = int(min(max(degree, evidence.exactness.degree_within_rounding + 2), _HIGHEST_DEGREE))
+    for low in low_degrees(evidence, degree):
         with np.errstate(all="ignore"):
-            if cause := _recurring_entry(suspect, low):
+            if cause := _recurring_entry(evidence, low):
                 yield Finding((cause,), 2.75)
                 return
 
 
-def _one_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
+def _one_entry(evidence: RuleEvidence, low: LowDegrees) -> Cause | None:
     """A wrong weight shows in the mass, and a wrong coordinate in a mean. The next degrees say which row it is."""
     data, x, dimension = low.data, low.nodes, len(low.laws)
     if abs(low.errors[0]) > low.allowances[0]:
@@ -67,11 +67,11 @@ def _one_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
         right = data.columns[column].rows[row] - low.residuals.errors[polynomial] * steps[row]
         doubt = abs(low.residuals.allowances[polynomial] * steps[row])
         changed = data.with_column(column, data.columns[column].with_entry(row, right, doubt))
-        if np.isfinite(misfit[row]) and suspect.repaired(changed, evidence=3):
+        if np.isfinite(misfit[row]) and evidence.repaired(changed, least_degree=3):
             # Rows at the same point are one place for the fault.
             point = tuple(axis.index[row] for axis in data.axes)
             scale = low.mass if column == dimension else 1
-            causes[point] = wrong_entry_cause(suspect, column, row, right * scale)
+            causes[point] = wrong_entry_cause(evidence, column, row, right * scale)
     return next(iter(causes.values())) if len(causes) == 1 else None
 
 
@@ -83,7 +83,7 @@ class _Recurrence:
     signs: NDArray[np.int8]
 
 
-def _recurring_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
+def _recurring_entry(evidence: RuleEvidence, low: LowDegrees) -> Cause | None:
     data, dimension = low.data, len(low.laws)
     if not any(map(low.is_plainly_wrong, range(len(low.errors)))):
         return None
@@ -97,11 +97,13 @@ def _recurring_entry(suspect: Suspect, low: LowDegrees) -> Cause | None:
     causes = []
     for misfit, found, right, doubt in sorted(fits, key=lambda fit: fit[0])[:_TRIED]:
         # A mirrored pair of nodes is solved for at an even degree, and has the next by its symmetry.
-        evidence = max(low.first_wrong_degree + (2 if np.any(found.signs < 0) else 1), 3)
-        if misfit < _LOOSE_FIT and suspect.repaired(_replaced(data, found, right, doubt), evidence=evidence):
+        least_degree = max(low.first_wrong_degree + (2 if np.any(found.signs < 0) else 1), 3)
+        if misfit < _LOOSE_FIT and evidence.repaired(
+            _replaced(data, found, right, doubt), least_degree=least_degree
+        ):
             row, column = (int(k[0]) for k in np.nonzero(found.signs.T))
             right *= int(found.signs[column, row]) * (low.mass if in_weights else 1)
-            causes.append(wrong_entry_cause(suspect, column, row, right, np.count_nonzero(found.signs) - 1))
+            causes.append(wrong_entry_cause(evidence, column, row, right, np.count_nonzero(found.signs) - 1))
     return causes[0] if len(causes) == 1 else None
 
 

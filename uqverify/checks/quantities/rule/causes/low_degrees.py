@@ -9,9 +9,9 @@ import numpy as np
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.core.tolerances import EPS, STANDS_OUT
 from uqverify.checks.quantities.rule.basis import products_at
-from uqverify.checks.quantities.rule.causes.suspect import Suspect
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.residuals import Residuals, Summer
+from uqverify.checks.quantities.rule.residuals import Residuals, ResidualSums
 from uqverify.model.laws.base import Law
 
 MOST_PRODUCTS = 2 * 10**7
@@ -60,18 +60,18 @@ class LowDegrees:
         return int(np.flatnonzero((degrees.sum(axis=1) == 1) & (degrees[:, axis] == 1))[0])
 
 
-def low_degrees(suspect: Suspect, degree: int) -> Iterator[LowDegrees]:
+def low_degrees(evidence: RuleEvidence, degree: int) -> Iterator[LowDegrees]:
     """Up to that degree, at each usual mass. The sum of the weights will not serve, since one may be wrong."""
-    laws = suspect.laws
-    for mass in suspect.usual_masses:
-        weights = suspect.data.weights.mapped(0, 1 / mass, 0 if mass == 1 else 4 * EPS)
-        data = suspect.data.with_column(len(laws), weights)
-        residuals = Summer(data, laws).residuals(laws, degree)
+    laws = evidence.laws
+    for mass in evidence.usual_masses:
+        weights = evidence.data.weights.mapped(0, 1 / mass, 0 if mass == 1 else 4 * EPS)
+        data = evidence.data.with_column(len(laws), weights)
+        residuals = ResidualSums(data, laws).residuals(laws, degree)
         if len(residuals.degrees) * len(data) <= MOST_PRODUCTS:
             errors, allowances = residuals.errors.astype(float), residuals.allowances.astype(float) + 1e-300
             yield LowDegrees(data, laws, mass, residuals, errors, allowances)
 
 
-def telling_degree(suspect: Suspect) -> int:
+def telling_degree(evidence: RuleEvidence) -> int:
     """The degree up to which errors are used. Polynomials in many inputs are many even at degree 2."""
-    return 3 if len(suspect.laws) < 4 else 2
+    return 3 if len(evidence.laws) < 4 else 2

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import products_at, true_means
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import MOST_PRODUCTS, low_degrees, telling_degree
 from uqverify.checks.quantities.rule.causes.scale import rescaled
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries, against
 
@@ -22,21 +22,21 @@ _MOST_INTERPOLATED = 65
 _TRIED = 3
 
 
-def permuted_gauss_weights(suspect: Suspect) -> Iterator[Finding]:
+def permuted_gauss_weights(evidence: RuleEvidence) -> Iterator[Finding]:
     """The nodes are those of a Gauss rule, and so are the weights, as a set."""
-    data, entries = suspect.data, suspect.gauss_entries
+    data, entries = evidence.data, evidence.gauss_entries
     if entries is None or entries.off[:-1].any() or not entries.off[-1].any():
         return
-    sources = _by_size(suspect, entries.expected[-1] / entries.mass)
-    for free_mass in dict.fromkeys([suspect.free_mass, suspect.free_mass or suspect.may_rescale]):
+    sources = _by_size(evidence, entries.expected[-1] / entries.mass)
+    for free_mass in dict.fromkeys([evidence.free_mass, evidence.free_mass or evidence.may_rescale]):
         sorted_out = against(
-            _reordered(data, sources), suspect.laws, suspect.gauss_counts, entries.places, free_mass
+            _reordered(data, sources), evidence.laws, evidence.gauss_counts, entries.places, free_mass
         )
         compared = entries.with_mass(sorted_out.mass, data)
         if sorted_out.status != "pass" or not compared.off.any() or _is_reversal(compared):
             continue
-        causes = [_cause(suspect, np.flatnonzero(compared.off[-1]), sources)]
-        if free_mass and not suspect.free_mass:
+        causes = [_cause(evidence, np.flatnonzero(compared.off[-1]), sources)]
+        if free_mass and not evidence.free_mass:
             causes.append(Cause("weight-scale", rescaled(data)))
         yield Finding(tuple(causes), 1, decisive=True)
         return
@@ -51,26 +51,26 @@ def _is_reversal(entries: Entries) -> bool:
     return bool(np.all(errors <= entries.allowances[-1][rows] + entries.allowances[-1][rows[::-1]]))
 
 
-def permuted_weights(suspect: Suspect) -> Iterator[Finding]:
+def permuted_weights(evidence: RuleEvidence) -> Iterator[Finding]:
     """In any other rule: the order of the interpolatory weights is tried, and then an exchange of two."""
-    data, entries = suspect.data, suspect.gauss_entries
+    data, entries = evidence.data, evidence.gauss_entries
     if entries is not None and not entries.off[:-1].any():
         return
-    for sources in (*_interpolatory_order(suspect), *_exchanges(suspect)):
+    for sources in (*_interpolatory_order(evidence), *_exchanges(evidence)):
         weights = data.weights
         moved = np.flatnonzero(abs(weights.rows[sources] - weights.rows) > 2 * weights.row_errors)
-        if len(moved) and suspect.repaired(_reordered(data, sources), evidence=3):
-            yield Finding((_cause(suspect, moved, sources),), 1.5)
+        if len(moved) and evidence.repaired(_reordered(data, sources), least_degree=3):
+            yield Finding((_cause(evidence, moved, sources),), 1.5)
             return
 
 
-def _interpolatory_order(suspect: Suspect) -> Iterator[Sources]:
+def _interpolatory_order(evidence: RuleEvidence) -> Iterator[Sources]:
     """Most rules in one dimension, and their tensor products, have the weights that their nodes determine."""
-    data = suspect.data
+    data = evidence.data
     if np.prod(data.counts, dtype=float) != len(data) or max(data.counts) > _MOST_INTERPOLATED:
         return
     right: Floats = np.ones(len(data))
-    for axis, law in zip(data.axes, suspect.laws, strict=True):
+    for axis, law in zip(data.axes, evidence.laws, strict=True):
         nodes, place = np.unique(axis.floats, return_inverse=True)
         degree = len(nodes) - 1
         with np.errstate(all="ignore"):
@@ -78,13 +78,13 @@ def _interpolatory_order(suspect: Suspect) -> Iterator[Sources]:
         if not np.isfinite(table).all():
             return
         right = right * np.linalg.lstsq(table, true_means(law, degree).astype(float), rcond=None)[0][place]
-    yield _by_size(suspect, right)
+    yield _by_size(evidence, right)
 
 
-def _exchanges(suspect: Suspect) -> Iterator[Sources]:
+def _exchanges(evidence: RuleEvidence) -> Iterator[Sources]:
     """The exchanges of two weights that best explain the errors at low degrees."""
-    size = len(suspect.data)
-    for low in low_degrees(suspect, telling_degree(suspect)):
+    size = len(evidence.data)
+    for low in low_degrees(evidence, telling_degree(evidence)):
         if low.is_plainly_wrong(0) or len(low.errors) * size**2 > MOST_PRODUCTS:
             continue
         first, second = np.triu_indices(size, 1)
@@ -98,27 +98,27 @@ def _exchanges(suspect: Suspect) -> Iterator[Sources]:
             yield sources
 
 
-def _by_size(suspect: Suspect, right: Floats) -> Sources:
+def _by_size(evidence: RuleEvidence, right: Floats) -> Sources:
     """Give the smallest weight to the row that should have it, and so on. The `right` weights sum to 1."""
-    rows = np.unique(suspect.file_rows)
-    seen = suspect.data.weights.rows[rows] * (1 if suspect.data.mass > 0 else -1)
-    sources = np.arange(len(suspect.data))
+    rows = np.unique(evidence.file_rows)
+    seen = evidence.data.weights.rows[rows] * (1 if evidence.data.mass > 0 else -1)
+    sources = np.arange(len(evidence.data))
     sources[rows[np.argsort(right[rows], kind="stable")]] = rows[np.argsort(seen, kind="stable")]
-    return sources[suspect.file_rows]
+    return sources[evidence.file_rows]
 
 
 def _reordered(data: RuleData, sources: Sources) -> RuleData:
     return replace(data, weights=replace(data.weights, index=data.weights.index[sources], rounded=None))
 
 
-def _cause(suspect: Suspect, wrong_rows: NDArray[np.intp], sources: Sources) -> Cause:
-    lines, wrong_rows = suspect.lines, np.unique(suspect.file_rows[wrong_rows])
+def _cause(evidence: RuleEvidence, wrong_rows: NDArray[np.intp], sources: Sources) -> Cause:
+    lines, wrong_rows = evidence.lines, np.unique(evidence.file_rows[wrong_rows])
     if len(wrong_rows) == 2:
         first, second = (lines[row] for row in wrong_rows)
         return Cause(
             "permuted-weights", f"The weights in {first} and {second} are exchanged: swap them back."
         )
-    row, weights = wrong_rows[0], suspect.data.weights
+    row, weights = wrong_rows[0], evidence.data.weights
     return Cause(
         "permuted-weights",
         f"The nodes and the weights are right, but {len(wrong_rows):,} weights are in the wrong rows: {lines[row]} "

@@ -8,21 +8,21 @@ from uqverify.arithmetic.value import to_float
 from uqverify.checks.core.precision import Reals
 from uqverify.checks.core.tolerances import DEGRADED, rounding_bound
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect, reach
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence, reach
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries
 from uqverify.model.laws.base import Law
 
 
-def low_precision(suspect: Suspect) -> Iterator[Finding]:
-    exam, data, entries = suspect.exam, suspect.data, suspect.exam.entries
+def low_precision(evidence: RuleEvidence) -> Iterator[Finding]:
+    exactness, data, entries = evidence.exactness, evidence.data, evidence.exactness.entries
     if (
         len(data) > 1
-        and exam.status(suspect.claim) == "degraded"
+        and exactness.status(evidence.claim) == "degraded"
         and (entries is None or entries.status == "fail" or _is_noise(entries))
     ):
         message = (
-            f"The entries show {data.digits} digits and hold about {exam.digits:.0f}. Compute them in higher "
+            f"The entries show {data.digits} digits and hold about {exactness.digits:.0f}. Compute them in higher "
             "precision, or check that they were not copied from a shorter table."
         )
         yield Finding((Cause("low-precision", message),), 5)
@@ -32,10 +32,10 @@ def low_precision(suspect: Suspect) -> Iterator[Finding]:
         and np.all(entries.errors[:-1] <= entries.allowances[:-1] + entries.sizes[:-1] * DEGRADED)
     ):
         absolute = entries.errors[-1].max()
-        if absolute <= entries.allowances[-1].max() + rounding_bound(exam.counts, data.eps):
+        if absolute <= entries.allowances[-1].max() + rounding_bound(exactness.counts, data.eps):
             message = (
                 f"The weights are right only to {absolute:.0e} absolutely, so the tiny ones are wrong, and the rule is "
-                f"sound only {reach(exam)}. Take them from the polynomials at the nodes, or from LAPACK's stev."
+                f"sound only {reach(exactness)}. Take them from the polynomials at the nodes, or from LAPACK's stev."
             )
             yield Finding((Cause("low-precision", message),), 5)
 
@@ -74,10 +74,10 @@ def outside(data: RuleData, laws: tuple[Law, ...]) -> list[int]:
     return [int(row) for row in np.flatnonzero(beyond)]
 
 
-def outside_support(suspect: Suspect) -> Iterator[Finding]:
-    if rows := outside(suspect.data, suspect.laws):
+def outside_support(evidence: RuleEvidence) -> Iterator[Finding]:
+    if rows := outside(evidence.data, evidence.laws):
         message = (
-            f"{len(rows)} of {len(suspect.data)} nodes are where the law has no probability, the first in "
-            f"{suspect.lines[rows[0]]}. Check the range that the rule was mapped to."
+            f"{len(rows)} of {len(evidence.data)} nodes are where the law has no probability, the first in "
+            f"{evidence.lines[rows[0]]}. Check the range that the rule was mapped to."
         )
         yield Finding((Cause("outside-support", message),), 6)

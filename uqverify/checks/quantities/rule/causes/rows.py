@@ -12,8 +12,8 @@ from uqverify.checks.core.precision import Measured
 from uqverify.checks.core.tolerances import STANDS_OUT, TINY_WEIGHT
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import LowDegrees, low_degrees, telling_degree
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import gauss_table
 from uqverify.checks.quantities.rule.matching import PartialRule, as_partial_rule
@@ -21,14 +21,14 @@ from uqverify.checks.quantities.rule.matching import PartialRule, as_partial_rul
 _LISTED = 3
 
 
-def lost_gauss_rows(suspect: Suspect) -> Iterator[Finding]:
+def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Finding]:
     """The other rows are those of a Gauss rule, entry by entry."""
-    data, laws = suspect.data, suspect.laws
-    entries = suspect.gauss_entries
+    data, laws = evidence.data, evidence.laws
+    entries = evidence.gauss_entries
     # A Chebyshev rule is also a part of one with three times its nodes.
     if entries is not None and not entries.off[:-1].any():
         return
-    partial = as_partial_rule(data, laws, suspect.claim)
+    partial = as_partial_rule(data, laws, evidence.claim)
     if partial is None or _is_a_tail(partial):
         return
     rules = [gauss_table(law, count) for law, count in zip(laws, partial.counts, strict=True)]
@@ -36,7 +36,7 @@ def lost_gauss_rows(suspect: Suspect) -> Iterator[Finding]:
     shares = [math.prod(w[k] for (_, w), k in zip(rules, cell, strict=True)) for cell in partial.lost.T]
 
     reach = float(data.mass_error / abs(data.mass)) + 1e-12 if data.mass else 0
-    usual = [mass for mass in suspect.textbook_masses if abs(partial.mass / mass - 1) <= 2 * reach]
+    usual = [mass for mass in evidence.textbook_masses if abs(partial.mass / mass - 1) <= 2 * reach]
     mass = usual[0] if usual else partial.mass
     listed = [_row_text(data, point, mass * share) for point, share in zip(points, shares, strict=True)]
     what = "nodes" if len(laws) == 1 else "points"
@@ -49,7 +49,7 @@ def lost_gauss_rows(suspect: Suspect) -> Iterator[Finding]:
         advice = "If that weight was dropped for being tiny, keep it: high moments depend on it."
         causes.append(Cause("missing-tail", advice))
     renormalised = abs(data.mass - 1) <= data.mass_error + 1e-13
-    if not (suspect.free_mass or mass == 1 or renormalised):
+    if not (evidence.free_mass or mass == 1 or renormalised):
         causes.append(
             Cause("weight-scale", f"The weights then sum to {mass:.15g}, not 1: divide them by that.")
         )
@@ -68,24 +68,24 @@ def _is_a_tail(partial: PartialRule) -> bool:
     return bool(kept[-1] - kept[0] + 1 == len(kept))
 
 
-def lost_row(suspect: Suspect) -> Iterator[Finding]:
+def lost_row(evidence: RuleEvidence) -> Iterator[Finding]:
     """In any rule, the lost weight is what the mass lacks, and its point is what the means lack."""
-    for low in low_degrees(suspect, telling_degree(suspect)):
+    for low in low_degrees(evidence, telling_degree(evidence)):
         if not low.is_plainly_wrong(0):
             continue
         weight, weight_doubt = -low.residuals.errors[0], low.residuals.allowances[0]
         point, doubts = _lost_point(low, weight, weight_doubt)
-        if cause := _confirmed(suspect, low, [point], doubts, weight, weight_doubt):
+        if cause := _confirmed(evidence, low, [point], doubts, weight, weight_doubt):
             yield Finding((cause,), 2.5)
             return
-        pair = _lost_pair(low, weight, weight_doubt) if suspect.is_half else None
-        if pair and (cause := _confirmed(suspect, low, *pair, weight / 2, weight_doubt)):
+        pair = _lost_pair(low, weight, weight_doubt) if evidence.is_half else None
+        if pair and (cause := _confirmed(evidence, low, *pair, weight / 2, weight_doubt)):
             yield Finding((cause,), 3.5)
             return
 
 
 def _confirmed(
-    suspect: Suspect,
+    evidence: RuleEvidence,
     low: LowDegrees,
     points: list[list[Any]],
     doubts: list[Any],
@@ -103,11 +103,11 @@ def _confirmed(
             return None
         *axes, weights = map(_with_row, data.columns, [*point, weight], [*doubts, weight_doubt])
         data = RuleData(tuple(axes), weights)
-    if not suspect.repaired(data, evidence=2 * len(points) + 1):
+    if not evidence.repaired(data, least_degree=2 * len(points) + 1):
         return None
     shown = [x if abs(x) > doubt else 0 for x, doubt in zip(points[0], doubts, strict=True)]
     digits = max(int(math.log10(abs(weight) / weight_doubt)), 2)
-    message = f"One row is lost. Add it, with {_row_text(suspect.data, shown, low.mass * weight, digits)}."
+    message = f"One row is lost. Add it, with {_row_text(evidence.data, shown, low.mass * weight, digits)}."
     return Cause("missing-row", message + (" So is its mirror image." if len(points) == 2 else ""))
 
 

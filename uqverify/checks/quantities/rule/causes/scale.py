@@ -8,7 +8,7 @@ import gmpy2
 from uqverify.checks.core.tolerances import EPS, STANDS_OUT, rounding_bound
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect, reach
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence, reach
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.identify import has_textbook_mass
 
@@ -19,25 +19,25 @@ def rescaled(data: RuleData) -> str:
     return f"The weights sum to {float(data.mass):.15g}, not 1: divide them by their sum."
 
 
-def weight_scale(suspect: Suspect) -> Iterator[Finding]:
-    data = suspect.data
-    if not suspect.may_rescale:
+def weight_scale(evidence: RuleEvidence) -> Iterator[Finding]:
+    data = evidence.data
+    if not evidence.may_rescale:
         return
     # Symmetry alone gets the mean right, so that is no evidence unless the sum is a familiar one.
-    familiar = has_textbook_mass(data, list(suspect.laws), or_one=False) or len(data.weights.values) == 1
-    if exam := suspect.repaired(free_mass=True, evidence=1 if familiar or suspect.claim else 2):
-        message = f"{rescaled(data)} The rule is then exact {reach(exam)}."
+    familiar = has_textbook_mass(data, list(evidence.laws), or_one=False) or len(data.weights.values) == 1
+    if exactness := evidence.repaired(free_mass=True, least_degree=1 if familiar or evidence.claim else 2):
+        message = f"{rescaled(data)} The rule is then exact {reach(exactness)}."
         yield Finding((Cause("weight-scale", message),), 0 if familiar and len(data) > 2 else 1)
 
 
-def node_scale(suspect: Suspect) -> Iterator[Finding]:
+def node_scale(evidence: RuleEvidence) -> Iterator[Finding]:
     """One column of nodes is in other units. The factor is what makes its mean square right."""
-    data = suspect.data
+    data = evidence.data
     if not abs(data.mass) > data.mass_error:
         return
     weights = data.weights.rows / data.mass
     weight_errors = data.weights.row_errors / abs(data.mass) + abs(weights) * data.mass_error / abs(data.mass)
-    for axis, law in enumerate(suspect.laws[:_MOST_AXES]):
+    for axis, law in enumerate(evidence.laws[:_MOST_AXES]):
         column, (mean, std) = data.axes[axis], mean_and_std(law)
         x = column.rows
         square = (weights * x * x).sum()
@@ -49,14 +49,14 @@ def node_scale(suspect: Suspect) -> Iterator[Finding]:
             continue
         # About a mean of zero, degree 2 was fitted and degree 3 comes by symmetry. A round factor is no fit.
         is_fitted = abs(mean) <= doubt * std and data.counts[axis] > 2 and not _is_round(factor, doubt)
-        evidence = 4 if is_fitted else 3
-        if exam := suspect.repaired(
-            data.with_column(axis, column.mapped(0, factor, doubt)), evidence=evidence
+        least_degree = 4 if is_fitted else 3
+        if exactness := evidence.repaired(
+            data.with_column(axis, column.mapped(0, factor, doubt)), least_degree=evidence
         ):
             digits = max(min(int(-gmpy2.log10(doubt + 1e-15)) - 1, 10), 3)
             message = (
-                f"The nodes in {suspect.column_name(axis)} are {1 / factor:.{digits}g} times the right ones, as if in "
-                f"other units. Divided by that, the rule is exact {reach(exam)}."
+                f"The nodes in {evidence.column_name(axis)} are {1 / factor:.{digits}g} times the right ones, as if in "
+                f"other units. Divided by that, the rule is exact {reach(exactness)}."
             )
             yield Finding((Cause("other-parameters", message),), 4.25)
             return

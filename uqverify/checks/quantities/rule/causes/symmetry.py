@@ -12,26 +12,26 @@ from uqverify.arithmetic.balls import enclose
 from uqverify.checks.core.precision import working_bits
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.checks.quantities.rule.causes.scale import rescaled
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
-from uqverify.checks.quantities.rule.exam import examine
+from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.model.laws.beta import Beta
 from uqverify.model.laws.gumbel import Gumbel
 
 _SINGLE_TURNS = 30
 
 
-def _confirmed(suspect: Suspect, data: RuleData, cause: Cause) -> Iterator[Finding]:
-    if suspect.repaired(data):
+def _confirmed(evidence: RuleEvidence, data: RuleData, cause: Cause) -> Iterator[Finding]:
+    if evidence.repaired(data):
         yield Finding((cause,), 0)
-    elif suspect.may_rescale and suspect.repaired(data, free_mass=True):
+    elif evidence.may_rescale and evidence.repaired(data, free_mass=True):
         yield Finding((cause, Cause("weight-scale", rescaled(data))), 1.25)
 
 
-def mirrored(suspect: Suspect) -> Iterator[Finding]:
-    data, turns = suspect.data, []
-    for axis, law in enumerate(suspect.laws):
+def mirrored(evidence: RuleEvidence) -> Iterator[Finding]:
+    data, turns = evidence.data, []
+    for axis, law in enumerate(evidence.laws):
         centres = [(law.lower + law.upper) / 2] if law.bounded else []
         centres += [law.shift - law.scale * sympy.EulerGamma] if isinstance(law, Gumbel) else []
         with ctx.workprec(2 * working_bits(data.digits)):
@@ -47,8 +47,8 @@ def mirrored(suspect: Suspect) -> Iterator[Finding]:
         )
         about = f" about {float(turn[0][1]):.10g}" * (len(turn) == 1)
         message = f"The nodes{which} are mirrored{about}: reflect them."
-        message += " Swap the Jacobi exponents." * any(isinstance(suspect.laws[i], Beta) for i, _ in turn)
-        for finding in _confirmed(suspect, changed, Cause("mirrored", message)):
+        message += " Swap the Jacobi exponents." * any(isinstance(evidence.laws[i], Beta) for i, _ in turn)
+        for finding in _confirmed(evidence, changed, Cause("mirrored", message)):
             yield finding
             return
     # Of two weights, the opposite order is one exchange, which is `permuted-weights`.
@@ -57,17 +57,20 @@ def mirrored(suspect: Suspect) -> Iterator[Finding]:
         index = np.empty_like(order)
         index[order] = data.weights.index[order[::-1]]
         cause = Cause("mirrored", "The weights run in the opposite order to the nodes: reverse one of them.")
-        yield from _confirmed(suspect, replace(data, weights=replace(data.weights, index=index)), cause)
+        yield from _confirmed(evidence, replace(data, weights=replace(data.weights, index=index)), cause)
 
 
-def permuted(suspect: Suspect) -> Iterator[Finding]:
-    data, laws = suspect.data, suspect.laws
+def permuted(evidence: RuleEvidence) -> Iterator[Finding]:
+    data, laws = evidence.data, evidence.laws
     if len(set(laws)) < 2 or not abs(data.mass) > data.mass_error:
         return
     from scipy.optimize import linear_sum_assignment
 
     marginals = [data.marginal(axis) for axis in range(len(laws))]
-    fit = {law: [examine(m, [law], free_mass=True, highest=6).degree for m in marginals] for law in set(laws)}
+    fit = {
+        law: [find_exactness(m, [law], free_mass=True, highest=6).degree for m in marginals]
+        for law in set(laws)
+    }
     scores = np.minimum([fit[law] for law in laws], 6) + np.eye(len(laws)) / 100
     best = tuple(linear_sum_assignment(scores, maximize=True)[1].tolist())
     for order in dict.fromkeys([best, *(permutations(range(len(laws))) if len(laws) < 4 else ())]):
@@ -76,6 +79,8 @@ def permuted(suspect: Suspect) -> Iterator[Finding]:
             cause = Cause(
                 "permuted-inputs", f"The columns are not in the inputs' order: take them as {listed}."
             )
-            for finding in _confirmed(suspect, replace(data, axes=tuple(data.axes[j] for j in order)), cause):
+            for finding in _confirmed(
+                evidence, replace(data, axes=tuple(data.axes[j] for j in order)), cause
+            ):
                 yield finding
                 return

@@ -10,9 +10,9 @@ from scipy.special import ndtr
 from uqverify import limits
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import products_at
-from uqverify.checks.quantities.rule.causes.suspect import Finding, Suspect
+from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
 from uqverify.checks.quantities.rule.entries import against, gauss_table, near_rough_nodes
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.errors import InputError
 
 _FEW_MORE = 12
@@ -21,9 +21,9 @@ _ROUGHLY, _INTEGRATION = 0.02, 1e-9
 _CUT_NODES = 20
 
 
-def dropped_nodes(suspect: Suspect) -> Iterator[Finding]:
-    data, (law, *others) = suspect.data, suspect.laws
-    size, entries = len(data), suspect.exam.entries
+def dropped_nodes(evidence: RuleEvidence) -> Iterator[Finding]:
+    data, (law, *others) = evidence.data, evidence.laws
+    size, entries = len(data), evidence.exactness.entries
     if others or not 1 < size < limits.limit("nodes"):
         return
     if (
@@ -37,7 +37,9 @@ def dropped_nodes(suspect: Suspect) -> Iterator[Finding]:
             yield Finding((Cause("missing-tail", f"{message} High moments depend on them."),), 0.5)
         return
     claimed = (
-        [int(suspect.claim + 1) // 2] if suspect.claim and suspect.claim < 2 * limits.limit("nodes") else []
+        [int(evidence.claim + 1) // 2]
+        if evidence.claim and evidence.claim < 2 * limits.limit("nodes")
+        else []
     )
     more = range(size + 1, size + max(_FEW_MORE, 2 * size if law.classical else 0) + 1)
     for nodes in (
@@ -59,9 +61,9 @@ def dropped_nodes(suspect: Suspect) -> Iterator[Finding]:
                 return
 
 
-def cut_law(suspect: Suspect) -> Iterator[Finding]:
+def cut_law(evidence: RuleEvidence) -> Iterator[Finding]:
     """The errors must be what the tails hold beyond one quantile, at every degree of the Gauss rule."""
-    data, (law, *others) = suspect.data, suspect.laws
+    data, (law, *others) = evidence.data, evidence.laws
     if others or law.bounded or law.discrete or not 1 < len(data) <= _CUT_NODES:
         return
     from scipy.optimize import brentq
@@ -77,7 +79,7 @@ def cut_law(suspect: Suspect) -> Iterator[Finding]:
         )
 
     with suppress(InputError, ValueError), np.errstate(all="ignore"):
-        found = Summer(data, [law]).residuals([law], degree)
+        found = ResidualSums(data, [law]).residuals([law], degree)
         errors, means = found.errors.astype(float), found.means.astype(float)
 
         def predicted(cut: float) -> Any:

@@ -15,7 +15,7 @@ from uqverify.checks.core.verdict import Status
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries, compare_entries, near_rough_nodes
-from uqverify.checks.quantities.rule.residuals import Summer
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.errors import InputError, MissingMomentsError
 from uqverify.model.laws.base import Law
 
@@ -28,7 +28,7 @@ _FIRST_DEGREE = 4
 _EXPLORE, _PAST_A_CLAIM, _MOST = 1.5, 0.06, 40
 
 
-class Step(NamedTuple):
+class DegreeError(NamedTuple):
     """The polynomial of one total degree that is worst for its allowance, and that degree's extremes."""
 
     degrees: tuple[int, ...]
@@ -41,7 +41,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Exam:
+class Exactness:
     """`degree` is infinite if every degree is exact, and -1 if the mass is wrong.
 
     No error is beyond its allowance up to `sound`, and none is more than lost digits up to `held`. `doubt`
@@ -49,10 +49,10 @@ class Exam:
     """
 
     degree: float
-    sound: float
-    held: float
+    degree_within_rounding: float
+    degree_within_lost_digits: float
     digits: float
-    failure: Step | None = None
+    failure: DegreeError | None = None
     doubt: str | None = None
     entries: Entries | None = None
     counts: tuple[int, ...] = ()
@@ -60,8 +60,20 @@ class Exam:
     def status(self, claim: float | None) -> Status:
         """With no claim, only the mass and the mean must be right."""
         if claim is None:
-            return "fail" if self.held < 1 else "degraded" if self.sound < max(1, self.degree) else "pass"
-        return "pass" if claim <= self.sound else "degraded" if claim <= self.held else "fail"
+            return (
+                "fail"
+                if self.degree_within_lost_digits < 1
+                else "degraded"
+                if self.degree_within_rounding < max(1, self.degree)
+                else "pass"
+            )
+        return (
+            "pass"
+            if claim <= self.degree_within_rounding
+            else "degraded"
+            if claim <= self.degree_within_lost_digits
+            else "fail"
+        )
 
 
 def gauss_counts(data: RuleData) -> tuple[int, ...]:
@@ -88,7 +100,7 @@ def gauss_degree(laws: Sequence[Law], counts: Sequence[int]) -> float:
     return min((2 * m - 1 for law, m in zip(laws, counts, strict=True) if m != law.atoms), default=math.inf)
 
 
-def examine(
+def find_exactness(
     data: RuleData,
     laws: Sequence[Law],
     claim: float | None = None,
@@ -97,7 +109,7 @@ def examine(
     free_mass: bool = False,
     nearby: Sequence[Sequence[Law]] = (),
     highest: int | None = None,
-) -> Exam:
+) -> Exactness:
     """With `highest`, no degree past it is tried. `nearby` has other laws that fit as well as `laws` do."""
     counts = gauss_counts(data) if gauss or len(laws) == 1 else ()
     entries = None
@@ -119,7 +131,7 @@ def examine(
     )
     if entries and entries.status != "fail" and distinct == len(data):
         exact = top if entries.status == "pass" else -1
-        exam = Exam(
+        exactness = Exactness(
             top,
             exact,
             top,
@@ -130,35 +142,45 @@ def examine(
             counts,
         )
         if entries.is_resolved:
-            return exam
+            return exactness
         told = _by_residuals(data.normalised() if free_mass else data, laws, None, nearby, None).degree
         return (
-            replace(exam, degree=min(top, max(told, 0)), doubt=TOO_FEW_DIGITS, failure=None)
+            replace(exactness, degree=min(top, max(told, 0)), doubt=TOO_FEW_DIGITS, failure=None)
             if told < top
-            else exam
+            else exactness
         )
-    exam = _by_residuals(data.normalised() if free_mass else data, laws, claim, nearby, highest)
+    exactness = _by_residuals(data.normalised() if free_mass else data, laws, claim, nearby, highest)
     # A rule that is not the Gauss rule cannot have its degree, whatever the residuals say.
     most = (top if top < math.inf else 2 * max(counts) - 1) - 1 if entries else math.inf
-    degree, sound, held = (min(value, most) for value in (exam.degree, exam.sound, exam.held))
-    return replace(exam, degree=degree, sound=sound, held=held, entries=entries, counts=counts)
+    degree, sound, held = (
+        min(value, most)
+        for value in (exactness.degree, exactness.degree_within_rounding, exactness.degree_within_lost_digits)
+    )
+    return replace(
+        exactness,
+        degree=degree,
+        degree_within_rounding=sound,
+        degree_within_lost_digits=held,
+        entries=entries,
+        counts=counts,
+    )
 
 
 def _may_be_gauss(data: RuleData, law: Law, free_mass: bool, nearby: Sequence[Sequence[Law]]) -> bool:
     if law.classical is None and len(data) > 30:
         # The recurrence is dear, so a glance at the low degrees comes first.
         glance = _by_residuals(data.normalised() if free_mass else data, [law], None, nearby, 6)
-        if 1 <= glance.held < 6:
+        if 1 <= glance.degree_within_lost_digits < 6:
             return False
     return near_rough_nodes(data, law, len(data)) >= 0.5 or bool(nearby)
 
 
-def _past_gauss(laws: Sequence[Law], counts: Sequence[int]) -> Step | None:
+def _past_gauss(laws: Sequence[Law], counts: Sequence[int]) -> DegreeError | None:
     """The square of the node polynomial vanishes on the rule."""
     top = gauss_degree(laws, counts)
     axis = next((i for i, m in enumerate(counts) if 2 * m - 1 == top and m != laws[i].atoms), None)
     degrees = tuple(2 * m * (i == axis) for i, m in enumerate(counts))
-    return None if axis is None else Step(degrees, 0.0, 1, math.inf, 1.0, 1.0, 0.0)
+    return None if axis is None else DegreeError(degrees, 0.0, 1, math.inf, 1.0, 1.0, 0.0)
 
 
 def _digits(error: Any, data: RuleData) -> float:
@@ -172,7 +194,7 @@ def _by_residuals(
     claim: float | None,
     nearby: Sequence[Sequence[Law]],
     highest: int | None,
-) -> Exam:
+) -> Exactness:
     steps, ended = _steps(data, laws, claim, nearby, highest)
     ratios = [step.ratio for step in steps]
     first = next((k for k, ratio in enumerate(ratios) if ratio > 1), len(steps))
@@ -194,10 +216,10 @@ def _by_residuals(
     failure = next((step for step in steps[held + 1 :] if step.ratio > 1), None)
     # Where no failure is seen, a claim stands unless it is impossible.
     sound, standing = (math.inf if k == len(steps) - 1 else k for k in (first - 1, held))
-    return Exam(degree, sound, standing, _digits(error, data), failure, doubt)
+    return Exactness(degree, sound, standing, _digits(error, data), failure, doubt)
 
 
-def _plateau(steps: list[Step], first: int) -> int:
+def _plateau(steps: list[DegreeError], first: int) -> int:
     """The last degree before the errors become more than noise. They are noise if they end in a jump, or wander."""
     end = next(
         (k for k in range(first, len(steps)) if steps[k].ratio > 1 and steps[k].relative > DEGRADED),
@@ -222,33 +244,33 @@ def _steps(
     claim: float | None,
     nearby: Sequence[Sequence[Law]],
     highest: int | None,
-) -> tuple[list[Step], bool]:
+) -> tuple[list[DegreeError], bool]:
     """A step for each degree until the rule clearly fails, and whether that was every degree that there is."""
-    summer, axes, budget = Summer(data, laws), len(laws), limits.limit("work")
+    sums, axes, budget = ResidualSums(data, laws), len(laws), limits.limit("work")
     every = sum(2 * law.atoms for law in laws if law.atoms) if all(law.atoms for law in laws) else math.inf
     wanted = (
         0
         if claim is None or least_points(laws, int(min(claim, 10**5))) > len(data)
         else int(min(claim, every))
     )
-    steps: list[Step] = []
+    steps: list[DegreeError] = []
     degree = min(
         highest or _FIRST_DEGREE, wanted + 1 if axes > 20 and wanted else 2 if axes > 20 else math.inf
     )
-    if axes > 2 and degree < wanted and summer.cost(wanted) <= _PAST_A_CLAIM * budget:
+    if axes > 2 and degree < wanted and sums.cost(wanted) <= _PAST_A_CLAIM * budget:
         degree = wanted
     while True:
         degree = int(min(degree, every, highest or math.inf))
         holds = axes > 2 and wanted and all(step.ratio <= 1 for step in steps)
         if degree <= wanted:
-            limits.require("work", summer.cost(degree) // _MOST, "the work of checking this degree")
+            limits.require("work", sums.cost(degree) // _MOST, "the work of checking this degree")
         elif len(steps) > max(wanted, 1) and (
-            summer.cost(degree) > (_PAST_A_CLAIM if holds else _EXPLORE) * budget
+            sums.cost(degree) > (_PAST_A_CLAIM if holds else _EXPLORE) * budget
             or degree > 4 * limits.limit("nodes")
         ):
             return steps, False
         try:
-            steps = _measure(summer, laws, degree, nearby)
+            steps = _measure(sums, laws, degree, nearby)
         except MissingMomentsError as error:
             if len(steps) > max(wanted, 1) and degree == len(steps):
                 return steps, False
@@ -268,10 +290,12 @@ def _steps(
         degree = wanted if degree < wanted and (after > wanted or axes > 2) else after
 
 
-def _measure(summer: Summer, laws: Sequence[Law], degree: int, nearby: Sequence[Sequence[Law]]) -> list[Step]:
-    found = summer.residuals(laws, degree)
+def _measure(
+    sums: ResidualSums, laws: Sequence[Law], degree: int, nearby: Sequence[Sequence[Law]]
+) -> list[DegreeError]:
+    found = sums.residuals(laws, degree)
     allowances = found.allowances + sum(
-        abs(summer.residuals(others, degree).values - found.values) for others in nearby
+        abs(sums.residuals(others, degree).values - found.values) for others in nearby
     )
     with np.errstate(all="ignore"):
         errors = abs(found.errors)
@@ -285,7 +309,7 @@ def _measure(summer: Summer, laws: Sequence[Law], degree: int, nearby: Sequence[
         worst = high - 1 - int(np.argmax(ratios[low:high][::-1]))
         beyond = relative[low:high][ratios[low:high] > 1]
         steps.append(
-            Step(
+            DegreeError(
                 tuple(found.degrees[worst].tolist()),
                 float(found.values[worst]),
                 int(found.means[worst]),

@@ -15,7 +15,7 @@ from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries, near_rough_nodes
-from uqverify.checks.quantities.rule.exam import Exam, examine, gauss_counts
+from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness, gauss_counts
 from uqverify.checks.quantities.rule.matching import paired_entries
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
@@ -39,7 +39,7 @@ class Finding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Suspect:
+class RuleEvidence:
     """`lines` says what to call each row, and `columns` each column of nodes."""
 
     data: RuleData
@@ -47,7 +47,7 @@ class Suspect:
     claim: float | None
     gauss: bool
     free_mass: bool
-    exam: Exam
+    exactness: Exactness
     lines: Sequence[str]
     columns: Sequence[str] = ()
 
@@ -85,12 +85,12 @@ class Suspect:
 
     @cached_property
     def gauss_counts(self) -> tuple[int, ...]:
-        return self.exam.counts or gauss_counts(self.data)
+        return self.exactness.counts or gauss_counts(self.data)
 
     @cached_property
     def gauss_entries(self) -> Entries | None:
         """The table beside the Gauss rule of its size, if it is claimed to be that rule or is near it."""
-        data, laws, compared = self.data, self.laws, self.exam.entries
+        data, laws, compared = self.data, self.laws, self.exactness.entries
         if compared is not None and compared.status != "fail":
             return compared
         try:
@@ -126,29 +126,42 @@ class Suspect:
         laws: Sequence[Law] | None = None,
         *,
         free_mass: bool = False,
-        evidence: int = 2,
+        least_degree: int = 2,
         nearby: Sequence[Sequence[Law]] = (),
-    ) -> Exam | None:
-        """The exam of the repaired rule, if it passes with a degree of at least `evidence`."""
+    ) -> Exactness | None:
+        """The exactness of the repaired rule, if it passes with a degree of at least `least_degree`."""
         data, laws = self.data if data is None else data, laws or self.laws
-        degraded = self.claim is None and self.exam.status(None) == "degraded"
-        claim = self.exam.degree if degraded else self.claim
+        degraded = self.claim is None and self.exactness.status(None) == "degraded"
+        claim = self.exactness.degree if degraded else self.claim
         if claim and least_points(laws, int(min(claim, 10**5))) > len(data):
             return None
         options = {"free_mass": free_mass or self.free_mass}
         try:
             # A glance rules out most repairs, before any rule is certified.
-            if examine(data, laws, highest=2, nearby=nearby, gauss=False, **options).held < 1:
+            if (
+                find_exactness(
+                    data, laws, highest=2, nearby=nearby, gauss=False, **options
+                ).degree_within_lost_digits
+                < 1
+            ):
                 return None
-            exam = examine(data, laws, claim, gauss=self.gauss, nearby=nearby, highest=None, **options)
+            exactness = find_exactness(
+                data, laws, claim, gauss=self.gauss, nearby=nearby, highest=None, **options
+            )
         except InputError:
             return None
-        failure = self.exam.failure if self.exam.status(self.claim) == "fail" else None
-        gross = failure is not None and self.exam.held < 2 and failure.error > _GROSS
+        failure = self.exactness.failure if self.exactness.status(self.claim) == "fail" else None
+        gross = (
+            failure is not None and self.exactness.degree_within_lost_digits < 2 and failure.error > _GROSS
+        )
         accepted = ("pass", "degraded") if gross and not nearby else ("pass",)
-        is_gauss = not self.gauss or (exam.entries is not None and exam.entries.status in accepted)
-        return exam if is_gauss and exam.status(claim) in accepted and exam.degree >= evidence else None
+        is_gauss = not self.gauss or (exactness.entries is not None and exactness.entries.status in accepted)
+        return (
+            exactness
+            if is_gauss and exactness.status(claim) in accepted and exactness.degree >= least_degree
+            else None
+        )
 
 
-def reach(exam: Exam) -> str:
-    return "at every degree" if exam.degree == math.inf else f"to degree {exam.degree:.0f}"
+def reach(exactness: Exactness) -> str:
+    return "at every degree" if exactness.degree == math.inf else f"to degree {exactness.degree:.0f}"
