@@ -7,7 +7,7 @@ from typing import Any
 from uqverify.checks.protocol.strategies import laws, polynomials, problems, specs
 from uqverify.conformance.audit import audit
 from uqverify.conformance.baseline import check_name
-from uqverify.conformance.battery import selection
+from uqverify.conformance.cases import selection
 from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.conformance.tasks import TASKS

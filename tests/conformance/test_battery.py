@@ -13,10 +13,10 @@ from tests.conformance.subjects import BROKEN, Plain
 from uqverify import testing
 from uqverify.checks.protocol import samples
 from uqverify.checks.protocol.requests import FAMILIES, describe, law_of
-from uqverify.conformance.battery import fixed_requests, judged, selection
+from uqverify.conformance.cases import fixed_requests, judged, selection
 from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.search import drawn
-from uqverify.conformance.subjects.interview import Answer
+from uqverify.conformance.subjects.connection import Answer
 from uqverify.conformance.subjects.serve import answer
 from uqverify.conformance.tasks import TASKS
 

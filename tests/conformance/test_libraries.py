@@ -12,9 +12,9 @@ import pytest
 
 import uqverify as uq
 from uqverify.conformance.adapters import ADAPTERS
-from uqverify.conformance.battery import judged
+from uqverify.conformance.cases import judged
 from uqverify.conformance.crosscheck.confirmation import is_confirmed
-from uqverify.conformance.subjects.interview import Answer, Interview
+from uqverify.conformance.subjects.connection import Answer, Connection
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.conformance.tasks import TASKS
 
@@ -53,8 +53,8 @@ def test_conventions_are_translated(name):
     requests = [
         r for r in requests if r["task"] != "raw_moments" or r["input"]["family"] in ("normal", "gamma")
     ]
-    with Interview(Subject.of(name), timeout=120) as interview:
-        found = [(r, judged(r, interview.ask(r), 15, False)) for r in requests]
+    with Connection(Subject.of(name), timeout=120) as connection:
+        found = [(r, judged(r, connection.ask(r), 15, False)) for r in requests]
     assert sum(outcome.status == "pass" for _, outcome in found) > 4
     wrong = [
         (r["task"], o.reason)
@@ -91,19 +91,19 @@ def test_known_defects_are_found_and_confirmed(name, task, family, case, words):
         pytest.skip(f"the defect is known in {name} {VERSIONS[name]}")
     failure = next(f for f in found.checks[0].failures if f.case.startswith(case))
     assert (failure.status != "degraded", words in failure.reason) == (True, True), failure
-    with Interview(Subject.of(name), timeout=120) as interview:
-        assert is_confirmed(interview, failure.request, failure.status)
+    with Connection(Subject.of(name), timeout=120) as connection:
+        assert is_confirmed(connection, failure.request, failure.status)
 
 
 @pytest.mark.parametrize("name", ["numpy", "scipy", *LARGE])
 def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
     require(name)
-    with Interview(Subject.of(name), timeout=120) as interview:
+    with Connection(Subject.of(name), timeout=120) as connection:
         for task in TASKS if name not in ("numpy", "scipy") else ["gauss_rule", "distribution_moments"]:
             request = {"task": task} | [*TASKS[task].fixed("uniform", False)][1]
-            if not (reply := interview.ask(request).reply):
+            if not (reply := connection.ask(request).reply):
                 continue
-            text = interview.reproducer([request])
+            text = connection.reproducer([request])
             run = subprocess.run(
                 ["sh" if name == "dakota" else sys.executable, "-c", text],
                 cwd=tmp_path,

@@ -14,7 +14,7 @@ from tests.promise.schemas import SCHEMAS, members, validator
 from tests.promise.surface import commands
 from uqverify.cli import app
 from uqverify.conformance.adapters import for_scipy, for_uqverify
-from uqverify.conformance.battery import fixed_requests, selection
+from uqverify.conformance.cases import fixed_requests, selection
 from uqverify.conformance.subjects.serve import answer
 
 ROOT = Path(__file__).parents[2]

@@ -3,7 +3,7 @@ import pytest
 import sympy
 
 from uqverify.arithmetic.value import Value
-from uqverify.conformance.findings import Audit, AuditCheck, Example, Failure, Figure, Finding
+from uqverify.conformance.findings import Audit, AuditCheck, Discrepancy, Example, FailedCase, Finding
 
 matplotlib.use("Agg")
 
@@ -28,9 +28,9 @@ def audit_saying():
                 name=f"{task} {family}", status=status, reason=words if failures else None, **fields
             )
 
-        crash = Failure("Beta(2, 5), 3 nodes", "beta", {}, "error", f"it says {words}")
-        old = Failure("Normal(0, 1), order 2", "normal", {}, "fail", "it is wrong", known=True)
-        figure = Figure("the mean", 2.5, Value.of(sympy.Integer(3)))
+        crash = FailedCase("Beta(2, 5), 3 nodes", "beta", {}, "error", f"it says {words}")
+        old = FailedCase("Normal(0, 1), order 2", "normal", {}, "fail", "it is wrong", known=True)
+        figure = Discrepancy("the mean", 2.5, Value.of(sympy.Integer(3)))
         shared = {"causes": (), "cases": 2, "reproducer": f"print({words!r})"}
         return Audit(
             subject=words,

@@ -29,7 +29,7 @@ def command(
     from functools import cache
 
     from uqverify.conformance.crosscheck.confirmation import is_confirmed
-    from uqverify.conformance.subjects.interview import Interview
+    from uqverify.conformance.subjects.connection import Connection
     from uqverify.conformance.subjects.launch import Subject
     from uqverify.files.text import require_replaceable, write_text
     from uqverify.report.matrix import TITLE, Confirm, matrix_text
@@ -40,12 +40,12 @@ def command(
         progress = stack.enter_context(shown_progress())
 
         def confirmer(name: str) -> Confirm:
-            interview = stack.enter_context(Interview(Subject.of(name)))
+            connection = stack.enter_context(Connection(Subject.of(name)))
 
             @cache
             def confirmed(request: str, status: Any) -> bool:
                 progress(f"confirming {name}", 0, 1)
-                return is_confirmed(interview, json.loads(request), status)
+                return is_confirmed(connection, json.loads(request), status)
 
             return lambda failure: confirmed(json.dumps(failure["request"]), failure["status"])
 

@@ -13,14 +13,14 @@ from uqverify.checks.core.verdict import FAULTS, SEVERITY, Cause
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance import results
 from uqverify.conformance.baseline import Baseline, read_baseline
-from uqverify.conformance.battery import Case, fixed_requests, judged, key, rules_behind, selection
+from uqverify.conformance.cases import Case, fixed_requests, judged, key, rules_behind, selection
 from uqverify.conformance.findings import Audit, Finding, NothingCheckedError
 from uqverify.conformance.grouping import Group, causes_of, groups
 from uqverify.conformance.search import search, smallest_size
 from uqverify.conformance.subjects.channel import OUT_OF_TURN
-from uqverify.conformance.subjects.interview import TIMEOUT, Answer, Interview, answers
+from uqverify.conformance.subjects.connection import TIMEOUT, Answer, Connection, answers
 from uqverify.conformance.subjects.launch import Subject
-from uqverify.conformance.turns import ThreadSafeInterview, ThreadSafeSubject, searching
+from uqverify.conformance.threads import ThreadSafeConnection, ThreadSafeSubject, searching
 
 Progress = Callable[[str, int, int], None]
 """Is told what is being done, and how many of how many steps are done."""
@@ -61,14 +61,14 @@ def audit(
     seed, timeout = limits.whole(seed, "seed", 0), limits.positive(timeout, "timeout")
     run = Run(thorough, digits, baseline, progress)
     requests = fixed_requests(tasks, families, thorough)
-    with ThreadSafeInterview(subject, timeout) as interview:
+    with ThreadSafeConnection(subject, timeout) as connection:
 
         def attempt(request: Request) -> Case:
-            return run.case(request, interview.ask(request))
+            return run.case(request, connection.ask(request))
 
         run.take(
             requests,
-            _shared(subject, requests, timeout, executor) if executor else map(interview.ask, requests),
+            _shared(subject, requests, timeout, executor) if executor else map(connection.ask, requests),
         )
         for n, task in enumerate(tasks):
             run.progress(f"searching {task}", n, len(tasks))
@@ -82,12 +82,12 @@ def audit(
         missing = {key(rule): rule for rule in behind if key(rule) not in asked and "gauss_rule" in tasks}
         run.cases += map(attempt, missing.values())
         found = run.groups(subject.name)
-        histories = [_history(group, run, interview, attempt) for group in _reported(found, run)]
+        histories = [_history(group, run, connection, attempt) for group in _reported(found, run)]
         findings = [
-            results.finding(group, run.baseline, interview.reproducer(history))
+            results.finding(group, run.baseline, connection.reproducer(history))
             for group, history in zip(found, histories, strict=True)
         ]
-    return replace(run.result(subject.name, found, findings), versions=interview.versions, seed=seed)
+    return replace(run.result(subject.name, found, findings), versions=connection.versions, seed=seed)
 
 
 class Run:
@@ -174,7 +174,7 @@ def _reported(found: Sequence[Group], run: Run) -> Iterator[Group]:
 
 
 def _history(
-    group: Group, run: Run, interview: Interview, attempt: Callable[[Request], Case]
+    group: Group, run: Run, connection: Connection, attempt: Callable[[Request], Case]
 ) -> list[Request]:
     """Shrink the group's first case, and return the requests that reproduce it in a new process."""
     shown = group.shown[0]
@@ -183,10 +183,10 @@ def _history(
         return [case.request for case in run.cases[: run.cases.index(shown) + 1][-2:]]
     if shown.outcome.status == "error" and not shown.outcome.symptom.startswith("the subject raises"):
         return [shown.request]
-    interview.restart()
+    connection.restart()
     if attempt(shown.request).outcome.status == "pass":
         group.causes = (HIDDEN_STATE, *group.causes)
-        return _trigger(shown, run.cases, interview, attempt)
+        return _trigger(shown, run.cases, connection, attempt)
     for n, case in enumerate(group.shown[:_SHRUNK]):
         like = [
             c for c in group.cases if (c.family, c.outcome.symptom) == (case.family, case.outcome.symptom)
@@ -202,14 +202,14 @@ def _history(
 
 
 def _trigger(
-    case: Case, cases: Sequence[Case], interview: Interview, attempt: Callable[[Request], Case]
+    case: Case, cases: Sequence[Case], connection: Connection, attempt: Callable[[Request], Case]
 ) -> list[Request]:
     """The request itself, or one like it, that spoils it by coming first."""
     before = [c.request for c in cases[: next((n for n, c in enumerate(cases) if c is case), 0)]]
     alike = [r for r in before if r.get("nodes") == case.request.get("nodes") and r["task"] == case.task]
     kin = [r for r in alike if Case(r, case.outcome).family == case.family]
     for earlier in (case.request, *kin[:1], *alike[:1], *before[-1:]):
-        interview.restart()
+        connection.restart()
         attempt(earlier)
         if attempt(case.request).outcome.status in FAULTS:
             return [earlier, case.request]

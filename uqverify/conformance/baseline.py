@@ -7,7 +7,7 @@ from pathlib import Path
 
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
 from uqverify.checks.protocol.replies import read_json
-from uqverify.conformance.battery import Case
+from uqverify.conformance.cases import Case
 from uqverify.conformance.findings import Audit
 from uqverify.errors import InputError, about
 from uqverify.files.text import read_text

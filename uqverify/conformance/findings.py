@@ -13,7 +13,7 @@ class NothingCheckedError(InputError):
 
 
 @dataclass(frozen=True)
-class Figure:
+class Discrepancy:
     """One number of a reply, beside the right one."""
 
     name: str
@@ -22,7 +22,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Failure:
+class FailedCase:
     """A request that did not pass. `case` is the request in words, and `known` says that the baseline has it."""
 
     case: str
@@ -35,8 +35,8 @@ class Failure:
 
 @dataclass(frozen=True)
 class Example:
-    failure: Failure
-    figures: tuple[Figure, ...]
+    failure: FailedCase
+    figures: tuple[Discrepancy, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class AuditCheck(Check):
     task: str
     family: str
     counts: dict[str, int]
-    failures: tuple[Failure, ...] = ()
+    failures: tuple[FailedCase, ...] = ()
     passed: tuple[str, ...] = field(default=(), repr=False)
     """The cases that passed, in words, if any other failed."""
 

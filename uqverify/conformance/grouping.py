@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uqverify.checks.core.verdict import SEVERITY, Cause, Status, worst
-from uqverify.conformance.battery import Case, key, rules_behind
+from uqverify.conformance.cases import Case, key, rules_behind
 from uqverify.errors import InputError
 
 UNEXPLAINED = Cause(

@@ -11,10 +11,10 @@ from uqverify.checks.protocol.requests import FAMILIES, Request, describe, specs
 from uqverify.checks.protocol.samples import ordinary
 from uqverify.conformance import results
 from uqverify.conformance.audit import DIGITS, Progress, Run
-from uqverify.conformance.battery import fixed_requests, selection
+from uqverify.conformance.cases import fixed_requests, selection
 from uqverify.conformance.findings import Audit
 from uqverify.conformance.search import drawn
-from uqverify.conformance.subjects.interview import Answer
+from uqverify.conformance.subjects.connection import Answer
 from uqverify.conformance.tasks import TASKS
 from uqverify.errors import InputError, about, unknown
 from uqverify.files.text import read_text

@@ -8,14 +8,14 @@ import numpy as np
 
 from uqverify.checks.core.verdict import FAULTS, worst
 from uqverify.conformance.baseline import Baseline, check_name
-from uqverify.conformance.battery import OVERFLOWS, Case
-from uqverify.conformance.findings import AuditCheck, Example, Failure, Finding
+from uqverify.conformance.cases import OVERFLOWS, Case
+from uqverify.conformance.findings import AuditCheck, Example, FailedCase, Finding
 from uqverify.conformance.grouping import UNEXPLAINED, Group
 from uqverify.errors import InputError
 
 
-def _failure(case: Case, known: bool) -> Failure:
-    return Failure(case.words, case.family, case.request, case.outcome.status, case.outcome.reason, known)
+def _failure(case: Case, known: bool) -> FailedCase:
+    return FailedCase(case.words, case.family, case.request, case.outcome.status, case.outcome.reason, known)
 
 
 def finding(group: Group, baseline: Baseline, reproducer: str) -> Finding:

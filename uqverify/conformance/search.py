@@ -12,7 +12,7 @@ from hypothesis.errors import NoSuchExample, Unsatisfiable
 
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
 from uqverify.checks.protocol.requests import FAMILIES, Request, specs_of
-from uqverify.conformance.battery import Case, key
+from uqverify.conformance.cases import Case, key
 from uqverify.conformance.tasks import TASKS
 
 Try = Callable[[Request], Case]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-from uqverify.conformance.findings import Audit, AuditCheck, Example, Figure, Finding
+from uqverify.conformance.findings import Audit, AuditCheck, Discrepancy, Example, Finding
 from uqverify.conformance.grouping import UNEXPLAINED
 from uqverify.report.documents import Document, number
 from uqverify.report.layout import brief, counted, paragraphs, shorten, table, wrap
@@ -46,7 +46,7 @@ def _grid(checks: Sequence[AuditCheck]) -> list[str]:
     )
 
 
-def figure_text(figure: Figure) -> str:
+def figure_text(figure: Discrepancy) -> str:
     """With as many digits as it takes to show the difference."""
     right = float(figure.expected)
     share = abs(figure.observed - right) / (abs(right) or 1)

@@ -6,7 +6,7 @@ from typing import Any
 
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core.verdict import FAULTS, worst
-from uqverify.conformance.findings import Figure
+from uqverify.conformance.findings import Discrepancy
 from uqverify.report.audit import SHORT_TASKS, figure_text
 from uqverify.report.documents import Document
 from uqverify.report.layout import printable, shorten
@@ -61,7 +61,7 @@ def _seen(example: Document) -> str:
     for figure in example["figures"][:1]:
         observed, right = figure["observed"], figure["expected"]
         if observed is not None:
-            return figure_text(Figure(figure["name"], observed, Value.from_json(right)))
+            return figure_text(Discrepancy(figure["name"], observed, Value.from_json(right)))
     return shorten(example["reason"], 110)
 
 

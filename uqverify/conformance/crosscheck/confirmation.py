@@ -4,14 +4,14 @@ from uqverify.checks.core.tolerances import DEGRADED, rounding_bound
 from uqverify.checks.core.verdict import Status
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance.audit import DIGITS
-from uqverify.conformance.battery import judged
+from uqverify.conformance.cases import judged
 from uqverify.conformance.crosscheck.answers import answer, worst_monomial
-from uqverify.conformance.subjects.interview import Answer, Interview
+from uqverify.conformance.subjects.connection import Answer, Connection
 from uqverify.conformance.tasks.named_rule import KINDS
 
 
-def is_confirmed(interview: Interview, request: Request, status: Status) -> bool:
-    again = interview.ask(request)
+def is_confirmed(connection: Connection, request: Request, status: Status) -> bool:
+    again = connection.ask(request)
     if judged(request, again, DIGITS, thorough=True).status != status:
         return False
     try:

@@ -13,7 +13,7 @@ from uqverify.checks.core.comparison import grade
 from uqverify.checks.core.tolerances import GROSS, NOISE, kept_digits
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Cause, Status
 from uqverify.checks.protocol.requests import Reply, Request, Spec
-from uqverify.conformance.findings import Figure
+from uqverify.conformance.findings import Discrepancy
 
 NOT_FINITE = "the reply holds a NaN or an infinity"
 _SHOWN = 3
@@ -26,7 +26,7 @@ class Outcome:
     status: Status
     symptom: str = ""
     reason: str = ""
-    figures: Callable[[], Sequence[Figure]] = tuple
+    figures: Callable[[], Sequence[Discrepancy]] = tuple
     causes: Callable[[], Sequence[Cause]] | None = None
 
 
@@ -86,8 +86,8 @@ class Number(NamedTuple):
         return grade(self.error, self.allowance, self.scale) if self.is_carried else "skipped"
 
     @property
-    def figure(self) -> Figure:
-        return Figure(self.name, float(self.observed), self.exact())
+    def figure(self) -> Discrepancy:
+        return Discrepancy(self.name, float(self.observed), self.exact())
 
 
 def graded(numbers: Sequence[Number], what: str, causes: Callable[[], Sequence[Cause]] = tuple) -> Outcome:

@@ -15,7 +15,7 @@ from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of
 from uqverify.checks.quantities.rule.entries import Entries, compare_entries, gauss_table
 from uqverify.checks.quantities.rule.exactness import gauss_degree
-from uqverify.conformance.findings import Figure
+from uqverify.conformance.findings import Discrepancy
 from uqverify.conformance.tasks.base import Outcome, Task, size_words
 from uqverify.conformance.tasks.rules import DIGITS, Table
 from uqverify.model.laws.base import Law
@@ -114,11 +114,11 @@ class GaussRule(Task):
         )
 
 
-def _entry(law: Law, entries: Entries, column: int, row: int) -> Figure:
+def _entry(law: Law, entries: Entries, column: int, row: int) -> Discrepancy:
     name = f"{('node', 'weight')[column]} {entries.places[0, row] + 1}"
     proved = gauss_enclosures(law, entries.places.shape[1], gmpy2.get_context().precision)
     ball = (proved.nodes, proved.weights)[column][entries.places[0, row]]
-    return Figure(name, float(entries.observed[column, row]), Value.of(ball))
+    return Discrepancy(name, float(entries.observed[column, row]), Value.of(ball))
 
 
 def _miscounted(table: Table, count: int) -> Outcome:
@@ -135,7 +135,7 @@ def _miscounted(table: Table, count: int) -> Outcome:
         return [cause for cause in found if cause.code == "missing-tail"]
 
     outcome = Outcome("fail", f"the rules have too {'few' if size < count else 'many'} nodes", causes=causes)
-    counted = Figure("the number of nodes", size, Value.of(count))
+    counted = Discrepancy("the number of nodes", size, Value.of(count))
     return replace(
         outcome,
         reason=f"it has {size} node(s), not {count}",

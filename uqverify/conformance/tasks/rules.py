@@ -19,7 +19,7 @@ from uqverify.checks.quantities.rule.causes import diagnose
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
-from uqverify.conformance.findings import Figure
+from uqverify.conformance.findings import Discrepancy
 from uqverify.conformance.tasks.base import NOT_FINITE, Outcome, non_finite, size_words
 from uqverify.errors import InputError
 from uqverify.exact.truth import true_mean
@@ -55,16 +55,16 @@ class Table:
         mass = [0] * len(self.laws)
         return Outcome("fail", NOT_FINITE, reason, lambda: [self.moment(mass)], lambda: [non_finite(what)])
 
-    def moment(self, powers: Sequence[int]) -> Figure:
+    def moment(self, powers: Sequence[int]) -> Discrepancy:
         names = ["x"] if len(powers) == 1 else [f"x{i + 1}" for i in range(len(powers))]
         factors = [x + f"^{k}" * (k > 1) for x, k in zip(names, powers, strict=True) if k]
         truth = true_mean(Problem("*".join(factors) or "1", dict(zip(names, self.laws, strict=True))))
         with working(DIGITS), np.errstate(all="ignore"):
             terms = _wide(self.weights) * np.prod(_wide(self.nodes) ** np.array(powers, dtype=object), axis=1)
             seen = float(terms.sum())
-        return Figure(f"E[{' '.join(factors)}]" if factors else "the sum of the weights", seen, truth)
+        return Discrepancy(f"E[{' '.join(factors)}]" if factors else "the sum of the weights", seen, truth)
 
-    def telling_moments(self, degree: int) -> Iterator[Figure]:
+    def telling_moments(self, degree: int) -> Iterator[Discrepancy]:
         """In one dimension: the first moment that is plainly wrong, if any is, and the last that must be right."""
         tried = [k for k in (0, 1, 2, 3, degree) if k <= degree]
         for k in dict.fromkeys(tried):

@@ -12,7 +12,7 @@ from uqverify.checks.core.verdict import Cause
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, laws_of
 from uqverify.checks.quantities.rule.residuals import ResidualSums
-from uqverify.conformance.findings import Figure
+from uqverify.conformance.findings import Discrepancy
 from uqverify.conformance.tasks.base import Outcome, Task
 from uqverify.conformance.tasks.rules import DIGITS, Table
 from uqverify.quadrature.sparse import sparse_rule
@@ -74,10 +74,12 @@ def _beyond_its_degree(request: Request, table: Table) -> Outcome:
         return Outcome("pass")
     powers = seen.degrees[np.nanargmax(excess)].tolist()
 
-    def figures() -> list[Figure]:
+    def figures() -> list[Discrepancy]:
         figure, due = table.moment(powers), right.moment(powers).observed
         # The right grid's sum is taken from its nodes as doubles.
-        return [Figure(f"{figure.name} on the grid", figure.observed, Value.estimate(due, abs(due) * 1e-12))]
+        return [
+            Discrepancy(f"{figure.name} on the grid", figure.observed, Value.estimate(due, abs(due) * 1e-12))
+        ]
 
     def causes() -> list[Cause]:
         higher = table.exactness(2 * level + 3).status == "pass"

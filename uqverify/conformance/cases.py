@@ -13,7 +13,7 @@ from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.protocol.replies import MalformedError
 from uqverify.checks.protocol.requests import FAMILIES, MIXED, Request, describe, family_of, laws_of
 from uqverify.conformance.findings import NothingCheckedError
-from uqverify.conformance.subjects.interview import Answer
+from uqverify.conformance.subjects.connection import Answer
 from uqverify.conformance.tasks import TASKS
 from uqverify.conformance.tasks.base import NOT_FINITE, Outcome
 from uqverify.errors import unknown

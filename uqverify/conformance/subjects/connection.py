@@ -40,7 +40,7 @@ class Answer(NamedTuple):
         return cls(reply)
 
 
-class Interview:
+class Connection:
     """A context manager. The subject is started when it is first needed."""
 
     def __init__(self, subject: Subject, timeout: float = TIMEOUT) -> None:
@@ -51,7 +51,7 @@ class Interview:
         self._strikes: Counter[tuple[str, ...]] = Counter()
         self._answered: set[tuple[str, ...]] = set()
 
-    def __enter__(self) -> "Interview":
+    def __enter__(self) -> "Connection":
         return self
 
     def __exit__(self, kind: Any, *_: Any) -> None:
@@ -132,5 +132,5 @@ class Interview:
 
 def answers(subject: Subject, requests: Sequence[Request], timeout: float) -> list[Answer]:
     """One worker's share."""
-    with Interview(subject, timeout) as interview:
-        return [*map(interview.ask, requests)]
+    with Connection(subject, timeout) as connection:
+        return [*map(connection.ask, requests)]

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from uqverify.arithmetic.threads import exclusive, released
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance.subjects.channel import Pipes
-from uqverify.conformance.subjects.interview import Answer, Interview
+from uqverify.conformance.subjects.connection import Answer, Connection
 from uqverify.conformance.subjects.launch import Subject
 
 _search_lock = threading.RLock()
@@ -25,7 +25,7 @@ class ThreadSafeSubject(Subject):
             yield pipes
 
 
-class ThreadSafeInterview(Interview):
+class ThreadSafeConnection(Connection):
     def ask(self, request: Request) -> Answer:
         with released():
             return super().ask(request)
