@@ -43,7 +43,7 @@ def single_entry(evidence: RuleEvidence) -> Iterator[Finding]:
             continue
         cause = _cause(evidence, compared, typo)
         if is_clear or others_as_shown:
-            # A lone row is no least_degree, and a weight of 0 may have been dropped on purpose.
+            # A lone row is no evidence, and a weight of 0 may have been dropped on purpose.
             decisive = len(data) > 1 and compared.observed[-1][typo.rows[0]] != 0
             yield Finding((cause,), 1 if len(typo.rows) == 1 else 3, decisive)
         else:

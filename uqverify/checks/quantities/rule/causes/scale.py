@@ -51,7 +51,7 @@ def node_scale(evidence: RuleEvidence) -> Iterator[Finding]:
         is_fitted = abs(mean) <= doubt * std and data.counts[axis] > 2 and not _is_round(factor, doubt)
         least_degree = 4 if is_fitted else 3
         if exactness := evidence.repaired(
-            data.with_column(axis, column.mapped(0, factor, doubt)), least_degree=evidence
+            data.with_column(axis, column.mapped(0, factor, doubt)), least_degree=least_degree
         ):
             digits = max(min(int(-gmpy2.log10(doubt + 1e-15)) - 1, 10), 3)
             message = (
