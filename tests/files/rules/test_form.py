@@ -125,3 +125,11 @@ def test_two_vectors_in_one_column_are_read_only_if_they_are_right(check):
 
 def test_a_title_names_no_column(check):
     assert check(table(range(1, 6), Z, P, header="Nodes and weights"), *NORMAL, "--gauss")["degree"] == 9
+
+
+def test_whole_numbers_beside_five_decimals_are_no_groups_of_digits(check):
+    x, w = special.roots_legendre(3)
+    points = np.array([*itertools.product(4 + 2 * x, repeat=2)])
+    text = table(np.outer(w, w).ravel() * 4, *points.T, digits=6)
+    assert " 2.45081 4\n" in text
+    assert check(text, "--input", "Uniform(2, 6)", "--normalize", "--gauss")["degree"] == 5

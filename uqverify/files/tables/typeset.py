@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 
 from uqverify.errors import InputError
@@ -71,7 +71,14 @@ def _with_groups_joined(text: str, numbers: Sequence[int]) -> str:
             end = found.end("full") if found["short"] and not joins_short[place] else found.end()
             line = lines[at]
             lines[at] = line[: found.start()] + line[found.start() : end].replace(" ", "") + line[end:]
+    # Whole numbers among decimals, as %g prints them, look like last groups. Joined, they make the rows unequal.
+    if _are_equally_long(text.split("\n"), rows) and not _are_equally_long(lines, rows):
+        return text
     return "\n".join(lines)
+
+
+def _are_equally_long(lines: list[str], rows: Iterable[int]) -> bool:
+    return len({len(lines[at].split()) for at in rows}) == 1
 
 
 def _is_title(line: str) -> bool:
