@@ -11,11 +11,10 @@ from uqverify.checks.verification import verify
 from uqverify.conformance.audit import audit
 from uqverify.drivers.program import Driver
 from uqverify.errors import InputError
-from uqverify.exact.pce import exact_pce
 from uqverify.exact.plan import plan_nodes
 from uqverify.exact.sparse_plan import plan_level
 from uqverify.exact.taylor import taylor_error
-from uqverify.exact.truth import exact_cdf, exact_moments
+from uqverify.exact.truth import exact_cdf, exact_mean, exact_moments, exact_pce
 from uqverify.files.problem_file import load_problem
 from uqverify.model.laws.beta import Beta
 from uqverify.model.laws.binomial import Binomial
@@ -91,6 +90,7 @@ __all__ = [
     "check_rule",
     "compare",
     "exact_cdf",
+    "exact_mean",
     "exact_moments",
     "exact_pce",
     "exact_sobol",

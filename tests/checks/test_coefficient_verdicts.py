@@ -104,9 +104,11 @@ def test_each_term_has_its_expected_value_and_its_status():
 
 def test_an_estimated_term_carries_its_error_in_the_list_s_own_scaling(monkeypatch):
     # Laguerre's L_1 is minus the orthonormal polynomial over sqrt(shape).
-    monkeypatch.setattr(
-        target, "estimated_coefficients", lambda *_: (np.array([1.0, 8]), np.array([1e-3, 4e-3]))
-    )
+    found = {
+        (): uq.Value("estimated", "1", error="1e-3"),
+        ((0, 1),): uq.Value("estimated", "8", error="4e-3"),
+    }
+    monkeypatch.setattr(target, "listed_coefficients", lambda *_: found)
     verdict = classical(uq.Problem("sin(x)", {"x": "Gamma(shape=4, scale=1)"}), [1, 5], polynomials="own")
     assert [term.expected.kind for term in verdict.terms] == ["estimated"] * 2
     found = [(float(term.expected), float(term.expected.error)) for term in verdict.terms]
@@ -158,12 +160,11 @@ def test_a_missing_term_counts_against_the_digits_in_orthonormal_units(small, ch
     assert len(classical(problem, {(0, 0): 8, (1, 0): -2}).checks) == checks
 
 
-@pytest.mark.parametrize(("small", "checks"), [("1e-2", 2), ("1e-7", 1)])
-def test_a_response_that_is_no_polynomial_stops_short_only_if_variance_is_left(monkeypatch, small, checks):
+@pytest.mark.parametrize(("small", "checks"), [("1e-2", 2), ("1e-9", 1)])
+def test_a_response_that_is_no_polynomial_stops_short_only_if_variance_is_left(small, checks):
     # exp(c x) has the coefficients c^n/sqrt(n!), and the share c^2/2 of its variance past the first.
     c = float(small)
     values = 1e9 * math.exp(c * c / 2) * np.array([1, c])
-    monkeypatch.setattr(target, "estimated_coefficients", lambda *_: (values, np.zeros(2)))
     verdict = classical(uq.Problem(f"1e9*exp({small}*x)", {"x": NORMAL}), values)
     assert [c.status for c in verdict.checks] == ["pass"] * checks
 

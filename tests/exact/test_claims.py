@@ -1,24 +1,18 @@
 """Cases in which one slip would give a wrong label, too small an error, or a value for nothing."""
 
 import math
-from types import SimpleNamespace
 
-import numpy as np
 import pytest
 import sympy
 from flint import ctx
 
 import uqverify as uq
-from uqverify import limits
 from uqverify.arithmetic.numbers import lift_ball
-from uqverify.arithmetic.value import Value
 from uqverify.exact import truth
 from uqverify.exact.closed.form import ClosedForm
 from uqverify.exact.closed.separation import NoClosedFormError
-from uqverify.exact.closed.single import _require_convergence, single_mean
+from uqverify.exact.closed.single import single_mean
 from uqverify.exact.expression import express, guarded_power
-from uqverify.exact.numeric import cubature
-from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.oracle import Oracle
 from uqverify.exact.polynomial import expand
 
@@ -31,11 +25,6 @@ def problem(formula, law=NORMAL):
     return uq.Problem(formula, {"x": law})
 
 
-@pytest.fixture(autouse=True)
-def _small_grids(monkeypatch):
-    monkeypatch.setattr(cubature, "_MOST_NODES", 60)
-
-
 def test_the_defaults_are_four_moments_and_the_taylor_error_of_the_mean():
     assert uq.exact_moments(problem("x")).raw == (1, 0, 1, 0, 3)
     assert uq.taylor_error(problem("x^2"), 1).error.exact == 1
@@ -46,20 +35,9 @@ def test_a_plan_that_gives_no_minimum_claims_nothing():
     assert (nodes.minimum_proved, level.minimum_proved, level.lucky) == (False, False, False)
 
 
-def test_a_variance_is_not_called_zero_because_the_proof_was_refused(monkeypatch):
-    # At 20 bits the variance of 96 is lost beside the square of the mean.
-    oracle = Oracle(expand(problem("10^9*pi + x^4", uq.Normal(0, 1))), lift_ball)
-    monkeypatch.setattr(oracle, "_reduced", lambda *_: limits.require("terms", 10**9, "it"))
-    with ctx.workprec(20):
-        oracle.terms = oracle.polynomial.lifted(lift_ball)
-        variance = oracle.moments(2).central[2]
-    assert variance.contains(0)
-    assert variance.contains(96)
-
-
 def test_the_mean_of_a_polynomial_keeps_a_long_closed_form():
     mean = (1 + sympy.pi + sympy.log(2)) ** 6
-    assert truth.true_mean(problem("(1 + pi + log(2))^6 + x")).exact.expand() == mean.expand()
+    assert truth.exact_mean(problem("(1 + pi + log(2))^6 + x")).exact.expand() == mean.expand()
 
 
 def test_a_taylor_polynomial_needs_only_the_means():
@@ -67,13 +45,13 @@ def test_a_taylor_polynomial_needs_only_the_means():
 
 
 def test_a_divisor_may_hold_a_symbol():
-    assert truth.true_mean(uq.Problem("1/(m*x)", {"x": "Gamma(shape=2, scale=1)"}, symbols=["m"])).exact == (
+    assert truth.exact_mean(uq.Problem("1/(m*x)", {"x": "Gamma(shape=2, scale=1)"}, symbols=["m"])).exact == (
         1 / sympy.Symbol("m")
     )
 
 
 def test_an_input_with_atoms_is_no_obstacle_outside_the_divisor():
-    found = truth.true_mean(uq.Problem("k/x", {"k": "Binomial(1, p)", "x": "Gamma(shape=2, scale=1)"}))
+    found = truth.exact_mean(uq.Problem("k/x", {"k": "Binomial(1, p)", "x": "Gamma(shape=2, scale=1)"}))
     assert found.exact == sympy.Symbol("p")
 
 
@@ -82,68 +60,9 @@ def test_a_remote_pole_leaves_no_expansion():
         uq.exact_pce(problem("1/x", uq.Normal(30, 1)), order=1)
 
 
-def test_a_coefficient_keeps_its_error_where_the_classical_polynomial_falls(monkeypatch):
-    # Laguerre's L_1 is 1 - x, which is minus the orthonormal polynomial.
-    found = np.array([2.0, 3.0]), np.array([0.25, 0.25])
-    monkeypatch.setattr("uqverify.exact.pce.estimated_coefficients", lambda *_: found)
-    value = uq.exact_pce(problem("exp(-x)", uq.Exponential(scale=1)), order=1).terms[1].value
-    assert (float(value), float(value.error)) == (-3, pytest.approx(0.25, rel=0.1))
-
-
-def test_rounding_in_coefficients_is_in_proportion_to_the_response(monkeypatch):
-    # Rules that agree to the last bit have still rounded.
-    monkeypatch.setattr(
-        cubature, "coefficients", lambda *_: {0: Approximation(1e6, 0), 1: Approximation(0, 0)}
-    )
-    _, errors = truth.estimated_coefficients(problem("exp(x)"), np.array([[0], [1]]))
-    assert np.all((math.ulp(1e6) < errors) & (errors < 1e-6))
-
-
-def test_one_coefficient_that_is_not_finite_spoils_the_expansion(monkeypatch):
-    monkeypatch.setattr(
-        cubature, "coefficients", lambda *_: {0: Approximation(1, 0), 1: Approximation(1, math.inf)}
-    )
-    with pytest.raises(uq.InputError, match="not finite"):
-        truth.estimated_coefficients(problem("exp(x)"), np.array([[0], [1]]))
-
-
-def test_coefficients_need_no_variance_and_no_condition(monkeypatch):
-    # The tail leaves a mean and no variance, so there is nothing to keep clear of.
-    monkeypatch.setattr(cubature, "coefficients", lambda *_: {0: Approximation(7, 0)})
-    assert truth.estimated_coefficients(problem("exp(x^2/3)"), np.array([[0]]))[0] == [7]
-
-
-def test_an_estimated_index_allows_for_rounding(monkeypatch):
-    monkeypatch.setattr(cubature, "sobol_indices", lambda *_: {("first", 0): Approximation(0.5, 0)})
-    assert 10 * math.ulp(0.5) < float(uq.exact_sobol(APART)["x"].values["first"].error) < 1e-9
-
-
-@pytest.mark.parametrize(
-    ("variance", "kind"),
-    [
-        (Value.estimate(0.1, 0.2), "undefined"),
-        (Value.estimate(0.3, 0.2), "estimated"),
-        (Value.of(sympy.S.Zero), "undefined"),
-        (Value.of(sympy.Rational(1, 4)), "estimated"),
-    ],
-)
-def test_indices_need_a_variance_that_is_larger_than_its_error(variance, kind, monkeypatch):
-    monkeypatch.setattr(truth, "_beyond_polynomials", lambda *_: {"variance": variance})
-    assert uq.exact_sobol(APART)["x"].values["total"].kind == kind
-
-
 def test_indices_of_a_response_with_no_third_moment_are_exact():
     found = uq.exact_sobol(uq.Problem("1/x + y", {"x": "Gamma(shape=3, scale=1)", "y": NORMAL}))
     assert found["x"].first == sympy.Rational(1, 5)
-
-
-def test_only_a_moment_that_may_not_exist_meets_the_rule_for_doubtful_ones(monkeypatch):
-    # Only the moments below 2 are given as proved, so the second is the first in doubt.
-    response, real, doubts = express(APART), cubature.moments, []
-    monkeypatch.setattr(cubature, "moments", lambda *args: doubts.append(args[-1]) or real(*args))
-    for order in (1, 2):
-        truth._estimates(response, truth.Existence(True, (), None, 2, ()), range(1, order + 1))
-    assert doubts == [False, True]
 
 
 def test_high_moments_that_exist_only_after_cancelling_are_found():
@@ -178,28 +97,42 @@ def test_a_curved_divisor_is_not_taken_for_a_distance_from_its_root(product):
         single_mean(uq.Uniform(1, 3), x, product)
 
 
-def test_an_exponential_must_rise_more_slowly_than_either_tail_falls():
-    # A density like exp(-2 |x|).
-    tail = SimpleNamespace(shape=sympy.S.One, rate=sympy.S(2))
-    law = SimpleNamespace(lower=-sympy.oo, upper=sympy.oo, tails=(tail, tail))
-
-    def converges(rate):
-        try:
-            _require_convergence(law, sympy.S(rate))
-        except NoClosedFormError:
-            return False
-        return True
-
-    assert [rate for rate in range(-3, 4) if converges(rate)] == [-1, 0, 1]
-    tail.rate = sympy.S.Half
-    assert [rate for rate in range(-3, 4) if converges(rate)] == [0]
-
-
-def test_the_third_moment_stays_exact_when_only_the_fourth_has_no_closed_form(monkeypatch):
-    monkeypatch.setattr("uqverify.exact.closed.form._MAX_PRODUCTS", 4)
-    found = uq.exact_moments(problem("2^x", COIN)).raw_values
-    assert (found[3].exact, found[4].kind) == (sympy.Rational(9, 2), "estimated")
-
-
 def test_powers_of_zero_and_one_are_polynomials():
     assert expand(problem("x^0 + 2*x^1")).terms == {(): 1, ((0, 1),): 2}
+
+
+def test_a_variance_is_not_called_zero_because_the_proof_was_refused(monkeypatch):
+    # At 20 bits the variance of 96 is lost beside the square of the mean.
+    polynomial = expand(problem("10^9*pi + x^4", uq.Normal(0, 1)))
+    monkeypatch.setenv("UQVERIFY_MAX_TERMS", "2")
+    with ctx.workprec(20):
+        variance = Oracle(polynomial, lift_ball).moments(2).central[2]
+    assert variance.contains(0)
+    assert variance.contains(96)
+
+
+def test_a_coefficient_keeps_its_error_where_the_classical_polynomial_falls():
+    # exp(-x) is the sum of L_k/2^(k + 1), and L_1 = 1 - x is minus the orthonormal polynomial.
+    value = uq.exact_pce(problem("exp(-x)", uq.Exponential(scale=1)), order=1).terms[1].value
+    assert abs(float(value) - 0.25) <= float(value.error)
+    assert 1e-15 < float(value.error) < 1e-9
+
+
+def test_rounding_in_coefficients_is_in_proportion_to_the_response():
+    # Sums over two atoms agree to the last bit, and have still rounded.
+    terms = uq.exact_pce(problem("10^6 + abs(x)", COIN), order=1).terms
+    assert [math.ulp(1e6) < float(term.value.error) < 1e-6 for term in terms] == [True, True]
+
+
+def test_coefficients_need_no_variance():
+    (term,) = uq.exact_pce(problem("exp(x^2/3)"), order=0).terms
+    assert abs(float(term.value) - 3**0.5) <= float(term.value.error) < 1e-6
+
+
+def test_an_estimated_index_allows_for_rounding():
+    assert 10 * math.ulp(0.5) < float(uq.exact_sobol(APART)["x"].values["first"].error) < 1e-9
+
+
+@pytest.mark.parametrize(("rate", "mean"), [("1", 2), ("-5", sympy.Rational(2, 7)), ("2", None), ("3", None)])
+def test_an_exponential_must_rise_more_slowly_than_the_tail_falls(rate, mean):
+    assert uq.exact_mean(problem(f"exp({rate}*x)", uq.Exponential(rate=2))).exact == mean

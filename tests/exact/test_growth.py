@@ -7,7 +7,7 @@ import pytest
 import uqverify as uq
 from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.expression import express
-from uqverify.exact.truth import true_mean
+from uqverify.exact.truth import exact_mean
 
 N, U, E = "Normal(0, 1)", "Uniform(0, 1)", "Exponential(rate=1)"
 
@@ -40,7 +40,7 @@ def test_a_rate_of_several_terms_counts_as_their_sum(response, first):
 
 
 def test_compound_interest_over_a_random_time():
-    mean = true_mean(uq.Problem("1.05^x", {"x": E}))
+    mean = exact_mean(uq.Problem("1.05^x", {"x": E}))
     assert (mean.kind, float(mean)) == ("exact", pytest.approx(1 / (1 - math.log(1.05))))
 
 
@@ -111,4 +111,4 @@ def test_a_tangent_that_sympy_makes_a_cotangent_keeps_its_poles():
     ],
 )
 def test_forms_that_sympy_would_take_into_the_complex_plane(response, law, mean):
-    assert float(true_mean(uq.Problem(response, {"x": law}))) == pytest.approx(mean, rel=1e-12)
+    assert float(exact_mean(uq.Problem(response, {"x": law}))) == pytest.approx(mean, rel=1e-12)

@@ -8,30 +8,18 @@ from flint import arb, fmpq
 
 import uqverify as uq
 from tests.reference import close, mp
-from uqverify.arithmetic.formal import TooLongError
-from uqverify.arithmetic.numbers import lift_ball
 from uqverify.errors import MissingMomentsError, NotPolynomialError
-from uqverify.exact import pce
-from uqverify.exact.moments import label_statistics, labelled_moments, predicted_statistics
-from uqverify.exact.numeric import cubature
-from uqverify.exact.oracle import MomentTable, Oracle, Scheme
+from uqverify.exact.moments import label_statistics, predicted_statistics
+from uqverify.exact.oracle import MomentTable, Scheme
 from uqverify.exact.polynomial import expand
-from uqverify.exact.sobol import labelled_indices, polynomial_shares
 
 NAMES = ["mean", "variance", "std", "skewness", "kurtosis"]
 PLAIN = uq.Problem("x", {"x": uq.Exponential(scale=2)})
 SCALED = uq.Problem("pi*x", {"x": uq.Exponential(scale=1)})
-
-
-def closed_up_to(highest):
-    """The moments of pi x, as if their closed forms were too long past an order."""
-
-    def source(lift, order):
-        if lift is not lift_ball and order > highest:
-            raise TooLongError
-        return Oracle(expand(SCALED), lift).moments(order)
-
-    return source
+PRIMES = list(sympy.primerange(44))
+LONG = " + ".join(f"log({p})" for p in PRIMES)
+"""A constant whose cube has too many terms for a closed form."""
+LONG_VALUE = mp.log(math.prod(PRIMES))
 
 
 def test_the_statistics_of_an_exponential_law():
@@ -45,25 +33,6 @@ def test_the_statistics_of_an_exponential_law():
         2,
         9,
     ]
-
-
-@pytest.mark.parametrize(("order", "closed"), [(4, 0), (4, 1), (4, 3), (6, 4), (2, 1)])
-def test_low_moments_keep_their_closed_forms_when_high_ones_have_none(order, closed):
-    found = labelled_moments(SCALED, closed_up_to(closed), order, 60, True)
-    for n in range(1, order + 1):
-        assert found["raw", n].kind == ("exact" if n <= closed else "certified")
-        assert close(found["raw", n].decimal, math.factorial(n) * mp.pi**n, 1e-58)
-        assert close(found["central", n].decimal, int(sympy.subfactorial(n)) * mp.pi**n, 1e-58)
-    assert ("raw", order + 1) not in found
-    if order > 3:
-        assert close(found["kurtosis"].decimal, 9, 1e-58)
-
-
-def test_a_prediction_gives_statistics_alone_and_does_not_insist_on_closed_forms():
-    found = labelled_moments(SCALED, closed_up_to(3), 4, 17, False)
-    assert {name: value.kind for name, value in found.items()} == dict.fromkeys(NAMES, "certified")
-    problem = uq.Problem("(1 + pi + sqrt(2)*pi^2 + log(2))*x", PLAIN.inputs)
-    assert predicted_statistics(expand(problem), Scheme())["mean"].kind == "certified"
 
 
 @pytest.mark.parametrize(("known", "defined"), [(1, 1), (2, 3), (3, 4), (4, 5)])
@@ -93,23 +62,6 @@ def test_only_a_positive_variance_is_divided_by(variance, kinds, reason):
     assert reason in found["kurtosis"].reason
 
 
-def test_indices_in_balls_keep_their_digits():
-    problem = uq.Problem(
-        "pi*a + 2*a*b + 5", {"a": uq.Normal(0, 1), "b": uq.Normal(0, 3), "c": uq.Normal(0, 1)}
-    )
-
-    def source(lift):
-        if lift is not lift_ball:
-            raise TooLongError
-        return polynomial_shares(Oracle(expand(problem), lift))
-
-    found, share = labelled_indices(problem, source, 60), mp.pi**2 / (mp.pi**2 + 36)
-    for name, pair in {"a": (share, 1), "b": (0, 1 - share), "c": (0, 0)}.items():
-        for value, true in zip(found[name].values.values(), pair, strict=True):
-            assert value.kind == "certified"
-            assert close(value.decimal, true, 1e-58)
-
-
 def test_indices_are_exact_unless_there_is_no_variance():
     found = uq.exact_sobol(uq.Problem("a + 2*a*b + b^2", dict.fromkeys("ab", uq.Normal(0, 1))))
     assert [7 * share for index in found.values() for share in (index.first, index.total)] == [1, 5, 2, 6]
@@ -136,13 +88,6 @@ def test_a_square_in_each_scaling(scaling, coefficients):
     assert [*uq.exact_pce(square, scaling, digits=1, order=1).coefficients.values()] == coefficients[:2]
 
 
-def test_coefficients_in_balls_keep_their_digits():
-    problem = uq.Problem("(1 + pi + log(2))*x^2", {"x": uq.Normal(0, 1)})
-    found = pce.predicted_coefficients(expand(problem), Scheme(), "orthonormal", 60, max_terms=2)
-    assert found[((0, 2),)].kind == "certified"
-    assert close(found[((0, 2),)].decimal, (1 + mp.pi + mp.log(2)) * mp.sqrt(2), 1e-58)
-
-
 def test_an_expansion_without_end_needs_an_order_and_a_mean():
     pole = uq.Problem("1/x", PLAIN.inputs)
     with pytest.raises(NotPolynomialError, match="so give an order"):
@@ -152,11 +97,48 @@ def test_an_expansion_without_end_needs_an_order_and_a_mean():
 
 
 @pytest.mark.parametrize(("scaling", "unit"), [("classical", 1), ("monic", 1e-3)])
-def test_estimated_coefficients_and_their_errors_are_scaled_together(scaling, unit, monkeypatch):
-    monkeypatch.setattr(cubature, "_MOST_NODES", 60)
+def test_estimated_coefficients_and_their_errors_are_scaled_together(scaling, unit):
     problem = uq.Problem("exp(x/1000)", {"x": uq.Normal(0, 1000), "unused": uq.Normal(0, 1)})
     terms = uq.exact_pce(problem, scaling, order=3).terms
     assert [term.index for term in terms] == [{}, {"x": 1}, {"x": 2}, {"x": 3}]
     for k, term in enumerate(terms):
         true = math.exp(0.5) * unit**k / math.factorial(k)
         assert abs(float(term.value) - true) <= float(term.value.error) < 1e-11 * true
+
+
+def test_low_moments_keep_their_closed_forms_when_high_ones_have_none():
+    found = uq.exact_moments(uq.Problem(f"({LONG})*x", SCALED.inputs), order=6, digits=60)
+    assert [value.kind for value in found.raw_values] == ["exact"] * 3 + ["certified"] * 4
+    for n in range(1, 7):
+        assert close(found.raw_values[n].decimal, math.factorial(n) * LONG_VALUE**n, 1e-58)
+        assert close(found.central_values[n].decimal, int(sympy.subfactorial(n)) * LONG_VALUE**n, 1e-58)
+    assert close(found.values["kurtosis"].decimal, 9, 1e-58)
+
+
+def test_a_closed_form_that_is_too_long_is_certified_and_not_estimated():
+    found = uq.exact_moments(uq.Problem(f"({LONG})*exp(-x)", SCALED.inputs), digits=40)
+    assert [found.values[name].kind for name in ("mean", "kurtosis")] == ["exact", "certified"]
+    assert close(found.raw_values[4].decimal, LONG_VALUE**4 / 5, 1e-38)
+
+
+def test_a_prediction_does_not_insist_on_closed_forms():
+    problem = uq.Problem("(1 + pi + sqrt(2)*pi^2 + log(2))*x", PLAIN.inputs)
+    found = predicted_statistics(expand(problem), Scheme())
+    assert {name: value.kind for name, value in found.items()} == dict.fromkeys(NAMES, "certified")
+
+
+@pytest.mark.parametrize("factor", ["a", "a*exp(c)/exp(1)"], ids=["polynomial", "closed form"])
+def test_indices_in_balls_keep_their_digits(factor):
+    inputs = {"a": uq.Normal(0, 1), "b": uq.Normal(0, 3), "c": uq.Normal(0, 1)}
+    found = uq.exact_sobol(uq.Problem(f"({LONG})^2*{factor} + 2*b + 5", inputs), digits=60)
+    # Either factor has the variance 1.
+    assert found["b"].values["first"].kind == "certified"
+    assert close(found["b"].values["first"].decimal, 36 / (LONG_VALUE**4 + 36), 1e-58)
+    assert close(found["a"].values["total"].decimal, LONG_VALUE**4 / (LONG_VALUE**4 + 36), 1e-58)
+
+
+def test_coefficients_in_balls_keep_their_digits():
+    problem = uq.Problem(f"({LONG})^4*x^2", {"x": uq.Normal(0, 1)})
+    value = uq.exact_pce(problem, "orthonormal", 60).terms[1].value
+    assert value.kind == "certified"
+    assert close(value.decimal, LONG_VALUE**4 * mp.sqrt(2), 1e-58)

@@ -8,16 +8,11 @@ import sympy
 from sympy import Rational
 
 import uqverify as uq
-from uqverify.exact.truth import estimated_central_moments, estimated_coefficients, true_mean
+from uqverify.exact.truth import estimated_central_moments, exact_mean, listed_coefficients
 
 N, COIN = "Normal(0, 1)", "Binomial(1, 0.5)"
 # A function of two such inputs has no closed form here, but its estimate is a sum of four terms.
 COINS = {"x": COIN, "y": COIN}
-
-
-@pytest.fixture(autouse=True)
-def small_grids(monkeypatch):
-    monkeypatch.setattr("uqverify.exact.numeric.cubature._MOST_NODES", 200)
 
 
 def problem(formula, law=N, **more):
@@ -42,13 +37,6 @@ def test_moments_are_exact_until_they_stop_existing():
     assert found.conditional is None
 
 
-def test_moments_are_exact_as_far_as_closed_forms_reach(monkeypatch):
-    monkeypatch.setattr("uqverify.exact.closed.form._MAX_PRODUCTS", 3)
-    found = uq.exact_moments(problem("2^x", COIN))
-    assert kinds(found.raw_values) == ["exact"] * 3 + ["estimated"] * 2
-    assert [*map(float, found.raw)] == pytest.approx([(1 + 2**n) / 2 for n in range(5)])
-
-
 def test_the_first_central_moment_of_an_estimate_is_exactly_zero():
     found = uq.exact_moments(uq.Problem("sqrt(x + 3*y)", COINS))
     assert kinds(found.central_values) == ["exact"] * 2 + ["estimated"] * 3
@@ -57,7 +45,7 @@ def test_the_first_central_moment_of_an_estimate_is_exactly_zero():
 
 
 def test_an_estimate_is_in_doubt_unless_the_response_is_proved_real():
-    mean = true_mean(problem("sqrt(1 + sin(x)^2 - 2*sin(x))"))
+    mean = exact_mean(problem("sqrt(1 + sin(x)^2 - 2*sin(x))"))
     assert (float(mean), mean.kind) == (pytest.approx(1), "estimated")
     assert "could not be decided" in mean.reason
 
@@ -77,7 +65,7 @@ def test_an_estimate_is_in_doubt_unless_the_response_is_proved_real():
     ids=str,
 )
 def test_the_mean_alone(formula, law, mean):
-    assert true_mean(problem(formula, law)).exact == mean
+    assert exact_mean(problem(formula, law)).exact == mean
 
 
 @pytest.mark.parametrize(
@@ -90,7 +78,7 @@ def test_the_mean_alone(formula, law, mean):
 )
 def test_with_symbols_a_condition_that_may_fail_is_refused(formula, law):
     with pytest.raises(uq.InputError, match="no closed form holds for all values"):
-        true_mean(uq.Problem(formula, {"x": law, "y": "Uniform(1, 2)"}))
+        exact_mean(uq.Problem(formula, {"x": law, "y": "Uniform(1, 2)"}))
 
 
 def test_a_high_order_is_refused_at_its_square(monkeypatch):
@@ -161,21 +149,6 @@ def test_sobol_indices_that_are_undefined(given, reason):
     assert reason in uq.exact_sobol(given)["x"].values["first"].reason
 
 
-def test_estimated_coefficients_are_within_their_errors():
-    # The orthonormal coefficients of exp(x) are sqrt(e/n!), and z has none.
-    degrees = np.array([[0, 0], [0, 1], [1, 0], [0, 3], [1, 1]])
-    found, errors = estimated_coefficients(uq.Problem("exp(x)", {"z": N, "x": N}), degrees)
-    true = np.sqrt(math.e * np.array([1, 1, 0, 1 / 6, 0]))
-    assert np.all(abs(found - true) <= errors)
-    assert errors.max() < 1e-9
-    assert not np.any(estimated_coefficients(uq.Problem("exp(x)", {"z": N, "x": N}), degrees[[2]]))
-
-
-def test_an_expansion_needs_only_a_mean():
-    found, errors = estimated_coefficients(problem("1/x", "Gamma(shape=2, scale=1)"), np.array([[0]]))
-    assert abs(found[0] - 1) <= errors[0] < 1e-6
-
-
 @pytest.mark.parametrize(
     ("given", "message"),
     [
@@ -186,10 +159,41 @@ def test_an_expansion_needs_only_a_mean():
 )
 def test_expansions_that_are_refused(given, message):
     with pytest.raises(uq.InputError, match=message):
-        estimated_coefficients(given, np.array([[0], [1]]))
+        listed_coefficients(given, np.array([[0], [1]]))
 
 
 def test_a_cdf_needs_numbers_and_may_have_no_levels():
     assert uq.exact_cdf(problem("x")) == uq.exact_cdf(problem("x", levels=[1]), []) == []
     with pytest.raises(uq.InputError, match="a CDF needs numbers"):
         uq.exact_cdf(problem("x", "Normal(m, 1)"))
+
+
+@pytest.mark.libraries
+def test_moments_are_exact_as_far_as_closed_forms_reach():
+    # Forty functions of one input make 861 products at order 2, and too many at order 3.
+    rates = range(1, 41)
+    found = uq.exact_moments(problem(" + ".join(f"exp(-{k}*x)" for k in rates), "Exponential(rate=1)"))
+    assert kinds(found.raw_values) == ["exact"] * 3 + ["estimated"] * 2
+    assert found.raw[2] == sum(Rational(1, 1 + j + k) for j in rates for k in rates)
+
+
+def test_estimated_coefficients_are_within_their_errors():
+    # The orthonormal coefficients of exp(x) are sqrt(e/n!), and z has none.
+    given = uq.Problem("exp(x)", {"z": N, "x": N})
+    found = listed_coefficients(given, np.array([[0, 0], [0, 1], [1, 0], [0, 3], [1, 1]]))
+    assert list(found) == [(), ((1, 1),), ((1, 3),)]
+    for value, n in zip(found.values(), (0, 1, 3), strict=True):
+        assert abs(float(value) - math.sqrt(math.e / math.factorial(n))) <= float(value.error) < 1e-9
+    assert listed_coefficients(given, np.array([[1, 0]])) == {}
+
+
+def test_an_expansion_needs_only_a_mean():
+    (term,) = uq.exact_pce(problem("1/x", "Gamma(shape=2, scale=1)"), order=0).terms
+    assert abs(float(term.value) - 1) <= float(term.value.error) < 1e-6
+
+
+def test_the_mean_of_another_formula_keeps_the_definitions_symbols_and_correlation():
+    given = uq.Problem(
+        "x", {"x": "Normal(m, 1)", "y": N}, define={"k": 3}, correlation={"x.y": 0.5}, symbols=["c"]
+    )
+    assert uq.exact_mean(given, "k*x*y + c*x").exact == Rational(3, 2) + sympy.Symbol("c") * sympy.Symbol("m")

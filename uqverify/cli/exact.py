@@ -37,8 +37,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """The truth alone: moments, PCE coefficients, Sobol indices."""
-    from uqverify.exact.pce import exact_pce
-    from uqverify.exact.truth import exact_cdf, exact_moments, exact_sobol
+    from uqverify.exact.truth import exact_cdf, exact_moments, exact_pce, exact_sobol
     from uqverify.report.answers import exact_text
     from uqverify.report.documents import cdf_fields, exact_fields, problem_fields
     from uqverify.report.steps.exact import exact_steps

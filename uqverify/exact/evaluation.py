@@ -1,7 +1,8 @@
 """Run a computation exactly where its closed forms stay short, and in balls where they do not."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import sympy
 from flint import arb, ctx, fmpq
@@ -15,6 +16,7 @@ from uqverify.exact.polynomial import too_long
 from uqverify.model.problem import Problem
 
 K = TypeVar("K")
+Labelled = TypeVar("Labelled")
 
 # Past this many terms a closed form helps nobody, and certified digits are much faster.
 CLOSED_FORM_TERMS = 400
@@ -53,6 +55,30 @@ def evaluate(
 ) -> dict[K, Number]:
     found = exactly(problem, compute, max_terms)
     return in_balls(compute, digits) if found is None else found
+
+
+@dataclass(frozen=True)
+class Calculation(Generic[K, Labelled]):
+    """`compute` gives numbers in any lift's arithmetic, and `label` makes the labelled result from them."""
+
+    problem: Problem
+    digits: int
+    compute: Callable[[Lift], dict[K, Number]]
+    label: Callable[[dict[K, Number]], Labelled]
+
+    def exact(self, max_terms: int = CLOSED_FORM_TERMS) -> Labelled | None:
+        """None if the closed forms grow too long."""
+        return exactly(self.problem, lambda lift: self.label(self.compute(lift)), max_terms)
+
+    def certified(self) -> Labelled:
+        balls = in_balls(self.compute, self.digits)
+        with ctx.workprec(2 * bits_for(self.digits)):
+            return self.label(balls)
+
+    def prediction(self) -> Labelled:
+        """Exact only where that is very short, since a check compares it with a float."""
+        found = self.exact(PREDICTION_TERMS)
+        return self.certified() if found is None else found
 
 
 def label(problem: Problem, digits: int, number: Number, radicand: Number | None = None) -> Value:

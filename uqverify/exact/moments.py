@@ -1,24 +1,14 @@
 """Moments and statistics as labelled values, from any source of exact numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import chain
 
-from flint import ctx
-
-from uqverify.arithmetic.balls import Expr, bits_for
-from uqverify.arithmetic.numbers import ONE, ZERO, Lift, sign
+from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import MissingMomentsError
-from uqverify.exact.evaluation import (
-    CLOSED_FORM_TERMS,
-    PREDICTION_TERMS,
-    cannot_divide_by,
-    exactly,
-    in_balls,
-    label,
-)
-from uqverify.exact.oracle import MomentTable, Oracle, Scheme
+from uqverify.exact.evaluation import Calculation, cannot_divide_by, label
+from uqverify.exact.oracle import TRUTH, MomentTable, Oracle, Scheme
 from uqverify.exact.polynomial import Polynomial
 from uqverify.model.problem import Problem
 
@@ -26,6 +16,10 @@ STATISTICS = {"mean": 1, "variance": 2, "std": 2, "skewness": 3, "kurtosis": 4}
 """Each statistic with the order of the moment behind it."""
 
 Key = str | tuple[str, int]
+"""A statistic's name, or "raw" or "central" with an order."""
+
+ByOrder = dict[int, dict[Key, Value]]
+
 Source = Callable[[Lift, int], MomentTable]
 """Gives the moments up to an order, in a lift's numbers."""
 
@@ -81,59 +75,96 @@ class ExactMoments:
         return tuple(value.number for value in self.central_values)
 
 
-def predicted_statistics(polynomial: Polynomial, scheme: Scheme) -> dict[str, Value]:
-    """What a correct implementation of the scheme gives, however few its nodes."""
-    found = labelled_moments(
-        polynomial.problem, lambda lift, n: Oracle(polynomial, lift).moments(n, scheme), 4, DIGITS, False
-    )
-    return {name: found[name] for name in STATISTICS}
-
-
 def keys_of(order: int) -> list[Key]:
     """Everything that rests on the moment of that order and on none higher."""
     return [*(name for name, n in STATISTICS.items() if n == order), ("raw", order), ("central", order)]
 
 
-def labelled_moments(
-    problem: Problem, source: Source, order: int, digits: int, full: bool
-) -> dict[Key, Value]:
-    """Statistics and, if `full`, moments. Orders that a law's list of moments does not reach are undefined."""
-    missing: dict[Key, Value] = {}
-    while True:
+def by_order(values: dict[Key, Value], orders: Iterable[int]) -> ByOrder:
+    return {n: {key: values[key] for key in keys_of(n) if key in values} for n in orders}
+
+
+def undefined_order(order: int, reason: str) -> dict[Key, Value]:
+    return dict.fromkeys(keys_of(order), Value.undefined(reason))
+
+
+def polynomial_moments(polynomial: Polynomial, scheme: Scheme = TRUTH) -> Source:
+    return lambda lift, order: Oracle(polynomial, lift).moments(order, scheme)
+
+
+def predicted_statistics(polynomial: Polynomial, scheme: Scheme) -> dict[str, Value]:
+    """What a correct implementation of the scheme gives, however few its nodes."""
+    problem, source = polynomial.problem, polynomial_moments(polynomial, scheme)
+    found = _highest_orders(
+        lambda n: _calculation(problem, source, n, DIGITS, statistics_only=True).prediction(), [1, 2, 3, 4]
+    )
+    return {name: found[n][name] for name, n in STATISTICS.items()}
+
+
+Failures = tuple[type[Exception], ...]
+"""The errors by which a source says that it cannot give an order."""
+
+
+def exact_orders(
+    problem: Problem, source: Source, orders: list[int], digits: int, failures: Failures = ()
+) -> ByOrder:
+    """Those of the orders that have short closed forms."""
+    return _highest_orders(lambda n: _calculation(problem, source, n, digits).exact(), orders, failures)
+
+
+def certified_orders(
+    problem: Problem, source: Source, orders: list[int], digits: int, failures: Failures = ()
+) -> ByOrder:
+    """Those of the orders that the source can enclose."""
+    return _highest_orders(lambda n: _calculation(problem, source, n, digits).certified(), orders, failures)
+
+
+def _highest_orders(
+    attempt: Callable[[int], dict[Key, Value] | None], orders: list[int], failures: Failures = ()
+) -> ByOrder:
+    """One calculation gives all orders up to its own, so the highest is tried first. None means too long.
+
+    An order that a law's list of moments does not reach is undefined.
+    """
+    found: ByOrder = {}
+    remaining = list(orders)
+    while remaining:
+        order = remaining.pop()
         try:
-            return missing | _best_values(problem, source, order, digits, full)
+            values = attempt(order)
         except MissingMomentsError as error:
             if order == 1:
                 raise
-            missing |= dict.fromkeys(keys_of(order), Value.undefined(str(error)))
-            order -= 1
+            found[order] = undefined_order(order, str(error))
+            continue
+        except failures:
+            continue
+        if values is not None:
+            return found | by_order(values, [*remaining, order])
+        # Only the statistics are worth another search for a closed form.
+        remaining = [n for n in remaining if n in STATISTICS.values()]
+    return found
 
 
-def _best_values(problem: Problem, source: Source, order: int, digits: int, full: bool) -> dict[Key, Value]:
-    def labelled(moments: MomentTable) -> dict[Key, Value]:
-        values: dict[Key, Value] = dict(label_statistics(problem, moments, digits).items())
-        for kind, numbers in moments._asdict().items() if full else ():
-            values |= {(kind, n): label(problem, digits, number) for n, number in enumerate(numbers)}
+def _calculation(
+    problem: Problem, source: Source, order: int, digits: int, statistics_only: bool = False
+) -> Calculation[tuple[str, int], dict[Key, Value]]:
+    def compute(lift: Lift) -> dict[tuple[str, int], Number]:
+        table = source(lift, order)._asdict()
+        return {(kind, n): number for kind, numbers in table.items() for n, number in enumerate(numbers)}
+
+    def labelled(numbers: dict[tuple[str, int], Number]) -> dict[Key, Value]:
+        raw, central = ([numbers[kind, n] for n in range(order + 1)] for kind in MomentTable._fields)
+        values: dict[Key, Value] = dict(label_statistics(problem, MomentTable(raw, central), digits).items())
+        if not statistics_only:
+            values |= {key: label(problem, digits, number) for key, number in numbers.items()}
         return values
 
-    def closed(n: int) -> dict[Key, Value] | None:
-        max_terms = CLOSED_FORM_TERMS if full else PREDICTION_TERMS
-        return exactly(problem, lambda lift: labelled(source(lift, n)), max_terms)
-
-    if (values := closed(order)) is not None:
-        return values
-    numbers = list(in_balls(lambda lift: dict(enumerate(chain(*source(lift, order)))), digits).values())
-    with ctx.workprec(2 * bits_for(digits)):
-        values = labelled(MomentTable(numbers[: order + 1], numbers[order + 1 :]))
-    # The first moments may have short closed forms although the last has none.
-    for n in range(1, min(order, 5) if full else 0):
-        if (lower := closed(n)) is None:
-            break
-        values |= lower
-    return values
+    return Calculation(problem, digits, compute, labelled)
 
 
 def label_statistics(problem: Problem, moments: MomentTable, digits: int) -> dict[str, Value]:
+    """The statistics that the table reaches."""
     central = moments.central
     values = {"mean": label(problem, digits, moments.raw[1])}
     if len(central) < 3:

@@ -6,24 +6,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 
-from flint import ctx
-
-from uqverify import limits
-from uqverify.arithmetic.balls import Expr, bits_for
+from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
 from uqverify.arithmetic.value import DIGITS, Value
-from uqverify.errors import InputError, NotPolynomialError, about, unknown
-from uqverify.exact.evaluation import CLOSED_FORM_TERMS, PREDICTION_TERMS, evaluate, label
+from uqverify.errors import about, unknown
+from uqverify.exact.evaluation import Calculation, label
 from uqverify.exact.measure import Measure
 from uqverify.exact.oracle import Oracle, Scheme
-from uqverify.exact.polynomial import Polynomial, expand
-from uqverify.exact.truth import estimated_coefficients, true_mean
+from uqverify.exact.polynomial import Polynomial
 from uqverify.model import arguments
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
-from uqverify.polynomials.floats import scale_factors
-from uqverify.polynomials.indices import Basis, Index, graded, sparse
-from uqverify.polynomials.scaling import AxisScaling, checked_scaling, leading_coefficient
+from uqverify.polynomials.indices import Index
+from uqverify.polynomials.scaling import AxisScaling, leading_coefficient
 
 
 @dataclass(frozen=True)
@@ -54,70 +49,43 @@ class ExactPCE:
         }
 
     def coefficient(self, index: Mapping[str, int]) -> Expr:
-        """One coefficient, by input names; 0 for a term that the expansion lacks."""
+        """One coefficient.
+
+        Parameters
+        ----------
+        index : dict
+            The term's degree in each input, by name. Those of degree 0 may be left out.
+
+        Returns
+        -------
+        sympy.Expr
+            It is 0 for a term that the expansion lacks.
+        """
         if not isinstance(index, Mapping):
             raise arguments.wrong_type("index", 'a dict of degrees, such as {"x": 2}', index)
         for degree in index.values():
             if not isinstance(degree, numbers.Real) or degree % 1:
                 raise arguments.wrong_type("a degree", "a whole number", degree)
-        for name in index.keys() - set(self.names):
-            raise unknown("input", name, self.names)
+        for name in index:
+            if name not in self.names:
+                raise unknown("input", name, self.names)
         wanted = {name: degree for name, degree in index.items() if degree}
         return next((term.coefficient for term in self.terms if term.index == wanted), 0)
 
 
-def exact_pce(
-    problem: Problem, scaling: str = "classical", digits: int = DIGITS, order: int | None = None
-) -> ExactPCE:
-    """The response in the orthogonal polynomials of its inputs' own laws, up to a total `order` if one is given.
-
-    `scaling` is `classical`, `monic` (in the input itself) or `orthonormal`. A response that is no
-    polynomial needs an order, and its coefficients are estimates.
-
-    >>> exact_pce(Problem("x^4", {"x": "Normal(0, 1)"})).coefficients
-    {(0,): 3, (2,): 6, (4,): 1}
-    """
-    digits = limits.whole(digits, "digits", 1, "digits")
-    basis, scaling = None if order is None else Basis.of(problem, order, "total"), checked_scaling(scaling)
-    try:
-        found = predicted_coefficients(
-            expand(problem), Scheme(basis=basis), scaling, digits, CLOSED_FORM_TERMS
-        )
-    except NotPolynomialError as error:
-        if basis is None:
-            raise NotPolynomialError(f"{error} Its expansion has no end, so give an order.") from None
-        found = _estimated(problem, basis, scaling)
-    terms = (
-        Term({problem.names[axis]: k for axis, k in index}, found[index])
-        for index in sorted(found, key=graded)
-    )
-    return ExactPCE(problem.names, scaling, tuple(terms))
+Scaling = str | Callable[[Law], AxisScaling]
+"""The name of a scaling, or a function that gives each law its own."""
 
 
-def _estimated(problem: Problem, basis: Basis, scaling: str) -> dict[Index, Value]:
-    if (mean := true_mean(problem)).kind == "undefined":
-        raise InputError(f"the response has no expansion: {mean.reason}.")
-    degrees = basis.degrees()
-    values, errors = estimated_coefficients(problem, degrees)
-    tables = [scale_factors(law, top, scaling) for law, top in zip(problem.axes, basis.orders, strict=True)]
-    factors = math.prod(table[column] for table, column in zip(tables, degrees.T, strict=True))
-    rows = zip(degrees.tolist(), values * factors, errors * abs(factors), strict=True)
-    return {
-        sparse(row): Value.estimate(float(c), float(error), mean.reason) for row, c, error in rows if error
-    }
+def predicted_coefficients(polynomial: Polynomial, scheme: Scheme, scaling: Scaling) -> dict[Index, Value]:
+    """The coefficients that are not zero, aliased as the scheme's grid aliases them."""
+    return coefficient_calculation(polynomial, scheme, scaling, DIGITS).prediction()
 
 
-def predicted_coefficients(
-    polynomial: Polynomial,
-    scheme: Scheme,
-    scaling: str | Callable[[Law], AxisScaling],
-    digits: int = DIGITS,
-    max_terms: int = PREDICTION_TERMS,
-) -> dict[Index, Value]:
-    """The coefficients that are not zero, aliased as the scheme's grid aliases them.
-
-    `scaling` is the name of one, or gives each law its own.
-    """
+def coefficient_calculation(
+    polynomial: Polynomial, scheme: Scheme, scaling: Scaling, digits: int
+) -> Calculation[tuple[Index, bool], dict[Index, Value]]:
+    """Each coefficient is found as a factor and a radicand, so that one square root is taken, at the end."""
 
     def compute(lift: Lift) -> dict[tuple[Index, bool], Number]:
         oracle = Oracle(polynomial, lift)
@@ -135,13 +103,14 @@ def predicted_coefficients(
             parts[index, True] = math.prod((leading(*factor)[1] for factor in index), start=ONE)
         return parts
 
-    parts = evaluate(polynomial.problem, compute, digits, max_terms)
-    with ctx.workprec(2 * bits_for(digits)):
+    def labelled(parts: dict[tuple[Index, bool], Number]) -> dict[Index, Value]:
         return {
             index: label(polynomial.problem, digits, number, parts[index, True])
             for (index, is_radicand), number in parts.items()
             if not is_radicand and sign(number) != 0
         }
+
+    return Calculation(polynomial.problem, digits, compute, labelled)
 
 
 def _leading(measure: Measure, degree: int, scaling: AxisScaling) -> tuple[Number, Number]:
@@ -157,8 +126,7 @@ def basis_value(law: Law, degree: int, scaling: AxisScaling, point: Expr) -> Val
         measure = Measure(law, lift)
         c, r = _leading(measure, degree, scaling)
         monic = sum(a * lift(point) ** n for n, a in enumerate(measure.monomials(degree)))
-        return {"factor": c * monic / r, "radicand": r}
+        return {"number": c * monic / r, "radicand": r}
 
     problem = Problem("x", {"x": law})
-    parts = evaluate(problem, compute, DIGITS, PREDICTION_TERMS)
-    return label(problem, DIGITS, parts["factor"], parts["radicand"])
+    return Calculation(problem, DIGITS, compute, lambda parts: label(problem, DIGITS, **parts)).prediction()

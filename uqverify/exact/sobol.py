@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from flint import ctx
-
-from uqverify.arithmetic.balls import Expr, bits_for
+from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
 from uqverify.arithmetic.value import Value
 from uqverify.errors import about
-from uqverify.exact.evaluation import cannot_divide_by, exactly, in_balls, label
+from uqverify.exact.evaluation import Calculation, cannot_divide_by, label
 from uqverify.exact.oracle import Oracle
+from uqverify.exact.polynomial import Polynomial
 from uqverify.model.problem import Problem
 
 KINDS = ("first", "total")
@@ -36,29 +35,29 @@ class SobolIndex:
         return self.values["total"].number
 
 
-def everywhere(problem: Problem, value: Value) -> dict[str, SobolIndex]:
-    return {name: SobolIndex(dict.fromkeys(KINDS, value)) for name in problem.names}
+def undefined_indices(problem: Problem, reason: str) -> dict[str, SobolIndex]:
+    return {name: SobolIndex(dict.fromkeys(KINDS, Value.undefined(reason))) for name in problem.names}
 
 
-def labelled_indices(
+def sobol_calculation(
     problem: Problem, source: Callable[[Lift], Shares], digits: int
-) -> dict[str, SobolIndex]:
+) -> Calculation[tuple[str, int], dict[str, SobolIndex]]:
     def indices(shares: Shares) -> dict[str, SobolIndex]:
         if obstacle := cannot_divide_by(shares[VARIANCE], problem):
-            return everywhere(problem, obstacle)
+            return undefined_indices(problem, obstacle.reason or "")
         return {
             name: SobolIndex({k: label(problem, digits, shares[k, axis] / shares[VARIANCE]) for k in KINDS})
             for axis, name in enumerate(problem.names)
         }
 
-    if (found := exactly(problem, lambda lift: indices(source(lift)))) is not None:
-        return found
-    shares = in_balls(source, digits)
-    with ctx.workprec(2 * bits_for(digits)):
-        return indices(shares)
+    return Calculation(problem, digits, source, indices)
 
 
-def polynomial_shares(oracle: Oracle) -> Shares:
+def polynomial_shares(polynomial: Polynomial) -> Callable[[Lift], Shares]:
+    return lambda lift: _parseval(Oracle(polynomial, lift))
+
+
+def _parseval(oracle: Oracle) -> Shares:
     def norm(axis: int, degree: int) -> Number:
         with about(f"input {oracle.names[axis]}"):
             return oracle.measures[axis].norm(degree)
@@ -66,8 +65,12 @@ def polynomial_shares(oracle: Oracle) -> Shares:
     shares = {(kind, axis): ZERO for kind in KINDS for axis in range(len(oracle.names))}
     shares[VARIANCE] = ZERO
     for index, coefficient in oracle.coefficients().items():
+        if not index:
+            continue
         share = coefficient * coefficient * math.prod(norm(*factor) for factor in index)
-        keys = [("total", axis) for axis, _ in index] + ([("first", index[0][0])] if len(index) == 1 else [])
-        for key in [*keys, VARIANCE] if index else []:
-            shares[key] += share
+        shares[VARIANCE] += share
+        for axis, _ in index:
+            shares["total", axis] += share
+            if len(index) == 1:
+                shares["first", axis] += share
     return shares

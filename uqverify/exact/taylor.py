@@ -16,7 +16,7 @@ from uqverify.arithmetic.numbers import to_sympy
 from uqverify.arithmetic.value import Value
 from uqverify.errors import InputError, about
 from uqverify.exact.expression import express
-from uqverify.exact.truth import true_mean
+from uqverify.exact.truth import exact_mean
 from uqverify.model.binding import constant, to_formula
 from uqverify.model.constants import require_real
 from uqverify.model.formula import Node
@@ -70,4 +70,4 @@ def taylor_error(problem: Problem, degree: int, moment: int = 1) -> TaylorEstima
     weight = Node("pow", (taylor, constant(sympy.Integer(moment - 1))))
     leading = problem.but(formula=Node("mul", (constant(sympy.Integer(moment)), weight, remainder)))
     stand_in = problem.but(formula=taylor, response=polynomial, function=None)
-    return TaylorEstimate(degree, moment, polynomial, stand_in, true_mean(leading))
+    return TaylorEstimate(degree, moment, polynomial, stand_in, exact_mean(leading))

@@ -1,201 +1,211 @@
-"""The truth about any response: exact where there is a closed form, undefined where that is shown, else estimated."""
+"""The truth about any response, each number labelled by the route that found it."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-import sympy
-
 from uqverify import limits
-from uqverify.arithmetic.floats import Floats
-from uqverify.arithmetic.value import DIGITS, Value, to_float
-from uqverify.errors import InputError, LimitError
-from uqverify.exact.closed.form import ClosedForm
-from uqverify.exact.closed.separation import NoClosedFormError
-from uqverify.exact.existence.decision import Existence, decide_existence
-from uqverify.exact.expression import Response, express
-from uqverify.exact.moments import STATISTICS, Conditional, ExactMoments, Key, keys_of, labelled_moments
-from uqverify.exact.numeric import cubature, regions, statistics
-from uqverify.exact.numeric.space import Space
-from uqverify.exact.oracle import Oracle
-from uqverify.exact.polynomial import as_polynomial
-from uqverify.exact.sobol import KINDS, SobolIndex, everywhere, labelled_indices, polynomial_shares
+from uqverify.arithmetic.value import DIGITS, Value
+from uqverify.exact.expression import express
+from uqverify.exact.moments import STATISTICS, ExactMoments
+from uqverify.exact.numeric.regions import conditional_statistics
+from uqverify.exact.pce import ExactPCE, Term
+from uqverify.exact.routes import estimated, solve
+from uqverify.exact.routes.questions import (
+    TERMS,
+    CDFQuestion,
+    CoefficientsQuestion,
+    MomentsQuestion,
+    SobolQuestion,
+)
+from uqverify.exact.sobol import SobolIndex
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import Degrees
-
-_NEEDS_NUMBERS = "no closed form holds for all values of the symbols, and an estimate"
+from uqverify.polynomials.indices import Basis, Index, graded
+from uqverify.polynomials.scaling import checked_scaling
 
 
 def exact_moments(problem: Problem, order: int = 4, digits: int = DIGITS) -> ExactMoments:
-    """The response's statistics, and its raw and central moments up to `order` (at least 4), each labelled.
+    """The response's statistics, and its raw and central moments, each labelled.
 
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula.
+    order : int
+        The highest order of the raw and central moments. They always go to order 4 at least.
+    digits : int
+        The significant digits of exact and certified values.
+
+    Returns
+    -------
+    ExactMoments
+        `mean`, `variance`, `std`, `skewness`, `kurtosis`, `raw` and `central` as SymPy numbers, and the
+        statistics with their labels in `values`.
+
+    Examples
+    --------
     >>> exact_moments(Problem("x^3", {"x": "Normal(mu, sigma)"})).mean
     mu**3 + 3*mu*sigma**2
     >>> found = exact_moments(Problem("1/x", {"x": "Gamma(shape=3, scale=1)"}))
     >>> found.variance, found.values["skewness"].kind
     (1/4, 'undefined')
     """
-    order = max(4, limits.whole(order, "order", 1, "moment_degree"))
-    digits, conditional = limits.whole(digits, "digits", 1, "digits"), None
-    if polynomial := as_polynomial(problem):
-        found = labelled_moments(
-            problem, lambda lift, n: Oracle(polynomial, lift).moments(n), order, digits, True
-        )
-    else:
-        limits.require(
-            "moment_degree", order**2, "the square of the order, for a response that is no polynomial"
-        )
-        response = express(problem)
-        existence = _examined(response, order)
-        found, conditional = (
-            _beyond_polynomials(response, existence, order, digits),
-            _conditional(response, existence),
-        )
-    raw, central = (tuple(found[kind, n] for n in range(order + 1)) for kind in ("raw", "central"))
-    return ExactMoments({name: found[name] for name in STATISTICS}, raw, central, conditional)
-
-
-def true_mean(problem: Problem, digits: int = DIGITS) -> Value:
-    """The mean alone, which is much less work."""
-    if polynomial := as_polynomial(problem):
-        return labelled_moments(
-            problem, lambda lift, n: Oracle(polynomial, lift).moments(n), 1, digits, True
-        )["mean"]
-    response = express(problem)
-    return _beyond_polynomials(response, _examined(response, 1), 1, digits)["mean"]
-
-
-def _examined(response: Response, order: int) -> Existence:
-    if not response.problem.symbols:
-        return decide_existence(response, order)
-    atomic = any(
-        response.laws[x].discrete for d in response.divisors for x in d.free_symbols & response.laws.keys()
-    )
-    return Existence(
-        not atomic and all(edge.margin.is_nonnegative for edge in response.edges), (), None, 0, ()
+    orders = range(1, max(4, limits.whole(order, "order", 1, "moment_degree")) + 1)
+    question = MomentsQuestion(problem=problem, orders=orders, digits=_checked(digits))
+    found = solve(question)
+    return ExactMoments(
+        values={name: found[n][name] for name, n in STATISTICS.items()},
+        raw_values=(Value.of(1), *(found[n]["raw", n] for n in orders)),
+        central_values=(Value.of(1), *(found[n]["central", n] for n in orders)),
+        conditional=None
+        if question.polynomial
+        else conditional_statistics(question.response, question.existence),
     )
 
 
-def _closed_forms(response: Response, existence: Existence) -> Iterator[ClosedForm]:
-    for cancel in (False, True) if existence.is_real else ():
-        if not cancel or (response.divisors and response.cancelled != response.expr):
-            with suppress(NoClosedFormError, LimitError):
-                yield ClosedForm(response, response.cancelled if cancel else response.expr)
+def exact_mean(problem: Problem, response: Any = None, digits: int = DIGITS) -> Value:
+    """The mean of the response, or of any other formula in the same inputs.
+
+    It is much less work than `exact_moments`. It gives the truth of any quantity that is made of means.
+
+    Parameters
+    ----------
+    problem : Problem
+        The inputs, with their correlation and the problem's definitions.
+    response : str or sympy.Expr, optional
+        The formula whose mean is wanted, if it is not the problem's own response.
+    digits : int
+        The significant digits of an exact or certified value.
+
+    Returns
+    -------
+    Value
+
+    Examples
+    --------
+    >>> problem = Problem("x^3", {"x": "Normal(0, 1)"})
+    >>> exact_mean(problem, f"x * ({problem.response})").exact
+    3
+    """
+    if response is not None:
+        problem = Problem(
+            response,
+            problem.inputs,
+            define=problem.define,
+            correlation=problem.correlation,
+            symbols=problem.symbols,
+        )
+    return solve(MomentsQuestion(problem=problem, orders=range(1, 2), digits=_checked(digits)))[1]["mean"]
 
 
-def _beyond_polynomials(
-    response: Response, existence: Existence, order: int, digits: int
-) -> dict[Key, Value]:
-    problem = response.problem
-    values: dict[Key, Value] = dict.fromkeys([("raw", 0), ("central", 0)], Value.of(sympy.S.One))
-    while order and (obstacle := existence.obstacle(order)):
-        values |= dict.fromkeys(keys_of(order), Value.undefined(obstacle))
-        order -= 1
-    closed = 0
-    for form in _closed_forms(response, existence) if order else ():
-        for n in range(order, closed, -1):
-            with suppress(NoClosedFormError, LimitError):
-                values |= labelled_moments(problem, form.moments, n, digits, True)
-                closed = n
-                break
-        if closed == order:
-            break
-    if closed < order:
-        problem.require_numbers(_NEEDS_NUMBERS)
-        values = _estimates(response, existence, range(closed + 1, order + 1)) | values
-        if values["raw", 1].kind == "estimated":
-            values["central", 1] = Value.of(sympy.S.Zero)
-    return values
+def exact_pce(
+    problem: Problem, scaling: str = "classical", digits: int = DIGITS, order: int | None = None
+) -> ExactPCE:
+    """The response in the orthogonal polynomials of its inputs' own laws.
 
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula.
+    scaling : {"classical", "monic", "orthonormal"}
+        That of the polynomials. Monic ones are monic in the input itself.
+    digits : int
+        The significant digits of exact and certified values.
+    order : int, optional
+        The highest total degree. A response that is no polynomial needs one, and its coefficients are estimates.
 
-def _estimates(response: Response, existence: Existence, orders: range) -> dict[Key, Value]:
-    proved = existence.moments if existence.is_real else 0
-    found = cubature.moments(Space(response), response.without_false_poles, orders[-1], proved <= orders[-1])
-    return statistics.labelled(found, orders, proved)
+    Returns
+    -------
+    ExactPCE
+        The `terms` that are not zero, by total degree.
 
-
-def estimated_central_moments(problem: Problem, orders: range) -> list[Value]:
-    """Those of these orders that are proved to exist. High closed forms are slow, and a bound needs few digits."""
-    response = express(problem)
-    existence = decide_existence(response, orders[-1])
-    if not (
-        proved := range(orders[0], int(min(orders[-1] + 1, existence.moments if existence.is_real else 0)))
-    ):
-        return []
-    values = _estimates(response, existence, proved)
-    return [values["central", n] for n in proved]
-
-
-def _conditional(response: Response, existence: Existence) -> Conditional | None:
-    poles = [d.pole for d in existence.divergences if d.pole is not None]
-    # Keeping clear of poles and edges does nothing for a heavy tail.
-    orders = min([5, *(d.order for d in existence.divergences if d.pole is None)]) - 1
-    if existence.zero is not None or not orders or not (existence.crossed or poles):
-        return None
-    return regions.conditional(Space(response), response.expr, existence.crossed, poles, orders)
+    Examples
+    --------
+    >>> exact_pce(Problem("x^4", {"x": "Normal(0, 1)"})).coefficients
+    {(0,): 3, (2,): 6, (4,): 1}
+    """
+    digits = _checked(digits)
+    basis = None if order is None else Basis.of(problem, order, "total")
+    question = CoefficientsQuestion(
+        problem=problem, digits=digits, scaling=checked_scaling(scaling), basis=basis
+    )
+    found = solve(question)[TERMS]
+    terms = [
+        Term({problem.names[axis]: k for axis, k in index}, found[index])
+        for index in sorted(found, key=graded)
+    ]
+    return ExactPCE(problem.names, scaling, tuple(terms))
 
 
 def exact_sobol(problem: Problem, digits: int = DIGITS) -> dict[str, SobolIndex]:
-    """First-order and total indices by input. They are undefined for correlated inputs.
+    """First-order and total Sobol indices. They are undefined for correlated inputs.
 
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula.
+    digits : int
+        The significant digits of exact and certified values.
+
+    Returns
+    -------
+    dict
+        By input: `first` and `total` as SymPy numbers, and both with their labels in `values`.
+
+    Examples
+    --------
     >>> exact_sobol(Problem("a + b^2", {"a": "Uniform(-1, 1)", "b": "Uniform(-1, 1)"}))["a"].first
     15/19
     """
-    digits, polynomial = limits.whole(digits, "digits", 1, "digits"), as_polynomial(problem)
-    if problem.correlation:
-        return everywhere(problem, Value.undefined("Sobol indices need independent inputs"))
-    if polynomial:
-        return labelled_indices(problem, lambda lift: polynomial_shares(Oracle(polynomial, lift)), digits)
-    response = express(problem)
-    existence = _examined(response, 2)
-    if not existence.obstacle(2):
-        for form in _closed_forms(response, existence):
-            with suppress(NoClosedFormError, LimitError):
-                return labelled_indices(problem, form.shares, digits)
-    values = _beyond_polynomials(response, existence, 2, DIGITS)
-    variance = values["variance"]
-    if variance.kind == "undefined":
-        return everywhere(problem, Value.undefined(f"there is no variance: {variance.reason}"))
-    if not float(variance) > float(variance.error or 0):
-        return everywhere(problem, Value.undefined("the variance cannot be told from zero"))
-    found = cubature.sobol_indices(Space(response), response.without_false_poles)
-
-    def index(kind: str, axis: int) -> Value:
-        if (kind, axis) not in found:
-            return Value.of(sympy.S.Zero)
-        return Value.estimate(
-            float(found[kind, axis].value), found[kind, axis].error + 1e-13, variance.reason
-        )
-
-    return {name: SobolIndex({k: index(k, axis) for k in KINDS}) for axis, name in enumerate(problem.names)}
-
-
-def estimated_coefficients(problem: Problem, degrees: Degrees) -> tuple[Floats, Floats]:
-    """Orthonormal coefficients of any response, and their errors."""
-    problem.require_numbers(_NEEDS_NUMBERS)
-    response = express(problem)
-    existence = decide_existence(response, 1)
-    if (obstacle := existence.obstacle(1)) and not _conditional(response, existence):
-        raise InputError(f"the response has no expansion: {obstacle}.")
-    space, found = Space(response), np.zeros((2, len(degrees)))
-    rows = np.flatnonzero(~np.delete(degrees, space.axes, axis=1).any(axis=1))
-    if len(rows):
-        figures = cubature.coefficients(space, response.without_false_poles, degrees[rows][:, space.axes])
-        found[:, rows] = np.array(list(figures.values())).T
-        found[1, rows] += 1e-14 * np.linalg.norm(found[0])
-    if not np.isfinite(found).all():
-        raise InputError("the expansion cannot be estimated: in float64 the response is not finite.")
-    return found[0], found[1]
+    return solve(SobolQuestion(problem=problem, digits=_checked(digits)))
 
 
 def exact_cdf(problem: Problem, levels: Iterable[Any] | None = None) -> list[Value]:
-    """Estimates of P(response <= level), at the problem's own levels unless others are given.
+    """Estimates of P(response <= level).
 
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula, and every parameter a number.
+    levels : list of numbers, optional
+        The problem's own unless given.
+
+    Returns
+    -------
+    list of Value
+        One for each level.
+
+    Examples
+    --------
     >>> round(float(exact_cdf(Problem("x^2", {"x": "Uniform(-1, 1)"}), [0.25])[0]), 9)
     0.5
     """
     problem.require_numbers("a CDF")
-    wanted = [*map(to_float, (problem if levels is None else problem.at_levels(levels)).levels)]
-    response = express(problem)
-    return regions.cdf(Space(response), response.without_false_poles, wanted) if wanted else []
+    if levels is not None:
+        problem = problem.at_levels(levels)
+    # A Python function is refused even where there is no level.
+    express(problem)
+    found = solve(CDFQuestion(problem=problem))
+    return [found[level] for level in problem.levels]
+
+
+def listed_coefficients(problem: Problem, degrees: Degrees) -> dict[Index, Value]:
+    """The orthonormal coefficients to hold someone's against: at least those of these degrees that are not zero."""
+    question = CoefficientsQuestion(
+        problem=problem, scaling="orthonormal", degrees=degrees, ignore_remote_poles=True
+    )
+    return solve(question)[TERMS]
+
+
+def estimated_central_moments(problem: Problem, orders: range) -> list[Value]:
+    """Those of these orders that are proved to exist. High closed forms are slow, and a bound needs few digits."""
+    question = MomentsQuestion(problem=problem, orders=orders)
+    proved = [n for n in orders if n < question.existence.proved_below]
+    if not proved:
+        return []
+    found = estimated.moments(question, proved)
+    return [found[n]["central", n] for n in proved]
+
+
+def _checked(digits: int) -> int:
+    return limits.whole(digits, "digits", 1, "digits")

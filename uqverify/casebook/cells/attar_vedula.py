@@ -8,7 +8,7 @@ from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.tables import Computed, Table, read_paper
 from uqverify.exact.plan import Plan, plan_nodes
 from uqverify.exact.taylor import taylor_error
-from uqverify.exact.truth import true_mean
+from uqverify.exact.truth import exact_mean
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
 
@@ -85,7 +85,7 @@ def _taylor_error() -> Computed:
     case = Problem("exp(x)", {"x": "Normal(0, 1)"})
     estimate, error = (
         float(taylor_error(case, 1).error),
-        float(true_mean(case)) - propagate(case, nodes=2).mean,
+        float(exact_mean(case)) - propagate(case, nodes=2).mean,
     )
     found = f"for exp(x) and q = 1 it is {estimate:.6f}, and 2 nodes err by {error:.6f}"
     return Computed(holds=math.isclose(estimate, error, rel_tol=0.5), found=found)

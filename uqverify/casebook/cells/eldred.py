@@ -14,9 +14,8 @@ from uqverify.casebook.tables import Computed, Table
 from uqverify.checks.assessment import Truth
 from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.oracle import Scheme
-from uqverify.exact.pce import exact_pce
 from uqverify.exact.polynomial import expand
-from uqverify.exact.truth import true_mean
+from uqverify.exact.truth import exact_mean, exact_pce
 from uqverify.model.laws import to_law
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Basis
@@ -117,7 +116,7 @@ def _elliptic_level(level: int) -> float:
 
 
 def _has_mean(name: str) -> Computed:
-    mean = true_mean(casebook_problem(name))
+    mean = exact_mean(casebook_problem(name))
     return Computed(holds=mean.kind != "undefined", found=f"the mean is {mean.kind}")
 
 

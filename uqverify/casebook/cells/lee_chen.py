@@ -9,7 +9,7 @@ from uqverify.arithmetic.value import Value
 from uqverify.casebook.cells.sampled import as_estimate, as_problem, figures
 from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.tables import Computed, Table
-from uqverify.exact.pce import exact_pce
+from uqverify.exact.truth import exact_pce
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
 from uqverify.propagators.estimate import Estimate

@@ -16,7 +16,7 @@ from uqverify.checks.protocol.replies import numbers
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, law_of
 from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
 from uqverify.exact.evaluation import in_balls
-from uqverify.exact.truth import true_mean
+from uqverify.exact.truth import exact_mean
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 
@@ -29,7 +29,7 @@ def _compared(law: Law, seen: Sequence[float], digits: int) -> list[Number]:
         sizes = [float((balls[k - k % 2] * balls[k + k % 2]).sqrt()) for k in range(order + 1)]
 
     def exact(k: int) -> Value:
-        return true_mean(Problem(f"x^{k}", {"x": law}))
+        return exact_mean(Problem(f"x^{k}", {"x": law}))
 
     return [
         Number(

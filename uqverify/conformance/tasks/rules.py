@@ -22,7 +22,7 @@ from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
 from uqverify.conformance.findings import Discrepancy
 from uqverify.conformance.tasks.base import NOT_FINITE, Outcome, non_finite, size_words
 from uqverify.errors import InputError
-from uqverify.exact.truth import true_mean
+from uqverify.exact.truth import exact_mean
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 
@@ -58,7 +58,7 @@ class Table:
     def moment(self, powers: Sequence[int]) -> Discrepancy:
         names = ["x"] if len(powers) == 1 else [f"x{i + 1}" for i in range(len(powers))]
         factors = [x + f"^{k}" * (k > 1) for x, k in zip(names, powers, strict=True) if k]
-        truth = true_mean(Problem("*".join(factors) or "1", dict(zip(names, self.laws, strict=True))))
+        truth = exact_mean(Problem("*".join(factors) or "1", dict(zip(names, self.laws, strict=True))))
         with working(DIGITS), np.errstate(all="ignore"):
             terms = _wide(self.weights) * np.prod(_wide(self.nodes) ** np.array(powers, dtype=object), axis=1)
             seen = float(terms.sum())

@@ -6,7 +6,6 @@ With B above the moment's order, the digits of any power that arises say which p
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import Any, cast
 
 import sympy
@@ -14,6 +13,7 @@ from flint import ctx
 
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
+from uqverify.errors import LimitError
 from uqverify.exact.closed.gaussian import gaussian_mean
 from uqverify.exact.closed.separation import NoClosedFormError, separate
 from uqverify.exact.closed.single import single_mean
@@ -26,6 +26,9 @@ from uqverify.model.laws.lognormal import Lognormal
 from uqverify.model.laws.normal import Normal
 from uqverify.polynomials.indices import Index
 
+NO_CLOSED_FORM = (NoClosedFormError, LimitError)
+"""The errors by which a `ClosedForm` says that it has no answer."""
+
 _MAX_PRODUCTS = 6_000
 
 
@@ -36,7 +39,7 @@ class ClosedForm:
         self.response = response
         self.functions: dict[int, dict[Expr, int]] = {}
         self.terms: list[tuple[Index, Expr]] = []
-        self.mean = cache(self._integrate)
+        self._means: dict[Expr, Expr | None] = {}
         for product, coefficient in separate(response, expr).items():
             factors: dict[int, Expr] = {}
             for x, factor in product:
@@ -47,6 +50,17 @@ class ClosedForm:
                 numbers = self.functions.setdefault(group, {})
                 index.append((group, numbers.setdefault(factor, len(numbers))))
             self.terms.append((tuple(index), coefficient))
+
+    def mean(self, product: Expr) -> Expr:
+        """The mean of a function of one group of inputs. A failure is remembered too, as each route asks."""
+        if product not in self._means:
+            try:
+                self._means[product] = self._integrate(product)
+            except NO_CLOSED_FORM:
+                self._means[product] = None
+        if self._means[product] is None:
+            raise NoClosedFormError
+        return self._means[product]
 
     def _integrate(self, product: Expr) -> Expr:
         inputs = [x for x in self.response.laws if x in product.free_symbols]

@@ -30,6 +30,11 @@ class Existence:
     moments: float
     divergences: tuple[Divergence, ...]
 
+    @property
+    def proved_below(self) -> float:
+        """Moments of a lower order are proved to be real and finite."""
+        return self.moments if self.is_real else 0
+
     def obstacle(self, order: int) -> str | None:
         """Why the moment of that order does not exist, if that is shown."""
         if self.zero is not None:
@@ -42,6 +47,9 @@ class Existence:
 
 
 def decide_existence(response: Response, highest: int) -> Existence:
+    """Divergences are sought up to the `highest` order."""
+    if response.problem.symbols:
+        return _for_all_values(response)
     witnesses = cache(lambda: Witnesses(response.laws))
     with ctx.workprec(BITS):
         open_edges = [edge for edge in response.edges if not size_of(response, edge.margin).low >= 0]
@@ -65,6 +73,15 @@ def decide_existence(response: Response, highest: int) -> Existence:
     return Existence(is_real, crossed, zero, moments, tuple(found))
 
 
+def _for_all_values(response: Response) -> Existence:
+    """With symbols, only what SymPy's assumptions show is known."""
+    divides_by_atoms = any(
+        response.laws[x].discrete for d in response.divisors for x in d.free_symbols & response.laws.keys()
+    )
+    is_real = not divides_by_atoms and all(edge.margin.is_nonnegative for edge in response.edges)
+    return Existence(is_real, crossed=(), zero=None, moments=0, divergences=())
+
+
 def _is_zero_at_an_atom(response: Response, divisor: Expr) -> bool | None:
     """None if that is not decided."""
     size = size_of(response, divisor)
@@ -81,7 +98,9 @@ def _is_zero_at_an_atom(response: Response, divisor: Expr) -> bool | None:
     (x, *others), law = discrete, response.laws[discrete[0]]
     if not others and (masses := law.masses()):
         signs = {sign(divisor.subs(x, value)) for value in masses}
-        return True if 0 in signs else None if None in signs else False
+        if 0 in signs:
+            return True
+        return None if None in signs else False
     if not others and divisor.is_polynomial(x) and (polynomial := sympy.Poly(divisor, x)).domain.is_Numerical:
         return any(
             (root - law.lower).is_Integer and law.lower <= root <= law.upper

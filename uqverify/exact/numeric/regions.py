@@ -9,7 +9,8 @@ import numpy as np
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats, evaluate_floats
 from uqverify.arithmetic.value import Value
-from uqverify.exact.expression import Edge, spelled
+from uqverify.exact.existence.decision import Existence
+from uqverify.exact.expression import Edge, Response, spelled
 from uqverify.exact.moments import STATISTICS, Conditional, keys_of
 from uqverify.exact.numeric.cubature import moments, sample_size, sampled
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
@@ -70,6 +71,16 @@ def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
     return [_probability(Approximation(found[level].value, found[level].error + unknown)) for level in levels]
 
 
+def conditional_statistics(response: Response, existence: Existence) -> Conditional | None:
+    """Where only a remote pole or domain edge leaves them undefined, the statistics given that it is avoided."""
+    poles = [d.pole for d in existence.divergences if d.pole is not None]
+    # Keeping clear of poles and edges does nothing for a heavy tail.
+    orders = min([5, *(d.order for d in existence.divergences if d.pole is None)]) - 1
+    if existence.zero is not None or not orders or not (existence.crossed or poles):
+        return None
+    return conditional(Space(response), response.expr, existence.crossed, poles, orders)
+
+
 def conditional(
     space: Space, expr: Expr, edges: Sequence[Edge], poles: Sequence[Expr], orders: int
 ) -> Conditional | None:
@@ -106,7 +117,9 @@ def conditional(
         )
     values = labelled(figures, range(1, orders + 1), math.inf)
     named = {name: values[name] for n in range(1, orders + 1) for name in STATISTICS if name in keys_of(n)}
-    conditions = ["the response is real"] * bool(edges) + [edge.condition for edge in kept[len(edges) :]]
+    conditions = [edge.condition for edge in kept[len(edges) :]]
+    if edges:
+        conditions.insert(0, "the response is real")
     return Conditional(" and ".join(conditions), _probability(left_out), named)
 
 

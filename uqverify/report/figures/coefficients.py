@@ -12,8 +12,9 @@ from uqverify.arithmetic.value import Value
 from uqverify.checks.quantities.pce.check import PCEVerdict
 from uqverify.errors import InputError
 from uqverify.exact.oracle import Grid, Scheme
-from uqverify.exact.pce import exact_pce, predicted_coefficients
+from uqverify.exact.pce import predicted_coefficients
 from uqverify.exact.polynomial import as_polynomial
+from uqverify.exact.truth import exact_pce
 from uqverify.model.problem import PerAxis, Problem
 from uqverify.polynomials.indices import Basis, Index, graded, sparse, total_degree
 from uqverify.propagators import propagate

@@ -16,7 +16,7 @@ from uqverify.checks.quantities.pce.conventions import Convention, Scale, factor
 from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.pce import predicted_coefficients
 from uqverify.exact.polynomial import as_polynomial, expand
-from uqverify.exact.truth import estimated_coefficients
+from uqverify.exact.truth import listed_coefficients
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis, Index, sparse
@@ -49,10 +49,9 @@ class Target:
         if nodes:
             return cls.on_grid(problem, readings, {"nodes": nodes})
         degrees = np.unique(np.concatenate(readings), axis=0)
-        values, errors = (
-            dict(zip(map(sparse, degrees), x.tolist(), strict=True))
-            for x in estimated_coefficients(problem, degrees)
-        )
+        found = listed_coefficients(problem, degrees)
+        values = dict.fromkeys(map(sparse, degrees.tolist()), 0.0) | {i: float(c) for i, c in found.items()}
+        errors = dict.fromkeys(values, 0.0) | {index: float(c.error or 0) for index, c in found.items()}
         return cls(problem, values, errors, "estimated")
 
     @classmethod

@@ -1,0 +1,53 @@
+"""The route in ball arithmetic, for polynomials and sums of products whose closed forms are too long."""
+
+from contextlib import suppress
+
+from uqverify.arithmetic.value import Value
+from uqverify.exact.closed.form import NO_CLOSED_FORM
+from uqverify.exact.moments import ByOrder, certified_orders, polynomial_moments
+from uqverify.exact.oracle import Scheme
+from uqverify.exact.pce import coefficient_calculation
+from uqverify.exact.routes.questions import TERMS, CoefficientsQuestion, MomentsQuestion, SobolQuestion
+from uqverify.exact.routes.route import Route
+from uqverify.exact.sobol import SobolIndex, polynomial_shares, sobol_calculation
+from uqverify.polynomials.indices import Index
+
+ROUTE = Route()
+
+
+@ROUTE.answers(MomentsQuestion)
+def moments(question: MomentsQuestion, orders: list[int]) -> ByOrder:
+    problem, digits = question.problem, question.digits
+    found: ByOrder = {}
+    if problem.symbols:
+        return found
+    if question.polynomial:
+        return certified_orders(problem, polynomial_moments(question.polynomial), orders, digits)
+    for form in question.closed_forms():
+        found |= certified_orders(problem, form.moments, orders, digits, NO_CLOSED_FORM)
+        orders = [n for n in orders if n not in found]
+        if not orders:
+            break
+    return found
+
+
+@ROUTE.answers(SobolQuestion)
+def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
+    problem, digits = question.problem, question.digits
+    if problem.symbols:
+        return {}
+    if question.polynomial:
+        return sobol_calculation(problem, polynomial_shares(question.polynomial), digits).certified()
+    for form in question.closed_forms():
+        with suppress(*NO_CLOSED_FORM):
+            return sobol_calculation(problem, form.shares, digits).certified()
+    return {}
+
+
+@ROUTE.answers(CoefficientsQuestion)
+def coefficients(question: CoefficientsQuestion, _: list[str]) -> dict[str, dict[Index, Value]]:
+    if question.problem.symbols or not question.polynomial:
+        return {}
+    scheme = Scheme(basis=question.basis)
+    calculation = coefficient_calculation(question.polynomial, scheme, question.scaling, question.digits)
+    return {TERMS: calculation.certified()}

@@ -1,0 +1,104 @@
+"""The last route: numerical rules in float64, whose disagreement gives each estimate its error."""
+
+import math
+
+import numpy as np
+
+from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.value import Value, to_float
+from uqverify.errors import InputError
+from uqverify.exact import routes
+from uqverify.exact.moments import ByOrder, by_order
+from uqverify.exact.numeric import cubature, regions, statistics
+from uqverify.exact.numeric.space import Space
+from uqverify.exact.routes.questions import (
+    TERMS,
+    CDFQuestion,
+    CoefficientsQuestion,
+    MomentsQuestion,
+    Question,
+    SobolQuestion,
+)
+from uqverify.exact.routes.route import Route
+from uqverify.exact.sobol import KINDS, SobolIndex, undefined_indices
+from uqverify.polynomials.floats import Degrees, scale_factors
+from uqverify.polynomials.indices import Index, sparse
+
+ROUTE = Route()
+
+# Rules that agree to the last bit have still rounded.
+_INDEX_ROUNDING, _COEFFICIENT_ROUNDING = 1e-13, 1e-14
+
+
+def _integrand(question: Question[Expr, Expr]) -> tuple[Space, Expr]:
+    question.problem.require_numbers("no closed form holds for all values of the symbols, and an estimate")
+    return Space(question.response), question.response.without_false_poles
+
+
+@ROUTE.answers(MomentsQuestion)
+def moments(question: MomentsQuestion, orders: list[int]) -> ByOrder:
+    proved_below, highest = question.existence.proved_below, orders[-1]
+    found = cubature.moments(*_integrand(question), highest, doubtful=proved_below <= highest)
+    values = statistics.labelled(found, range(orders[0], highest + 1), proved_below)
+    if orders[0] == 1 and values["mean"].kind == "estimated":
+        values["central", 1] = Value.of(0)
+    return by_order(values, orders)
+
+
+@ROUTE.answers(SobolQuestion)
+def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
+    problem, integrand = question.problem, _integrand(question)
+    variance = routes.solve(MomentsQuestion(problem=problem, orders=range(1, 3)))[2]["variance"]
+    if variance.kind == "undefined":
+        return undefined_indices(problem, f"there is no variance: {variance.reason}")
+    if not float(variance) > float(variance.error or 0):
+        return undefined_indices(problem, "the variance cannot be told from zero")
+    found = cubature.sobol_indices(*integrand)
+
+    def index(kind: str, axis: int) -> Value:
+        if (kind, axis) not in found:
+            # The response does not use this input.
+            return Value.of(0)
+        value, error = found[kind, axis]
+        return Value.estimate(float(value), error + _INDEX_ROUNDING, variance.reason)
+
+    return {name: SobolIndex({k: index(k, axis) for k in KINDS}) for axis, name in enumerate(problem.names)}
+
+
+@ROUTE.answers(CoefficientsQuestion)
+def coefficients(question: CoefficientsQuestion, _: list[str]) -> dict[str, dict[Index, Value]]:
+    problem, doubt = question.problem, None
+    if not question.ignore_remote_poles:
+        mean = routes.solve(MomentsQuestion(problem=problem, orders=range(1, 2)))[1]["mean"]
+        if mean.kind == "undefined":
+            raise InputError(f"the response has no expansion: {mean.reason}.")
+        doubt = mean.reason
+    degrees = question.basis.degrees() if question.basis else question.degrees
+    assert degrees is not None
+    values, errors = _orthonormal_coefficients(*_integrand(question), degrees)
+    factors = math.prod(
+        scale_factors(law, int(column.max()), question.scaling)[column]
+        for law, column in zip(problem.axes, degrees.T, strict=True)
+    )
+    rows = zip(degrees.tolist(), (values * factors).tolist(), (errors * abs(factors)).tolist(), strict=True)
+    return {TERMS: {sparse(row): Value.estimate(value, error, doubt) for row, value, error in rows if error}}
+
+
+def _orthonormal_coefficients(space: Space, expr: Expr, degrees: Degrees) -> tuple[Floats, Floats]:
+    """Values and errors. Both are 0 for a term in an input that the response does not use."""
+    values, errors = np.zeros((2, len(degrees)))
+    rows = np.flatnonzero(~np.delete(degrees, space.axes, axis=1).any(axis=1))
+    if len(rows):
+        found = cubature.coefficients(space, expr, degrees[rows][:, space.axes])
+        values[rows], errors[rows] = np.array(list(found.values())).T
+        errors[rows] += _COEFFICIENT_ROUNDING * np.linalg.norm(values)
+    if not np.isfinite([values, errors]).all():
+        raise InputError("the expansion cannot be estimated: in float64 the response is not finite.")
+    return values, errors
+
+
+@ROUTE.answers(CDFQuestion)
+def cdf(question: CDFQuestion, levels: list[Expr]) -> dict[Expr, Value]:
+    found = regions.cdf(*_integrand(question), [*map(to_float, levels)])
+    return dict(zip(levels, found, strict=True))
