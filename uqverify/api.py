@@ -1,4 +1,4 @@
-"""The public names. `uqverify` offers them as its own."""
+"""The public names but for the families of laws. `uqverify` offers both as its own."""
 
 from uqverify.arithmetic.value import Value
 from uqverify.casebook.problems import casebook_problem
@@ -16,23 +16,6 @@ from uqverify.exact.sparse_plan import plan_level
 from uqverify.exact.taylor import taylor_error
 from uqverify.exact.truth import exact_cdf, exact_mean, exact_moments, exact_pce
 from uqverify.files.problem_file import load_problem
-from uqverify.model.laws.beta import Beta
-from uqverify.model.laws.binomial import Binomial
-from uqverify.model.laws.density import Density
-from uqverify.model.laws.discrete import Discrete
-from uqverify.model.laws.exponential import Exponential
-from uqverify.model.laws.gamma import Gamma
-from uqverify.model.laws.gumbel import Gumbel
-from uqverify.model.laws.lognormal import Lognormal
-from uqverify.model.laws.loguniform import Loguniform
-from uqverify.model.laws.moments import Moments
-from uqverify.model.laws.normal import Normal
-from uqverify.model.laws.poisson import Poisson
-from uqverify.model.laws.rayleigh import Rayleigh
-from uqverify.model.laws.triangular import Triangular
-from uqverify.model.laws.truncated_normal import TruncatedNormal
-from uqverify.model.laws.uniform import Uniform
-from uqverify.model.laws.weibull import Weibull
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
 from uqverify.propagators.fits import fit_distribution
@@ -59,30 +42,13 @@ from uqverify.runs.store import Store
 typeset.install()
 
 __all__ = [
-    "Beta",
-    "Binomial",
-    "Density",
-    "Discrete",
     "Driver",
-    "Exponential",
-    "Gamma",
-    "Gumbel",
     "InputError",
-    "Lognormal",
-    "Loguniform",
-    "Moments",
-    "Normal",
-    "Poisson",
     "Problem",
-    "Rayleigh",
     "Rule",
     "RunError",
     "Store",
-    "Triangular",
-    "TruncatedNormal",
-    "Uniform",
     "Value",
-    "Weibull",
     "audit",
     "casebook_problem",
     "check_moments",

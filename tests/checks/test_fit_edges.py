@@ -12,6 +12,7 @@ from tests.checks.suspects import column
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import fitting
 from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.model.laws.diagnosis import bisect
 
 EPS, LOG = 2.0**-20, math.log(3)
 # A law of the family, the mean and variance of another, and that one's parameters.
@@ -34,7 +35,7 @@ def _precision():
 def members(law, mean, variance):
     """The one recipe that takes a skewness and a kurtosis gets 0 and 2."""
     moments = [*map(mpfr, (mean, variance**0.5, 0, 2))]
-    found = (recipe(*moments[:count]) for _, count, recipe in fitting.recipes_for(law))
+    found = (recipe(*moments[:count]) for _, (count, recipe) in fitting.recipes_for(law))
     return [{key: float(value) for key, value in parameters.items()} for parameters in found]
 
 
@@ -49,7 +50,7 @@ def test_a_beta_law_is_sought_on_both_textbook_intervals():
 
 
 def test_bisection_finds_the_root_of_a_function_of_any_size():
-    assert fitting._solve(lambda x: (3 * x - 1) / 100, 0, 1) == pytest.approx(1 / 3)
+    assert bisect(lambda x: (3 * x - 1) / 100, 0, 1) == pytest.approx(1 / 3)
 
 
 def test_the_doubt_in_a_mean_takes_negative_nodes_and_weights_by_their_size():

@@ -25,7 +25,7 @@ def _precision():
 def recovered(recipes, frozen):
     mean, variance, skewness, excess = map(float, frozen.stats(moments="mvsk"))
     moments = [*map(mpfr, (mean, math.sqrt(variance), skewness, excess + 3))]
-    return [{k: float(v) for k, v in recipe(*moments[:count]).items()} for _, count, recipe in recipes]
+    return [{k: float(v) for k, v in recipe(*moments[:count]).items()} for _, (count, recipe) in recipes]
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def recovered(recipes, frozen):
     ],
 )
 def test_a_recipe_inverts_scipy_s_moments(family, frozen, parameters):
-    recipes = [recipe for recipe in fitting.RECIPES if recipe[0] == family]
+    recipes = [recipe for recipe in fitting.all_recipes() if recipe[0].__name__ == family]
     assert pytest.approx(parameters) in recovered(recipes, frozen)
 
 

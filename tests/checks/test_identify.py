@@ -29,10 +29,8 @@ from uqverify.checks.quantities.rule.identify import SCREENING_DEGREE, candidate
 @pytest.fixture(autouse=True)
 def _few_families(monkeypatch):
     """The others take long to fit, and would only lose."""
-    few = [
-        recipe for recipe in identify.RECIPES if recipe[0] in ("Normal", "Exponential", "Gamma", "Binomial")
-    ]
-    monkeypatch.setattr(identify, "RECIPES", few)
+    few = [r for r in identify.all_recipes() if r[0] in (uq.Normal, uq.Exponential, uq.Gamma, uq.Binomial)]
+    monkeypatch.setattr(identify, "all_recipes", lambda: few)
     with working(17):
         yield
 

@@ -15,7 +15,7 @@ from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule.basis import mean_and_std, products_at, recurrence, true_means
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
-from uqverify.checks.quantities.rule.fitting import RECIPES, Fit, fits, recipes_for
+from uqverify.checks.quantities.rule.fitting import Fit, all_recipes, fits, recipes_for
 
 COIN = [0, 1], [0.75, 0.25]
 
@@ -138,7 +138,7 @@ def test_a_grid_with_the_wrong_mass_has_no_degree_and_needs_one_point():
 
 
 def recipes(family):
-    return [recipe for recipe in RECIPES if recipe[0] == family]
+    return [recipe for recipe in all_recipes() if recipe[0].__name__ == family]
 
 
 def test_a_fit_costs_nothing_for_zero_one_for_a_round_number_and_two_for_any_other():
@@ -160,7 +160,7 @@ def test_the_nearby_laws_reach_the_true_one_and_little_further(scale):
 
 def test_a_family_that_cannot_have_the_moments_is_passed_over():
     # No positive law has a negative mean, and no law at all has a std of zero.
-    families = {type(fit.law) for fit in fits(table(moved(hermite(3), -5)), RECIPES)}
+    families = {type(fit.law) for fit in fits(table(moved(hermite(3), -5)), all_recipes())}
     assert families >= {uq.Normal, uq.Uniform, uq.Gumbel, uq.Triangular}
     assert not families & {uq.Gamma, uq.Lognormal, uq.Weibull, uq.Loguniform, uq.Poisson}
     assert [fit.law for fit in fits(table(([3], [1])), recipes("Normal"))] == []
@@ -177,13 +177,13 @@ def test_a_fit_whose_neighbours_cannot_be_made_has_none():
 
 @pytest.mark.parametrize(("skewness", "corners"), [(-0.6, [0, 3, 3]), (0.6, [1, 1, 4])])
 def test_a_skewness_past_any_triangle_s_puts_the_mode_at_an_end(skewness, corners):
-    ((_, _, recipe),) = recipes("Triangular")
+    ((_, (_, recipe)),) = recipes("Triangular")
     found = recipe(*map(gmpy2.mpfr, (2, 0.5**0.5, skewness)))
     assert [*map(float, found.values())] == pytest.approx(corners, abs=1e-12)
 
 
 def test_a_law_is_refitted_within_its_own_family_only():
-    assert [recipe[0] for recipe in recipes_for(uq.Gumbel(loc=0, scale=1))] == ["Gumbel"] * 2
+    assert [recipe[0] for recipe in recipes_for(uq.Gumbel(loc=0, scale=1))] == [uq.Gumbel] * 2
     assert recipes_for(uq.Moments([0, 1])) == []
 
 

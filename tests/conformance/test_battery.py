@@ -12,7 +12,7 @@ import uqverify as uq
 from tests.conformance.subjects import BROKEN, Plain
 from uqverify import testing
 from uqverify.checks.protocol import samples
-from uqverify.checks.protocol.requests import FAMILIES, describe, law_of
+from uqverify.checks.protocol.requests import audited_families, describe, law_of
 from uqverify.conformance.cases import fixed_requests, judged, selection
 from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.search import drawn
@@ -75,10 +75,13 @@ def test_no_seed_fails_a_plain_subject_in_a_whole_audit(seed):
 def test_every_family_can_be_passed(subject):
     found = uq.audit(subject, timeout=120)
     assert (found.status, found.findings) == ("pass", ())
-    assert {check.family for check in found.checks if check.status == "pass"} == {*FAMILIES, "mixed"}
+    assert {check.family for check in found.checks if check.status == "pass"} == {
+        *audited_families(),
+        "mixed",
+    }
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", audited_families())
 def test_the_second_route_agrees_with_the_oracle(family):
     tasks = ["distribution_moments", "polynomials", "sobol"]
     requests = [{"task": task} | next(TASKS[task].fixed(family, False)) for task in tasks]
@@ -92,7 +95,7 @@ def test_we_pass_our_own_audit():
 def test_the_battery_has_what_it_promises():
     requests = fixed_requests(*selection(None, None), thorough=False)
     rules = [r for r in requests if r["task"] == "gauss_rule"]
-    for family in FAMILIES.keys() - {"discrete"}:
+    for family in audited_families().keys() - {"discrete"}:
         assert {r["nodes"] for r in rules if r["input"]["family"] == family} >= {*range(1, 21), 26}
     assert len({json.dumps(r) for r in requests}) < len(requests)
     assert len({(r["task"], describe(r)) for r in requests}) == len({json.dumps(r) for r in requests})

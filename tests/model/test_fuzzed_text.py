@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 import uqverify as uq
 from uqverify.errors import InputError
 from uqverify.model.binding import FUNCTIONS, parameter
-from uqverify.model.laws import FAMILIES, to_law
+from uqverify.model.laws import to_law
+from uqverify.model.laws.registry import built_in_families
 
 ATOMS = ["0", "1", "2", "-1", "0.5", "1/3", "1e400", "1e-400", "1e999999999", "pi", "x", "k", "inf", "nan"]
 formulas = st.recursive(
@@ -37,7 +38,7 @@ def test_formulas(text):
 
 @st.composite
 def laws(draw):
-    family = draw(st.sampled_from(FAMILIES))
+    family = draw(st.sampled_from(built_in_families()))
     lists = st.lists(numbers, max_size=3).map(lambda items: f"[{', '.join(items)}]")
     form = draw(st.sampled_from(family.forms))
     given = [f"{name}={draw(lists if name in family.lists else numbers)}" for name in form.names]

@@ -8,7 +8,8 @@ from scipy.special import ndtr
 import uqverify as uq
 from tests import densities
 from tests.reference import close
-from uqverify.model.laws import FAMILIES, to_law
+from uqverify.model.laws import to_law
+from uqverify.model.laws.registry import built_in_families
 
 
 def raw(law, order):
@@ -22,7 +23,7 @@ def test_moments_agree_with_integration_of_the_density(law):
 
 
 def test_every_family_has_a_density_to_be_tested_against():
-    assert {type(to_law(law)) for law in densities.LAWS} == set(FAMILIES) - {uq.Moments}
+    assert {type(to_law(law)) for law in densities.LAWS} == set(built_in_families()) - {uq.Moments}
 
 
 @pytest.mark.parametrize("law", densities.LAWS)

@@ -16,7 +16,6 @@ from uqverify.errors import InputError
 from uqverify.exact.expression import express
 from uqverify.exact.moments import STATISTICS, label_statistics
 from uqverify.exact.oracle import MomentTable, Scheme, centred
-from uqverify.model.laws.lognormal import Lognormal
 from uqverify.model.problem import Problem
 from uqverify.quadrature.axis_rules import FAMILIES
 
@@ -42,8 +41,8 @@ def _value(problem: Problem, axes: Sequence[arb]) -> arb:
         inputs[x] = axes[axis]
         if mixture := problem.mixtures.get(axis):
             mixed = enclose(mixture.offset) + sum(enclose(w) * axes[j] for j, w in mixture.weights.items())
-            if isinstance(mixture.law, Lognormal):
-                mixed = (enclose(mixture.law.mu) + enclose(mixture.law.sigma) * mixed).exp()
+            if mixture.law and (gaussian := mixture.law.gaussian) and gaussian.logarithmic:
+                mixed = (enclose(gaussian.mean) + enclose(gaussian.std) * mixed).exp()
             elif mixture.law:
                 raise InputError(f"there is no prediction through the Nataf transformation of {mixture.law}")
             inputs[x] = mixed

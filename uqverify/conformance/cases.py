@@ -11,7 +11,7 @@ import numpy as np
 from uqverify.checks.core.verdict import FAULTS
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.protocol.replies import MalformedError
-from uqverify.checks.protocol.requests import FAMILIES, MIXED, Request, describe, family_of, laws_of
+from uqverify.checks.protocol.requests import MIXED, Request, audited_families, describe, family_of, laws_of
 from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.subjects.connection import Answer
 from uqverify.conformance.tasks import TASKS
@@ -67,7 +67,7 @@ def chosen(what: str, names: str | Iterable[str] | None, known: Iterable[str]) -
 def selection(
     tasks: str | Iterable[str] | None, families: str | Iterable[str] | None
 ) -> tuple[list[str], list[str]]:
-    return chosen("task", tasks, TASKS), chosen("family", families, [*FAMILIES, MIXED])
+    return chosen("task", tasks, TASKS), chosen("family", families, [*audited_families(), MIXED])
 
 
 def fixed_requests(tasks: Sequence[str], families: Sequence[str], thorough: bool) -> list[Request]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from uqverify import limits
 from uqverify.checks.protocol.replies import parse_reply
-from uqverify.checks.protocol.requests import FAMILIES, Request, describe, specs_of
+from uqverify.checks.protocol.requests import Request, audited_families, describe, specs_of
 from uqverify.checks.protocol.samples import ordinary
 from uqverify.conformance import results
 from uqverify.conformance.audit import DIGITS, Progress, Run
@@ -75,7 +75,7 @@ class _FormError(Exception):
 def _like(model: Any, value: Any) -> Any:
     """The value, if it has the keys and the types of the model. Other programs may have written 1.0 as 1."""
     if isinstance(model, dict) and isinstance(value, dict):
-        if "family" in model and value.get("family") in list(FAMILIES):
+        if "family" in model and value.get("family") in list(audited_families()):
             model = ordinary(value["family"])[0]
         if model.keys() == value.keys():
             return {key: _like(part, value[key]) for key, part in model.items()}

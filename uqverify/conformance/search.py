@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample, Unsatisfiable
 
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
-from uqverify.checks.protocol.requests import FAMILIES, Request, specs_of
+from uqverify.checks.protocol.requests import Request, audited_families, specs_of
 from uqverify.conformance.cases import Case, key
 from uqverify.conformance.tasks import TASKS
 
@@ -48,7 +48,7 @@ def _examples(task: str, thorough: bool, families: Sequence[str]) -> int:
 def drawn(task: str, families: Sequence[str], seed: int, thorough: bool) -> list[Request]:
     """What the search would ask of a subject that never fails."""
     found: dict[str, Request] = {}
-    usable = [family for family in families if family in FAMILIES]
+    usable = [family for family in families if family in audited_families()]
     if usable:
         _find(
             task, usable, seed, _examples(task, thorough, usable), lambda r: not found.setdefault(key(r), r)
@@ -58,7 +58,9 @@ def drawn(task: str, families: Sequence[str], seed: int, thorough: bool) -> list
 
 def search(task: str, known: Sequence[Case], attempt: Try, seed: int, thorough: bool) -> list[Case]:
     """Look for something worse than `known` shows, in the families that the subject answers and does not fail."""
-    level = {family: worst(c.outcome.status for c in known if c.family == family) for family in FAMILIES}
+    level = {
+        family: worst(c.outcome.status for c in known if c.family == family) for family in audited_families()
+    }
     families = [family for family, status in level.items() if status in ("pass", "degraded")]
     seen: dict[str, Case] = {}
     kept: list[Case] = []

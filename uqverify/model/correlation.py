@@ -88,7 +88,7 @@ def decorrelate(
     axes, mixtures = list(laws), {}
     rows: dict[int, dict[int, Number]] = {}
     pivots: dict[int, Number] = {}
-    scales = [law.scale if isinstance(law, Normal) else sympy.S.One for law in laws]
+    scales = [law.scale if law.is_normal else sympy.S.One for law in laws]
     normal = {}
     for (a, b), value in correlation.items():
         with about(f"{a}.{b}"):
@@ -110,6 +110,8 @@ def decorrelate(
             )
         axes[i] = Normal(0, scales[i] * sympy.sqrt(pivot))
         weights = {j: to_sympy(entry) * scales[i] / scales[j] for j, entry in row.items()} | {i: sympy.S.One}
-        linear = isinstance(laws[i], Normal)
-        mixtures[i] = Mixture(laws[i].shift, weights) if linear else Mixture(sympy.S.Zero, weights, laws[i])
+        if laws[i].is_normal:
+            mixtures[i] = Mixture(laws[i].shift, weights)
+        else:
+            mixtures[i] = Mixture(sympy.S.Zero, weights, laws[i])
     return tuple(axes), mixtures

@@ -1,4 +1,8 @@
-"""The Nataf transformation's correlation: that of the normals whose images have the one asked for."""
+"""The Nataf transformation's correlation: that of the normals whose images have the one asked for.
+
+Source: Der Kiureghian and Liu, "Structural reliability under incomplete probability information", J. Eng. Mech.
+112 (1986).
+"""
 
 import numpy as np
 import sympy
@@ -7,37 +11,35 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
-from uqverify.model.laws.base import Law
-from uqverify.model.laws.lognormal import Lognormal
-from uqverify.model.laws.normal import Normal
+from uqverify.model.laws.base import Gaussian, Law
 
 _U = np.linspace(-12, 12, 321)
 
 
-def gaussian_covariance(a: Law, b: Law, correlation: Expr) -> Expr:
-    """For normals and lognormals: the covariance of the variables, with each lognormal's logarithm for it."""
-    spread = [law.variation if isinstance(law, Lognormal) else law.scale for law in (a, b)]
-    product = correlation * spread[0] * spread[1]
-    return sympy.log(1 + product) if isinstance(a, Lognormal) and isinstance(b, Lognormal) else product
+def gaussian_covariance(a: Gaussian, b: Gaussian, correlation: Expr) -> Expr:
+    """The covariance of the normal variables behind two normal or lognormal inputs with that correlation."""
+    product = correlation * a.spread * b.spread
+    return sympy.log(1 + product) if a.logarithmic and b.logarithmic else product
 
 
 def normal_correlation(a: Law, b: Law, correlation: Expr) -> Expr:
-    """Exact for two normals, and else a float64 value as a rational."""
-    if isinstance(a, Normal) and isinstance(b, Normal):
+    """The normals' correlation that gives the laws theirs: exact for two normals, else a float64 as a rational."""
+    if a.is_normal and b.is_normal:
         return correlation
     for law in (a, b):
         if law.discrete:
             raise InputError(f"{law} is discrete, and only continuous inputs can be correlated.")
     if a.symbols or b.symbols or correlation.free_symbols:
         raise InputError("only Normal inputs can be correlated while they or the coefficient hold symbols.")
-    target, (least, most) = to_float(correlation), (implied_correlation(a, b, r) for r in (-1.0, 1.0))
+    target = to_float(correlation)
+    least, most = implied_correlation(a, b, -1.0), implied_correlation(a, b, 1.0)
     if not least < target < most:
         raise InputError(
             f"{a} and {b} cannot have a correlation of {target:g}: it must lie between {least:.4g} and {most:.4g}."
         )
-    if isinstance(a, Normal | Lognormal) and isinstance(b, Normal | Lognormal):
-        spread = [law.sigma if isinstance(law, Lognormal) else law.scale for law in (a, b)]
-        return sympy.Rational(to_float(gaussian_covariance(a, b, correlation) / (spread[0] * spread[1])))
+    if a.gaussian and b.gaussian:
+        covariance = gaussian_covariance(a.gaussian, b.gaussian, correlation)
+        return sympy.Rational(to_float(covariance / (a.gaussian.std * b.gaussian.std)))
     from scipy.optimize import brentq
 
     return sympy.Rational(brentq(lambda r: implied_correlation(a, b, r) - target, -1, 1, xtol=1e-15))

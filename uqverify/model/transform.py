@@ -25,9 +25,8 @@ def with_polynomials(problem: Problem, polynomials: str) -> Problem:
         raise unknown("polynomials", polynomials, POLYNOMIALS)
     axes, mixtures = list(problem.axes), dict(problem.mixtures)
     for i, law in enumerate(problem.axes):
-        if not isinstance(law, Normal) and (
-            polynomials == "hermite" or (polynomials == "askey" and not law.classical)
-        ):
+        moves = polynomials == "hermite" or (polynomials == "askey" and not law.classical)
+        if moves and not law.is_normal:
             axes[i], mixtures[i] = Normal(0, 1), Mixture(sympy.S.Zero, {i: sympy.S.One}, law)
     return problem.but(axes=tuple(axes), mixtures=dict(sorted(mixtures.items())))
 
@@ -56,10 +55,9 @@ def to_axes(problem: Problem, points: Any) -> list[Floats]:
 def from_normals(problem: Problem, normals: Sequence[Floats] | Floats) -> list[Floats]:
     """The axes at independent standard normals, given as one array for each axis."""
     axes = [law.from_normal(u) for law, u in zip(problem.axes, normals, strict=True)]
-    for law in (
-        law
-        for law, x, u in zip(problem.axes, axes, normals, strict=True)
-        if np.any(np.isnan(x) & (abs(u) < 6))
-    ):
-        raise InputError(f"the quantiles of {law} cannot be computed in float64, so it cannot be sampled.")
+    for law, x, u in zip(problem.axes, axes, normals, strict=True):
+        if np.any(np.isnan(x) & (abs(u) < 6)):
+            raise InputError(
+                f"the quantiles of {law} cannot be computed in float64, so it cannot be sampled."
+            )
     return axes

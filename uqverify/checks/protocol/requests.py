@@ -1,61 +1,69 @@
 """Requests as JSON, and what they mean."""
 
 import json
+import re
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from uqverify.errors import unknown
-from uqverify.model.laws import FAMILIES as LAWS
+from uqverify.model.laws.auditing import AuditCases
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.registry import families, family_named
 from uqverify.model.problem import Problem
 
 Request = dict[str, Any]
 Reply = Mapping[str, Any]
 Spec = dict[str, Any]
-"""A law as the protocol spells it."""
+"""A law as the protocol spells it: its "family", and its parameters by name."""
 
-FAMILIES = {
-    "normal": ("mean", "std"),
-    "uniform": ("lower", "upper"),
-    "exponential": ("scale",),
-    "gamma": ("shape", "scale"),
-    "beta": ("a", "b", "lower", "upper"),
-    "lognormal": ("mu", "sigma"),
-    "weibull": ("shape", "scale"),
-    "gumbel": ("loc", "scale"),
-    "rayleigh": ("scale", "loc"),
-    "triangular": ("lower", "mode", "upper"),
-    "loguniform": ("lower", "upper"),
-    "truncated_normal": ("mu", "sigma", "lower", "upper"),
-    "poisson": ("rate",),
-    "binomial": ("n", "p"),
-    "discrete": ("values", "probabilities"),
-}
 MIXED = "mixed"
 """Stands for the family of a request whose inputs have several."""
 
-_CLASSES = {family.__name__.lower(): family for family in LAWS}
+
+@cache
+def audited_families() -> dict[str, AuditCases]:
+    """The families that have audit cases, in the audit's order. `TruncatedNormal` is "truncated_normal" here."""
+    return {
+        re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", family.__name__).lower(): family.audit
+        for family in families()
+        if family.audit
+    }
+
+
+def audit_cases(family: str) -> AuditCases:
+    """Those of one family. A name that the protocol lacks is refused."""
+    if family not in audited_families():
+        raise unknown("family", family, audited_families())
+    return audited_families()[family]
 
 
 def spec(family: str, *parameters: Any) -> Spec:
-    def number(key: str, value: Any) -> Any:
-        return [*map(float, value)] if isinstance(value, list) else value if key == "n" else float(value)
+    """The law with these parameters, given in the protocol's order."""
+    cases = audit_cases(family)
+    law: Spec = {"family": family}
+    for name, value in zip(cases.parameters, parameters, strict=True):
+        if isinstance(value, list):
+            law[name] = [*map(float, value)]
+        else:
+            law[name] = int(value) if name in cases.integers else float(value)
+    return law
 
-    return {"family": family} | {k: number(k, v) for k, v in zip(FAMILIES[family], parameters, strict=True)}
+
+def parameters_of(law: Spec) -> dict[str, Any]:
+    return {name: value for name, value in law.items() if name != "family"}
 
 
-def law_of(given: Spec) -> Law:
-    """Each parameter is the decimal that the request shows."""
-    return _law(json.dumps(given))
+def law_of(law: Spec) -> Law:
+    """Our law for the protocol's. Each parameter is the decimal that the request shows."""
+    return _law(json.dumps(law))
 
 
 @lru_cache(maxsize=1024)
-def _law(text: str) -> Law:
-    parameters = json.loads(text)
-    if (family := parameters.pop("family")) not in FAMILIES:
-        raise unknown("family", family, FAMILIES)
-    return _CLASSES[family.replace("_", "")](**parameters)
+def _law(law_as_json: str) -> Law:
+    law = json.loads(law_as_json)
+    audit_cases(law["family"])
+    return family_named(law["family"])(**parameters_of(law))
 
 
 def specs_of(request: Request) -> list[Spec]:
@@ -67,11 +75,12 @@ def laws_of(request: Request) -> list[Law]:
 
 
 def family_of(request: Request) -> str:
-    families = {given["family"] for given in specs_of(request)}
-    return families.pop() if len(families) == 1 else MIXED
+    names = {law["family"] for law in specs_of(request)}
+    return names.pop() if len(names) == 1 else MIXED
 
 
 def polynomial(terms: Mapping[tuple[int, ...], float]) -> list[dict[str, Any]]:
+    """The protocol's form of a polynomial, from its coefficients by their powers."""
     return [{"coefficient": float(c), "powers": list(powers)} for powers, c in terms.items()]
 
 
@@ -79,21 +88,26 @@ def _short(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
+def _standardised(name: str, shift: float, scale: float) -> str:
+    if shift:
+        name = f"({name} {'+' if shift < 0 else '-'} {_short(abs(shift))})"
+    if scale != 1:
+        name = f"({name}/{_short(scale)})"
+    return name
+
+
 def formula(request: Request) -> str:
     """The request's polynomial, in x1, x2, ... or in their standardised forms."""
     names = [f"x{i + 1}" for i in range(len(request["inputs"]))]
     for i, (shift, scale) in enumerate(zip(request.get("shift", ()), request.get("scale", ()), strict=True)):
-        names[i] = f"({names[i]} {'-+'[shift < 0]} {_short(abs(shift))})" if shift else names[i]
-        names[i] = f"({names[i]}/{_short(scale)})" if scale != 1 else names[i]
+        names[i] = _standardised(names[i], shift, scale)
     terms = []
     for term in request["polynomial"]:
-        factors = [x + f"^{k:d}" * (k > 1) for x, k in zip(names, term["powers"], strict=True) if k]
-        size = abs(term["coefficient"])
-        terms.append(
-            "+- "[term["coefficient"] < 0]
-            + " "
-            + "*".join([_short(size)] * (size != 1 or not factors) + factors)
-        )
+        coefficient, powers = term["coefficient"], zip(names, term["powers"], strict=True)
+        factors = [f"{name}^{k:d}" if k > 1 else name for name, k in powers if k]
+        if abs(coefficient) != 1 or not factors:
+            factors.insert(0, _short(abs(coefficient)))
+        terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
     return " ".join(terms).removeprefix("+ ")
 
 
@@ -106,10 +120,13 @@ def problem_of(request: Request) -> Problem:
 def describe(request: Request) -> str:
     """The request in words. Two requests of one task differ in these."""
     laws = [*map(repr, laws_of(request))]
-    parts = [f"{len(laws)} x {laws[0]}" if len(laws) > 1 and len(set(laws)) == 1 else " x ".join(laws)]
-    parts += [formula(request)] if "polynomial" in request else []
-    parts += [request["rule"]] if "rule" in request else []
+    alike = len(laws) > 1 and len(set(laws)) == 1
+    parts = [f"{len(laws)} x {laws[0]}" if alike else " x ".join(laws)]
+    if "polynomial" in request:
+        parts.append(formula(request))
+    if "rule" in request:
+        parts.append(request["rule"])
     if "nodes" in request:
         counts = request["nodes"] if isinstance(request["nodes"], list) else [request["nodes"]]
-        parts.append(f"{' x '.join(map(str, counts))} node{'s' * (counts != [1])}")
+        parts.append(" x ".join(map(str, counts)) + (" node" if counts == [1] else " nodes"))
     return ", ".join(parts + [f"{key} {request[key]}" for key in ("level", "order") if key in request])

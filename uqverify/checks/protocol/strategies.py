@@ -11,8 +11,16 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from uqverify.checks.protocol.requests import FAMILIES, Spec, law_of, polynomial, problem_of, spec
-from uqverify.errors import unknown
+from uqverify.checks.protocol.requests import (
+    Spec,
+    audit_cases,
+    audited_families,
+    law_of,
+    polynomial,
+    problem_of,
+    spec,
+)
+from uqverify.model.laws.auditing import Draw
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 
@@ -39,43 +47,86 @@ def _spec(draw: st.DrawFn, family: str, mild: bool) -> Spec:
     scale = draw(_SCALES[mild])
     near = draw(st.integers(-9, 9)) * scale
     far = near * 10 ** draw(st.integers(0, 0 if mild else 5))
-    shape, other = draw(_SHAPES[mild]), draw(_SHAPES[mild])
+    shape, other_shape = draw(_SHAPES[mild]), draw(_SHAPES[mild])
     share, steps = Decimal(draw(st.integers(1, 9))) / 10, draw(st.integers(1, 6))
-    parameters: dict[str, tuple[Any, ...]] = {
-        "normal": (far, scale),
-        "uniform": (far, far + 4 * scale),
-        "exponential": (scale,),
-        "gamma": (shape, scale),
-        "beta": (shape, other, near, near + scale),
-        "lognormal": (round(scale.ln()), share / (2 if mild else 1)),
-        "weibull": (min(shape, Decimal(20)) + Decimal("0.4"), scale),
-        "gumbel": (far, scale),
-        "rayleigh": (scale, far),
-        "triangular": (near, near + 10 * share * scale, near + 10 * scale),
-        "loguniform": (scale, scale * (1 + steps)),
-        "truncated_normal": (near, scale, near - 2 * share * scale, near + steps * scale),
-        "poisson": (shape,),
-        "binomial": (4 * steps, share),
-        "discrete": ([near + k * k * scale for k in range(4)], [share / 2, (1 - share) / 2] * 2),
-    }
-    return spec(family, *parameters[family])
+    numbers = Draw(mild, scale, near, far, shape, other_shape, share, steps)
+    return spec(family, *audit_cases(family).draw(numbers))
 
 
 def specs(families: Sequence[str] | None = None, mild: bool = False) -> st.SearchStrategy[Spec]:
-    """Laws as the audit protocol spells them. `mild` ones have ordinary scales, offsets and shapes."""
-    for family in set(families or ()) - FAMILIES.keys():
-        raise unknown("family", family, FAMILIES)
-    return st.one_of([_spec(family, mild) for family in families or FAMILIES])
+    """A Hypothesis strategy for laws, as the audit protocol spells them.
+
+    Parameters
+    ----------
+    families : list of str, optional
+        The protocol's names of the families to draw from. By default, all.
+    mild : bool
+        Whether to keep to ordinary scales, offsets and shapes.
+
+    Returns
+    -------
+    SearchStrategy
+        Of dicts, such as {"family": "normal", "mean": 0.0, "std": 1.0}.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(specs(["normal"]), lambda law: True)
+    {'family': 'normal', 'mean': 0.0, 'std': 1.0}
+    """
+    for family in families or ():
+        audit_cases(family)
+    return st.one_of([_spec(family, mild) for family in families or audited_families()])
 
 
 def laws(families: Sequence[str] | None = None, mild: bool = False) -> st.SearchStrategy[Law]:
-    """The same as uqverify's laws. Each has its `parameters`, and a frozen SciPy law as `.scipy`."""
+    """A Hypothesis strategy for uqverify's laws.
+
+    Parameters
+    ----------
+    families : list of str, optional
+        The protocol's names of the families to draw from. By default, all.
+    mild : bool
+        Whether to keep to ordinary scales, offsets and shapes.
+
+    Returns
+    -------
+    SearchStrategy
+        Of laws. Each has its `parameters`, and a frozen SciPy law as `.scipy`.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(laws(["uniform"]), lambda law: True)
+    Uniform(0, 4)
+    """
     return specs(families, mild).map(law_of)
 
 
 @cache
 def polynomials(inputs: int, degree: int = 3, terms: int = 4) -> st.SearchStrategy[list[dict[str, Any]]]:
-    """Lists of {"coefficient", "powers"}, with at most that degree in each input. None is constant."""
+    """A Hypothesis strategy for polynomials that are not constant, as the audit protocol spells them.
+
+    Parameters
+    ----------
+    inputs : int
+        The number of variables.
+    degree : int
+        The highest power of any one of them.
+    terms : int
+        The most terms.
+
+    Returns
+    -------
+    SearchStrategy
+        Of lists of {"coefficient", "powers"}.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(polynomials(1), lambda terms: True)
+    [{'coefficient': 1.0, 'powers': [1]}]
+    """
     powers = st.tuples(*[st.integers(0, degree)] * inputs)
     coefficients = st.sampled_from([sign * size for size in (1, 2, 3, 5, 0.5, 0.1, 100) for sign in (1, -1)])
     return (
@@ -99,5 +150,26 @@ def responses(
 def problems(
     families: Sequence[str] | None = None, inputs: int = 3, degree: int = 3
 ) -> st.SearchStrategy[Problem]:
-    """Polynomial problems, whose answers `exact_moments`, `exact_pce` and `exact_sobol` know."""
+    """A Hypothesis strategy for polynomial problems with mild laws.
+
+    Parameters
+    ----------
+    families : list of str, optional
+        The protocol's names of the families to draw from. By default, all.
+    inputs : int
+        The most inputs.
+    degree : int
+        The highest power of any one of them.
+
+    Returns
+    -------
+    SearchStrategy
+        Of problems, whose answers `exact_moments`, `exact_pce` and `exact_sobol` know.
+
+    Examples
+    --------
+    >>> from hypothesis import find
+    >>> find(problems(["normal"], inputs=1), lambda problem: True)
+    Problem('x1', {'x1': Normal(0, 1)})
+    """
     return responses(families, inputs, degree).map(problem_of)

@@ -22,8 +22,6 @@ from uqverify.exact.expression import Response
 from uqverify.exact.oracle import MomentTable, centred
 from uqverify.exact.polynomial import Terms, collect
 from uqverify.exact.sobol import VARIANCE, Shares
-from uqverify.model.laws.lognormal import Lognormal
-from uqverify.model.laws.normal import Normal
 from uqverify.polynomials.indices import Index
 
 NO_CLOSED_FORM = (NoClosedFormError, LimitError)
@@ -67,7 +65,7 @@ class ClosedForm:
         if not inputs:
             return product
         law = self.response.laws[inputs[0]]
-        if len(inputs) > 1 or isinstance(law, Normal | Lognormal):
+        if len(inputs) > 1 or law.gaussian:
             mean = gaussian_mean(self.response, product)
         else:
             mean = single_mean(law, inputs[0], product)

@@ -13,8 +13,6 @@ from uqverify.exact.closed.factors import is_natural, take_apart
 from uqverify.exact.closed.separation import NoClosedFormError
 from uqverify.exact.expression import Response
 from uqverify.model import constants
-from uqverify.model.laws.lognormal import Lognormal
-from uqverify.model.laws.normal import Normal
 from uqverify.model.nataf import gaussian_covariance
 
 _MAX_DEGREE = 200
@@ -22,17 +20,19 @@ _MAX_DEGREE = 200
 
 def gaussian_mean(response: Response, product: Expr) -> Expr:
     inputs = [x for x in response.laws if product.has(x)]
-    laws = [response.laws[x] for x in inputs]
-    if not all(isinstance(law, Normal | Lognormal) for law in laws):
+    gaussians = [gaussian for x in inputs if (gaussian := response.laws[x].gaussian)]
+    if len(gaussians) < len(inputs):
         raise NoClosedFormError
-    y = [sympy.log(x) if isinstance(law, Lognormal) else x for x, law in zip(inputs, laws, strict=True)]
-    mean = sympy.Matrix([law.mu if isinstance(law, Lognormal) else law.shift for law in laws])
+    y = [sympy.log(x) if gaussian.logarithmic else x for x, gaussian in zip(inputs, gaussians, strict=True)]
+    mean = sympy.Matrix([gaussian.mean for gaussian in gaussians])
 
     def covariance(i: int, j: int) -> Expr:
-        law, pair = laws[i], (inputs[min(i, j)].name, inputs[max(i, j)].name)
         if i == j:
-            return (law.sigma if isinstance(law, Lognormal) else law.scale) ** 2
-        return gaussian_covariance(law, laws[j], response.problem.correlation.get(pair, sympy.S.Zero))
+            return gaussians[i].std ** 2
+        correlation = response.problem.correlation.get(
+            (inputs[min(i, j)].name, inputs[max(i, j)].name), sympy.S.Zero
+        )
+        return gaussian_covariance(gaussians[i], gaussians[j], correlation)
 
     factors, c = take_apart(product, inputs), sympy.Matrix(len(y), len(y), covariance)
     if any(form.has(x) for form in (factors.rate, *factors.waves) for x in set(inputs) - set(y)):

@@ -11,7 +11,6 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import sign
 from uqverify.exact.expression import Response, guarded_power
 from uqverify.model import constants
-from uqverify.model.laws.lognormal import Lognormal
 
 Product: TypeAlias = frozenset[tuple[Expr, Expr]]
 """(input, function of that input) pairs."""
@@ -60,7 +59,7 @@ def separate(response: Response, expr: Expr) -> Sum:
         if kind is sympy.log and len(argument) == 1:
             ((product, coefficient),) = argument.items()
             powers = [(x, *factor.as_base_exp()) for x, factor in product]
-            if all(base == x and isinstance(response.laws[x], Lognormal) for x, base, _ in powers):
+            if all(base == x and response.laws[x].is_lognormal for x, base, _ in powers):
                 logs = [(frozenset([(x, sympy.log(x))]), exponent) for x, _, exponent in powers]
                 return _collect([(_EMPTY, sympy.log(coefficient)), *logs])
         raise NoClosedFormError

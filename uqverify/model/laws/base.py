@@ -1,14 +1,16 @@
 """What every input law provides, and how its parameters are read."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, pairwise
 from operator import mul
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import sympy
 from flint import arb, fmpq
+from scipy.special import betaln, gammaln
 
 from uqverify import limits
 from uqverify.arithmetic import cost
@@ -16,9 +18,12 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, is_plain_zero, lift_ball, sign
 from uqverify.arithmetic.threads import exclusive
+from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError, about
 from uqverify.model.arguments import is_collection, is_ordered, wrong_type
 from uqverify.model.binding import parameter
+from uqverify.model.laws.auditing import AuditCases
+from uqverify.model.laws.diagnosis import Mistake, MomentFit, Parameters, swapped_parameters, variance_for_std
 from uqverify.model.laws.distribution import Distribution
 from uqverify.model.laws.forms import Form, spell
 
@@ -30,29 +35,95 @@ class Classical:
     family: Literal["hermite", "laguerre", "jacobi"]
     exponents: tuple[Expr, ...] = ()
 
+    def log_masses(self, scale: Expr) -> tuple[float, float]:
+        """The logarithm of the weight function's integral: in the standard variable, and in one of that scale.
+
+        Tables of Gauss rules sum to it. The weight functions are exp(-t^2/2), t^alpha exp(-t) and
+        (1 - t)^alpha (1 + t)^beta (DLMF, table 18.3.1).
+        """
+        shapes = [to_float(exponent) + 1 for exponent in self.exponents]
+        if self.family == "hermite":
+            mass, power = math.log(2 * math.pi) / 2, 1.0
+        elif self.family == "laguerre":
+            mass, power = float(gammaln(shapes[0])), shapes[0]
+        else:
+            power = sum(shapes) - 1
+            mass = float(betaln(shapes[0], shapes[1])) + power * math.log(2)
+        return mass, mass + power * to_float(sympy.log(scale))
+
+
+class Gaussian(NamedTuple):
+    """The normal variable that a law is or, if `logarithmic`, is the exponential of.
+
+    `spread` is the factor that the law brings to a covariance: its std or, if `logarithmic`, its std over its mean.
+    """
+
+    mean: Expr
+    std: Expr
+    spread: Expr
+    logarithmic: bool = False
+
 
 class Law(Distribution):
     """An input distribution: x = shift + scale * t, where the standard variable t has known moments.
 
-    A family lists its `forms`, checks its parameters in `_setup`, and gives `standard_moments`. That is
-    all that polynomials need. Other responses, and sampling, also need what `Distribution` asks for.
+    A family lists its `forms`, checks its parameters in `_setup`, and gives `standard_moments`. That is all that
+    polynomials need. Other responses, and sampling, also need what `Distribution` asks for. The rest is optional.
+    A law is a plain value: it is compared, hashed, pickled and printed by its family and its parameters.
+
+    Attributes
+    ----------
+    parameters : dict
+        The parameters as they were given, as exact SymPy numbers or symbols.
     """
 
+    # How the family is written.
     forms: ClassVar[tuple[Form, ...]]
     lists: ClassVar[tuple[str, ...]] = ()
+    """The parameters that are lists."""
     has_formula: ClassVar[bool] = False
     """Whether the first parameter is a formula in a variable of its own."""
     may_be_infinite: ClassVar[tuple[str, ...]] = ()
 
+    # What describes the family as a whole. A subclass is another family, so it inherits none of these.
+    rank: ClassVar[float] = math.inf
+    """Its place in lists and in the audit. Families without one come last, by name."""
+    is_common: ClassVar[bool] = False
+    """Whether a rule of unknown origin is likely to be for it."""
+    tabulated: ClassVar[tuple[Parameters, ...]] = ()
+    """The members whose Gauss rules textbooks print."""
+    fits: ClassVar[tuple[MomentFit, ...]] = ()
+    """The ways to find a member from the moments of a rule."""
+    scipy_laws: ClassVar[Mapping[str, Callable[..., "Law"]]] = {}
+    """By SciPy's name for a frozen law: from its loc, its scale and then its shapes to our law."""
+    scipy_classes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """By the name of one of SciPy's newer classes: the attributes that are our parameters, in order."""
+    audit: ClassVar[AuditCases | None] = None
+
+    # What describes one law.
     shift: Expr = sympy.S.Zero
     scale: Expr = sympy.S.One
     classical: Classical | None = None
+    gaussian: Gaussian | None = None
     atoms: int | None = None
     """The number of values that the law takes, where that is finite."""
+    has_all_moments = True
+    """False if `standard_moments` may refuse a high order."""
+    has_alternating_polynomials = False
+    """Whether textbooks give its polynomial of degree k the sign (-1)^k, though it is not `classical`."""
+    has_nodes_close_to_ends = False
+    """Whether a Gauss node can be so close to an end that mapping it from [-1, 1] cancels its digits."""
+    mirror_advice = ""
+    """What to add to the advice on a rule that is mirrored."""
     positive: frozenset[Expr] = frozenset()
     """Symbols that the law needs to be positive."""
     _bits: int = 0
     """The length of the longest number in its parameters."""
+
+    def __init_subclass__(cls) -> None:
+        for name in ("rank", "is_common", "tabulated", "fits", "scipy_laws", "scipy_classes", "audit"):
+            if name not in vars(cls):
+                setattr(cls, name, getattr(Law, name))
 
     @exclusive()
     def __init__(self, /, *bare: Any, **named: Any) -> None:
@@ -68,6 +139,7 @@ class Law(Distribution):
             self._setup(**self.parameters)
 
     def _setup(self, *args: Any, **parameters: Any) -> None:
+        """Check the parameters, and set the attributes that follow from them."""
         raise TypeError(f"{type(self).__name__} is not a family of laws")
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -99,6 +171,27 @@ class Law(Distribution):
     def cap(self, count: int) -> int:
         """A count of nodes or polynomials, cut to the number of atoms."""
         return count if self.atoms is None else min(count, self.atoms)
+
+    @property
+    def is_normal(self) -> bool:
+        return self.gaussian is not None and not self.gaussian.logarithmic
+
+    @property
+    def is_lognormal(self) -> bool:
+        return self.gaussian is not None and self.gaussian.logarithmic
+
+    def mirror_points(self) -> list[Expr]:
+        """The points, besides the mean and zero, about which another convention reflects the law."""
+        return [(self.lower + self.upper) / 2] if self.bounded else []
+
+    def mistakes(self) -> Iterator[Mistake]:
+        """The ways in which people misread this law, likeliest first."""
+        yield from variance_for_std(self.parameters)
+        yield from swapped_parameters(self.parameters)
+
+    def related_fits(self) -> list[MomentFit]:
+        """Fits that keep some of this law's parameters. They are tried before the family's `fits`."""
+        return []
 
     def _match(self, bare: tuple[Any, ...], named: dict[str, Any]) -> tuple[Form, dict[str, Any]]:
         for form in self.forms:
@@ -148,12 +241,16 @@ class Law(Distribution):
 
     @exclusive()
     def __repr__(self) -> str:
-        bare = self._form.names[: self._form.positional]
-        parts = [
-            spell(value) if bare[i : i + 1] == (name,) else f"{name}={spell(value)}"
-            for i, (name, value) in enumerate(self.parameters.items())
-        ]
+        parts, unnamed = [], self._form.names[: self._form.positional]
+        for place, (name, value) in enumerate(self.parameters.items()):
+            # After a parameter that is left out, the rest must be named.
+            in_place = place < len(unnamed) and unnamed[place] == name
+            parts.append(spell(value) if in_place else f"{name}={spell(value)}")
         return f"{type(self).__name__}({', '.join(parts)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # What a law has cached, such as a table of quantiles, need not pickle.
+        return partial(type(self), **self.parameters), ()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Law) and type(other) is type(self) and other.parameters == self.parameters

@@ -1,7 +1,15 @@
-"""The beta law. On [-1, 1], (a + b + k) E[t^(k+1)] = k E[t^(k-1)] + (a - b) E[t^k]."""
+"""The beta law, with a density proportional to (x - lower)^(a-1) (upper - x)^(b-1).
 
+Its standard variable is on [-1, 1], where (a + b + k) E[t^(k+1)] = k E[t^(k-1)] + (a - b) E[t^k]. Its polynomials
+are Jacobi's, with the exponents (b - 1, a - 1).
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 2 (1995), chapter 25.
+"""
+
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
+import gmpy2
 import numpy as np
 import sympy
 from scipy.special import betaincinv, betaln, log_ndtr, ndtr
@@ -11,16 +19,58 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model import constants
+from uqverify.model.laws.auditing import LOCATIONS, SHAPES, UPPER_ENDS, AuditCases, PlainDensity
 from uqverify.model.laws.base import Classical, Law
+from uqverify.model.laws.diagnosis import (
+    SHAPE_AS_EXPONENT,
+    STANDARD_FORM,
+    Mistake,
+    MomentFit,
+    Parameters,
+    to_mpfr,
+)
 from uqverify.model.laws.distribution import Piece, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
+
+
+def _density(a: Any, b: Any, lower: Any, upper: Any) -> PlainDensity:
+    return PlainDensity(lambda x: (x - lower) ** (a - 1) * (upper - x) ** (b - 1), (lower, upper))
+
+
+def _fit_shapes(lower: Expr, upper: Expr, mean: Any, std: Any) -> Parameters:
+    width = to_mpfr(upper - lower)
+    share = (mean - to_mpfr(lower)) / width
+    total = share * (1 - share) * (width / std) ** 2 - 1
+    return {"a": share * total, "b": (1 - share) * total, "lower": lower, "upper": upper}
+
+
+def _fit_ends(a: Any, b: Any, mean: Any, std: Any) -> Parameters:
+    p, q = (to_mpfr(shape) if isinstance(shape, sympy.Expr) else shape for shape in (a, b))
+    width = std * (p + q) * gmpy2.sqrt((p + q + 1) / (p * q))
+    return {"a": a, "b": b, "lower": mean - width * p / (p + q), "upper": mean + width * q / (p + q)}
+
+
+def _fit_all(mean: Any, std: Any, skewness: Any, kurtosis: Any) -> Parameters:
+    """Pearson's type I: the skewness and the kurtosis fix a + b and (b - a)/(a + b)."""
+    total = 6 * (kurtosis - skewness**2 - 1) / (6 + 3 * skewness**2 - 2 * kurtosis)
+    gap = (total + 2) * skewness / gmpy2.sqrt(((total + 2) * skewness) ** 2 + 16 * (total + 1))
+    return _fit_ends(total * (1 - gap) / 2, total * (1 + gap) / 2, mean, std)
 
 
 class Beta(Law):
     """`Beta(a, b, lower=0, upper=1)` or `Beta(a, b, mean=, std=)`.
 
-    The density is proportional to (x - lower)^(a-1) (upper - x)^(b-1).
+    Parameters
+    ----------
+    a, b : number or str
+        The shapes at the lower and the upper end, both positive. They are not Jacobi's exponents.
+    lower, upper : number or str, optional
+        The ends of the interval, by default 0 and 1.
+    mean, std : number or str
+        The mean and the standard deviation, in place of the ends.
 
+    Examples
+    --------
     >>> Beta(5, 5, mean=0, std=1).scale
     sqrt(11)
     """
@@ -28,6 +78,42 @@ class Beta(Law):
     forms = (
         Form(("a", "b"), ("lower", "upper"), positional=4),
         Form(("a", "b", "mean", "std"), positional=2),
+    )
+    has_nodes_close_to_ends = True
+    mirror_advice = "Swap the Jacobi exponents."
+    rank = 5
+    is_common = True
+    fits = (
+        MomentFit(2, partial(_fit_shapes, -sympy.S.One, sympy.S.One)),
+        MomentFit(2, partial(_fit_shapes, sympy.S.Zero, sympy.S.One)),
+        MomentFit(4, _fit_all),
+    )
+    scipy_laws = {
+        "beta": lambda loc, scale, a, b: Beta(a, b, loc, loc + scale),
+        "arcsine": lambda loc, scale: Beta("1/2", "1/2", loc, loc + scale),
+    }
+    audit = AuditCases(
+        parameters=("a", "b", "lower", "upper"),
+        ordinary=[(2, 5, 1, 4), (3.5, 1.5, -1, 1)],
+        extreme=[
+            *[(2, 5, 0, 1), (1, 1, 0, 1), (3, 3, 0, 1), (0.5, 0.5, 0, 1)],
+            # Where a + b is 1 or 2, the textbook recurrence divides 0 by 0.
+            *[(0.3, 0.7, 0, 1), (0.5, 1.5, 0, 1), (0.25, 4, 0, 1), (20, 1.5, 0, 1), (80, 200, 0, 1)],
+            *[(2, 5, 1e6, 1e6 + 4), (2, 5, 0, 1e-9), (2, 5, -1e9, 3e9)],
+        ],
+        overflowing=[(1e4, 9e4, 0, 1)],
+        sweeps={"a": SHAPES, "b": SHAPES, "lower": LOCATIONS, "upper": UPPER_ENDS},
+        draw=lambda draw: (draw.shape, draw.other_shape, draw.near, draw.near + draw.scale),
+        density=_density,
+        spellings={
+            "scipy": lambda a, b, lower, upper: ("beta", a, b, lower, upper - lower),
+            "chaospy": lambda a, b, lower, upper: ("Beta", a, b, lower, upper),
+            "openturns": lambda a, b, lower, upper: ("Beta", a, b, lower, upper),
+            "dakota": lambda a, b, lower, upper: (
+                "beta_uncertain",
+                {"alphas": a, "betas": b, "lower_bounds": lower, "upper_bounds": upper},
+            ),
+        },
     )
 
     def _setup(
@@ -89,3 +175,19 @@ class Beta(Law):
         share = np.where(np.isfinite(share) & (leading * (1 + far) > 1e-16), share, leading)
         width = 2 * to_float(self.scale)
         return np.where(u <= 0, to_float(self.lower) + width * share, to_float(self.upper) - width * share)
+
+    def mistakes(self) -> Iterator[Mistake]:
+        plain = {"a": self.a, "b": self.b, "lower": self.lower, "upper": self.upper}
+        swapped = plain | {"a": self.b, "b": self.a}
+        yield from super().mistakes()
+        yield Mistake("Swap the exponents: Beta(a, b) is Jacobi (b - 1, a - 1).", swapped, "mirrored")
+        yield Mistake(STANDARD_FORM, plain | {"lower": -1, "upper": 1})
+        yield Mistake(STANDARD_FORM, plain | {"lower": 0, "upper": 1}, variant=1)
+        yield Mistake(SHAPE_AS_EXPONENT, plain | {"a": self.a + 1, "b": self.b + 1})
+
+    def related_fits(self) -> list[MomentFit]:
+        same_ends, same_shapes = (
+            partial(_fit_shapes, self.lower, self.upper),
+            partial(_fit_ends, self.a, self.b),
+        )
+        return [MomentFit(2, same_ends), MomentFit(2, same_shapes)]

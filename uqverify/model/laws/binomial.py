@@ -1,5 +1,10 @@
-"""The binomial law. E[x^k] = sum of S(k, j) n (n - 1) ... (n - j + 1) p^j, with Stirling's numbers S."""
+"""The binomial law: the number of successes in n independent trials.
 
+E[x^k] is the sum over j of S(k, j) n (n - 1) ... (n - j + 1) p^j, with Stirling's numbers S of the second kind.
+Source: Johnson, Kemp and Kotz, Univariate Discrete Distributions, 3rd ed. (2005), chapter 3.
+"""
+
+import math
 from typing import Any
 
 import sympy
@@ -8,20 +13,57 @@ from uqverify.arithmetic import cost
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
 from uqverify.errors import InputError
+from uqverify.model.laws.auditing import AuditCases
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import frozen
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.shifted import moved
+
+
+def _fit(mean: Any, std: Any) -> Parameters:
+    n = round(float(mean**2 / (mean - std**2)))
+    return {"n": sympy.Integer(n), "p": mean / n}
 
 
 class Binomial(Law):
     """`Binomial(n, p)`.
 
+    Parameters
+    ----------
+    n : int or str
+        The number of trials, at least 1.
+    p : number or str
+        The probability of success, from 0 to 1.
+
+    Examples
+    --------
     >>> Binomial(4, 0.5).atoms
     5
     """
 
     forms = (Form(("n", "p"), positional=2),)
     discrete = True
+    rank = 15
+    fits = (MomentFit(2, _fit),)
+    scipy_laws = {
+        "binom": lambda loc, _, n, p: moved(Binomial(n, p), loc),
+        "bernoulli": lambda loc, _, p: moved(Binomial(1, p), loc),
+    }
+    scipy_classes = {"Binomial": ("n", "p")}
+    audit = AuditCases(
+        parameters=("n", "p"),
+        integers=("n",),
+        ordinary=[(25, 0.3), (8, 0.6)],
+        extreme=[(5, 0.5), (200, 0.01)],
+        draw=lambda draw: (4 * draw.steps, draw.share),
+        density=lambda n, p: [(k, math.comb(n, k) * p**k * (1 - p) ** (n - k)) for k in range(n + 1)],
+        spellings={
+            "scipy": lambda n, p: ("binom", n, p),
+            "chaospy": lambda n, p: ("Binomial", n, p),
+            "openturns": lambda n, p: ("Binomial", n, p),
+        },
+    )
 
     def _setup(self, n: Expr, p: Expr) -> None:
         self._require_positive(n=n)
@@ -30,7 +72,10 @@ class Binomial(Law):
         for gap in (p, 1 - p):
             self._require_above(gap, "p must be between 0 and 1.", strictly=False)
         self.n, self.p, self.lower, self.upper = n, p, sympy.S.Zero, n
-        self.atoms = 1 if sign(p * (1 - p)) == 0 else int(n) + 1 if n.is_Integer else None
+        if sign(p * (1 - p)) == 0:
+            self.atoms = 1
+        elif n.is_Integer:
+            self.atoms = int(n) + 1
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         cost.require_steps(order * order // 4, order * (self._bits + 2), f"{order:,} moments")

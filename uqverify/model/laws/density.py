@@ -1,4 +1,8 @@
-"""A law given by its density on an interval. Its moments are exact for a polynomial, and else certified."""
+"""A law given by its density on a finite interval.
+
+Its moments are exact for a polynomial. Otherwise they are certified by Arb's rigorous integration.
+Source: Johansson, "Numerical integration in arbitrary-precision ball arithmetic", ICMS 2018.
+"""
 
 from typing import Any
 
@@ -26,8 +30,17 @@ _SIGN_BOXES = 4000
 
 
 class Density(Law):
-    """`Density(formula, lower, upper)`. The formula has one variable, of any name, and need not integrate to 1.
+    """`Density(formula, lower, upper)`.
 
+    Parameters
+    ----------
+    density : str or SymPy expression
+        A bounded formula in one variable, of any name. It need not integrate to 1.
+    lower, upper : number or str
+        The ends of the interval, both finite.
+
+    Examples
+    --------
     >>> Density("1 - x^2", -1, 1).pieces()[0].density
     3/4 - 3*_x**2/4
     """
@@ -35,6 +48,7 @@ class Density(Law):
     forms = (Form(("density", "lower", "upper"), positional=3),)
     has_formula = True
     accuracy = ACCURACY
+    rank = 13
 
     def _setup(self, density: Expr, lower: Expr, upper: Expr) -> None:
         free = sorted(map(str, density.free_symbols))
@@ -43,12 +57,8 @@ class Density(Law):
                 "the density has one variable, and all else in it and its bounds must be numbers."
             )
         self._require_ordered(lower, upper)
-        self.lower, self.upper, self.shift, self.scale = (
-            lower,
-            upper,
-            (lower + upper) / 2,
-            (upper - lower) / 2,
-        )
+        self.lower, self.upper = lower, upper
+        self.shift, self.scale = (lower + upper) / 2, (upper - lower) / 2
         self._physical = density.xreplace(dict.fromkeys(density.free_symbols, X))
         self._shape = self._physical.xreplace({X: self.shift + self.scale * _T})
         small = all(

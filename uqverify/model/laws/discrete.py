@@ -1,22 +1,49 @@
-"""A law on finitely many values. Its moments are finite sums."""
+"""A law on finitely many values.
+
+Its moments are finite sums. With K values it has K orthogonal polynomials, and its K-node Gauss rule is itself.
+Source: Gautschi, Orthogonal Polynomials: Computation and Approximation (2004), section 1.1.
+"""
 
 from itertools import combinations
 from typing import Any
 
 import sympy
 
+from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
+from uqverify.model.laws.auditing import AuditCases, Draw
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.forms import Form
 
 
-class Discrete(Law):
-    """`Discrete(values, probabilities)`. Repeated values are merged, and impossible ones dropped.
+def _draw(draw: Draw) -> tuple[Any, ...]:
+    return [draw.near + k * k * draw.scale for k in range(4)], [draw.share / 2, (1 - draw.share) / 2] * 2
 
+
+def _integers(loc: Expr, low: Expr, high: Expr) -> Law:
+    """Equal masses on loc + low, ..., loc + high - 1."""
+    if not (low.is_integer and high.is_integer and low < high):
+        raise InputError("low and high must be whole numbers, in rising order.")
+    limits.require("nodes", int(high - low), "the number of values")
+    return Discrete([loc + k for k in range(low, high)], [1 / (high - low)] * int(high - low))
+
+
+class Discrete(Law):
+    """`Discrete(values, probabilities)`.
+
+    Parameters
+    ----------
+    values : sequence of numbers or str
+        The values. Repeated ones are merged, and impossible ones dropped.
+    probabilities : sequence of numbers or str
+        One for each value. They sum to exactly 1, so write a third as "1/3".
+
+    Examples
+    --------
     >>> Discrete([0, 3, 3, 7], [0.25, 0.5, 0.25, 0]).atoms
     2
     """
@@ -24,6 +51,21 @@ class Discrete(Law):
     forms = (Form(("values", "probabilities"), positional=2),)
     lists = ("values", "probabilities")
     discrete = True
+    rank = 16
+    scipy_laws = {"randint": lambda loc, _, low, high: _integers(loc, low, high)}
+    audit = AuditCases(
+        parameters=("values", "probabilities"),
+        ordinary=[
+            ([-1, 0, 0.5, 2, 3, 7], [0.1, 0.25, 0.2, 0.15, 0.25, 0.05]),
+            ([1, 2, 4, 5, 9], [0.125, 0.25, 0.25, 0.125, 0.25]),
+        ],
+        extreme=[([0, 3], [0.25, 0.75])],
+        draw=_draw,
+        density=lambda values, probabilities: list(zip(values, probabilities, strict=True)),
+        spellings={
+            "scipy": lambda values, probabilities: ("rv_discrete", {"values": (values, probabilities)})
+        },
+    )
 
     def _setup(self, values: tuple[Expr, ...], probabilities: tuple[Expr, ...]) -> None:
         if len(values) != len(probabilities):

@@ -67,6 +67,7 @@ class Distribution:
         return None
 
     def pieces(self) -> list[Piece] | None:
+        """The density, if it is piecewise polynomial."""
         return None
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
@@ -78,6 +79,7 @@ class Distribution:
         return None
 
     def _frozen(self) -> Any:
+        """Makes `scipy`."""
         raise NoDistributionError(
             f"{self} gives moments but no distribution, so it has no samples or quantiles. "
             "It serves for polynomial responses and Gauss rules."
@@ -111,12 +113,18 @@ class Distribution:
             values = np.arange(low, high + 1)
         return values, self.to_normal(values[:-1])
 
+    def mass_at(self, values: Floats) -> Floats:
+        """The probability of each value of a discrete law."""
+        return np.asarray(self.scipy.pmf(values))
+
     def to_normal(self, x: Floats) -> Floats:
+        """The inverse of `from_normal`."""
         below = self.scipy.cdf(x)
         return np.asarray(np.where(below < 0.5, ndtri(below), -ndtri(self.scipy.sf(x))))
 
 
 def frozen(family: str, *parameters: Expr) -> Any:
+    """The law of that name in `scipy.stats`, with its shapes, loc and scale."""
     # scipy.stats takes half a second to load, and most commands never need it.
     import scipy.stats
 
@@ -124,7 +132,9 @@ def frozen(family: str, *parameters: Expr) -> Any:
 
 
 def normal_tails(mean: Expr, std: Expr) -> tuple[Tail, Tail]:
-    low, high = (Tail(2, 1 / (2 * std**2), 0 if sign(mean) in (0, side) else None) for side in (-1, 1))
+    """The tails of a normal density. On the side away from the mean it falls below any power times exp(-rate x^2)."""
+    rate = 1 / (2 * std**2)
+    low, high = (Tail(2, rate, 0 if sign(mean) in (0, side) else None) for side in (-1, 1))
     return low, high
 
 

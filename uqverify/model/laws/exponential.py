@@ -1,20 +1,58 @@
-"""The exponential law, which is the gamma law of shape 1."""
+"""The exponential law, with a density proportional to exp(-x/scale) for x > 0.
 
+It is the gamma law of shape 1, and its polynomials are Laguerre's.
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 19.
+"""
+
+from math import inf
+
+import gmpy2
 import sympy
 
 from uqverify.arithmetic.balls import Expr
+from uqverify.model.laws.auditing import SCALES, AuditCases, PlainDensity
+from uqverify.model.laws.diagnosis import MomentFit
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.gamma import Gamma
+from uqverify.model.laws.shifted import moved
 
 
 class Exponential(Gamma):
-    """`Exponential(scale=)`, where the scale is the mean, or `Exponential(rate=)`.
+    """`Exponential(scale=)` or `Exponential(rate=)`.
 
+    Parameters
+    ----------
+    scale : number or str
+        The mean, which is positive.
+    rate : number or str
+        1/mean, in place of `scale`.
+
+    Examples
+    --------
     >>> Exponential(rate=4).scale
     1/4
     """
 
     forms = (Form(("scale",), meaning="for the mean"), Form(("rate",), meaning="for 1/mean"))
+    rank = 3
+    is_common = True
+    tabulated = ({"scale": 1},)
+    fits = (MomentFit(1, lambda mean: {"scale": mean}),)
+    scipy_laws = {"expon": lambda loc, scale: moved(Exponential(scale=scale), loc)}
+    audit = AuditCases(
+        parameters=("scale",),
+        ordinary=[(2.5,), (0.4,)],
+        extreme=[(1,), (1e-9,), (1e9,)],
+        sweeps={"scale": SCALES},
+        draw=lambda draw: (draw.scale,),
+        density=lambda scale: PlainDensity(lambda x: gmpy2.exp(-x / scale), (0, inf), scale),
+        spellings={
+            "scipy": lambda scale: ("expon", 0, scale),
+            "chaospy": lambda scale: ("Exponential", scale),
+            "openturns": lambda scale: ("Exponential", 1 / scale),
+            "dakota": lambda scale: ("exponential_uncertain", {"betas": scale}),
+        },
+    )
 
     def _setup(self, **given: Expr) -> None:
         super()._setup(shape=sympy.S.One, **given)

@@ -1,7 +1,15 @@
-"""The gamma law. At unit scale, E[t^k] is the rising factorial shape (shape + 1) ... (shape + k - 1)."""
+"""The gamma law, with a density proportional to t^(shape-1) exp(-t) in t = x/scale > 0.
 
+E[t^k] is the rising factorial shape (shape + 1) ... (shape + k - 1). Its polynomials are Laguerre's, with the
+exponent shape - 1.
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 17.
+"""
+
+from collections.abc import Iterator
+from math import inf
 from typing import Any, ClassVar
 
+import gmpy2
 import numpy as np
 import sympy
 
@@ -11,14 +19,41 @@ from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model import constants
 from uqverify.model.laws import large_gamma
+from uqverify.model.laws.auditing import SCALES, SHAPES, AuditCases, PlainDensity
 from uqverify.model.laws.base import Classical, Law
+from uqverify.model.laws.diagnosis import (
+    SHAPE_AS_EXPONENT,
+    STANDARD_FORM,
+    Mistake,
+    MomentFit,
+    swapped_parameters,
+    variance_for_std,
+)
 from uqverify.model.laws.distribution import Tail, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.shifted import moved
+
+
+def _density(shape: Any, scale: Any) -> PlainDensity:
+    return PlainDensity(lambda x: x ** (shape - 1) * gmpy2.exp(-x / scale), (0, inf), shape * scale)
 
 
 class Gamma(Law):
     """`Gamma(shape=, scale=)`, `Gamma(shape=, rate=)` or `Gamma(mean=, std=)`.
 
+    Parameters
+    ----------
+    shape : number or str
+        Positive. It is one more than the exponent of x in the density.
+    scale : number or str
+        Positive. The mean is shape * scale.
+    rate : number or str
+        1/scale, in place of `scale`.
+    mean, std : number or str
+        The mean and the standard deviation, both positive, in place of the others.
+
+    Examples
+    --------
     >>> Gamma(mean=6, std=3).shape
     4
     """
@@ -27,6 +62,29 @@ class Gamma(Law):
         Form(("shape", "scale")),
         Form(("shape", "rate")),
         Form(("mean", "std")),
+    )
+    rank = 4
+    is_common = True
+    fits = (MomentFit(2, lambda mean, std: {"shape": (mean / std) ** 2, "scale": std**2 / mean}),)
+    scipy_laws = {
+        "gamma": lambda loc, scale, a: moved(Gamma(shape=a, scale=scale), loc),
+        "erlang": lambda loc, scale, a: moved(Gamma(shape=a, scale=scale), loc),
+        "chi2": lambda loc, scale, df: moved(Gamma(shape=df / 2, scale=2 * scale), loc),
+    }
+    audit = AuditCases(
+        parameters=("shape", "scale"),
+        ordinary=[(2.5, 0.4), (4, 3)],
+        extreme=[(1, 1), (2, 1), (0.5, 1), (0.1, 2), (12.3, 0.5), (60, 1), (150, 0.01), (3, 1e-9), (3, 1e9)],
+        overflowing=[(500, 1), (1e4, 1)],
+        sweeps={"shape": SHAPES, "scale": SCALES},
+        draw=lambda draw: (draw.shape, draw.scale),
+        density=_density,
+        spellings={
+            "scipy": lambda shape, scale: ("gamma", shape, 0, scale),
+            "chaospy": lambda shape, scale: ("Gamma", shape, scale),
+            "openturns": lambda shape, scale: ("Gamma", shape, 1 / scale),
+            "dakota": lambda shape, scale: ("gamma_uncertain", {"alphas": shape, "betas": scale}),
+        },
     )
 
     def _setup(self, **given: Expr) -> None:
@@ -65,3 +123,13 @@ class Gamma(Law):
         if (shape := to_float(self.shape)) < large_gamma.LARGE:
             return super().to_normal(x)
         return np.asarray(large_gamma.score(shape, (x / to_float(self.scale) - shape) / shape**0.5))
+
+    def mistakes(self) -> Iterator[Mistake]:
+        plain = {"shape": self.shape, "scale": self.scale}
+        yield from variance_for_std(self.parameters)
+        yield Mistake(
+            "The scale and the rate were confused.", plain | {"scale": 1 / self.scale}, family=Gamma
+        )
+        yield Mistake(STANDARD_FORM, plain | {"scale": 1}, family=Gamma)
+        yield Mistake(SHAPE_AS_EXPONENT, plain | {"shape": self.shape + 1}, family=Gamma)
+        yield from swapped_parameters(self.parameters)

@@ -1,25 +1,70 @@
-"""The Gumbel law of maxima. Its standard cumulants are Euler's constant, then (k - 1)! zeta(k)."""
+"""The Gumbel law of maxima, with the CDF exp(-exp(-(x - loc)/scale)).
+
+The cumulants of (x - loc)/scale are Euler's constant, then (k - 1)! zeta(k), and the moments follow from them.
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 2 (1995), chapter 22.
+"""
 
 import math
 from typing import Any
 
+import gmpy2
 import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number
+from uqverify.model.laws.auditing import LOCATIONS, SCALES, AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, MomentFit, Parameters
 from uqverify.model.laws.distribution import Tail, frozen
 from uqverify.model.laws.forms import Form
 
 
-class Gumbel(Law):
-    """`Gumbel(loc=, scale=)` or `Gumbel(mean=, std=)`, with CDF exp(-exp(-(x - loc)/scale)).
+def _density(loc: Any, scale: Any) -> PlainDensity:
+    def density(x: Any) -> Any:
+        return gmpy2.exp((loc - x) / scale - gmpy2.exp((loc - x) / scale))
 
+    return PlainDensity(density, (-math.inf, math.inf), scale, loc)
+
+
+def _fit(mean: Any, std: Any) -> Parameters:
+    scale = std * gmpy2.sqrt(6) / gmpy2.const_pi()
+    return {"loc": mean - gmpy2.const_euler() * scale, "scale": scale}
+
+
+class Gumbel(Law):
+    """`Gumbel(loc=, scale=)` or `Gumbel(mean=, std=)`.
+
+    Parameters
+    ----------
+    loc, scale : number or str
+        As in the CDF exp(-exp(-(x - loc)/scale)). `loc` is the mode, and `scale` is positive.
+    mean, std : number or str
+        The mean and the standard deviation, in place of the others.
+
+    Examples
+    --------
     >>> Gumbel(loc=100, scale=1).shift
     EulerGamma + 100
     """
 
     forms = (Form(("loc", "scale")), Form(("mean", "std")))
+    rank = 8
+    fits = (MomentFit(2, _fit), BY_MEAN_AND_STD)
+    scipy_laws = {"gumbel_r": lambda loc, scale: Gumbel(loc=loc, scale=scale)}
+    audit = AuditCases(
+        parameters=("loc", "scale"),
+        ordinary=[(1, 0.5), (-2, 3)],
+        extreme=[(0, 1), (100, 1), (1e6, 1), (0, 1e-9), (0, 1e9)],
+        sweeps={"loc": LOCATIONS, "scale": SCALES},
+        draw=lambda draw: (draw.far, draw.scale),
+        density=_density,
+        spellings={
+            "scipy": lambda loc, scale: ("gumbel_r", loc, scale),
+            "chaospy": lambda loc, scale: ("LogWeibull", scale, loc),
+            "openturns": lambda loc, scale: ("Gumbel", scale, loc),
+            "dakota": lambda loc, scale: ("gumbel_uncertain", {"alphas": 1 / scale, "betas": loc}),
+        },
+    )
 
     def _setup(self, loc: Expr = None, scale: Expr = None, mean: Expr = None, std: Expr = None) -> None:
         # t is centred, which keeps Euler's constant out of its moments.
@@ -43,3 +88,7 @@ class Gumbel(Law):
 
     def _frozen(self) -> Any:
         return frozen("gumbel_r", self.shift - sympy.EulerGamma * self.scale, self.scale)
+
+    def mirror_points(self) -> list[Expr]:
+        """The Gumbel law of minima is the reflection about the mode."""
+        return [self.shift - self.scale * sympy.EulerGamma]

@@ -1,7 +1,14 @@
-"""The lognormal law. For t = x/mean, E[t^k] = r^(k(k-1)/2) with r = exp(sigma^2) = 1 + (std/mean)^2."""
+"""The lognormal law: that of exp(y), where y is normal with the mean mu and the standard deviation sigma.
 
+For t = x/mean, E[t^k] = r^(k(k-1)/2) with r = exp(sigma^2) = 1 + (std/mean)^2.
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 14.
+"""
+
+import math
+from collections.abc import Iterator
 from typing import Any
 
+import gmpy2
 import numpy as np
 import sympy
 from flint import arb, fmpq
@@ -12,14 +19,38 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model.constants import exp, require_real
-from uqverify.model.laws.base import Law
+from uqverify.model.laws.auditing import AuditCases, PlainDensity
+from uqverify.model.laws.base import Gaussian, Law
+from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, Mistake, MomentFit, Parameters
 from uqverify.model.laws.distribution import Tail, frozen
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.shifted import moved
+
+
+def _density(mu: Any, sigma: Any) -> PlainDensity:
+    def density(x: Any) -> Any:
+        return gmpy2.exp(-(((gmpy2.log(x) - mu) / sigma) ** 2) / 2) / x
+
+    return PlainDensity(density, (0, math.inf), gmpy2.exp(mu))
+
+
+def _fit_logarithm(mean: Any, std: Any) -> Parameters:
+    variance = gmpy2.log1p((std / mean) ** 2)
+    return {"mu": gmpy2.log(mean) - variance / 2, "sigma": gmpy2.sqrt(variance)}
 
 
 class Lognormal(Law):
     """`Lognormal(mean=, std=)` of the variable itself, or `Lognormal(mu=, sigma=)` of its logarithm.
 
+    Parameters
+    ----------
+    mean, std : number or str
+        The mean and the standard deviation of the variable, both positive.
+    mu, sigma : number or str
+        Those of its natural logarithm, in place of the others.
+
+    Examples
+    --------
     >>> Lognormal(mean=1, std=0.5).sigma
     sqrt(log(5/4))
     """
@@ -31,22 +62,38 @@ class Lognormal(Law):
     lower = sympy.S.Zero
     edges = (sympy.oo, None)
     tails = (None, Tail(0, 0))
+    rank = 6
+    fits = (BY_MEAN_AND_STD, MomentFit(2, _fit_logarithm))
+    scipy_laws = {"lognorm": lambda loc, scale, s: moved(Lognormal(mu=sympy.log(scale), sigma=s), loc)}
+    audit = AuditCases(
+        parameters=("mu", "sigma"),
+        ordinary=[(0.5, 0.25), (-1, 0.4)],
+        extreme=[(0, 1), (0, 0.01), (6.09, 0.51), (-20, 0.2), (20, 0.2)],
+        sweeps={"sigma": (0.05, 0.7, 1.5)},
+        draw=lambda draw: (round(draw.scale.ln()), draw.share / 2 if draw.mild else draw.share),
+        density=_density,
+        spellings={
+            "scipy": lambda mu, sigma: ("lognorm", sigma, 0, math.exp(mu)),
+            "chaospy": lambda mu, sigma: ("LogNormal", mu, sigma),
+            "openturns": lambda mu, sigma: ("LogNormal", mu, sigma),
+            "dakota": lambda mu, sigma: ("lognormal_uncertain", {"lambdas": mu, "zetas": sigma}),
+        },
+    )
 
     def _setup(self, mean: Expr = None, std: Expr = None, mu: Expr = None, sigma: Expr = None) -> None:
         if sigma is None:
             self._require_positive(mean=mean, std=std)
             self.scale, self._ratio = mean, 1 + (std / mean) ** 2
-            self.mu, self.sigma = (
-                sympy.log(mean) - sympy.log(self._ratio) / 2,
-                sympy.sqrt(sympy.log(self._ratio)),
-            )
+            self.mu = sympy.log(mean) - sympy.log(self._ratio) / 2
+            self.sigma = sympy.sqrt(sympy.log(self._ratio))
         else:
             self._require_positive(sigma=sigma)
             self.scale, self._ratio = exp(mu + sigma**2 / 2), exp(sigma**2)
             self.mu, self.sigma = mu, sigma
             for size in (self.scale, self._ratio):
                 require_real(size, "the mean")
-        self.variation = sympy.sqrt(self._ratio - 1) if std is None else std / mean
+        variation = sympy.sqrt(self._ratio - 1) if std is None else std / mean
+        self.gaussian = Gaussian(self.mu, self.sigma, variation, logarithmic=True)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         ratio = lift(self._ratio)
@@ -68,3 +115,14 @@ class Lognormal(Law):
 
     def to_normal(self, x: Floats) -> Floats:
         return (np.log(x) - to_float(self.mu)) / to_float(self.sigma)
+
+    def mistakes(self) -> Iterator[Mistake]:
+        yield from super().mistakes()
+        centre, spread = self.parameters.values()
+        # Nobody would overlook a law as vast as larger ones give.
+        if abs(centre) < 50 and spread < 5:
+            advice = "The parameters of the variable and of its logarithm were confused."
+            if "mean" in self.parameters:
+                yield Mistake(advice, {"mu": centre, "sigma": spread})
+            else:
+                yield Mistake(advice, {"mean": centre, "std": spread})

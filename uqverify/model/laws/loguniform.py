@@ -1,25 +1,70 @@
-"""The loguniform law. E[x^k] = (upper^k - lower^k) / (k log(upper/lower))."""
+"""The loguniform or reciprocal law, with a density proportional to 1/x between two positive bounds.
 
+E[x^k] = (upper^k - lower^k) / (k log(upper/lower)).
+Source: Hamming, "On the distribution of numbers", Bell System Technical Journal 49 (1970).
+"""
+
+import math
 from typing import Any
 
+import gmpy2
 import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.model import constants
+from uqverify.model.laws.auditing import AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
 from uqverify.model.laws.distribution import frozen
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.shifted import moved
+
+
+def _fit(mean: Any, std: Any) -> Parameters:
+    """With w = log(upper/lower), (w/2)/tanh(w/2) = 1 + (std/mean)^2."""
+    width = bisect(lambda w: w / 2 / gmpy2.tanh(w / 2) - 1 - (std / mean) ** 2, 1e-6, 200)
+    lower = mean * width / gmpy2.expm1(width)
+    return {"lower": lower, "upper": lower * gmpy2.exp(width)}
 
 
 class Loguniform(Law):
-    """`Loguniform(lower, upper)`: bounds of the variable itself, whose logarithm is uniform.
+    """`Loguniform(lower, upper)`.
 
+    Parameters
+    ----------
+    lower, upper : number or str
+        The bounds of the variable itself, not of its logarithm. Both are positive.
+
+    Examples
+    --------
     >>> Loguniform(0.01, 10)
     Loguniform(0.01, 10)
     """
 
     forms = (Form(("lower", "upper"), positional=2),)
+    rank = 11
+    fits = (MomentFit(2, _fit),)
+    scipy_laws = {
+        "loguniform": lambda loc, scale, a, b: moved(Loguniform(a * scale, b * scale), loc),
+        "reciprocal": lambda loc, scale, a, b: moved(Loguniform(a * scale, b * scale), loc),
+    }
+    audit = AuditCases(
+        parameters=("lower", "upper"),
+        ordinary=[(2, 10), (0.5, 3)],
+        extreme=[(0.001, 1000), (1e-9, 1e-8)],
+        draw=lambda draw: (draw.scale, draw.scale * (1 + draw.steps)),
+        density=lambda lower, upper: PlainDensity(lambda x: 1 / x, (lower, upper)),
+        spellings={
+            "scipy": lambda lower, upper: ("loguniform", lower, upper),
+            "chaospy": lambda lower, upper: ("LogUniform", math.log(lower), math.log(upper)),
+            "openturns": lambda lower, upper: ("LogUniform", math.log(lower), math.log(upper)),
+            "dakota": lambda lower, upper: (
+                "loguniform_uncertain",
+                {"lower_bounds": lower, "upper_bounds": upper},
+            ),
+        },
+    )
 
     def _setup(self, lower: Expr, upper: Expr) -> None:
         self._require_positive(lower=lower, upper=upper)

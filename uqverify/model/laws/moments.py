@@ -1,8 +1,9 @@
 """A law known only by its first raw moments.
 
-Such a list belongs to some law if the norms of its orthogonal polynomials are all positive, or if
-the first that is not, the K-th, is zero and the later moments are those of the K-atom law that this
-forces (the truncated Hamburger moment problem).
+Such a list belongs to some law if the norms of its orthogonal polynomials are all positive, or if the first that is
+not, the K-th, is zero and the later moments are those of the K-atom law that this forces. That is the truncated
+Hamburger moment problem.
+Source: Curto and Fialkow, "Recursiveness, positivity, and truncated moment problems", Houston J. Math. 17 (1991).
 """
 
 import sympy
@@ -19,14 +20,23 @@ _ADVICE = "The list holds raw moments, from E[x] on: not central ones, and witho
 
 
 class Moments(Law):
-    """`Moments([m1, m2, ...])`: the raw moments E[x], E[x^2], ...
+    """`Moments([m1, m2, ...])`.
 
+    Parameters
+    ----------
+    moments : sequence of numbers or str
+        The raw moments E[x], E[x^2], ... What needs a later one is undefined, and the law cannot be sampled.
+
+    Examples
+    --------
     >>> Moments([0, 1, 0, 1]).atoms
     2
     """
 
     forms = (Form(("moments",), positional=1),)
     lists = ("moments",)
+    has_all_moments = False
+    rank = 17
 
     def _setup(self, moments: tuple[Expr, ...]) -> None:
         if not moments:

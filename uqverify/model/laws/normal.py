@@ -1,29 +1,86 @@
-"""The normal law. Integration by parts gives E[t^k] = (k - 1) E[t^(k-2)]."""
+"""The normal law, with a density proportional to exp(-t^2/2) in t = (x - mean)/std.
 
+Integration by parts gives E[t^k] = (k - 1) E[t^(k-2)]. Its polynomials are Hermite's.
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 13.
+"""
+
+from collections.abc import Iterator
+from math import inf
 from typing import Any
+
+import gmpy2
+import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number
 from uqverify.arithmetic.value import to_float
-from uqverify.model.laws.base import Classical, Law
+from uqverify.model.laws.auditing import LOCATIONS, SCALES, AuditCases, PlainDensity
+from uqverify.model.laws.base import Classical, Gaussian, Law
+from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, STANDARD_FORM, Mistake
 from uqverify.model.laws.distribution import frozen, normal_tails
 from uqverify.model.laws.forms import Form
 
+_STANDARD = {"mean": 0, "std": 1}
+_PHYSICISTS = {"mean": 0, "std": 1 / sympy.sqrt(2)}
+
+
+def _density(mean: Any, std: Any) -> PlainDensity:
+    return PlainDensity(lambda x: gmpy2.exp(-(((x - mean) / std) ** 2) / 2), (-inf, inf), std, mean)
+
 
 class Normal(Law):
-    """`Normal(mean, std)`. The second parameter is never the variance.
+    """`Normal(mean, std)`.
 
+    Parameters
+    ----------
+    mean : number or str
+        The mean.
+    std : number or str
+        The standard deviation, which is positive. It is never the variance.
+
+    Examples
+    --------
     >>> Normal(55.29, "1/3")
     Normal(55.29, 1/3)
     """
 
     forms = (Form(("mean", "std"), positional=2),)
     classical = Classical("hermite")
+    rank = 1
+    is_common = True
+    tabulated = (_STANDARD, _PHYSICISTS)
+    fits = (BY_MEAN_AND_STD,)
+    scipy_laws = {"norm": lambda loc, scale: Normal(loc, scale)}
+    scipy_classes = {"Normal": ("mu", "sigma"), "StandardNormal": ("mu", "sigma")}
+    audit = AuditCases(
+        parameters=("mean", "std"),
+        ordinary=[(1, 0.5), (-2, 3)],
+        extreme=[
+            (0, 1),
+            (55.29, 0.0793),
+            (1e6, 1),
+            (-1000, 0.001),
+            (0, 1e-9),
+            (0, 1e9),
+            (2.9e7, 1.45e6),
+            (1e-8, 2e-9),
+        ],
+        sweeps={"mean": LOCATIONS, "std": SCALES},
+        draw=lambda draw: (draw.far, draw.scale),
+        density=_density,
+        spellings={
+            "scipy": lambda mean, std: ("norm", mean, std),
+            "chaospy": lambda mean, std: ("Normal", mean, std),
+            "openturns": lambda mean, std: ("Normal", mean, std),
+            "dakota": lambda mean, std: ("normal_uncertain", {"means": mean, "std_deviations": std}),
+        },
+    )
 
     def _setup(self, mean: Expr, std: Expr) -> None:
         self._require_positive(std=std)
         self.shift, self.scale = mean, std
+        self.gaussian = Gaussian(mean, std, std)
         self.tails = normal_tails(mean, std)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -40,3 +97,13 @@ class Normal(Law):
 
     def to_normal(self, x: Floats) -> Floats:
         return (x - to_float(self.shift)) / to_float(self.scale)
+
+    def mistakes(self) -> Iterator[Mistake]:
+        advice = (
+            "That is the physicists' weight exp(-x^2): multiply the standard nodes by sqrt(2), "
+            "and divide the weights by sqrt(pi)."
+        )
+        yield Mistake(advice, self.parameters | {"std": self.scale / sympy.sqrt(2)}, "physicists-hermite")
+        yield Mistake(STANDARD_FORM, _STANDARD)
+        yield Mistake(advice, _PHYSICISTS, "physicists-hermite", variant=1)
+        yield from super().mistakes()

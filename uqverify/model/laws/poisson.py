@@ -1,7 +1,13 @@
-"""The Poisson law. E[x^(n+1)] = rate E[(x + 1)^n]."""
+"""The Poisson law, with masses proportional to rate^k / k! at k = 0, 1, 2, ...
 
+E[x^(n+1)] = rate E[(x + 1)^n]. Its polynomials are Charlier's.
+Source: Johnson, Kemp and Kotz, Univariate Discrete Distributions, 3rd ed. (2005), chapter 4.
+"""
+
+from itertools import count
 from typing import Any
 
+import gmpy2
 import numpy as np
 import sympy
 
@@ -11,14 +17,24 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws import large_gamma
+from uqverify.model.laws.auditing import SHAPES, AuditCases
 from uqverify.model.laws.base import Law, binomial_rows
+from uqverify.model.laws.diagnosis import MomentFit
 from uqverify.model.laws.distribution import Tail, frozen
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.shifted import moved
 
 
 class Poisson(Law):
     """`Poisson(rate)`.
 
+    Parameters
+    ----------
+    rate : number or str
+        The mean, which is positive.
+
+    Examples
+    --------
     >>> Poisson(2.5)
     Poisson(2.5)
     """
@@ -27,6 +43,19 @@ class Poisson(Law):
     discrete = True
     lower = sympy.S.Zero
     tails = (None, Tail(1, sympy.oo))
+    has_alternating_polynomials = True
+    rank = 14
+    fits = (MomentFit(1, lambda mean: {"rate": mean}),)
+    scipy_laws = {"poisson": lambda loc, _, mu: moved(Poisson(mu), loc)}
+    audit = AuditCases(
+        parameters=("rate",),
+        ordinary=[(3.5,), (0.7,)],
+        extreme=[(100,)],
+        sweeps={"rate": SHAPES},
+        draw=lambda draw: (draw.shape,),
+        density=lambda rate: ((k, rate**k / gmpy2.factorial(k)) for k in count()),
+        spellings={"scipy": lambda rate: ("poisson", rate), "openturns": lambda rate: ("Poisson", rate)},
+    )
 
     def _setup(self, rate: Expr) -> None:
         self._require_positive(rate=rate)

@@ -1,27 +1,71 @@
-"""The Rayleigh law. At unit scale, E[t] = sqrt(pi/2) and E[t^k] = k E[t^(k-2)]."""
+"""The Rayleigh law, with a density proportional to t exp(-t^2/2) in t = (x - loc)/scale > 0.
 
+E[t] = sqrt(pi/2), and E[t^k] = k E[t^(k-2)].
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 18.
+"""
+
+from math import inf
 from typing import Any
 
+import gmpy2
 import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.model import constants
+from uqverify.model.laws.auditing import LOCATIONS, SCALES, AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import frozen, gamma_ratio, normal_tails
 from uqverify.model.laws.forms import Form
 
 _MEAN = sympy.sqrt(sympy.pi / 2)
 
 
-class Rayleigh(Law):
-    """`Rayleigh(scale=, loc=0)`, or `Rayleigh(mean=, std=)`, which fixes both.
+def _density(scale: Any, loc: Any) -> PlainDensity:
+    return PlainDensity(lambda x: (x - loc) * gmpy2.exp(-(((x - loc) / scale) ** 2) / 2), (loc, inf), scale)
 
+
+def _fit(mean: Any, std: Any) -> Parameters:
+    scale = std / gmpy2.sqrt(2 - gmpy2.const_pi() / 2)
+    return {"scale": scale, "loc": mean - scale * gmpy2.sqrt(gmpy2.const_pi() / 2)}
+
+
+class Rayleigh(Law):
+    """`Rayleigh(scale=, loc=0)` or `Rayleigh(mean=, std=)`.
+
+    Parameters
+    ----------
+    scale : number or str
+        The distance from the lower end to the mode, which is positive.
+    loc : number or str, optional
+        The lower end, by default 0.
+    mean, std : number or str
+        The mean and the standard deviation, which fix both of the others.
+
+    Examples
+    --------
     >>> round(float(Rayleigh(mean=101.6, std=0.0793).shift), 7)
     101.4482945
     """
 
     forms = (Form(("scale",), ("loc",)), Form(("mean", "std")))
+    rank = 9
+    fits = (MomentFit(2, _fit),)
+    scipy_laws = {"rayleigh": lambda loc, scale: Rayleigh(scale=scale, loc=loc)}
+    audit = AuditCases(
+        parameters=("scale", "loc"),
+        ordinary=[(2, 0), (0.7, 1.5)],
+        extreme=[(1, 1e6), (1e-9, 0), (1e9, 0)],
+        sweeps={"scale": SCALES, "loc": LOCATIONS},
+        draw=lambda draw: (draw.scale, draw.far),
+        density=_density,
+        spellings={
+            "scipy": lambda scale, loc: ("rayleigh", loc, scale),
+            "chaospy": lambda scale, loc: ("Rayleigh", scale, loc),
+            "openturns": lambda scale, loc: ("Rayleigh", scale, loc),
+        },
+    )
 
     def _setup(
         self, scale: Expr = None, loc: Expr = sympy.S.Zero, mean: Expr = None, std: Expr = None

@@ -1,25 +1,29 @@
 """A law moved along the axis, for SciPy's `loc` on families that have none here."""
 
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import Mistake
+from uqverify.model.laws.distribution import Tail
 from uqverify.model.laws.forms import spell
 
 
 class Shifted(Law):
+    """The law of x + loc. It is no family: it has no written form."""
+
     def __init__(self, law: Law, loc: Expr) -> None:
         self.law, self.loc, self.parameters = law, loc, {"loc": loc} | law.parameters
         self.shift, self.lower, self.upper = law.shift + loc, law.lower + loc, law.upper + loc
         self.scale, self.classical, self.atoms = law.scale, law.classical, law.atoms
         self.discrete, self.edges = law.discrete, law.edges
-        low, high = (
-            tail and tail._replace(power=tail.power if tail.shape == 1 else None) for tail in law.tails
-        )
-        self.tails = low, high
+        self.tails = _shifted_tail(law.tails[0]), _shifted_tail(law.tails[1])
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         return self.law.standard_moments(order, lift)
@@ -46,6 +50,16 @@ class Shifted(Law):
     def to_normal(self, x: Floats) -> Floats:
         return self.law.to_normal(x - to_float(self.loc))
 
+    def mass_at(self, values: Floats) -> Floats:
+        # Moved and rounded, a value may miss SciPy's lattice.
+        return self.law.mass_at(np.round(values - to_float(self.loc)))
+
+    def mistakes(self) -> Iterator[Mistake]:
+        return iter(())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shifted, (self.law, self.loc)
+
     def __repr__(self) -> str:
         return f"{self.law} + {spell(self.loc)}"
 
@@ -54,3 +68,15 @@ class Shifted(Law):
 
     def __hash__(self) -> int:
         return hash((self.law, self.loc))
+
+
+def _shifted_tail(tail: Tail | None) -> Tail | None:
+    """A shift changes an exponential tail by a constant factor, so only that keeps its lower bound."""
+    if tail is None or tail.shape == 1:
+        return tail
+    return tail._replace(power=None)
+
+
+def moved(law: Law, loc: Expr) -> Law:
+    """The law of x + loc."""
+    return law if loc == 0 else Shifted(law, loc)

@@ -1,26 +1,79 @@
-"""The triangular law.
+"""The triangular law, whose density rises linearly from the lower end to the mode, and falls to the upper end.
 
-With sides l and r about the mode, t = x - mode has
-E[t^k] = 2 (r^(k+1) - (-l)^(k+1)) / ((k + 1)(k + 2)(l + r)).
+With sides l and r about the mode, t = x - mode has E[t^k] = 2 (r^(k+1) - (-l)^(k+1)) / ((k + 1)(k + 2)(l + r)).
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 2 (1995), chapter 26.
 """
 
+from collections.abc import Iterator
 from typing import Any
+
+import gmpy2
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, Lift, Number
+from uqverify.model.laws.auditing import AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import Mistake, MomentFit, Parameters
 from uqverify.model.laws.distribution import Piece, X, frozen
 from uqverify.model.laws.forms import Form
 
 
-class Triangular(Law):
-    """`Triangular(lower, mode, upper)`. The mode may be at either end.
+def _density(lower: Any, mode: Any, upper: Any) -> PlainDensity:
+    def density(x: Any) -> Any:
+        return (x - lower) / (mode - lower) if x < mode else (upper - x) / (upper - mode)
 
+    return PlainDensity(density, (lower, mode, upper))
+
+
+def _fit(mean: Any, std: Any, skewness: Any) -> Parameters:
+    """The corners, less the mean, are the roots of t^3 - 6 std^2 t - 10 m3, with m3 the third central moment."""
+    angle = gmpy2.acos(max(-1, min(1, skewness * 5 * gmpy2.sqrt(2) / 4))) / 3
+    angles = [angle + 2 * k * gmpy2.const_pi() / 3 for k in range(3)]
+    lower, mode, upper = sorted(mean + gmpy2.sqrt(8) * std * gmpy2.cos(angle) for angle in angles)
+    return {"lower": lower, "mode": mode, "upper": upper}
+
+
+class Triangular(Law):
+    """`Triangular(lower, mode, upper)`.
+
+    Parameters
+    ----------
+    lower, upper : number or str
+        The ends of the interval.
+    mode : number or str
+        Where the density peaks. It may be at either end.
+
+    Examples
+    --------
     >>> Triangular(0, 0, 1)
     Triangular(0, 0, 1)
     """
 
     forms = (Form(("lower", "mode", "upper"), positional=3),)
+    rank = 10
+    fits = (MomentFit(3, _fit),)
+    scipy_laws = {"triang": lambda loc, scale, c: Triangular(loc, loc + c * scale, loc + scale)}
+    audit = AuditCases(
+        parameters=("lower", "mode", "upper"),
+        ordinary=[(1, 2, 5), (-1, 0.5, 1)],
+        extreme=[(-1, 0, 1), (0, 0, 1), (0, 1, 1), (1e6, 1e6 + 1, 1e6 + 4)],
+        draw=lambda draw: (draw.near, draw.near + 10 * draw.share * draw.scale, draw.near + 10 * draw.scale),
+        density=_density,
+        spellings={
+            "scipy": lambda lower, mode, upper: (
+                "triang",
+                (mode - lower) / (upper - lower),
+                lower,
+                upper - lower,
+            ),
+            "chaospy": lambda lower, mode, upper: ("Triangle", lower, mode, upper),
+            "openturns": lambda lower, mode, upper: ("Triangular", lower, mode, upper),
+            "dakota": lambda lower, mode, upper: (
+                "triangular_uncertain",
+                {"modes": mode, "lower_bounds": lower, "upper_bounds": upper},
+            ),
+        },
+    )
 
     def _setup(self, lower: Expr, mode: Expr, upper: Expr) -> None:
         self._require_ordered(lower, upper)
@@ -28,7 +81,7 @@ class Triangular(Law):
         for side in self._sides:
             self._require_above(side, "the mode must lie between lower and upper.", strictly=False)
         self.lower, self.upper = lower, upper
-        self.edges = 1 + (mode != lower), 1 + (mode != upper)
+        self.edges = (1 if mode == lower else 2), (1 if mode == upper else 2)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         left, right = map(lift, self._sides)
@@ -39,11 +92,17 @@ class Triangular(Law):
 
     def pieces(self) -> list[Piece]:
         peak, (left, right) = 2 / (self.upper - self.lower), self._sides
-        rising = [Piece(self.lower, self.shift, peak * (X - self.lower) / left)] if left != 0 else []
-        return rising + (
-            [Piece(self.shift, self.upper, peak * (self.upper - X) / right)] if right != 0 else []
-        )
+        pieces = []
+        if left != 0:
+            pieces.append(Piece(self.lower, self.shift, peak * (X - self.lower) / left))
+        if right != 0:
+            pieces.append(Piece(self.shift, self.upper, peak * (self.upper - X) / right))
+        return pieces
 
     def _frozen(self) -> Any:
         width = self.upper - self.lower
         return frozen("triang", self._sides[0] / width, self.lower, width)
+
+    def mistakes(self) -> Iterator[Mistake]:
+        mirrored = self.parameters | {"mode": self.lower + self.upper - self.shift}
+        yield Mistake("The mode is measured from the wrong end.", mirrored, "mirrored")

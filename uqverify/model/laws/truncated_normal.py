@@ -1,25 +1,51 @@
-"""The truncated normal law.
+"""The truncated normal law: a normal variable, given that it lies between two bounds.
 
-With density g on [a, b], E[t^k] = (k - 1) E[t^(k-2)] + a^(k-1) g(a) - b^(k-1) g(b).
+If t = (x - mu)/sigma has the density g on [a, b], E[t^k] = (k - 1) E[t^(k-2)] + a^(k-1) g(a) - b^(k-1) g(b).
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 13.
 """
 
+import math
 from typing import Any
 
+import gmpy2
+import numpy as np
 import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
+from uqverify.model.laws.auditing import AuditCases, Draw, PlainDensity
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import frozen, normal_tails
 from uqverify.model.laws.forms import Form
 
 
+def _density(mu: Any, sigma: Any, lower: Any, upper: Any) -> PlainDensity:
+    return PlainDensity(lambda x: gmpy2.exp(-(((x - mu) / sigma) ** 2) / 2), (lower, upper))
+
+
+def _draw(draw: Draw) -> tuple[Any, ...]:
+    return draw.near, draw.scale, draw.near - 2 * draw.share * draw.scale, draw.near + draw.steps * draw.scale
+
+
+def _in_scipy(mu: float, sigma: float, lower: float, upper: float) -> tuple[Any, ...]:
+    return "truncnorm", (lower - mu) / sigma, (upper - mu) / sigma, mu, sigma
+
+
 class TruncatedNormal(Law):
-    """`TruncatedNormal(mu=, sigma=, lower=, upper=)`: Normal(mu, sigma), given that it lies in the bounds.
+    """`TruncatedNormal(mu=, sigma=, lower=, upper=)`.
 
-    The bounds are in the variable's own units. Either may be left out or be infinite.
+    Parameters
+    ----------
+    mu, sigma : number or str
+        The mean and the standard deviation of the normal law before the cut.
+    lower, upper : number or str, optional
+        The bounds, in the variable's own units. Either may be left out or be infinite.
 
+    Examples
+    --------
     >>> TruncatedNormal(mu=0, sigma=1, lower=0)
     TruncatedNormal(mu=0, sigma=1, lower=0)
     """
@@ -28,6 +54,29 @@ class TruncatedNormal(Law):
         Form(("mu", "sigma"), ("lower", "upper"), meaning="with mu and sigma of the normal before the cut"),
     )
     may_be_infinite = ("lower", "upper")
+    rank = 12
+    scipy_laws = {
+        "truncnorm": lambda loc, scale, a, b: TruncatedNormal(
+            mu=loc, sigma=scale, lower=loc + a * scale, upper=loc + b * scale
+        ),
+        "halfnorm": lambda loc, scale: TruncatedNormal(mu=loc, sigma=scale, lower=loc),
+    }
+    audit = AuditCases(
+        parameters=("mu", "sigma", "lower", "upper"),
+        ordinary=[(1, 0.5, 0, 3), (0, 2, -1, 4)],
+        extreme=[(0, 1, 4, 8), (0, 1, -10, 10), (1e6, 1, 1e6 - 1, 1e6 + 2)],
+        draw=_draw,
+        density=_density,
+        spellings={
+            "scipy": _in_scipy,
+            "chaospy": lambda mu, sigma, lower, upper: ("TruncNormal", lower, upper, mu, sigma),
+            "openturns": lambda mu, sigma, lower, upper: ("TruncatedNormal", mu, sigma, lower, upper),
+            "dakota": lambda mu, sigma, lower, upper: (
+                "normal_uncertain",
+                {"means": mu, "std_deviations": sigma, "lower_bounds": lower, "upper_bounds": upper},
+            ),
+        },
+    )
 
     def _setup(self, mu: Expr, sigma: Expr, lower: Expr = -sympy.oo, upper: Expr = sympy.oo) -> None:
         self._require_positive(sigma=sigma)
@@ -40,9 +89,13 @@ class TruncatedNormal(Law):
         self.lower, self.upper, self._cut, self.tails = lower, upper, (a, b), normal_tails(mu, sigma)
         self._ends = [(end, side) for end, side in ((a, 1), (b, -1)) if not end.is_infinite]
         # Far out in a tail, a difference of erf would cancel.
-        a, b = (-b, -a) if sign(b) == -1 else (a, b)
+        if sign(b) == -1:
+            a, b = -b, -a
         a, b = a / sympy.sqrt(2), b / sympy.sqrt(2)
-        self._mass = (sympy.erfc(a) - sympy.erfc(b) if sign(a) == 1 else sympy.erf(b) - sympy.erf(a)) / 2
+        if sign(a) == 1:
+            self._mass = (sympy.erfc(a) - sympy.erfc(b)) / 2
+        else:
+            self._mass = (sympy.erf(b) - sympy.erf(a)) / 2
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         height = lift(1 / sympy.sqrt(2 * sympy.pi)) / lift(self._mass)
@@ -62,3 +115,26 @@ class TruncatedNormal(Law):
 
     def _frozen(self) -> Any:
         return frozen("truncnorm", *self._cut, self.shift, self.scale)
+
+    def related_fits(self) -> list[MomentFit]:
+        return [MomentFit(2, self._fit_between_same_bounds)]
+
+    def _fit_between_same_bounds(self, mean: Any, std: Any) -> Parameters:
+        """By least squares in float64, from this law's mu and sigma."""
+        from scipy.optimize import least_squares
+        from scipy.stats import truncnorm
+
+        def misfit(guess: Any) -> Any:
+            mu, sigma = guess[0], abs(guess[1])
+            its_mean, its_variance = truncnorm.stats(*(bounds - mu) / sigma, mu, sigma)
+            return np.array([its_mean - float(mean), math.sqrt(abs(its_variance)) - float(std)]) / float(std)
+
+        bounds = np.array([to_float(self.lower), to_float(self.upper)])
+        start = [to_float(self.shift), to_float(self.scale)]
+        mu, sigma = least_squares(misfit, start, xtol=1e-15, ftol=1e-15, gtol=1e-15, max_nfev=30).x
+        return {
+            "mu": gmpy2.mpfr(mu),
+            "sigma": gmpy2.mpfr(abs(sigma)),
+            "lower": self.lower,
+            "upper": self.upper,
+        }

@@ -1,26 +1,68 @@
-"""The uniform law. On [-1, 1], E[t^k] is 1/(k + 1) for even k."""
+"""The uniform law.
 
+Its standard variable is on [-1, 1], where E[t^k] is 1/(k + 1) for even k. Its polynomials are Legendre's.
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 2 (1995), chapter 26.
+"""
+
+from collections.abc import Iterator
 from typing import Any
 
+import gmpy2
 import sympy
 from flint import fmpq
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
+from uqverify.model.laws.auditing import LOCATIONS, UPPER_ENDS, AuditCases, PlainDensity
 from uqverify.model.laws.base import Classical, Law
+from uqverify.model.laws.diagnosis import STANDARD_FORM, Mistake, MomentFit, Parameters
 from uqverify.model.laws.distribution import Piece, frozen
 from uqverify.model.laws.forms import Form
+
+
+def _fit(mean: Any, std: Any) -> Parameters:
+    return {"lower": mean - gmpy2.sqrt(3) * std, "upper": mean + gmpy2.sqrt(3) * std}
 
 
 class Uniform(Law):
     """`Uniform(lower, upper)`.
 
+    Parameters
+    ----------
+    lower, upper : number or str
+        The ends of the interval. The second is not the width, as it is in SciPy.
+
+    Examples
+    --------
     >>> Uniform("-pi", "pi")
     Uniform(-pi, pi)
     """
 
     forms = (Form(("lower", "upper"), positional=2),)
     classical = Classical("jacobi", (sympy.S.Zero, sympy.S.Zero))
+    rank = 2
+    is_common = True
+    tabulated = ({"lower": -1, "upper": 1}, {"lower": 0, "upper": 1})
+    fits = (MomentFit(2, _fit),)
+    scipy_laws = {"uniform": lambda loc, scale: Uniform(loc, loc + scale)}
+    scipy_classes = {"Uniform": ("a", "b")}
+    audit = AuditCases(
+        parameters=("lower", "upper"),
+        ordinary=[(2, 6), (-3, 0.5)],
+        extreme=[(-1, 1), (0, 1), (-7, -5), (1e6, 1e6 + 4), (0, 1e-9), (-1e9, 3e9)],
+        sweeps={"lower": LOCATIONS, "upper": UPPER_ENDS},
+        draw=lambda draw: (draw.far, draw.far + 4 * draw.scale),
+        density=lambda lower, upper: PlainDensity(lambda x: 1, (lower, upper)),
+        spellings={
+            "scipy": lambda lower, upper: ("uniform", lower, upper - lower),
+            "chaospy": lambda lower, upper: ("Uniform", lower, upper),
+            "openturns": lambda lower, upper: ("Uniform", lower, upper),
+            "dakota": lambda lower, upper: (
+                "uniform_uncertain",
+                {"lower_bounds": lower, "upper_bounds": upper},
+            ),
+        },
+    )
 
     def _setup(self, lower: Expr, upper: Expr) -> None:
         self._require_ordered(lower, upper)
@@ -35,3 +77,9 @@ class Uniform(Law):
 
     def _frozen(self) -> Any:
         return frozen("uniform", self.lower, self.upper - self.lower)
+
+    def mistakes(self) -> Iterator[Mistake]:
+        yield Mistake(STANDARD_FORM, {"lower": -1, "upper": 1})
+        yield Mistake(STANDARD_FORM, {"lower": 0, "upper": 1}, variant=1)
+        as_width = self.parameters | {"upper": self.lower + self.upper}
+        yield Mistake("The upper bound was taken for the width.", as_width)

@@ -1,7 +1,14 @@
-"""The Weibull law of minima. At unit scale, E[t^k] = gamma(1 + k/shape)."""
+"""The Weibull law of minima, with the CDF 1 - exp(-(x/scale)^shape) for x > 0.
 
+For t = x/scale, E[t^k] = gamma(1 + k/shape).
+Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 21.
+"""
+
+from decimal import Decimal
+from math import inf
 from typing import Any
 
+import gmpy2
 import sympy
 
 from uqverify import limits
@@ -10,21 +17,62 @@ from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.arithmetic.special import WeibullShape
 from uqverify.errors import InputError
 from uqverify.model import constants
+from uqverify.model.laws.auditing import SCALES, SHAPES, AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
 from uqverify.model.laws.distribution import Tail, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.shifted import moved
+
+
+def _density(shape: Any, scale: Any) -> PlainDensity:
+    return PlainDensity(lambda x: x ** (shape - 1) * gmpy2.exp(-((x / scale) ** shape)), (0, inf), scale)
+
+
+def _fit(mean: Any, std: Any) -> Parameters:
+    """With s = 1/shape, gamma(1 + 2 s)/gamma(1 + s)^2 = 1 + (std/mean)^2."""
+    log_ratio = gmpy2.log1p((std / mean) ** 2)
+    s = bisect(lambda s: gmpy2.lngamma(1 + 2 * s) - 2 * gmpy2.lngamma(1 + s) - log_ratio, 1e-3, 20)
+    return {"shape": 1 / s, "scale": mean / gmpy2.gamma(1 + s)}
 
 
 class Weibull(Law):
     """`Weibull(shape=, scale=)` or `Weibull(mean=, std=)`.
 
-    From a mean and a std the shape has no closed form, so what depends on it is certified.
+    From a mean and a std the shape has no closed form, so what depends on it is certified. The standard variable
+    is then x/mean, so the attribute `scale` is the mean. `characteristic_value` is the CDF's scale in either form.
 
+    Parameters
+    ----------
+    shape, scale : number or str
+        As in the CDF 1 - exp(-(x/scale)^shape), both positive.
+    mean, std : number or str
+        The mean and the standard deviation, both positive, in place of the others.
+
+    Examples
+    --------
     >>> round(float(Weibull(mean=21000, std=4200).shape), 6)
     5.7974
     """
 
     forms = (Form(("shape", "scale")), Form(("mean", "std")))
+    rank = 7
+    fits = (MomentFit(2, _fit),)
+    scipy_laws = {"weibull_min": lambda loc, scale, c: moved(Weibull(shape=c, scale=scale), loc)}
+    audit = AuditCases(
+        parameters=("shape", "scale"),
+        ordinary=[(1.5, 2), (3, 0.7)],
+        extreme=[(0.5, 1), (1, 1), (5.8, 22680), (20, 1), (2, 1e-9), (2, 1e9)],
+        sweeps={"shape": SHAPES, "scale": SCALES},
+        draw=lambda draw: (min(draw.shape, Decimal(20)) + Decimal("0.4"), draw.scale),
+        density=_density,
+        spellings={
+            "scipy": lambda shape, scale: ("weibull_min", shape, 0, scale),
+            "chaospy": lambda shape, scale: ("Weibull", shape, scale),
+            "openturns": lambda shape, scale: ("WeibullMin", scale, shape),
+            "dakota": lambda shape, scale: ("weibull_uncertain", {"alphas": shape, "betas": scale}),
+        },
+    )
 
     def _setup(self, **given: Expr) -> None:
         self._require_positive(**given)
@@ -33,12 +81,12 @@ class Weibull(Law):
             self.shape, self.scale = given["shape"], given["scale"]
             self.characteristic_value = self.scale
         else:
-            self._fit(given["mean"], given["std"])
+            self._setup_from_moments(given["mean"], given["std"])
         self.lower, self.edges = sympy.S.Zero, (self.shape, None)
         rate = sympy.Pow(self.characteristic_value, -self.shape, evaluate=self.shape in (1, 2))
         self.tails = None, Tail(self.shape, rate, self.shape - 1)
 
-    def _fit(self, mean: Expr, std: Expr) -> None:
+    def _setup_from_moments(self, mean: Expr, std: Expr) -> None:
         # Here t = x/mean, so that the first two moments stay rational.
         self.scale, self._ratio = mean, 1 + (std / mean) ** 2
         if self._ratio.free_symbols:
@@ -58,9 +106,8 @@ class Weibull(Law):
 
         if self._ratio is None:
             return [raw(k) for k in range(order + 1)]
-        return [ONE, ONE, lift(self._ratio), *(raw(k) / raw(1) ** k for k in range(3, order + 1))][
-            : order + 1
-        ]
+        moments = [ONE, ONE, lift(self._ratio), *(raw(k) / raw(1) ** k for k in range(3, order + 1))]
+        return moments[: order + 1]
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         ratio = gamma_ratio(sympy.S.One, power / self.shape) if gap == 0 else None

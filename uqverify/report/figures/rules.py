@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.arithmetic.value import to_float
 from uqverify.errors import NoDistributionError
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.shifted import Shifted
 from uqverify.report.figures import style
 from uqverify.report.figures.given import GivenRule
 
@@ -63,13 +61,6 @@ def draw_rule(ax: "Axes", given: GivenRule, columns: Sequence[int], keys: "Seque
     return ax
 
 
-def _masses(law: Law, values: Floats) -> Floats:
-    if isinstance(law, Shifted):
-        # Moved and rounded, an atom may miss SciPy's lattice.
-        return _masses(law.law, np.round(values - to_float(law.loc)))
-    return np.asarray(law.scipy.pmf(values))
-
-
 def draw_law(ax: "Axes", law: Law, nodes: Floats, weights: Floats) -> "list[Artist]":
     """Set the scales for these nodes and weights, and draw the law. The result is for the legend."""
     low, high, top = float(nodes.min()), float(nodes.max()), float(max(weights.max(), 0)) or 1.0
@@ -81,7 +72,7 @@ def draw_law(ax: "Axes", law: Law, nodes: Floats, weights: Floats) -> "list[Arti
         low, high = max(min(low, start), start - reach), min(max(high, end), end + reach)
         if law.discrete:
             values = np.unique(law.from_normal(np.linspace(-3.5, 3.5, 400)))
-            masses = _masses(law, values)
+            masses = law.mass_at(values)
             width = float(np.clip(120 / len(values), 1, 9))
             ax.vlines(values, 0, masses, color=style.PALE, linewidth=width, zorder=0.5)
             handles.append(style.key("probability", marker="s", color=style.PALE, markersize=9))

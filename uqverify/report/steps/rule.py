@@ -10,7 +10,6 @@ from uqverify import limits
 from uqverify.arithmetic.value import Value
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.moments import Moments
 from uqverify.model.problem import PerAxis, per_axis
 from uqverify.polynomials.smolyak import Smolyak
 from uqverify.quadrature.rule import Rule
@@ -54,7 +53,7 @@ def gauss_steps(laws: Sequence[Law], nodes: PerAxis) -> Derivation:
             raise InputError(
                 f"{law} takes only {counted(law.cap(count), 'value')}, so it has no rule with {count} nodes."
             )
-        if isinstance(law, Moments):
+        if not law.has_all_moments:
             labelled(partial(law.standard_moments, 2 * count - 1))
     groups: dict[tuple[Law, int], list[int]] = {}
     for i, pair in enumerate(zip(laws, counts, strict=True)):

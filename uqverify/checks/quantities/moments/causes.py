@@ -22,7 +22,6 @@ from uqverify.exact.oracle import Grid
 from uqverify.exact.plan import plan_nodes, sufficient_grid
 from uqverify.exact.polynomial import as_polynomial
 from uqverify.exact.truth import exact_moments
-from uqverify.model.laws.normal import Normal
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Basis, sparse, total_degree
 from uqverify.propagators import propagate
@@ -177,7 +176,7 @@ def _other_problems(suspect: Suspect) -> Iterator[Guess]:
         with suppress(InputError):
             figures = suspect.of(with_laws(problem, slip.laws))
             message = f"Your {{name}} is that for {slip.instead_of(laws)}. {slip.advice}"
-            masses = [math.pi ** (sum(isinstance(law, Normal) for law in laws) / 2)] * (
+            masses = [math.pi ** (sum(law.is_normal for law in laws) / 2)] * (
                 slip.code == "physicists-hermite"
             )
             for found in [figures, *(other for mass in masses for other in _unnormalised(figures, mass))]:

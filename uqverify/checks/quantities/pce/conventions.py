@@ -11,7 +11,6 @@ import sympy
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.poisson import Poisson
 from uqverify.polynomials.floats import Degrees, scale_factors
 from uqverify.polynomials.indices import Basis
 from uqverify.polynomials.scaling import AxisScaling
@@ -50,7 +49,7 @@ def _laguerre_signs(law: Law) -> AxisScaling:
 
 @Convention
 def _charlier_signs(law: Law) -> AxisScaling:
-    return AxisScaling("orthonormal", sympy.Integer(-1 if isinstance(law, Poisson) else 1))
+    return AxisScaling("orthonormal", sympy.Integer(-1 if law.has_alternating_polynomials else 1))
 
 
 @Convention

@@ -22,7 +22,6 @@ from uqverify.checks.core.verdict import Status
 from uqverify.checks.quantities.rule.basis import mean_and_std, recurrence
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.beta import Beta
 from uqverify.quadrature.gauss import gauss_enclosures
 
 _ROUGHLY = 1e-3
@@ -159,7 +158,7 @@ def against(
         # A node that is mapped from [-1, 1] is no more accurate than the interval's ends.
         row += (
             NODE_ULPS * data.eps * max(abs(to_float(law.lower)), abs(to_float(law.upper)))
-            if isinstance(law, Beta)
+            if law.has_nodes_close_to_ends
             else 0
         )
     slack[-1] += expected[-1] * weight_rounding_bound(

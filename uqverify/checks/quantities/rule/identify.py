@@ -15,11 +15,11 @@ from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import near_rough_nodes
 from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
-from uqverify.checks.quantities.rule.fitting import RECIPES, Fit, fits
+from uqverify.checks.quantities.rule.fitting import Fit, all_recipes, fits
 from uqverify.checks.quantities.rule.matching import as_partial_rule, paired_entries, weights_are_permuted
 from uqverify.errors import InputError
-from uqverify.model.laws import to_law
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.registry import families
 
 SCREENING_DEGREE = 9
 """Candidates are first compared up to this degree."""
@@ -27,14 +27,6 @@ SCREENING_DEGREE = 9
 CONVINCING = 3
 """A score that numbers which are no rule do not reach by chance."""
 
-_STANDARD = (
-    "Uniform(-1, 1)",
-    "Normal(0, 1)",
-    "Normal(0, 1/sqrt(2))",
-    "Uniform(0, 1)",
-    "Exponential(scale=1)",
-)
-_COMMON = ("Normal", "Uniform", "Exponential", "Gamma", "Beta")
 _ODD_MASS = 3
 _RIVALS = 3
 _MOST_WITH_A_FAULT = 200
@@ -93,7 +85,9 @@ def is_rule_of_some_law(data: RuleData) -> bool:
 
 @cache
 def _standard() -> list[Fit]:
-    return [Fit(to_law(text), 0, 0, list) for text in _STANDARD]
+    """The laws of textbooks' tables. Bounded ones come first, so a tie goes to Legendre."""
+    laws = [family(**parameters) for family in families() for parameters in family.tabulated]
+    return [Fit(law, 0, 0, list) for law in sorted(laws, key=lambda law: not law.bounded)]
 
 
 def _screened(data: RuleData, whole: bool) -> Iterator[Candidate]:
@@ -103,14 +97,14 @@ def _screened(data: RuleData, whole: bool) -> Iterator[Candidate]:
         if fit.law not in seen:
             seen.add(fit.law)
             odd = whole and not has_textbook_mass(data, [fit.law])
-            penalty = max(fit.cost, fit.moments) + (type(fit.law).__name__ not in _COMMON) + _ODD_MASS * odd
+            penalty = max(fit.cost, fit.moments) + (not fit.law.is_common) + _ODD_MASS * odd
             with suppress(InputError, ArithmeticError):
                 yield _tried(data, fit, penalty, SCREENING_DEGREE)
 
     standard = [candidate for fit in _standard() for candidate in tried(fit)]
     yield from standard
     if not any(candidate.degree >= SCREENING_DEGREE for candidate in standard):
-        yield from (candidate for fit in fits(data, RECIPES) for candidate in tried(fit))
+        yield from (candidate for fit in fits(data, all_recipes()) for candidate in tried(fit))
 
 
 def _tried(data: RuleData, fit: Fit, penalty: float, highest: int | None) -> Candidate:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import islice, permutations
 
 import numpy as np
-import sympy
 from flint import ctx
 
 from uqverify.arithmetic.balls import enclose
@@ -16,8 +15,6 @@ from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidenc
 from uqverify.checks.quantities.rule.causes.scale import rescaled
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
 from uqverify.checks.quantities.rule.exactness import find_exactness
-from uqverify.model.laws.beta import Beta
-from uqverify.model.laws.gumbel import Gumbel
 
 _SINGLE_TURNS = 30
 
@@ -32,10 +29,8 @@ def _confirmed(evidence: RuleEvidence, data: RuleData, cause: Cause) -> Iterator
 def mirrored(evidence: RuleEvidence) -> Iterator[Finding]:
     data, turns = evidence.data, []
     for axis, law in enumerate(evidence.laws):
-        centres = [(law.lower + law.upper) / 2] if law.bounded else []
-        centres += [law.shift - law.scale * sympy.EulerGamma] if isinstance(law, Gumbel) else []
         with ctx.workprec(2 * working_bits(data.digits)):
-            points = [*from_balls([*map(enclose, centres)]), mean_and_std(law)[0], 0]
+            points = [*from_balls([*map(enclose, law.mirror_points())]), mean_and_std(law)[0], 0]
         turns.append([(axis, centre) for centre in dict.fromkeys(points)])
     together = [[options[0] for options in turns]] * (len(turns) > 1)
     for turn in [*islice(([one] for options in turns for one in options), _SINGLE_TURNS), *together]:
@@ -47,7 +42,8 @@ def mirrored(evidence: RuleEvidence) -> Iterator[Finding]:
         )
         about = f" about {float(turn[0][1]):.10g}" * (len(turn) == 1)
         message = f"The nodes{which} are mirrored{about}: reflect them."
-        message += " Swap the Jacobi exponents." * any(isinstance(evidence.laws[i], Beta) for i, _ in turn)
+        advice = dict.fromkeys(evidence.laws[axis].mirror_advice for axis, _ in turn)
+        message = " ".join([message, *filter(None, advice)])
         for finding in _confirmed(evidence, changed, Cause("mirrored", message)):
             yield finding
             return

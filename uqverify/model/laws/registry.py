@@ -1,0 +1,66 @@
+"""The families: those that the modules of this package define, then those of the entry points `uqverify.laws`."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from uqverify import plugins
+from uqverify.errors import unknown
+from uqverify.model.laws.base import Law
+
+
+def _key(name: str) -> str:
+    return name.lower().replace("_", "")
+
+
+def _is_family(candidate: object) -> bool:
+    return isinstance(candidate, type) and issubclass(candidate, Law) and "forms" in vars(candidate)
+
+
+@cache
+def built_in_families() -> tuple[type[Law], ...]:
+    """uqverify's own families, by rank and then by name."""
+    found = set()
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        found.update(filter(_is_family, vars(import_module(f"{__package__}.{module.name}")).values()))
+    return tuple(sorted(found, key=lambda family: (family.rank, family.__name__)))
+
+
+@cache
+def _plugins() -> dict[str, plugins.Plugin]:
+    return plugins.installed("laws", (family.__name__ for family in built_in_families()), _key)
+
+
+def _load(plugin: plugins.Plugin) -> type[Law]:
+    family: type[Law] = plugin.load()
+    if not _is_family(family):
+        raise plugin.refusal("is not a subclass of Law with `forms` of its own")
+    if family.__name__ != plugin.name:
+        raise plugin.refusal(f"must have the name of its class, {family.__name__}")
+    if family.audit and len(family.audit.ordinary) != 2:
+        raise plugin.refusal("must have two `ordinary` laws among its audit cases")
+    return family
+
+
+@cache
+def families() -> tuple[type[Law], ...]:
+    """Every family. This imports all plug-ins, so a job that needs one family calls `family_named`."""
+    return (*built_in_families(), *map(_load, _plugins().values()))
+
+
+def family_names() -> list[str]:
+    """The names of every family, without importing a plug-in."""
+    return [*(family.__name__ for family in built_in_families()), *_plugins()]
+
+
+@cache
+def family_named(name: str) -> type[Law]:
+    """The family of that name, in any letter case and with or without underscores."""
+    for plugin in _plugins().values():
+        if _key(plugin.name) == _key(name):
+            return _load(plugin)
+    for family in built_in_families():
+        if _key(family.__name__) == _key(name):
+            return family
+    raise unknown("family", name, family_names())
