@@ -34,7 +34,7 @@ class SparseInterpolant(Surrogate):
     def on_block(self, axes: Sequence[Floats]) -> Floats:
         @cache
         def functions(axis: int, count: int) -> Floats:
-            return lagrange(self.grid.nodes[axis][self.grid.ladders[axis].labels[count]], axes[axis])
+            return lagrange(self.grid.nodes[axis][self.grid.axes[axis].labels[count]], axes[axis])
 
         total = np.zeros(len(axes[0]))
         for counts, values in self.parts:
@@ -53,7 +53,7 @@ def sparse_collocation(
 ) -> Estimate:
     smolyak = Smolyak.of(problem.axes, level, family, growth, anisotropy)
     grid, grids = sparse_grid(problem.axes, smolyak), smolyak.grids(problem.axes)
-    for name, nodes, axis in zip(problem.names, grid.nodes, grid.ladders, strict=True):
+    for name, nodes, axis in zip(problem.names, grid.nodes, grid.axes, strict=True):
         require_distinct(name, nodes[axis.labels[max(axis.labels)]])
     estimate = integrate(problem, smolyak)
     assert estimate.sample is not None

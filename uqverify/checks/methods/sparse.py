@@ -59,7 +59,7 @@ class SparseTest(SurrogateTest):
 
     @cached_property
     def slack(self) -> float:
-        return float(rounding_bound([max(axis.labels) for axis in self.grid.ladders]))
+        return float(rounding_bound([max(axis.labels) for axis in self.grid.axes]))
 
     @cached_property
     def values(self) -> Uncertain:
@@ -80,7 +80,7 @@ class SparseTest(SurrogateTest):
     def interpolant_allowance(self, point: list[float]) -> float:
         grid, total = self.grid, 0.0
         for multiple, counts in grid.smolyak.grids(grid.laws):
-            axes = [x[axis.labels[m]] for x, axis, m in zip(grid.nodes, grid.ladders, counts, strict=True)]
+            axes = [x[axis.labels[m]] for x, axis, m in zip(grid.nodes, grid.axes, counts, strict=True)]
             total += abs(multiple) * surrogates.interpolant(
                 self.values.at(grid.rows(counts)), axes, point, self.slack
             )
