@@ -23,7 +23,7 @@ from uqverify.public import guard_constructors, publish
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.quadrature.rule import Rule
 from uqverify.quadrature.sparse import sparse_rule
-from uqverify.report import typeset
+from uqverify.report import displays
 from uqverify.report.exercises import mark
 from uqverify.report.figures import (
     plot_aliasing,
@@ -39,7 +39,7 @@ from uqverify.report.typeset.sobol import exact_sobol
 from uqverify.runs.failures import RunError
 from uqverify.runs.store import Store
 
-typeset.install()
+displays.install()
 
 __all__ = [
     "Driver",

@@ -16,8 +16,9 @@ from uqverify.conformance.baseline import baseline_text
 from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.offline import audit_replies
 from uqverify.conformance.tasks import TASKS
-from uqverify.report.audit import audit_fields, audit_text
 from uqverify.report.junit import junit_text
+from uqverify.report.render.terminal import terminal_text
+from uqverify.report.results.audit import audit_document, audit_fields
 
 # Each example is a whole audit, so a task gets a share of what the profile allows.
 FEW = settings(max_examples=settings().max_examples // 5)
@@ -96,7 +97,7 @@ def reported(tmp_path_factory):
             file.write_bytes(content if isinstance(content, bytes) else content.encode())
         found = audit_replies(*files)
         schema.validate(json.loads(json.dumps({"schema": 1} | audit_fields(found), allow_nan=False)))
-        assert found.status.upper() in audit_text(found, everything=True)
+        assert found.status.upper() in terminal_text(audit_document(found, everything=True))
         assert len(ElementTree.fromstring(junit_text(found).encode())[0]) == len(found.checks)
         assert bool(json.loads(baseline_text(found))["known"]) == bool(found.findings)
         assert all(failure.reason for check in found.checks for failure in check.failures)

@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from uqverify.cli import app
-from uqverify.report.html.audit import audit_page
-from uqverify.report.html.document import Run, render
+from uqverify.report.render.html import html_text
+from uqverify.report.results.audit import audit_document
 
 HOSTILE = "</title></svg><script>window.ran = 1</script><img src=x onerror='window.ran = 1'> {{ 7*7 }} $\\frac{$ &lt;"
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -119,9 +119,9 @@ def test_hostile_words_in_a_table_stay_text(visit, tmp_path):
 
 
 def test_a_subjects_messages_stay_text(visit, audit_saying, tmp_path):
-    (tmp_path / "audit.html").write_text(render(audit_page(audit_saying(HOSTILE)), Run()), encoding="utf-8")
+    (tmp_path / "audit.html").write_text(html_text(audit_document(audit_saying(HOSTILE))), encoding="utf-8")
     page = visit(tmp_path / "audit.html", width=360)
-    assert f"it says {HOSTILE}" in page.locator("dd").all_text_contents()
+    assert f"Beta(2, 5), 3 nodes: it says {HOSTILE}." in page.locator("p").all_text_contents()
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
     assert page.evaluate("[window.ran, document.documentElement.scrollWidth]") == [None, 360]
 

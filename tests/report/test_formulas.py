@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from uqverify.report.html.blocks import Code
-from uqverify.report.html.formulas import typeset
+from uqverify.report.document import Document, Formula, Paragraph
+from uqverify.report.render.html import html_text
+from uqverify.report.render.mathml import mathml
 
 OPERATORS = {
     ast.Add: np.add,
@@ -70,9 +71,9 @@ def value_of(text):
 @settings(max_examples=300)
 @given(st.recursive(st.sampled_from(["a", "x1", "1", "2", "0.5"]), _combined, max_leaves=7))
 def test_a_typeset_formula_means_what_was_typed(text):
-    shown = read_aloud(ElementTree.fromstring(f"<p>{typeset(text)}</p>".replace("<wbr>", "")))
+    shown = read_aloud(ElementTree.fromstring(f"<p>{mathml(Formula(text))}</p>".replace("<wbr>", "")))
     assert value_of(shown) == pytest.approx(value_of(text), nan_ok=True)
 
 
 def test_what_is_no_formula_stays_text():
-    assert typeset("<b>x</b>") == Code("<b>x</b>")
+    assert "<code>&lt;b&gt;x&lt;/b&gt;</code>" in html_text(Document("", [Paragraph(Formula("<b>x</b>"))]))

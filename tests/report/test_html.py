@@ -14,10 +14,10 @@ import sympy
 
 import uqverify as uq
 from uqverify import propagators
-from uqverify.report.html.audit import audit_page
-from uqverify.report.html.comparison import study_page
-from uqverify.report.html.document import Run, render
-from uqverify.report.html.problem import problem_file
+from uqverify.report.render.html import html_text
+from uqverify.report.results.audit import audit_document
+from uqverify.report.results.comparison import comparison_document
+from uqverify.report.results.problem import problem_file
 
 QUARTIC = ("--response", "x^4", "--input", "x=Normal(0, 1)")
 QUICK = ("--method", "udr")
@@ -67,7 +67,7 @@ def test_a_failure_is_shown_with_its_cause(report, monkeypatch):
     )
     text = words(report("verify", *QUARTIC, "--method", "ffni", "--nodes", 3, status=1))
     assert text.startswith("✗ FAIL")
-    assert "ffni 3 mean: gives 7.0, and should give 3 (exact)" in text
+    assert "ffni 3 mean: gives 7.0, should give 3 (exact)" in text
     assert "unexplained" in text
 
 
@@ -148,20 +148,20 @@ def test_reproduce(report):
 
 def test_compare_names_the_cheapest_method():
     study = uq.compare(uq.Problem("x^4", {"x": "Normal(0, 1)"}), runs=100, methods=["ffni", "mc"])
-    text = words(render(study_page(study), Run()))
+    text = words(html_text(comparison_document(study)))
     assert "mean 3 runs, by ffni (3 nodes) std 5 runs, by ffni (5 nodes)" in text
 
 
 def test_compare_without_a_truth_lists_the_estimates():
     study = uq.compare(uq.Problem(lambda x: x + 7, {"x": "Normal(0, 1)"}), methods=["udr"])
-    assert "udr 3 nodes 3 =7 =1" in words(render(study_page(study), Run()))
+    assert "udr 3 nodes 3 =7 =1" in words(html_text(comparison_document(study)))
 
 
 def test_an_audit_lists_new_findings_first(audit_saying):
-    text = words(render(audit_page(audit_saying("a\x1b[2Jb\u202e\udc80")), Run()))
+    text = words(html_text(audit_document(audit_saying("a\x1b[2Jb\u202e\udc80"))))
     said = r"a\x1b[2Jb\u202e\udc80"
     assert text.startswith(
-        f"✗ FAIL Audit of {said} 6 cases judged: 1 finding, and 1 that the baseline knows."
+        f"✗ FAIL Audit of {said} 6 cases; findings: 1 error, 1 known ! error 1. gauss_rule"
     )
     assert "Seed 7" in text
     assert "the mean 2.5 3 exact" in text

@@ -10,14 +10,11 @@ from hypothesis import strategies as st
 
 import uqverify as uq
 from tests.board import Board, agree
+from uqverify.report.render.latex import latex_text
 from uqverify.report.steps.exact import exact_steps
-from uqverify.report.typeset import install
-from uqverify.report.typeset.latex import steps_latex
 from uqverify.report.typeset.models import response_math
 from uqverify.report.typeset.sobol import exact_sobol
 from uqverify.report.typeset.words import in_math, in_prose
-
-install()
 
 TITLE = r"50% of $5 & #1 {a_b^c} ~ <b>|\input{x}\end{document} é σ 温 " + "\x1b[31m"  # noqa: RUF001
 PROBLEM = uq.Problem("100*(x2 - x1^2)^2 + (1 - x1)^2", {"x1": "Normal(0, 1)", "x2": "Normal(0, 1)"})
@@ -113,8 +110,8 @@ def test_a_title_stays_text(cli, tmp_path):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_latex_compiles(cli, tmp_path):
     named = NAMED.but(formula=uq.Problem("wall_load*温 + é_2^2", NAMED.inputs).formula)
-    document = steps_latex(
-        exact_steps(named, uq.exact_moments(named), uq.exact_pce(named), None, uq.exact_sobol(named))
+    document = latex_text(
+        exact_steps(named, uq.exact_moments(named), uq.exact_pce(named), None, uq.exact_sobol(named)).document
     )
     others = [
         cli("rule", "Gumbel(loc=0, scale=1)", "Uniform(0, 1)", "--nodes", 2, "--latex").stdout,

@@ -2,19 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
-from uqverify.cli.output import exit_by, print_json, print_text, refusals
+from uqverify.cli.output import emit, exit_by, print_json, print_text
 from uqverify.cli.progress import shown_progress
 from uqverify.cli.workers import Jobs, Scheduler, executor_for
 from uqverify.errors import InputError
-
-if TYPE_CHECKING:
-    from uqverify.conformance.findings import Audit
 
 EXAMPLE = "uqverify audit numpy --task gauss_rule --family normal"
 
@@ -68,68 +65,61 @@ def command(
     from uqverify.conformance.baseline import baseline_text
     from uqverify.conformance.offline import audit_replies, requests_text
     from uqverify.files.text import require_replaceable, write_text
-    from uqverify.report.audit import audit_fields, audit_text
     from uqverify.report.junit import junit_text
+    from uqverify.report.results.audit import audit_document, audit_fields
 
-    with refusals(as_json):
-        offline = write_requests or requests or replies
-        if offline and (subject or program or (write_requests and (requests or replies))):
-            raise InputError(
-                "give a subject, or --write-requests, or --requests with --replies: only one of the three."
-            )
-        if bool(requests) != bool(replies):
-            raise InputError("--requests and --replies go together: the ids in one refer to the other.")
-        for path, start in (
-            (write_requests, '{"id": 1, "task"'),
-            (junit, "<?xml"),
-            (write_baseline, '"uqverify baseline"'),
-        ):
-            if path:
-                require_replaceable(path, start, [requests, replies, *[baseline] * (path != write_baseline)])
-        if len(named := [os.path.realpath(path) for path in (junit, html, write_baseline) if path]) > len(
-            set(named)
-        ):
-            raise InputError("--junit, --html and --write-baseline each need a file of their own.")
-        if write_requests and (html or junit or write_baseline):
-            raise InputError("--write-requests judges nothing, so there is no report to write.")
-        report = HtmlFile.of(context, html, baseline, requests, replies)
-        if write_requests:
-            write_text(write_requests, text := requests_text(seed, thorough, tasks, families))
-            count = text.count("\n")
-            return (
-                print_json({"requests": count})
-                if as_json
-                else print_text(f"{count:,} requests are in {write_requests}.")
-            )
-        result: Audit
-        with shown_progress() as progress:
-            if requests and replies:
-                result = audit_replies(requests, replies, thorough, digits, baseline, progress)
-            else:
-                with executor_for(jobs, scheduler) as executor:
-                    result = audit(
-                        subject,
-                        command=program,
-                        seed=seed,
-                        thorough=thorough,
-                        tasks=tasks,
-                        families=families,
-                        baseline=baseline,
-                        timeout=timeout,
-                        digits=digits,
-                        executor=executor,
-                        progress=progress,
-                    )
-        if junit:
-            write_text(junit, junit_text(result, strict))
-        if report:
-            from uqverify.report.html.audit import audit_page
-
-            report.write(audit_page(result))
-        if write_baseline:
-            write_text(write_baseline, baseline_text(result))
-    print_json(audit_fields(result)) if as_json else print_text(audit_text(result, everything))
-    return None if write_baseline else exit_by(result.status, strict)
+    offline = write_requests or requests or replies
+    if offline and (subject or program or (write_requests and (requests or replies))):
+        raise InputError(
+            "give a subject, or --write-requests, or --requests with --replies: only one of the three."
+        )
+    if bool(requests) != bool(replies):
+        raise InputError("--requests and --replies go together: the ids in one refer to the other.")
+    if write_requests:
+        require_replaceable(write_requests, '{"id": 1, "task"', [baseline])
+    if junit:
+        require_replaceable(junit, "<?xml", [requests, replies, baseline])
+    if write_baseline:
+        require_replaceable(write_baseline, '"uqverify baseline"', [requests, replies])
+    named = [os.path.realpath(path) for path in (junit, html, write_baseline) if path]
+    if len(named) > len(set(named)):
+        raise InputError("--junit, --html and --write-baseline each need a file of their own.")
+    if write_requests and (html or junit or write_baseline):
+        raise InputError("--write-requests judges nothing, so there is no report to write.")
+    report = HtmlFile.of(context, html, baseline, requests, replies)
+    if write_requests:
+        write_text(write_requests, text := requests_text(seed, thorough, tasks, families))
+        count = text.count("\n")
+        if as_json:
+            print_json({"requests": count})
+        else:
+            print_text(f"{count:,} requests are in {write_requests}.")
+        return
+    with shown_progress() as progress:
+        if requests and replies:
+            result = audit_replies(requests, replies, thorough, digits, baseline, progress)
+        else:
+            with executor_for(jobs, scheduler) as executor:
+                result = audit(
+                    subject,
+                    command=program,
+                    seed=seed,
+                    thorough=thorough,
+                    tasks=tasks,
+                    families=families,
+                    baseline=baseline,
+                    timeout=timeout,
+                    digits=digits,
+                    executor=executor,
+                    progress=progress,
+                )
+    if junit:
+        write_text(junit, junit_text(result, strict))
+    if write_baseline:
+        write_text(write_baseline, baseline_text(result))
+    emit(lambda: audit_document(result, everything), lambda: audit_fields(result), as_json, report)
+    if not write_baseline:
+        exit_by(result.status, strict)
 
 
 def _keep_caches_out_of_here() -> None:

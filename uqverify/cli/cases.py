@@ -1,7 +1,7 @@
 """`uqverify cases`."""
 
 from uqverify.cli import options
-from uqverify.cli.output import print_json, print_text
+from uqverify.cli.output import emit
 
 EXAMPLE = "uqverify cases"
 
@@ -9,11 +9,10 @@ EXAMPLE = "uqverify cases"
 def command(as_json: options.Json = False) -> None:
     """The casebook: problems that any command takes by name."""
     from uqverify.casebook.problems import casebook_problem, names
-    from uqverify.report.documents import problem_fields
-    from uqverify.report.layout import table
+    from uqverify.report.document import Document, Table
+    from uqverify.report.results.problem import problem_fields
 
     problems = {name: casebook_problem(name) for name in names()}
-    if as_json:
-        print_json({"problems": {name: problem_fields(problem) for name, problem in problems.items()}})
-    else:
-        print_text("\n".join(table([name, problem.title] for name, problem in problems.items())))
+    table = Table([], [[name, problem.title] for name, problem in problems.items()])
+    fields = {"problems": {name: problem_fields(problem) for name, problem in problems.items()}}
+    emit(lambda: Document("The casebook", [table]), lambda: fields, as_json)

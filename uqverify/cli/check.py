@@ -7,7 +7,7 @@ import typer
 
 from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
-from uqverify.cli.output import exit_by, print_json, print_text, refusals
+from uqverify.cli.output import emit, exit_by
 from uqverify.errors import InputError
 
 app = typer.Typer(
@@ -72,21 +72,18 @@ def rule(
     from uqverify.checks.quantities.rule.file_check import Claim, check_rule_file
     from uqverify.files.rules import Choices
     from uqverify.quadrature.gauss import numeric_laws
-    from uqverify.report.checks import rules_fields, rules_text
+    from uqverify.report.results.rule_check import rule_file_document, rule_file_fields
 
-    with refusals(as_json):
-        report = HtmlFile.of(context, html, file, weights)
-        laws = numeric_laws(options.unnamed(inputs)) if inputs else ()
-        choices = Choices(node_columns, weight_column, half, transpose, split, decimal, sheet)
-        verdict = check_rule_file(file, weights, Claim(laws, degree, gauss, normalize), choices, only)
-        if report:
-            from uqverify.report.html.rules import rules_page
-
-            report.write(rules_page(str(file), verdict, normalize))
-    if as_json:
-        print_json(rules_fields(verdict))
-    else:
-        print_text(rules_text(str(file), verdict))
+    report = HtmlFile.of(context, html, file, weights)
+    laws = numeric_laws(options.unnamed(inputs)) if inputs else ()
+    choices = Choices(node_columns, weight_column, half, transpose, split, decimal, sheet)
+    verdict = check_rule_file(file, weights, Claim(laws, degree, gauss, normalize), choices, only)
+    emit(
+        lambda: rule_file_document(str(file), verdict, normalize),
+        lambda: rule_file_fields(verdict),
+        as_json,
+        report,
+    )
     exit_by(verdict.status, strict)
 
 
@@ -129,28 +126,24 @@ def pce(
     """Polynomial chaos coefficients: their scaling, their order and each one's error."""
     from uqverify.checks.quantities.pce.check import check_pce
     from uqverify.files.coefficient_file import read_coefficients
-    from uqverify.report.checks import pce_fields, pce_text
+    from uqverify.report.results.pce_check import pce_check_document, pce_check_fields
 
-    with refusals(as_json):
-        report = HtmlFile.of(context, html, *files)
-        source, tables = (None, files) if response is not None else (files[0], files[1:])
-        if len(tables) not in (1, 2):
-            raise InputError("give a problem, a file of coefficients, and at most one file of indices.")
-        problem = options.problem_from(source, response, inputs, defines, correlations)
-        second = tables[1] if len(tables) == 2 else None
-        found = read_coefficients(
-            tables[0], second, problem, coefficient_column, index_columns, decimal, sheet
-        )
-        grid = options.counts(nodes, "--nodes")
-        verdict = check_pce(problem, found.coefficients, found.indices, scaling, grid, polynomials)
-        if report:
-            from uqverify.report.html.results import pce_page
-
-            report.write(pce_page(str(tables[0]), found.reading, verdict, grid))
-    if as_json:
-        print_json(pce_fields(found.reading, verdict))
-    else:
-        print_text(pce_text(str(tables[0]), found.reading, verdict, everything))
+    report = HtmlFile.of(context, html, *files)
+    source, tables = (None, files) if response is not None else (files[0], files[1:])
+    if len(tables) not in (1, 2):
+        raise InputError("give a problem, a file of coefficients, and at most one file of indices.")
+    problem = options.problem_from(source, response, inputs, defines, correlations)
+    second = tables[1] if len(tables) == 2 else None
+    found = read_coefficients(tables[0], second, problem, coefficient_column, index_columns, decimal, sheet)
+    grid = options.counts(nodes, "--nodes")
+    verdict = check_pce(problem, found.coefficients, found.indices, scaling, grid, polynomials)
+    reading = f"{tables[0]}: {' '.join(found.reading)}"
+    emit(
+        lambda: pce_check_document(verdict, reading, grid, everything),
+        lambda: pce_check_fields(verdict, found.reading),
+        as_json,
+        report,
+    )
     exit_by(verdict.status, strict)
 
 
@@ -176,19 +169,12 @@ def moments(
 ) -> None:
     """Statistics, to the digits that you give."""
     from uqverify.checks.quantities.moments.check import check_moments
-    from uqverify.report.checks import moments_fields, moments_text
+    from uqverify.report.results.moments_check import moments_check_document
+    from uqverify.report.results.verdict import verdict_fields
 
-    with refusals(as_json):
-        report = HtmlFile.of(context, html, file)
-        problem = options.problem_from(file, response, inputs, defines, correlations)
-        grid = options.counts(nodes, "--nodes")
-        verdict = check_moments(problem, mean, std, variance, skewness, kurtosis, grid)
-        if report:
-            from uqverify.report.html.results import moments_page
-
-            report.write(moments_page(verdict, grid))
-    if as_json:
-        print_json(moments_fields(verdict))
-    else:
-        print_text(moments_text(verdict))
+    report = HtmlFile.of(context, html, file)
+    problem = options.problem_from(file, response, inputs, defines, correlations)
+    grid = options.counts(nodes, "--nodes")
+    verdict = check_moments(problem, mean, std, variance, skewness, kurtosis, grid)
+    emit(lambda: moments_check_document(verdict, grid), lambda: verdict_fields(verdict), as_json, report)
     exit_by(verdict.status, strict)

@@ -6,7 +6,7 @@ import typer
 
 from uqverify.cli import models, options, workers
 from uqverify.cli.html import Html, HtmlFile
-from uqverify.cli.output import print_json, print_text, refusals
+from uqverify.cli.output import emit
 from uqverify.errors import InputError
 
 EXAMPLE = "uqverify compare short-column --runs 1000"
@@ -51,19 +51,11 @@ def command(
 ) -> None:
     """The methods side by side: error against model runs."""
     from uqverify.checks.study import compare
-    from uqverify.report.documents import problem_fields
-    from uqverify.report.estimates import study_fields, study_text
+    from uqverify.report.results.comparison import comparison_document, comparison_fields
 
-    with refusals(as_json), models.prepared(locals()) as (problem, how):
+    with models.prepared(locals()) as (problem, how):
         report = HtmlFile.of(context, html, file, kept=[*(copy or ()), *(link or ()), *(depends or ())])
         if html and store and html.resolve() == store.resolve():
             raise InputError(f"--html {html} would replace the store of runs. Give the report another name.")
         study = compare(problem, runs, methods, **how)
-        if report:
-            from uqverify.report.html.comparison import study_page
-
-            report.write(study_page(study))
-    if as_json:
-        print_json({"problem": problem_fields(problem)} | study_fields(study))
-    else:
-        print_text(study_text(study))
+    emit(lambda: comparison_document(study), lambda: comparison_fields(study), as_json, report)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from uqverify.cli import options
-from uqverify.cli.output import print_json, print_text, refusals
+from uqverify.cli.output import emit
 from uqverify.errors import InputError
 
 EXAMPLE = 'uqverify exact --response "x^3" --input "x=Normal(mu, sigma)" --pce'
@@ -38,31 +38,19 @@ def command(
 ) -> None:
     """The truth alone: moments, PCE coefficients, Sobol indices."""
     from uqverify.exact.truth import exact_cdf, exact_moments, exact_pce, exact_sobol
-    from uqverify.report.answers import exact_text
-    from uqverify.report.documents import cdf_fields, exact_fields, problem_fields
+    from uqverify.report.results.truth import Answers, truth_document, truth_fields
     from uqverify.report.steps.exact import exact_steps
-    from uqverify.report.steps.output import step_fields, with_steps
 
-    with refusals(as_json):
-        problem = options.problem_from(file, response, inputs, defines, correlations, symbols, levels)
-        if cdf and not problem.levels:
-            raise InputError("--cdf needs levels: in the problem, or as --levels 0,1,2.")
-        expansion = (
-            exact_pce(problem, scaling or "classical", digits, order)
-            if pce or scaling or order is not None
-            else None
-        )
-        statistics = exact_moments(problem, 4 if moments is None else moments, digits)
-        indices = exact_sobol(problem, digits) if sobol else None
-        probabilities = exact_cdf(problem) if cdf or levels else []
-        working = (
-            exact_steps(problem, statistics, expansion, order, indices, probabilities)
-            if steps or latex
-            else None
-        )
-    if as_json:
-        fields = exact_fields(statistics, moments, expansion, indices) | cdf_fields(problem, probabilities)
-        print_json({"problem": problem_fields(problem)} | fields | step_fields(working, latex))
-    else:
-        answer = exact_text(problem, statistics, moments, expansion, indices, probabilities)
-        print_text(with_steps(answer, working, latex))
+    problem = options.problem_from(file, response, inputs, defines, correlations, symbols, levels)
+    if cdf and not problem.levels:
+        raise InputError("--cdf needs levels: in the problem, or as --levels 0,1,2.")
+    expansion, working = None, None
+    if pce or scaling or order is not None:
+        expansion = exact_pce(problem, scaling or "classical", digits, order)
+    statistics = exact_moments(problem, 4 if moments is None else moments, digits)
+    indices = exact_sobol(problem, digits) if sobol else None
+    probabilities = exact_cdf(problem) if cdf or levels else []
+    if steps or latex:
+        working = exact_steps(problem, statistics, expansion, order, indices, probabilities)
+    answers = Answers(problem, statistics, moments, expansion, indices, probabilities)
+    emit(lambda: truth_document(answers), lambda: truth_fields(answers), as_json, steps=working, latex=latex)

@@ -13,7 +13,7 @@ import typer
 from uqverify.errors import about
 
 if TYPE_CHECKING:
-    from uqverify.report.html.blocks import Page
+    from uqverify.report.document import Document
 
 Html = Annotated[
     Path | None, typer.Option("--html", metavar="FILE", help="Also write a report to this file.")
@@ -42,12 +42,12 @@ class HtmlFile:
         read = [source for source in sources if source and os.path.isfile(source)]
         return cls(path, _command(context), tuple((str(source), _digest(source)) for source in read))
 
-    def write(self, page: "Page") -> None:
+    def write(self, document: "Document") -> None:
         from uqverify.files.text import write_text
-        from uqverify.report.html.document import Run, render
         from uqverify.report.layout import printable
+        from uqverify.report.render.html import html_text
 
-        write_text(self.path, render(page, Run(self.command, self.sources)))
+        write_text(self.path, html_text(document, self.command, self.sources))
         typer.echo(printable(f"The report is in {self.path}."), err=True)
 
 

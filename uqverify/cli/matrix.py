@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from uqverify.cli import options
-from uqverify.cli.output import print_json, refusals
+from uqverify.cli.output import print_json
 from uqverify.cli.progress import shown_progress
 from uqverify.errors import InputError, about, unknown
 
@@ -32,11 +32,11 @@ def command(
     from uqverify.conformance.subjects.connection import Connection
     from uqverify.conformance.subjects.launch import Subject
     from uqverify.files.text import require_replaceable, write_text
-    from uqverify.report.matrix import TITLE, Confirm, matrix_text
+    from uqverify.report.results.matrix import TITLE, Confirm, matrix_text
 
-    with refusals(as_json), ExitStack() as stack:
+    with ExitStack() as stack:
         if output:
-            require_replaceable(output, TITLE)
+            require_replaceable(output, f"# {TITLE}")
         progress = stack.enter_context(shown_progress())
 
         def confirmer(name: str) -> Confirm:
@@ -66,7 +66,7 @@ def _audit(library: str, thorough: bool, progress: Any) -> dict[str, Any]:
     from uqverify.conformance.adapters import ADAPTERS
     from uqverify.conformance.audit import audit
     from uqverify.files.text import read_text
-    from uqverify.report.audit import audit_fields
+    from uqverify.report.results.audit import audit_fields
 
     if not library.endswith(".json"):
         if library not in ADAPTERS:

@@ -5,20 +5,55 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from uqverify import limits
 from uqverify.errors import InputError, InputWarning
 
+if TYPE_CHECKING:
+    from uqverify.cli.html import HtmlFile
+    from uqverify.report.document import Document
+    from uqverify.report.steps.derivation import Derivation
+
 _STYLES = {r"\b(pass|PASS)\b": "green", r"\b(degraded|DEGRADED)\b": "yellow", r"\b(fail|FAIL)\b": "bold red"}
+
+
+def emit(
+    document: "Callable[[], Document]",
+    fields: Callable[[], dict[str, Any]],
+    as_json: bool,
+    report: "HtmlFile | None" = None,
+    steps: "Derivation | None" = None,
+    latex: bool = False,
+) -> None:
+    """Write a command's result: its HTML report if one is wanted, and then its text or its JSON.
+
+    `document` and `fields` describe the result, and are called only if their form is wanted. Worked `steps` follow
+    the text or join the JSON. With `latex`, they replace the text as a LaTeX document.
+    """
+    from uqverify.report.render.latex import latex_text
+    from uqverify.report.render.terminal import terminal_text
+    from uqverify.report.steps.derivation import steps_fields, steps_text
+
+    if report:
+        report.write(document())
+    if as_json:
+        print_json(fields() | steps_fields(steps, latex) if steps else fields())
+    elif steps and latex:
+        print_text(latex_text(steps.document))
+    elif steps:
+        print_text(f"{terminal_text(document())}\n\n{steps_text(steps)}".lstrip("\n"))
+    else:
+        print_text(terminal_text(document()))
 
 
 @contextmanager
 def refusals(as_json: bool) -> Iterator[None]:
+    """Around every command: show its warnings, and turn a refusal into a message and the exit status 2."""
     try:
         if limits.variable("recursion") in os.environ:
             sys.setrecursionlimit(min(max(limits.limit("recursion"), sys.getrecursionlimit()), 2**31 - 1))
@@ -65,8 +100,9 @@ def print_text(text: str) -> None:
     from uqverify.report.layout import printable
 
     styled, terminal = Text(printable(text)), Console()
-    for pattern, style in () if os.environ.get("NO_COLOR") else _STYLES.items():
-        styled.highlight_regex(pattern, style)
+    if not os.environ.get("NO_COLOR"):
+        for pattern, style in _STYLES.items():
+            styled.highlight_regex(pattern, style)
     rendered, coloured = io.StringIO(), terminal.color_system and not terminal.legacy_windows
     Console(file=rendered, soft_wrap=True, color_system="standard" if coloured else None).print(styled)
     print_raw(rendered.getvalue())

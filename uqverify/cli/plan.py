@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from uqverify.cli import options
-from uqverify.cli.output import print_json, print_text, refusals
+from uqverify.cli.output import emit
 from uqverify.errors import InputError, NotPolynomialError
 
 EXAMPLE = "uqverify plan rosenbrock --moment 4 --order 4"
@@ -42,27 +42,19 @@ def command(
     from uqverify.exact.sparse_plan import plan_level
     from uqverify.exact.taylor import taylor_error
     from uqverify.polynomials.indices import Basis
-    from uqverify.report.answers import plan_text
-    from uqverify.report.documents import level_fields, plan_fields, problem_fields, taylor_fields
-    from uqverify.report.steps.output import step_fields, with_steps
+    from uqverify.report.results.plan import plan_document, plan_fields
     from uqverify.report.steps.plan import plan_steps
 
-    with refusals(as_json):
-        problem = options.problem_from(file, response, inputs, defines, correlations)
-        estimate = None if taylor is None else taylor_error(problem, taylor, moment)
-        planned, orders = estimate.problem if estimate else problem, options.counts(order, "--order")
-        try:
-            plan = plan_nodes(planned, moment, orders, basis)
-        except NotPolynomialError as error:
-            advice = "Try --taylor Q, or `propagate --method search`."
-            raise InputError(f"{error} So no number of nodes is sure to be exact. {advice}") from None
-        sparse = plan_level(
-            planned, moment, orders, basis, family or "gauss", growth, options.listed(anisotropy)
-        )
-        space = None if orders is None else Basis.of(planned, orders, basis)
-        working = plan_steps(problem, plan, space, sparse, estimate) if steps or latex else None
-    if as_json:
-        fields = plan_fields(plan) | {"sparse": level_fields(sparse)} | taylor_fields(estimate)
-        print_json({"problem": problem_fields(problem)} | fields | step_fields(working, latex))
-    else:
-        print_text(with_steps(plan_text(problem, plan, sparse, estimate), working, latex))
+    problem = options.problem_from(file, response, inputs, defines, correlations)
+    estimate = None if taylor is None else taylor_error(problem, taylor, moment)
+    planned, orders = estimate.problem if estimate else problem, options.counts(order, "--order")
+    try:
+        plan = plan_nodes(planned, moment, orders, basis)
+    except NotPolynomialError as error:
+        advice = "Try --taylor Q, or `propagate --method search`."
+        raise InputError(f"{error} So no number of nodes is sure to be exact. {advice}") from None
+    sparse = plan_level(planned, moment, orders, basis, family or "gauss", growth, options.listed(anisotropy))
+    space = None if orders is None else Basis.of(planned, orders, basis)
+    working = plan_steps(problem, plan, space, sparse, estimate) if steps or latex else None
+    found = problem, plan, sparse, estimate
+    emit(lambda: plan_document(*found), lambda: plan_fields(*found), as_json, steps=working, latex=latex)

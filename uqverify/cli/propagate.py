@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from uqverify.cli import models, options, workers
-from uqverify.cli.output import print_json, print_text, refusals
+from uqverify.cli.output import emit
 from uqverify.errors import InputError
 
 EXAMPLE = "uqverify propagate rosenbrock --method udr --nodes 5"
@@ -81,31 +81,30 @@ def command(
     from uqverify.polynomials.scaling import checked_scaling
     from uqverify.propagators import propagate
     from uqverify.propagators.expansion import Expansion
-    from uqverify.report.documents import problem_fields
-    from uqverify.report.estimates import estimate_fields, estimate_text, truth_fields
+    from uqverify.report.results.estimate import estimate_document, estimate_fields
 
-    with refusals(as_json), models.prepared(locals()) as (problem, how):
+    with models.prepared(locals()) as (problem, how):
         given: dict[str, Any] = options.given(
             nodes=options.counts(nodes, "--nodes"),
             order=options.counts(order, "--order"),
             anisotropy=options.listed(anisotropy),
-            **{
-                "level": level,
-                "family": family,
-                "growth": growth,
-                "basis": basis,
-                "polynomials": polynomials,
-            },
-            **{"oversampling": oversampling, "samples": samples, "seed": seed, "moment": moment},
-            **{"tolerance": tolerance, "cdf": cdf, "cdf_samples": cdf_samples},
+            level=level,
+            family=family,
+            growth=growth,
+            basis=basis,
+            polynomials=polynomials,
+            oversampling=oversampling,
+            samples=samples,
+            seed=seed,
+            moment=moment,
+            tolerance=tolerance,
+            cdf=cdf,
+            cdf_samples=cdf_samples,
         )
         scaling = checked_scaling(scaling or "classical") if pce or scaling else None
         estimate = propagate(problem, method, **given, **how)
         if scaling and not isinstance(estimate.surrogate, Expansion):
             raise InputError(f"{estimate.method} builds no expansion, so it has no coefficients.")
         truth = Truth.of(problem) if with_truth else Truth()
-    if as_json:
-        fields = estimate_fields(estimate, truth, scaling) | truth_fields(problem, truth)
-        print_json({"problem": problem_fields(problem)} | fields)
-    else:
-        print_text(estimate_text(problem, estimate, truth, scaling))
+    found = problem, estimate, truth, scaling
+    emit(lambda: estimate_document(*found), lambda: estimate_fields(*found), as_json)

@@ -6,7 +6,7 @@ import typer
 
 from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
-from uqverify.cli.output import exit_by, print_json, print_text, refusals
+from uqverify.cli.output import emit, exit_by
 
 EXAMPLE = "uqverify reproduce lee-chen-2007"
 
@@ -27,17 +27,14 @@ def command(
 ) -> None:
     """The published tables, recomputed cell by cell."""
     from uqverify.casebook.reproduction import reproduce
-    from uqverify.report.reproduction import reproduction_fields, reproduction_text
+    from uqverify.report.results.reproduction import reproduction_document, reproduction_fields
 
-    with refusals(as_json):
-        report = HtmlFile.of(context, html)
-        result = reproduce(paper)
-        if report:
-            from uqverify.report.html.reproduction import reproduction_page
-
-            report.write(reproduction_page(result, everything=not errata))
-    if as_json:
-        print_json(reproduction_fields(result))
-    else:
-        print_text(reproduction_text(result, everything=not errata))
+    report = HtmlFile.of(context, html)
+    result = reproduce(paper)
+    emit(
+        lambda: reproduction_document(result, not errata),
+        lambda: reproduction_fields(result),
+        as_json,
+        report,
+    )
     exit_by(result.status)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from uqverify.cli import options
-from uqverify.cli.output import print_json, print_text, refusals
+from uqverify.cli.output import print_json, print_text
 from uqverify.errors import InputError
 
 EXAMPLE = "uqverify template my_subject.py"
@@ -26,14 +26,13 @@ def command(
 
     from uqverify.files.text import require_writable, write_text
 
-    with refusals(as_json):
-        if file.suffix not in (".py", ".c"):
-            raise InputError(f"{file}: the name must end in .py or .c, which sets the language.")
-        require_writable(file, force)
-        write_text(
-            file,
-            (files("uqverify.conformance") / "templates" / f"subject{file.suffix}.txt").read_text("utf-8"),
-        )
+    if file.suffix not in (".py", ".c"):
+        raise InputError(f"{file}: the name must end in .py or .c, which sets the language.")
+    require_writable(file, force)
+    write_text(
+        file,
+        (files("uqverify.conformance") / "templates" / f"subject{file.suffix}.txt").read_text("utf-8"),
+    )
     step = _next_step(file)
     if as_json:
         print_json({"file": str(file), "next": step})

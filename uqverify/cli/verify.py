@@ -6,7 +6,7 @@ import typer
 
 from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
-from uqverify.cli.output import exit_by, print_json, print_text, refusals
+from uqverify.cli.output import emit, exit_by
 
 EXAMPLE = 'uqverify verify --response "x^3" --input "x=Normal(1, 0.2)"'
 
@@ -30,19 +30,15 @@ def command(
 ) -> None:
     """Exact answers, the node plan, and every propagator judged."""
     from uqverify.checks.verification import verify
-    from uqverify.report.documents import problem_fields, verification_fields
-    from uqverify.report.verdicts import verification_text
+    from uqverify.report.results.verification import verification_document, verification_fields
 
-    with refusals(as_json):
-        report = HtmlFile.of(context, html, file)
-        problem = options.problem_from(file, response, inputs, defines, correlations)
-        result = verify(problem, options.counts(nodes, "--nodes"), methods, level)
-        if report:
-            from uqverify.report.html.verification import verification_page
-
-            report.write(verification_page(result))
-    if as_json:
-        print_json({"problem": problem_fields(problem)} | verification_fields(result))
-    else:
-        print_text(verification_text(result, everything))
+    report = HtmlFile.of(context, html, file)
+    problem = options.problem_from(file, response, inputs, defines, correlations)
+    result = verify(problem, options.counts(nodes, "--nodes"), methods, level)
+    emit(
+        lambda: verification_document(result, everything),
+        lambda: verification_fields(result),
+        as_json,
+        report,
+    )
     exit_by(result.status, strict)

@@ -56,7 +56,7 @@ def columns(rule: Rule) -> list[str]:
     )
 
 
-def rule_document(rule: Rule) -> dict[str, Any]:
+def rule_fields(rule: Rule) -> dict[str, Any]:
     nodes, weights = rule.decimals()
     return {
         "schema": SCHEMA,
@@ -70,7 +70,7 @@ def rule_document(rule: Rule) -> dict[str, Any]:
 
 
 def _json(rule: Rule) -> str:
-    return json.dumps(rule_document(rule), indent=2) + "\n"
+    return json.dumps(rule_fields(rule), indent=2) + "\n"
 
 
 def _csv(rule: Rule) -> str:

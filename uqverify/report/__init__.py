@@ -1,1 +1,5 @@
-"""Results as terminal text, JSON, JUnit, LaTeX, figures and HTML."""
+"""Results for people and for programs.
+
+A module in `results` describes one kind of result, as a `document.Document` and as JSON. A module in `render`
+writes any document in one medium.
+"""

@@ -17,25 +17,26 @@ def _text(text: str) -> str:
 def _element(check: AuditCheck, strict: bool) -> str | None:
     if check.status in ("unsupported", "skipped"):
         return "skipped"
-    return (
-        "error"
-        if check.status == "error"
-        else "failure"
-        if check.status == "fail" or (strict and check.status == "degraded")
-        else None
-    )
+    if check.status == "error":
+        return "error"
+    if check.status == "fail" or (strict and check.status == "degraded"):
+        return "failure"
+    return None
 
 
 def check_details(audit: Audit, check: AuditCheck) -> str:
+    """The check's causes, its first failing cases, and how to reproduce its findings."""
     lines = [f"[{cause.code}] {cause.message}" for cause in check.causes]
-    lines += [f"{f.status}{' (known)' * f.known}: {f.case}: {f.reason}" for f in check.failures[:_LISTED]]
-    lines += [f"and {len(check.failures) - _LISTED} more"] * (len(check.failures) > _LISTED)
-    ours = (
-        f for f in audit.findings if f.task == check.task and f.examples[0].failure.family == check.family
-    )
-    return "\n".join(
-        [*lines, *(f"\nTo reproduce {f.examples[0].failure.case}:\n{f.reproducer}" for f in ours)]
-    )
+    for failure in check.failures[:_LISTED]:
+        known = " (known)" if failure.known else ""
+        lines.append(f"{failure.status}{known}: {failure.case}: {failure.reason}")
+    if len(check.failures) > _LISTED:
+        lines.append(f"and {len(check.failures) - _LISTED} more")
+    for finding in audit.findings:
+        smallest = finding.examples[0].failure
+        if (finding.task, smallest.family) == (check.task, check.family):
+            lines.append(f"\nTo reproduce {smallest.case}:\n{finding.reproducer}")
+    return "\n".join(lines)
 
 
 def junit_text(audit: Audit, strict: bool = False) -> str:

@@ -19,6 +19,7 @@ from uqverify.model.problem import PerAxis, Problem
 from uqverify.polynomials.indices import Basis, Index, graded, sparse, total_degree
 from uqverify.propagators import propagate
 from uqverify.report.figures import style
+from uqverify.report.layout import term_label
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -31,7 +32,6 @@ UNPLANNED_ORDER = 4
 _TRUE: dict[str, Any] = {"facecolor": style.PALE, "edgecolor": style.GREY, "linewidth": 0.8}
 _SAME: dict[str, Any] = {"marker": "o", "color": style.BLUE, "markersize": 6.5}
 _OTHER: dict[str, Any] = {"marker": "X", "color": style.RED, "markersize": 8}
-_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def true_coefficients(problem: Problem, order: int) -> tuple[Coefficients, Coefficients]:
@@ -116,15 +116,10 @@ def largest_terms(true: Coefficients, found: Sequence[Coefficients]) -> list[Ind
     return sorted(sorted(shown, key=lambda index: -sizes[index])[:MOST_TERMS], key=graded) or [()]
 
 
-def term_label(degrees: Mapping[str, int], whole: bool = False) -> str:
-    text = " ".join(f"ψ{str(k).translate(_SUBSCRIPTS)}({name})" for name, k in degrees.items()) or "constant"
-    return text if whole else style.label(text, 26)
-
-
 def draw_true(
     ax: "Axes", problem: Problem, terms: Sequence[Index], true: Coefficients, found: Sequence[Coefficients]
 ) -> None:
-    names = [term_label({problem.names[axis]: k for axis, k in index}) for index in terms]
+    names = [style.label(term_label({problem.names[axis]: k for axis, k in index}), 26) for index in terms]
     _bars(ax, names, [true.get(i, 0) for i in terms], [other.get(i, 0) for other in found for i in terms])
     ax.set_xlabel("Orthonormal coefficient")
 
@@ -213,7 +208,12 @@ def plot_coefficients(verdict: PCEVerdict, *, ax: "Axes | None" = None) -> "Axes
     terms, ax = [term for _, term in sorted(ranked[:MOST_TERMS], key=lambda row: row[0])], style.canvas(ax)
     right = [float(term.expected) for term in terms]
     _require_drawable(right)
-    _bars(ax, [term_label(term.index) for term in terms], right, [term.observed for term in terms])
+    _bars(
+        ax,
+        [style.label(term_label(term.index), 26) for term in terms],
+        right,
+        [term.observed for term in terms],
+    )
     _markers(ax, [(k, right[k], term.observed, term.status != "pass") for k, term in enumerate(terms)])
     ax.set_xlabel(f"Coefficient, in {verdict.scaling} scaling")
     keys(ax, "right", "yours agrees", "yours differs")

@@ -1,5 +1,6 @@
 """What the figures share. Every series has a shape of its own, so that none relies on colour."""
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -39,6 +40,12 @@ def canvas(ax: "Axes | None", height: float = HEIGHT) -> "Axes":
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     return ax
+
+
+def show_when(artists: "Iterable[Artist]", **when: tuple[int, int]) -> None:
+    """Tag marks with the range of each slider in which a page shows them."""
+    for artist in artists:
+        artist.set_gid(json.dumps(when))
 
 
 def label(text: str, width: int = 24) -> str:

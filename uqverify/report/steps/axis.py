@@ -15,10 +15,11 @@ from uqverify.model.laws.base import Law
 from uqverify.polynomials.recurrence import from_moments
 from uqverify.polynomials.smolyak import clenshaw_curtis_polynomial, interval_moments
 from uqverify.quadrature.axis_rules import FAMILIES
+from uqverify.report.document import Block, Row
 from uqverify.report.layout import counted
 from uqverify.report.steps.radicals import closed_rule
 from uqverify.report.steps.working import labelled, monic, standardised
-from uqverify.report.typeset.lines import Line, Row, equal, result, say
+from uqverify.report.typeset.equations import equal, result, say
 from uqverify.report.typeset.models import free_letter, law_math
 from uqverify.report.typeset.notation import (
     Math,
@@ -76,7 +77,7 @@ class Axis:
             return labelled(lambda lift: monic(from_moments(self._moments(2 * nodes - 1, lift)), nodes))
         return labelled(lambda _: clenshaw_curtis_polynomial(nodes, ZERO, ONE))
 
-    def moment_lines(self, nodes: int) -> Iterator[Line]:
+    def moment_lines(self, nodes: int) -> Iterator[Block]:
         x, t = self._name("x"), self._name("t")
         yield say("The law of ", x, " is ", law_math(self.law), ".", " Work in the variable" * (x != t))
         if x != t:
@@ -88,7 +89,7 @@ class Axis:
         if shown < highest:
             yield say("The higher ones are left out.")
 
-    def recurrence_lines(self, nodes: int) -> Iterator[Line]:
+    def recurrence_lines(self, nodes: int) -> Iterator[Block]:
         t = self._name("t")
         yield say("Multiply each polynomial by ", t, ", and remove its parts along the last two.")
         yield say("What is left is orthogonal to all lower degrees. The moments give each mean.")
@@ -118,7 +119,7 @@ class Axis:
             return []
         return closed_rule(self._polynomial(nodes), [*map(self._moment, range(nodes))])
 
-    def node_lines(self, nodes: int, explain: bool = True) -> Iterator[Line]:
+    def node_lines(self, nodes: int, explain: bool = True) -> Iterator[Block]:
         t, p = self._name("t"), self._name("p", nodes)
         if self.family != "gauss" and nodes <= WRITTEN:
             yield equal(p, polynomial(self._polynomial(nodes), t))
@@ -141,7 +142,7 @@ class Axis:
     def _physical(self, node: Expr) -> Expr:
         return sympy.expand_mul(self._map[0] + self._map[1] * node, deep=False)
 
-    def _symbolic(self, closed: Sequence[tuple[Expr, Expr]], nodes: int) -> Iterator[Line]:
+    def _symbolic(self, closed: Sequence[tuple[Expr, Expr]], nodes: int) -> Iterator[Block]:
         if len(closed) < nodes:
             yield say("The roots have no short formula. Give the symbols values for their digits.")
             return
@@ -150,7 +151,7 @@ class Axis:
         for i, (node, weight) in enumerate(closed, 1):
             yield self._row(i, node, Value.of(self._physical(node)), Value.of(weight))
 
-    def _numeric(self, closed: Sequence[tuple[Expr, Expr]], nodes: int) -> Iterator[Line]:
+    def _numeric(self, closed: Sequence[tuple[Expr, Expr]], nodes: int) -> Iterator[Block]:
         """A radical is known to be a node. The one certified ball that holds it says which."""
         rule = FAMILIES[self.family](self.law, nodes, _BITS)
         placed: dict[int, tuple[Expr, Expr]] = {}
@@ -171,7 +172,7 @@ class Axis:
         elif len(placed) < nodes:
             yield say("Digits stand where no short form in square roots was found.")
 
-    def degree_lines(self, nodes: int) -> Iterator[Line]:
+    def degree_lines(self, nodes: int) -> Iterator[Block]:
         t, p = self._name("t"), self._name("p", nodes)
         if nodes == self.law.atoms:
             yield say(

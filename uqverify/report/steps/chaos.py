@@ -16,11 +16,12 @@ from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 from uqverify.polynomials.recurrence import from_moments
 from uqverify.polynomials.scaling import leading_coefficient
+from uqverify.report.document import Block, Row, Section
 from uqverify.report.layout import counted
 from uqverify.report.steps.response import INPUTS, axis_name
 from uqverify.report.steps.working import labelled, monic, standardised, step
 from uqverify.report.typeset import notation
-from uqverify.report.typeset.lines import Line, Row, Step, equal, result, say
+from uqverify.report.typeset.equations import equal, result, say
 from uqverify.report.typeset.models import free_letter, names_in, response_name
 from uqverify.report.typeset.notation import TERMS, Math, call, compose, mean, name, number
 
@@ -28,7 +29,7 @@ _DEGREES = 6
 _CONDITIONAL_TERMS = 200
 
 
-def pce_steps(problem: Problem, pce: ExactPCE, is_whole: bool) -> list[Step]:
+def pce_steps(problem: Problem, pce: ExactPCE, is_whole: bool) -> list[Section]:
     norms: dict[tuple[str, int], Value] = {}
     return [
         step("Orthogonal polynomials", _bases(problem, pce, norms)),
@@ -64,7 +65,7 @@ def _member(law: Law, degree: int, scaling: str, t: Math) -> tuple[Math, Value]:
     return notation.product([notation.constant(factor), notation.polynomial(coefficients, t)]), norm
 
 
-def _bases(problem: Problem, pce: ExactPCE, norms: dict[tuple[str, int], Value]) -> Iterator[Line]:
+def _bases(problem: Problem, pce: ExactPCE, norms: dict[tuple[str, int], Value]) -> Iterator[Block]:
     yield say(
         "Each input's moments give its polynomials, by the recurrence that also gives its Gauss rules. "
         f"The scaling is {pce.scaling}."
@@ -101,7 +102,7 @@ def _ratio(quotient: Value, divisor: Expr | None) -> list[Math]:
 
 def _coefficients(
     problem: Problem, pce: ExactPCE, norms: dict[tuple[str, int], Value], is_whole: bool
-) -> Iterator[Line]:
+) -> Iterator[Block]:
     f, terms = response_name(problem), []
     letter = free_letter("c", names_in(problem), indexed=True)
     yield say("The products of these are orthogonal, so each coefficient is a projection of its own.")
@@ -137,7 +138,7 @@ def _conditional(polynomial: Polynomial, axis: int) -> list[Value]:
 
 def sobol_lines(
     problem: Problem, polynomial: Polynomial | None, indices: dict[str, SobolIndex], variance: Value
-) -> Iterator[Line]:
+) -> Iterator[Block]:
     if (any_index := indices[problem.names[0]].values["first"]).kind == "undefined":
         yield say(f"They are undefined: {any_index.reason}.")
         return

@@ -19,15 +19,16 @@ from uqverify.model.binding import constant
 from uqverify.model.formula import Node
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
-from uqverify.report.layout import counted
+from uqverify.report.document import Block, Row
+from uqverify.report.layout import brief, counted
 from uqverify.report.steps.chaos import pce_steps, sobol_lines
+from uqverify.report.steps.derivation import Derivation
 from uqverify.report.steps.response import INPUTS, axis_name, decorrelation, expansion_step, leading, written
 from uqverify.report.steps.working import labelled, step
 from uqverify.report.typeset import notation
-from uqverify.report.typeset.lines import Derivation, Line, Row, equal, result, say
+from uqverify.report.typeset.equations import equal, labelled_results, result, say
 from uqverify.report.typeset.models import problem_lines, response_name
 from uqverify.report.typeset.notation import TERMS, Math, mean, number, whole, words
-from uqverify.report.typeset.results import conditional_lines
 
 _ORDERS = 8
 
@@ -67,7 +68,7 @@ def _moment(law: Law, order: int) -> Value:
     return labelled(lambda lift: law.moments(order, lift)[-1:])[0]
 
 
-def _inputs(polynomial: Polynomial, order: int) -> Iterator[Line]:
+def _inputs(polynomial: Polynomial, order: int) -> Iterator[Block]:
     problem, degrees = polynomial.problem, polynomial.degrees
     yield say(f"The response's power {order} needs each input's moments up to {order} times its degree.")
     axes, used = [i for i, q in enumerate(degrees) if q], {f for index in leading(polynomial) for f in index}
@@ -98,7 +99,7 @@ def _power(polynomial: Polynomial, n: int) -> Polynomial | None:
     return None
 
 
-def _powers(polynomial: Polynomial, moments: ExactMoments) -> Iterator[Line]:
+def _powers(polynomial: Polynomial, moments: ExactMoments) -> Iterator[Block]:
     f = response_name(polynomial.problem)
     yield say(
         "Multiply out each power, and take its mean term by term.",
@@ -110,7 +111,7 @@ def _powers(polynomial: Polynomial, moments: ExactMoments) -> Iterator[Line]:
         yield result(mean(f**n), *([written(power, mean)] if power else []), value=value)
 
 
-def _beyond(problem: Problem, moments: ExactMoments, reason: str) -> Iterator[Line]:
+def _beyond(problem: Problem, moments: ExactMoments, reason: str) -> Iterator[Block]:
     f, values = response_name(problem), moments.raw_values[1 : _ORDERS + 1]
     yield say(f"Moments of the inputs are not enough here, since {reason}")
     working: list[Math] = []
@@ -140,7 +141,7 @@ def _separated(problem: Problem) -> tuple[Row, list[Math]]:
     return row, [notation.combination(terms, len(form.terms) > TERMS)]
 
 
-def _once_each(chains: Sequence[tuple[Sequence[Math], Value]]) -> Iterator[Line]:
+def _once_each(chains: Sequence[tuple[Sequence[Math], Value]]) -> Iterator[Block]:
     """A reason that several values share is given once."""
     reasons = set()
     for sides, value in chains:
@@ -159,7 +160,7 @@ def _binomial(f: Math, n: int) -> Math:
     return notation.combination([(Value.of(sympy.Integer(c)), term) for c, term in terms])
 
 
-def _statistics(f: Math, moments: ExactMoments) -> Iterator[Line]:
+def _statistics(f: Math, moments: ExactMoments) -> Iterator[Block]:
     values, variance, std = moments.values, words("variance"), words("std")
 
     def central(n: int) -> Math:
@@ -178,10 +179,14 @@ def _statistics(f: Math, moments: ExactMoments) -> Iterator[Line]:
         ]
     )
     if moments.conditional:
-        yield from conditional_lines(moments.conditional)
+        given = moments.conditional
+        yield say(
+            f"Given that {given.condition}, which leaves out a probability of {brief(given.left_out, 5)}:"
+        )
+        yield from labelled_results(given.values.items())
 
 
-def _cdf(problem: Problem, cdf: Sequence[Value]) -> Iterator[Line]:
+def _cdf(problem: Problem, cdf: Sequence[Value]) -> Iterator[Block]:
     yield say("Probabilities are found by numerical integration, which has no steps to show.")
     for level, value in zip(problem.levels[:TERMS], cdf, strict=False):
         sides = response_name(problem), notation.constant(level)

@@ -20,15 +20,16 @@ from uqverify.exact.taylor import TaylorEstimate
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Basis
 from uqverify.polynomials.smolyak import Smolyak
-from uqverify.report.answers import level_sentence, plan_notes
+from uqverify.report.document import Block, Table
 from uqverify.report.layout import counted
+from uqverify.report.results.plan import level_sentence, plan_notes
+from uqverify.report.steps.derivation import Derivation
 from uqverify.report.steps.response import INPUTS, axis_name, decorrelation, expansion_step
 from uqverify.report.steps.working import step
 from uqverify.report.typeset import notation
-from uqverify.report.typeset.lines import Derivation, Line, Table, equal, result, say
-from uqverify.report.typeset.models import free_letter, names_in, problem_lines, response_name
+from uqverify.report.typeset.equations import equal, result, say
+from uqverify.report.typeset.models import free_letter, grid_math, names_in, problem_lines, response_name
 from uqverify.report.typeset.notation import DOTS, TERMS, Math, call, compose, name, whole
-from uqverify.report.typeset.results import grid_math, statistic_name, taylor_lines
 
 # Trial grids repeat part of the search, so they are written out only for small problems.
 _TRIAL_NODES, _TRIAL_TERMS, _TRIAL_WORK = 30, 100, 500_000
@@ -40,7 +41,7 @@ def plan_steps(
     f, steps = response_name(problem), []
     if taylor:
         t = name(free_letter("T", names_in(problem)))
-        steps.append(step("A polynomial in place of the response", taylor_lines(taylor, f, t)))
+        steps.append(step("A polynomial in place of the response", _taylor(taylor, f, t)))
         f = t
     polynomial = expand(taylor.problem if taylor else problem)
     steps += [
@@ -58,7 +59,23 @@ def _half_up(degree: Math) -> Math:
     return compose("ceil({})", r"\left\lceil {} \right\rceil", (degree + whole(1)) / whole(2))
 
 
-def _bound(polynomial: Polynomial, plan: Plan, basis: Basis | None, f: Math) -> Iterator[Line]:
+def statistic_name(moment: int) -> str:
+    names = {1: "mean", 2: "variance", 3: "skewness", 4: "kurtosis"}
+    return names.get(moment, f"standardised moment of order {moment}")
+
+
+def _taylor(taylor: TaylorEstimate, f: Math, t: Math) -> list[Block]:
+    n = taylor.moment
+    leading = notation.product([whole(n), notation.mean(t ** (n - 1) * (f - t) if n > 1 else f - t)])
+    return [
+        say(f"The Taylor polynomial of degree {taylor.degree} about the means is"),
+        equal(t, notation.formula(taylor.polynomial)),
+        say("and the leading term of ", notation.mean(f**n) - notation.mean(t**n), " is"),
+        result(leading, value=taylor.error, label=True),
+    ]
+
+
+def _bound(polynomial: Polynomial, plan: Plan, basis: Basis | None, f: Math) -> Iterator[Block]:
     problem, n = polynomial.problem, plan.moment
     yield say(
         "M Gauss nodes are exact to degree 2M - 1, so a degree d needs (d + 1)/2 of them, rounded up. "
@@ -122,7 +139,7 @@ def _grids(plan: Plan, bound: Grid) -> list[Grid]:
     return list(dict.fromkeys([*named, *(grid for _, grid in sorted(lines))]))[:10]
 
 
-def _trials(polynomial: Polynomial, plan: Plan, basis: Basis | None) -> Iterator[Line]:
+def _trials(polynomial: Polynomial, plan: Plan, basis: Basis | None) -> Iterator[Block]:
     n, bound = plan.moment, sufficient_grid(polynomial, plan.moment, basis)
     if max(bound) > _TRIAL_NODES or len(polynomial.terms) > _TRIAL_TERMS:
         yield say("The problem is too large for its trial grids to be written out.")
@@ -152,10 +169,10 @@ def _table(polynomial: Polynomial, n: int, basis: Basis | None, grids: list[Grid
         if prover.work > _TRIAL_WORK:
             break
     ordered = sorted(rows, key=lambda grid: (math.prod(grid), grid))
-    return Table([["nodes", "gives", "verdict"], *(rows[grid] for grid in ordered)])
+    return Table(["nodes", "gives", "verdict"], [rows[grid] for grid in ordered])
 
 
-def _levels(polynomial: Polynomial, plan: LevelPlan, projects: bool) -> Iterator[Line]:
+def _levels(polynomial: Polynomial, plan: LevelPlan, projects: bool) -> Iterator[Block]:
     if plan.sufficient is not None:
         problem, smolyak = (
             polynomial.problem,
@@ -168,9 +185,14 @@ def _levels(polynomial: Polynomial, plan: LevelPlan, projects: bool) -> Iterator
             f"grid's level. No monomial here needs more than {plan.sufficient}. The highest power at each level:",
         )
         levels = range(min(plan.sufficient + 1, 7))
-        rows: list[list[str | Math]] = [["level", *map(str, levels), *[DOTS] * (plan.sufficient > 6)]]
+        header: list[str | Math] = ["level", *map(str, levels)]
+        if plan.sufficient > 6:
+            header.append(DOTS)
+        rows: list[list[str | Math]] = []
         for axis, law in enumerate(problem.axes[:INPUTS]):
             degrees = (smolyak.degree(law, level) for level in levels)
             rows.append([axis_name(problem, axis), *("any" if d == math.inf else str(d) for d in degrees)])
-        yield Table(rows + [[DOTS]] * (len(problem.axes) > INPUTS))
+        if len(problem.axes) > INPUTS:
+            rows.append([DOTS])
+        yield Table(header, rows)
     yield say(level_sentence(plan))

@@ -8,8 +8,9 @@ from uqverify.arithmetic.value import Value
 from uqverify.exact.polynomial import Polynomial
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Index, graded, total_degree
+from uqverify.report.document import Block, Row, Section
 from uqverify.report.steps.working import step
-from uqverify.report.typeset.lines import Line, Row, Step, equal, say
+from uqverify.report.typeset.equations import equal, say
 from uqverify.report.typeset.models import follows, free_letter, names_in
 from uqverify.report.typeset.notation import TERMS, Math, combination, name, product, whole
 
@@ -40,11 +41,11 @@ def written(polynomial: Polynomial, wrap: Callable[[Math], Math] = lambda power:
     return combination(terms, len(polynomial.terms) > TERMS)
 
 
-def decorrelation(problem: Problem) -> list[Step]:
+def decorrelation(problem: Problem) -> list[Section]:
     return [step("Independent variables", _mixtures(problem))] if problem.mixtures else []
 
 
-def _mixtures(problem: Problem) -> Iterator[Line]:
+def _mixtures(problem: Problem) -> Iterator[Block]:
     if problem.is_warped:
         yield say(
             "Each correlated input is its own quantile of a sum of independent normal variables (the Nataf "
@@ -69,7 +70,7 @@ def _mixtures(problem: Problem) -> Iterator[Line]:
         yield say(f"And so on, for {len(problem.mixtures) - INPUTS:,} more.")
 
 
-def expansion_step(polynomial: Polynomial, left: Math) -> Step:
+def expansion_step(polynomial: Polynomial, left: Math) -> Section:
     size = len(polynomial.terms)
     count = [say(f"It has {size:,} terms.")] if size > TERMS else []
-    return Step("Multiply out", [equal(left, written(polynomial)), *count])
+    return Section("Multiply out", [equal(left, written(polynomial)), *count])

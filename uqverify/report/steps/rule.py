@@ -13,19 +13,20 @@ from uqverify.model.laws.base import Law
 from uqverify.model.problem import PerAxis, per_axis
 from uqverify.polynomials.smolyak import Smolyak
 from uqverify.quadrature.rule import Rule
+from uqverify.report.document import Block, Row, Section, Table
 from uqverify.report.layout import counted
 from uqverify.report.steps.axis import WRITTEN, Axis
+from uqverify.report.steps.derivation import Derivation
 from uqverify.report.steps.working import labelled, step
 from uqverify.report.typeset import notation
-from uqverify.report.typeset.lines import Derivation, Line, Row, Step, Table, equal, say
-from uqverify.report.typeset.models import follows
+from uqverify.report.typeset.equations import equal, say
+from uqverify.report.typeset.models import follows, grid_math
 from uqverify.report.typeset.notation import DOTS, TERMS, Math, name, whole
-from uqverify.report.typeset.results import grid_math
 
 _LAWS, _RULES, _AXES = 3, 4, 8
 
 
-def _given(laws: Sequence[Law]) -> list[Line]:
+def _given(laws: Sequence[Law]) -> list[Block]:
     if len(laws) == 1:
         return []
     listed = Row([follows(name(f"x{i}"), law) for i, law in enumerate(laws[:TERMS], 1)])
@@ -40,9 +41,9 @@ def _titles(axes: Sequence[int], dimension: int) -> str:
     return f" for {'every input' if len(axes) == dimension else shown + ', ...' * (len(axes) > 3)}"
 
 
-def _left_out(count: int) -> list[Step]:
+def _left_out(count: int) -> list[Section]:
     sentence = f"{count:,} more are found in the same way. Ask for one input alone to see its steps."
-    return [Step("The other inputs' rules", [say(sentence)])] if count > 0 else []
+    return [Section("The other inputs' rules", [say(sentence)])] if count > 0 else []
 
 
 def gauss_steps(laws: Sequence[Law], nodes: PerAxis) -> Derivation:
@@ -73,7 +74,7 @@ def gauss_steps(laws: Sequence[Law], nodes: PerAxis) -> Derivation:
     return Derivation("Gauss rule", _given(laws), steps)
 
 
-def _tensor(laws: Sequence[Law], counts: Sequence[int]) -> Iterator[Line]:
+def _tensor(laws: Sequence[Law], counts: Sequence[int]) -> Iterator[Block]:
     yield say(
         "A point takes one node from each input, and its weight is the product of theirs. That makes ",
         grid_math(counts),
@@ -83,7 +84,9 @@ def _tensor(laws: Sequence[Law], counts: Sequence[int]) -> Iterator[Line]:
         [name(f"x{i}"), str(m), "any" if m == law.atoms else str(2 * m - 1)]
         for i, (law, m) in enumerate(zip(laws[:TERMS], counts, strict=False), 1)
     ]
-    yield Table([["input", "nodes", "highest power"], *rows, *[[DOTS]] * (len(laws) > TERMS)])
+    if len(laws) > TERMS:
+        rows.append([DOTS])
+    yield Table(["input", "nodes", "highest power"], rows)
 
 
 def sparse_steps(rule: Rule, smolyak: Smolyak) -> Derivation:
@@ -104,7 +107,7 @@ def sparse_steps(rule: Rule, smolyak: Smolyak) -> Derivation:
     return Derivation(f"{rule.name} rule", _given(laws), steps)
 
 
-def _levels(axis: Axis, smolyak: Smolyak, counts: Sequence[int]) -> Iterator[Line]:
+def _levels(axis: Axis, smolyak: Smolyak, counts: Sequence[int]) -> Iterator[Block]:
     if smolyak.family == "gauss":
         yield say("The rule of M nodes has the roots of the polynomial of degree M.")
     else:
@@ -132,7 +135,7 @@ def _tensor_rule(grid: Sequence[int]) -> Math:
     return notation.call(name("Q"), *raised or [whole(1)])
 
 
-def _combination(rule: Rule, smolyak: Smolyak) -> Iterator[Line]:
+def _combination(rule: Rule, smolyak: Smolyak) -> Iterator[Block]:
     weighed = "" if set(smolyak.costs) == {1} else ", each times its input's cost,"
     yield say(
         "On each input, take the difference between the rules of one level and the level below. Sum the "

@@ -13,7 +13,8 @@ from uqverify.errors import InputError
 from uqverify.exact.evaluation import in_balls
 from uqverify.model.laws.moments import next_monic
 from uqverify.polynomials.recurrence import Recurrence
-from uqverify.report.typeset.lines import Line, Step, say
+from uqverify.report.document import Block, Section
+from uqverify.report.typeset.equations import say
 from uqverify.report.typeset.notation import Math, parameter
 
 _CONSTANT_TERMS, _SYMBOLIC_TERMS = 20, 200
@@ -48,15 +49,15 @@ def labelled(compute: Callable[[Lift], Sequence[Number]]) -> list[Value]:
     return values
 
 
-def step(title: str, lines: Iterable[Line]) -> Step:
+def step(title: str, lines: Iterable[Block]) -> Section:
     """The answer stands without its working, so a refusal here ends the step and says why."""
-    written: list[Line] = []
+    written: list[Block] = []
     try:
         for line in lines:
             written.append(line)
     except InputError as error:
         written.append(say(f"The rest of this step is left out: {error}"))
-    return Step(title, written)
+    return Section(title, written)
 
 
 def monic(recurrence: Recurrence, degree: int) -> list[Number]:

@@ -1,13 +1,17 @@
 """Laws, responses and problems in notation."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from uqverify.errors import InputError
 from uqverify.model.formula import Node, fold
 from uqverify.model.laws.base import Law
+from uqverify.model.parser import parse_formula
 from uqverify.model.problem import Problem
-from uqverify.report.layout import shorten
+from uqverify.report.document import Block, Equation, Formula, Row, plain
+from uqverify.report.layout import grid_text, shorten
 from uqverify.report.typeset import notation
-from uqverify.report.typeset.lines import Equation, Line, Row, equal, say
+from uqverify.report.typeset.equations import equal, say
 from uqverify.report.typeset.notation import DOTS, TERMS, Math, call, compose, listed, name, operator, words
 
 _LONGEST_RESPONSE = 150
@@ -22,10 +26,9 @@ def law_math(law: Law) -> Math:
 
     def entry(key: str, value: Any) -> Math:
         if isinstance(value, tuple):
-            shown = [
-                *map(notation.parameter, value[:_LISTED_ENTRIES]),
-                *[DOTS] * (len(value) > _LISTED_ENTRIES),
-            ]
+            shown = [*map(notation.parameter, value[:_LISTED_ENTRIES])]
+            if len(value) > _LISTED_ENTRIES:
+                shown.append(DOTS)
             found = compose("[{}]", r"\left[{}\right]", listed(shown))
         else:
             found = notation.parameter(value)
@@ -83,6 +86,24 @@ def response_math(problem: Problem) -> Math:
     return fold(problem.formula, _part).whole
 
 
+def typed_math(formula: Formula) -> Math:
+    """As it was typed. What is too long, or is no formula of ours, stays words."""
+    if len(formula.text) > formula.width:
+        return words(plain(formula))
+    try:
+        right = fold(parse_formula(formula.text), _part).whole
+    except InputError:
+        return words(plain(formula))
+    return compose("{} = {}", "{} = {}", name(formula.name), right) if formula.name else right
+
+
+def grid_math(grid: Sequence[int]) -> Math:
+    text = shorten(grid_text(grid), 40)
+    factors = (part.partition("^") for part in text.split(" x "))
+    latex = r" \times ".join(f"{count}^{{{axes}}}" if axes else count for count, _, axes in factors)
+    return Math(text, latex) if text == grid_text(grid) else words(text)
+
+
 def free_letter(letter: str, taken: frozenset[str], indexed: bool = False) -> str:
     """A letter of our own, doubled until it cannot be mistaken for one of the user's names."""
     stems = {text.rstrip("0123456789").rstrip("_") for text in taken if text[-1].isdigit()}
@@ -99,7 +120,7 @@ def response_name(problem: Problem) -> Math:
     return name(free_letter("f", names_in(problem)))
 
 
-def problem_lines(problem: Problem) -> list[Line]:
+def problem_lines(problem: Problem) -> list[Block]:
     laws = [follows(name(x), law) for x, law in list(problem.inputs.items())[:TERMS]]
     pairs = [
         equal(call(operator("corr"), name(a), name(b)), notation.parameter(value))

@@ -1,0 +1,104 @@
+"""The figures of a rule that was checked."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from uqverify.checks.quantities.rule.file_check import JudgedRule
+from uqverify.errors import InputError
+from uqverify.quadrature.gauss import gauss_rule
+from uqverify.quadrature.rule import Rule
+from uqverify.report.document import Block, Figure, Paragraph, Plot, Section
+from uqverify.report.explorers.nodes import MOST_NODES, nodes_slider
+from uqverify.report.figures import degrees, style
+from uqverify.report.figures.given import GivenRule
+from uqverify.report.figures.residuals import draw_residuals
+from uqverify.report.figures.rules import draw_rule
+
+_RESIDUALS = (
+    "The test polynomials are products of orthonormal ones, with true means of 0 or 1. On those that the rule "
+    "integrates exactly, only rounding is left. Past its degree the error jumps, though symmetry may still get an "
+    "odd degree right."
+)
+_MAP = (
+    "A place is shaded if the rule is exact for every polynomial of at most those two degrees, as far as its digits "
+    "can tell. A tensor grid gives a rectangle, and a sparse grid a staircase."
+)
+_SQUARE: dict[str, Any] = {
+    "marker": "s",
+    "markersize": 10,
+    "fillstyle": "none",
+    "color": style.INK,
+    "linestyle": "none",
+}
+
+
+def rule_figures(rule: JudgedRule, normalize: bool) -> list[Block]:
+    verdict = rule.verdict
+    try:
+        given = GivenRule.judged(rule.data, verdict, normalize)
+    except InputError as error:
+        return [Section("Figures", [Paragraph(f"No figure: {error}", "note")])]
+    columns = given.columns(None)
+    projected = (
+        [f"Only the first two of {verdict.dimension} inputs are drawn."] if verdict.dimension > 2 else []
+    )
+
+    def residuals() -> Plot:
+        caption = [_RESIDUALS]
+        if verdict.status == "degraded":
+            caption.append(
+                "In the shaded part, errors above the dashed line are digits that the rule has lost."
+            )
+        about = "The rule's error at each degree"
+        return Plot(lambda ax: draw_residuals(ax, given, columns), about, caption + projected)
+
+    def exact_degrees() -> Plot:
+        about = "The degrees that the rule gets exactly"
+        return Plot(lambda ax: degrees.draw_map(ax, [given], columns), about, [_MAP, *projected])
+
+    by_degree = [Figure(residuals)]
+    if verdict.dimension > 1:
+        by_degree.append(Figure(exact_degrees))
+    return [
+        Section("Which degrees are exact", by_degree),
+        Section("Nodes and weights", [Figure(lambda: _beside_gauss(given, projected))]),
+    ]
+
+
+def _gauss_rules(given: GivenRule) -> list[Rule]:
+    """Those of up to two nodes more than a small one-dimensional rule has, as far as they can be had."""
+    size, law = len(given.data), given.laws[0]
+    if len(given.laws) > 1 or size > 2 * MOST_NODES:
+        return []
+    rules = []
+    for m in range(1, law.cap(size + 2) + 1):
+        try:
+            rules.append(gauss_rule(law, m))
+        except InputError:
+            break
+    return rules
+
+
+def _beside_gauss(given: GivenRule, remarks: list[str]) -> Plot:
+    size, gauss = len(given.data), _gauss_rules(given)
+    about = "The rule's nodes and weights"
+    caption = (
+        "Your weights, rescaled to sum to 1, at your nodes."
+        if given.free_mass
+        else "Your weights at your nodes."
+    )
+    if not gauss:
+        return Plot(lambda ax: draw_rule(ax, given, given.columns(None)), about, [caption, *remarks])
+
+    def draw(ax: Axes) -> None:
+        draw_rule(ax, given, given.columns(None), [style.key("Gauss rule", **_SQUARE)])
+        tallest = max(rule.weights.max() for rule in gauss[max(size - 2, 0) :] or gauss[-1:])
+        ax.set_ylim(top=max(ax.get_ylim()[1], 1.1 * tallest))
+        for m, rule in enumerate(gauss, 1):
+            style.show_when(
+                ax.plot(rule.nodes, rule.weights, scalex=False, scaley=False, **_SQUARE), nodes=(m, m)
+            )
+
+    caption += " The squares are the true Gauss rule, with as many nodes as the slider says."
+    return Plot(draw, about, [caption, *remarks], [nodes_slider(len(gauss), size)])

@@ -1,0 +1,85 @@
+"""The brief form of a document as one formula, since mathematics is all the LaTeX that a notebook reads."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from uqverify.report.document import (
+    Block,
+    Document,
+    Equation,
+    Paragraph,
+    Rest,
+    Row,
+    Section,
+    Table,
+    Values,
+    blocks_of,
+    plain,
+)
+from uqverify.report.layout import counted
+from uqverify.report.render.latex import array, math_mode, simpler, typeset_parts
+from uqverify.report.typeset.words import in_math
+
+_WIDTH, _MOST_ROWS = 76, 24
+
+
+def notebook_latex(document: Document) -> str:
+    """The verdict and the findings, then the rest. Long tables and lists of values are cut short."""
+    rows = list(_rows([*document.findings, *document.subject, *document.body]))
+    if document.status:
+        summary = plain(document.summary, full=True)
+        rows[:0] = [rf"\textbf{{{document.status.upper()}}}", *_rows([Paragraph(summary)])]
+    if len(rows) == 1:
+        return rf"$\displaystyle {rows[0]}$"
+    body = ""
+    for row, below in pairwise(rows):
+        # An array keeps no room between tall rows.
+        gap = 12 if r"\frac" in row + below else 4
+        body += f"{row} \\\\[{gap}pt]\n"
+    return f"$\\begin{{array}}{{l}}\n{body}{rows[-1]}\n\\end{{array}}$"
+
+
+def _rows(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks_of(blocks, full=False):
+        match block:
+            case Paragraph(text) if all(isinstance(part, str) for part in typeset_parts(text, full=False)):
+                yield from map(in_math, textwrap.wrap(plain(text), _WIDTH))
+            case Paragraph(text):
+                yield from _broken(math_mode(text, full=False))
+            case Table() | Values() if len(block.rows) > _MOST_ROWS:
+                rest = Rest(counted(len(block.rows) - _MOST_ROWS, "more row"), [])
+                yield from _rows([replace(block, rows=block.rows[:_MOST_ROWS]), rest])  # type: ignore[arg-type]
+            case Table():
+                yield array(block, full=False)
+            case Equation():
+                yield from _equation(block)
+            case Row(inner) | Section(_, inner):
+                yield from _rows(inner)
+            case Rest(summary):
+                yield in_math(f"and {plain(summary)}")
+            case _:
+                yield from _rows(simpler(block))
+
+
+def _equation(equation: Equation) -> list[str]:
+    rows = _broken(equation.latex)
+    if len(equation.note) >= 30:
+        rows += [r"\qquad " + in_math(line) for line in textwrap.wrap(f"({equation.note})", _WIDTH)]
+    elif equation.note:
+        rows[-1] += r" \quad " + in_math(f"({equation.note})")
+    return rows
+
+
+def _broken(latex: str) -> list[str]:
+    """A long formula as several rows, cut before a sign that stands outside all brackets."""
+    rows, depth, start, lead = [], 0, 0, r"\displaystyle "
+    for token in re.finditer(r"\\left\b|\\right\b|\\.|[{}]| (?=[-+=] )", latex):
+        depth += (token[0] in ("{", r"\left")) - (token[0] in ("}", r"\right"))
+        visible = len(re.sub(r"\\(left|right|[,!])|[{}^_ ]", "", latex[start : token.start()]))
+        if token[0] == " " and depth == 0 and visible > _WIDTH:
+            rows.append(lead + latex[start : token.start()])
+            start, lead = token.end(), r"\displaystyle \qquad {} "
+    return [*rows, lead + latex[start:]]

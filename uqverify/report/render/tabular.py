@@ -1,0 +1,40 @@
+"""Named values as a table with notes, for the media that have tables and no equations."""
+
+from collections.abc import Iterable
+
+from uqverify.arithmetic.decimals import formula_text
+from uqverify.arithmetic.value import Value
+from uqverify.report.document import Block, Formula, Number, Paragraph, Table, Text, Values, plain
+
+_SHORT_FORM = 48
+
+
+def closed_form(value: Value) -> Text:
+    """The value's formula, if it is short and says more than its digits, or if there are no digits."""
+    if value.exact is None:
+        return ""
+    form = formula_text(value.exact)
+    if value.decimal is not None and (len(form) > _SHORT_FORM or form == value.decimal):
+        return ""
+    return Formula(form)
+
+
+def doubts(values: Iterable[tuple[Text, Value]]) -> list[Block]:
+    """A note for each reason why some of the values are undefined, or may not exist."""
+    names_by_note: dict[str, list[str]] = {}
+    for name, value in values:
+        if value.reason:
+            note = (
+                "It could not be decided whether it exists."
+                if value.decimal
+                else f"Undefined: {value.reason}"
+            )
+            names_by_note.setdefault(note, []).append(plain(name))
+    return [Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()]
+
+
+def tabulated(values: Values) -> list[Block]:
+    rows: list[list[Text]] = [[name, Number.of(value), closed_form(value)] for name, value in values.rows]
+    if any(form for _, _, form in rows):
+        return [Table(["", "value", "closed form"], rows, stacked=True), *doubts(values.rows)]
+    return [Table(["", "value"], [row[:2] for row in rows]), *doubts(values.rows)]

@@ -1,0 +1,167 @@
+"""The brief form of a document, as text of 80 columns."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from uqverify.arithmetic.decimals import formula_text
+from uqverify.report.document import (
+    Block,
+    Document,
+    Equation,
+    Facts,
+    Folded,
+    Listing,
+    Number,
+    Numbered,
+    Paragraph,
+    Rest,
+    Row,
+    Section,
+    Table,
+    Text,
+    Values,
+    blocks_of,
+    parts_of,
+    plain,
+)
+from uqverify.report.layout import WIDTH, aligned, wrap
+from uqverify.report.typeset.notation import split_outside
+
+# Stands for a blank line between sections. Several in a row give one, and those at either end none.
+_GAP = None
+_LABEL_WIDTH = 13
+
+
+def terminal_text(document: Document) -> str:
+    """The subject and the body, then the findings, and the status on the last line."""
+    blocks = [*document.subject, *document.body, Section("", document.findings)]
+    if document.status:
+        verdict = [document.status.upper(), plain(document.summary)]
+        blocks.append(Paragraph(": ".join(filter(None, verdict))))
+    runs = groupby(_lines(blocks, ""), lambda line: line is _GAP)
+    return "\n\n".join("\n".join(map(str, lines)) for is_gap, lines in runs if not is_gap)
+
+
+def _lines(blocks: Iterable[Block], indent: str) -> Iterator[str | None]:
+    # Under a title, tables and equations stand further in than the sentences around them.
+    display = indent + "  " if len(indent) > 2 else indent
+    for block in blocks_of(blocks, full=False):
+        match block:
+            case Paragraph(text, style):
+                yield from wrap(plain(text), indent if style == "prose" else indent + "  ", first=indent)
+            case Listing(text):
+                yield from ["", *text.split("\n")]
+            case Facts():
+                yield from _facts(block, indent)
+            case Table():
+                yield from (display + line for line in _table(block))
+            case Values():
+                yield from _values(block)
+            case Equation():
+                yield from _equation(block, display)
+            case Row(equations) if all(len(display + equation.text) <= WIDTH for equation in equations):
+                yield from _fill([equation.text for equation in equations], display, display, "    ")
+            case Row(equations):
+                yield from _lines(equations, indent)
+            case Section():
+                yield from [_GAP, *_lines(block.blocks, indent), _GAP]
+            case Numbered(sections):
+                for k, section in enumerate(sections, 1):
+                    yield from [_GAP, *wrap(f"{k}. {plain(section.title)}", "   ")]
+                    yield from [*_lines(section.blocks, "   "), _GAP]
+            case Rest(summary):
+                yield f"{indent}... and {plain(summary)} (see --all)"
+            case Folded(summary):
+                yield from wrap(plain(summary), indent + "  ", first=indent)
+                yield from _lines(block.blocks, indent + "  " if plain(summary) else indent)
+
+
+def _fill(pieces: Sequence[str], first: str, rest: str, gap: str) -> list[str]:
+    """As many pieces to a line as fit. A piece is never broken."""
+    lines = [first + pieces[0]]
+    for piece in pieces[1:]:
+        if len(lines[-1] + gap + piece) <= WIDTH:
+            lines[-1] += gap + piece
+        else:
+            lines.append(rest + piece.lstrip())
+    return lines
+
+
+def _facts(facts: Facts, indent: str) -> list[str]:
+    rows = [(plain(label), plain(text)) for label, text in facts.rows]
+    if not rows:
+        return []
+    if facts.run_on:
+        return _fill([f"{text}," for _, text in rows[:-1]] + [rows[-1][1]], indent, indent, " ")
+    width = max(_LABEL_WIDTH, *(len(label) + 2 for label, _ in rows))
+    under = indent + " " * width
+    return [line for label, text in rows for line in wrap(label.ljust(width) + text, under, first=indent)]
+
+
+def _table(table: Table) -> list[str]:
+    """The labels of numbers get a column of their own. Rows and columns with nothing in them are dropped."""
+    rows = [[half for cell in row for half in _text_and_label(cell)] for row in [table.header, *table.rows]]
+    used = {k for row in rows for k, text in enumerate(row) if text}
+    kept = [[text for k, text in enumerate(row) if k in used] for row in rows if any(row)]
+    return aligned(kept, gap=1 if table.tight else 2)
+
+
+def _text_and_label(cell: Text) -> tuple[str, str]:
+    match list(parts_of(cell, full=False)):
+        case [Number(digits, kind)]:
+            return digits, kind
+    return plain(cell), ""
+
+
+def _values(values: Values) -> list[str]:
+    """A line for each value: its digits, its label, and its closed form if that is short and says more."""
+    rows, formulas, reasons = [], [], set()
+    for name, value in values.rows:
+        formula = formula_text(value.exact) if values.closed_forms and value.exact is not None else ""
+        if value.decimal is not None:
+            digits = f"{value.decimal} +- {value.error}" if value.error else value.decimal
+            rows.append([plain(name), digits, value.kind, "if it exists" if value.reason else ""])
+        elif formula:
+            rows.append([plain(name), f"{formula}  (exact)"])
+        elif value.reason in reasons:
+            rows.append([plain(name), "undefined, for the same reason"])
+        else:
+            rows.append([plain(name), f"undefined: {value.reason}"])
+            reasons.add(value.reason)
+        formulas.append("" if value.decimal in (None, formula) else formula)
+    lines = []
+    for row, line, formula in zip(rows, aligned(rows), formulas, strict=True):
+        under_digits = " " * line.index(row[1], len(row[0]))
+        if not formula:
+            lines += wrap(line, under_digits)
+        elif len(line) + 2 + len(formula) <= WIDTH:
+            lines.append(f"{line}  {formula}")
+        elif len(formula) <= 3 * WIDTH:
+            lines += [line, *wrap(formula, under_digits + "  ", first=under_digits + "= ")]
+        else:
+            lines += wrap(f"{line}  (long formula: see --json)", under_digits)
+    return lines
+
+
+def _equation(equation: Equation, indent: str) -> list[str]:
+    """On one line if it fits. Else each side starts a line, and long sides break before a term."""
+    if len(indent + equation.text) <= WIDTH:
+        return [indent + equation.text]
+    left, *others = (link.text for link in equation.links)
+    under = indent + " " * (len(left) + 1 if len(left) < 16 else 4)
+    lines: list[str] = []
+    for side in [" ".join([left, *others[:1]]), *others[1:]]:
+        lines += _fill(_pieces(side, WIDTH - len(under) - 2), under if lines else indent, under + "  ", "")
+    if equation.note:
+        lines += wrap(f"({equation.note})", under, first=under)
+    return lines
+
+
+def _pieces(text: str, width: int, signs: Sequence[str] = (r" [-+] ", r" ~?= ", "/", r"\*")) -> list[str]:
+    """A formula in pieces of at most `width`, cut before the first of the `signs` that will do, or else at spaces."""
+    if len(text) <= width:
+        return [text]
+    if not signs:
+        return re.split(r"(?= )(?<![-+])", text)
+    return [piece for term in split_outside(text, signs[0]) for piece in _pieces(term, width, signs[1:])]

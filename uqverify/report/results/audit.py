@@ -1,0 +1,212 @@
+"""The result of `audit`. A subject's name, versions and messages are someone else's text, and stay text."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from uqverify.arithmetic.value import Value
+from uqverify.conformance.findings import Audit, AuditCheck, Example, Finding
+from uqverify.conformance.grouping import UNEXPLAINED
+from uqverify.report.document import (
+    Badge,
+    Block,
+    Code,
+    Detail,
+    Document,
+    Either,
+    Facts,
+    Figure,
+    Folded,
+    Listing,
+    Number,
+    Numbered,
+    Paragraph,
+    Plot,
+    Section,
+    Table,
+    Text,
+)
+from uqverify.report.layout import brief, counted, shorten
+from uqverify.report.results.fields import Fields, attributes, finite, number
+from uqverify.report.results.verdict import cause_text, causes_fields, count_badges, folded_after
+
+SHORT_TASKS = {
+    "gauss_rule": "gauss",
+    "tensor_moments": "tensor",
+    "named_rule": "named",
+    "distribution_moments": "stats",
+    "raw_moments": "raw",
+    "polynomials": "poly",
+    "sparse_grid": "sparse",
+    "pce_projection": "proj",
+    "pce_regression": "regr",
+}
+_MARKS = {"pass": "pass", "degraded": "degr", "fail": "FAIL", "error": "error", "skipped": "skip"}
+# Cases that no cause unites may be different defects, so more of them are listed.
+_EXAMPLES, _UNEXPLAINED_EXAMPLES = 4, 12
+
+
+def audit_document(audit: Audit, everything: bool = False) -> Document:
+    """With `everything`, the terminal lists every failing case, and the findings that the baseline knows."""
+    versions = ", ".join(f"{name} {version}" for name, version in audit.versions.items())
+    heading = "Audit of " + shorten(f"{audit.subject} ({versions})" if versions else audit.subject, 200)
+    if audit.seed is not None:
+        heading += f", seed {audit.seed}"
+    if audit.thorough:
+        heading += ", thorough"
+    about: list[tuple[Text, Text]] = [
+        ("Name", Code(shorten(audit.subject, 600))),
+        ("Its versions", shorten(versions, 600) or "not told"),
+        ("Battery", "thorough" if audit.thorough else "standard"),
+    ]
+    checks = Folded(f"All {counted(len(audit.checks), 'check')}", [_checks_table(audit.checks)])
+    body: list[Block] = [
+        Section("The matrix", [Figure(lambda: _plot(audit)), _grid(audit.checks), Detail.of(checks)]),
+        Numbered([_finding(finding, everything) for finding in audit.findings]),
+    ]
+    if everything:
+        body.append(
+            Section("Every failing case", [_failures(check) for check in audit.checks if check.failures])
+        )
+    headlines = [_headline(k, finding) for k, finding in enumerate(audit.findings, 1) if not finding.known]
+    notes = [Paragraph(["Note: ", _clipped(note, 1800)]) for note in audit.notes]
+    counts = Counter("known" if finding.known else finding.status for finding in audit.findings)
+    found = ", ".join(f"{count} {status}" for status, count in counts.items())
+    return Document(
+        f"Audit of {shorten(audit.subject, 120)}",
+        [Section("The subject", [Paragraph(Either(heading, "")), Detail.of(Facts(about))])],
+        body,
+        [Detail.of(*folded_after(headlines, "finding")), *notes],
+        audit.status,
+        [f"{audit.cases:,} cases; ", f"findings: {found}" if found else "no findings"],
+        seed="none: the replies came from a file" if audit.seed is None else str(audit.seed),
+    )
+
+
+def _clipped(text: str, longest: int = 600) -> Text:
+    """A subject's message, of which a page shows only so much."""
+    return Either(text, shorten(text, longest))
+
+
+def _grid(checks: Sequence[AuditCheck]) -> Table:
+    """A row for each family and a column for each task, of those that the subject offers."""
+    marks: dict[str, dict[str, Badge]] = {check.family: {} for check in checks}
+    offered = [check for check in checks if check.status != "unsupported"]
+    for check in offered:
+        known = check.status == "pass" and check.failures
+        marks[check.family][check.task] = (
+            Badge("remark", "known") if known else Badge(check.status, _MARKS[check.status])
+        )
+    tasks = list(dict.fromkeys(check.task for check in offered))
+    rows: list[list[Text]] = [
+        [family, *(row.get(task, "-") for task in tasks)] for family, row in marks.items() if row
+    ]
+    return Table(["", *(SHORT_TASKS.get(task, task) for task in tasks)], rows, tight=len(tasks) > 7)
+
+
+def _plot(audit: Audit) -> Plot:
+    from uqverify.report.figures.matrix import height, plot_audit
+
+    about = "The status of each task for each family. The list of checks has the same in words."
+    caption = (
+        "Each place shows the worst of its cases, and a blank has none. A fail is a wrong answer, and an error a "
+        "crash or a hang. A degraded answer is right, but to fewer digits than it should be."
+    )
+    return Plot(lambda ax: plot_audit(audit, ax=ax), about, [caption], height=height(audit))
+
+
+def _checks_table(checks: Sequence[AuditCheck]) -> Table:
+    rows: list[list[Text]] = []
+    for check in checks:
+        known = sum(failure.known for failure in check.failures)
+        cases = [count_badges(check.counts), f" ({known:,} known)" if known else ""]
+        rows.append([check.name, cases, shorten(check.reason or "", 200)])
+    return Table(["check", "cases", "first fault"], rows, stacked=True)
+
+
+def _failures(check: AuditCheck) -> Section:
+    lines = [Paragraph([f"{f.status}: {f.case}: ", _clipped(f.reason)]) for f in check.failures]
+    return Section("", [Folded(check.name, lines)])
+
+
+def _headline(place: int, finding: Finding) -> Paragraph:
+    codes: list[Text] = [[" ", Code(cause.code)] for cause in finding.causes]
+    return Paragraph(
+        [Badge(finding.status), f" {place}. {finding.task}: {shorten(finding.symptom, 200)}", codes]
+    )
+
+
+def _finding(finding: Finding, everything: bool) -> Section:
+    first, *others = finding.examples
+    blocks: list[Block] = [Paragraph(_example(first, figures=3))]
+    if first.figures:
+        rows: list[list[Text]] = [
+            [f.name, Number(repr(f.observed)), Number.of(f.expected)] for f in first.figures
+        ]
+        reason = Paragraph(["What goes wrong: ", _clipped(first.failure.reason)])
+        blocks.append(Detail.of(reason, Table(["", "it gives", "right"], rows, stacked=True)))
+    blocks += [Paragraph(cause_text(cause)) for cause in finding.causes]
+    most = _UNEXPLAINED_EXAMPLES if finding.causes[:1] == (UNEXPLAINED,) else _EXAMPLES
+    also = [Paragraph(["Also ", _example(other, figures=1)]) for other in others]
+    if everything or len(others) <= most:
+        blocks += also
+    else:
+        families = ", ".join(dict.fromkeys(example.failure.family for example in others[most:]))
+        blocks += [*also[:most], Folded(f"Also for {families}.", [Detail.of(*also[most:])])]
+    if finding.knock_on:
+        counts = ", ".join(f"{count} of {task}" for task, count in finding.knock_on.items())
+        blocks.append(Paragraph(f"Cases that use these rules go wrong too: {counts}."))
+    reproducer = Folded(
+        Either("To reproduce:", "To reproduce it"), [Listing(finding.reproducer)], printed=True
+    )
+    blocks.append(reproducer if everything or finding.status != "degraded" else Detail.of(reproducer))
+    title: Text = [
+        Badge(finding.status),
+        " (known)" if finding.known else "",
+        [Either(", ", " "), f"{finding.task}: ", _clipped(finding.symptom, 200)],
+        f" ({counted(finding.cases, 'case')})",
+    ]
+    return Section(title, [Detail.of(*blocks)] if finding.known and not everything else blocks)
+
+
+def _example(example: Example, figures: int) -> Text:
+    misses = "; ".join(miss_text(f.name, f.observed, f.expected) for f in example.figures[:figures])
+    return [Code(example.failure.case), ": ", _clipped((misses or example.failure.reason).rstrip(".")), "."]
+
+
+def miss_text(name: str, observed: float, expected: Value) -> str:
+    """A wrong number beside the right one, with as many digits as it takes to show the difference."""
+    share = abs(observed - float(expected)) / (abs(float(expected)) or 1)
+    digits = 6
+    if share == 0:
+        digits = 17
+    elif share < 1:
+        digits = min(17, max(6, 3 - int(math.log10(share))))
+    return f"{name} is {observed:.{digits}g}, not {brief(expected, digits)} ({expected.kind})"
+
+
+def _example_fields(example: Example) -> Fields:
+    figures = [
+        {"name": f.name, "observed": finite(float(f.observed)), "expected": number(f.expected)}
+        for f in example.figures
+    ]
+    return asdict(example.failure) | {"figures": figures}
+
+
+def _finding_fields(finding: Finding) -> Fields:
+    fields = attributes(finding, "task", "status", "symptom", "cases", "known", "knock_on", "reproducer")
+    return fields | {
+        "causes": causes_fields(finding.causes),
+        "examples": [*map(_example_fields, finding.examples)],
+    }
+
+
+def audit_fields(audit: Audit) -> Fields:
+    return {
+        "status": audit.status,
+        "causes": causes_fields(audit.causes),
+        **attributes(audit, "subject", "versions", "seed", "thorough", "cases", "notes"),
+        "findings": [*map(_finding_fields, audit.findings)],
+        "checks": [{k: v for k, v in asdict(check).items() if k != "passed"} for check in audit.checks],
+    }

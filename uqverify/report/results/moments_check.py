@@ -1,0 +1,44 @@
+"""The verdict of `check moments`: that of any quantity, with the truth and figures on its page."""
+
+from dataclasses import replace
+
+from uqverify.checks.assessment import Truth
+from uqverify.checks.quantities.moments.check import MomentsVerdict
+from uqverify.exact.oracle import Grid
+from uqverify.model.problem import PerAxis, Problem
+from uqverify.report.document import Block, Detail, Document, Text, aside
+from uqverify.report.layout import counted
+from uqverify.report.results.plan import grid_words
+from uqverify.report.results.problem import titled
+from uqverify.report.results.truth import moments_section
+from uqverify.report.results.verdict import tally, verdict_document
+
+
+def declared_grid(problem: Problem, nodes: PerAxis | None) -> Grid:
+    """The tensor grid whose results were expected, or () where the truth was."""
+    return () if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
+
+
+def expectation(grid: Grid) -> Text:
+    return ["those of a correct Gauss grid of ", grid_words(grid), " nodes"] if grid else "the true ones"
+
+
+def moments_check_document(verdict: MomentsVerdict, nodes: PerAxis | None = None) -> Document:
+    problem, checks, grid = verdict.problem, verdict.checks, declared_grid(verdict.problem, nodes)
+
+    def background() -> list[Block]:
+        from uqverify.report.explorers.nodes import problem_figures
+
+        moments = Truth.of(problem.at_levels([])).moments
+        figures = problem_figures(problem, moments, [check.name for check in checks], max(grid, default=3))
+        return [moments_section(moments), *figures] if moments else figures
+
+    document = verdict_document(verdict)
+    return replace(
+        document,
+        title=titled("Check of statistics", problem),
+        body=[*document.body, Detail(background)],
+        summary=aside(
+            [counted(len(checks), "statistic"), ", compared with ", expectation(grid), f": {tally(checks)}."]
+        ),
+    )

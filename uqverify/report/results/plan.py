@@ -1,0 +1,132 @@
+"""The plan: the Gauss nodes, or the sparse level, that a statistic needs."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from uqverify import limits
+from uqverify.arithmetic.decimals import formula_text
+from uqverify.exact.expression import spelled
+from uqverify.exact.plan import NodeCount, Plan
+from uqverify.exact.sparse_plan import LevelPlan
+from uqverify.exact.taylor import TaylorEstimate
+from uqverify.model.problem import Problem
+from uqverify.report.document import Block, Document, Either, Formula, Paragraph, Section, Table, Text, Values
+from uqverify.report.layout import grid_text, shorten
+from uqverify.report.results.fields import Fields, attributes, number, present
+from uqverify.report.results.problem import problem_fields, problem_section, titled
+
+_STATISTICS = {1: "mean", 2: "variance and std", 3: "skewness", 4: "kurtosis"}
+
+
+def plan_document(problem: Problem, plan: Plan, sparse: LevelPlan, taylor: TaylorEstimate | None) -> Document:
+    body: list[Block] = [
+        nodes_section(plan),
+        Section("Sparse grids", [Paragraph(level_sentence(sparse), "prose")]),
+    ]
+    if taylor:
+        body.insert(0, taylor_section(taylor))
+    return Document(titled("Plan", problem), [problem_section(problem)], body)
+
+
+def nodes_section(plan: Plan) -> Section:
+    rows: list[list[Text]] = []
+    for label, by_input in (("degree", plan.degrees), ("order", plan.orders)):
+        if by_input:
+            rows.append([label, shorten(", ".join(f"{name}: {n}" for name, n in by_input.items()), 60)])
+    rows += [
+        ["Attar-Vedula bound", count_text(plan.attar_vedula), "always suffices" if plan.attar_vedula else ""],
+        ["minimum", minimum_text(plan), "every smaller grid is wrong" if plan.minimum_proved else ""],
+        [
+            "analytic moments",
+            count_text(plan.analytic),
+            "suffices for a PCE's own moments" if plan.analytic else "",
+        ],
+    ]
+    statistic = _STATISTICS.get(plan.moment, f"standardised moment of order {plan.moment}")
+    route = "by way of an expansion" if plan.orders else "straight from the rule"
+    title = Paragraph(f"Gauss nodes for the exact {statistic}, {route}")
+    notes = Section("", [Paragraph(" ".join(plan_notes(plan)), "prose")])
+    return Section("Tensor grids", [title, Table([], rows), notes])
+
+
+def grid_words(grid: Sequence[int]) -> Either:
+    text = grid_text(grid)
+    return Either(text, shorten(text, 80).replace(" x ", " \N{MULTIPLICATION SIGN} "))
+
+
+def count_text(count: NodeCount | None) -> Text:
+    if count is None:
+        return "none"
+    return [grid_words(count.grid), f" = {limits.count(count.total)}" if len(count.grid) > 1 else ""]
+
+
+def minimum_text(plan: Plan) -> Text:
+    count = count_text(plan.minimum)
+    if plan.minimum and plan.lucky:
+        return [count, " (lucky)"]
+    if plan.minimum and not plan.minimum_proved:
+        return [count, " (or fewer)"]
+    return count
+
+
+def plan_notes(plan: Plan) -> list[str]:
+    notes = [plan.reason] if plan.reason else []
+    if plan.undecided:
+        notes.append(f"Undecided: {', '.join(grid_text(count.grid) for count in plan.undecided)}.")
+    if plan.fails_above:
+        notes.append(
+            f"The minimum is lucky: {grid_text(plan.fails_above.grid)} nodes are more, and are not exact."
+        )
+    return notes
+
+
+def level_sentence(plan: LevelPlan) -> str:
+    title = f"Sparse {plan.family.title()} grid, {plan.growth} growth"
+    if plan.minimum is None:
+        return f"{title}: no level. {plan.reason}"
+    level = f"level {plan.minimum}"
+    if plan.lucky:
+        level += " (lucky)"
+    elif not plan.minimum_proved:
+        level += " (or lower)"
+    return f"{title}: {level}. Every level from {plan.sufficient} on suffices."
+
+
+def taylor_section(taylor: TaylorEstimate) -> Section:
+    power = f"^{taylor.moment}" if taylor.moment > 1 else ""
+    polynomial = spelled(taylor.polynomial)
+    blocks: list[Block] = [
+        Paragraph(f"The plan is for the Taylor polynomial of degree {taylor.degree} about the means,"),
+        Paragraph(Formula(polynomial, "T", width=len(polynomial) + 4), "formula"),
+        Paragraph(
+            f"To leading order, E[f{power}] - E[T{power}] is as follows. The rule's own error differs."
+        ),
+        Values([("error", taylor.error)]),
+    ]
+    return Section("A polynomial in place of the response", blocks)
+
+
+def _count_fields(count: NodeCount | None) -> Fields | None:
+    return None if count is None else attributes(count, "nodes", "total")
+
+
+def nodes_fields(plan: Plan) -> Fields:
+    return {
+        **attributes(plan, "moment", "degrees", "orders"),
+        "attar_vedula": _count_fields(plan.attar_vedula),
+        "minimum": _count_fields(plan.minimum),
+        "analytic": _count_fields(plan.analytic),
+        **attributes(plan, "minimum_proved", "lucky"),
+        "fails_above": _count_fields(plan.fails_above),
+        "undecided": [_count_fields(count) for count in plan.undecided],
+        **present(reason=plan.reason),
+    }
+
+
+def plan_fields(problem: Problem, plan: Plan, sparse: LevelPlan, taylor: TaylorEstimate | None) -> Fields:
+    fields = {"problem": problem_fields(problem)} | nodes_fields(plan)
+    fields["sparse"] = asdict(sparse) | {"anisotropy": [*map(str, sparse.anisotropy)]}
+    if taylor:
+        polynomial = formula_text(taylor.polynomial, for_sympy=True)
+        fields["taylor"] = {"degree": taylor.degree, "polynomial": polynomial, "error": number(taylor.error)}
+    return fields

@@ -1,0 +1,191 @@
+"""The verdict of `check rule`, on a file of one rule or of several."""
+
+from dataclasses import replace
+from pathlib import PurePath
+
+from uqverify import limits
+from uqverify.checks.core.verdict import all_causes
+from uqverify.checks.quantities.rule.check import RuleVerdict
+from uqverify.checks.quantities.rule.file_check import FileVerdict, JudgedRule
+from uqverify.report.document import (
+    Badge,
+    Block,
+    Detail,
+    Document,
+    Either,
+    Facts,
+    Paragraph,
+    Section,
+    Table,
+    Text,
+    aside,
+)
+from uqverify.report.layout import counted, shorten
+from uqverify.report.results.fields import Fields, attributes, finite
+from uqverify.report.results.verdict import (
+    WORST_FIRST,
+    causes_fields,
+    findings,
+    folded_after,
+    note_lines,
+    tally,
+    verdict_fields,
+)
+
+
+def rule_check_document(verdict: RuleVerdict) -> Document:
+    """The verdict on one rule, whatever its source."""
+    summary = f"{counted(len(verdict.checks), 'check')}: {tally(verdict.checks)}."
+    if verdict.distinct:
+        summary += f" Degree of exactness: {_qualified_degree(verdict)}."
+    subject = [Section("", [_facts(verdict)])]
+    return Document("Check of the rule", subject, [], findings(verdict), verdict.status, aside(summary))
+
+
+def rule_file_document(name: str, file: FileVerdict, normalize: bool) -> Document:
+    """Of several rules, a page draws the worst, and of those the largest."""
+    drawn = min(file.rules, key=lambda rule: (WORST_FIRST.index(rule.verdict.status), -rule.verdict.points))
+
+    def figures() -> list[Block]:
+        from uqverify.report.explorers.rules import rule_figures
+
+        return rule_figures(drawn, normalize)
+
+    several = len(file.rules) > 1
+    document = _several_rules(file, drawn) if several else rule_check_document(drawn.verdict)
+    reading = Paragraph(f"{name}: {' '.join(file.reading)}")
+    return replace(
+        document,
+        title=f"{document.title} in {PurePath(name).name}",
+        subject=[Section("The rules" if several else "The rule", [reading, *document.subject])],
+        body=[Detail(figures)],
+    )
+
+
+def _several_rules(file: FileVerdict, drawn: JudgedRule) -> Document:
+    rows: list[list[Text]] = []
+    remarks: list[Block] = []
+    closer_look: list[Block] = []
+    shared_notes = file.shared_notes
+    for k, rule in enumerate(file.rules, 1):
+        verdict = replace(rule.verdict, notes=tuple(n for n in rule.verdict.notes if n not in shared_notes))
+        label = f"{k} ({rule.table.label})" if rule.table.label else str(k)
+        name = Either(shorten(label, 14), label)
+        degree: Text = [_degree(verdict), "?" if verdict.doubt else ""]
+        measure: Text = [_measure(verdict), f", mass {verdict.mass:.6g}" if verdict.identified else ""]
+        rows.append(
+            [name, str(verdict.points), degree, f"{verdict.digits:.0f}", Badge(verdict.status), measure]
+        )
+        if verdict.status != "pass" or verdict.notes:
+            heading = Paragraph(["Rule ", name, f", from {rule.table.row_names[0]}"])
+            remarks.append(Section("", [heading, *findings(verdict)]))
+        if rule is drawn:
+            closer_look = [
+                Paragraph(f"What follows is for rule {label}. --rule chooses another."),
+                _facts(verdict),
+            ]
+    header: list[Text] = ["rule", "points", "degree", ["digits", aside(" (estimated)")], "status", "measure"]
+    doubts = dict.fromkeys(rule.verdict.doubt for rule in file.rules if rule.verdict.doubt)
+    listed = [
+        Table(header, rows),
+        *(Paragraph(f"?: {doubt}.", "note") for doubt in doubts),
+        Detail.of(*closer_look),
+    ]
+    return Document(
+        "Check of the rules",
+        [Section("", listed)],
+        findings=[*folded_after(remarks, "rule"), *note_lines(shared_notes)],
+        status=file.status,
+        summary=aside(f"{len(rows):,} rules, {counted(len(file.checks), 'check')}: {tally(file.checks)}."),
+    )
+
+
+def _facts(verdict: RuleVerdict) -> Facts:
+    rows: list[tuple[Text, Text]] = []
+    if verdict.inputs:
+        rows.append(("measure", [_measure(verdict), " (identified)" if verdict.identified else ""]))
+    rows.append((Either("mass", "sum of weights"), f"{verdict.mass:.{min(verdict.precision + 1, 15)}g}"))
+    if not verdict.distinct:
+        return Facts(rows)
+    points = f"{verdict.points:,}"
+    if verdict.distinct < verdict.points:
+        points += f" ({verdict.distinct:,} distinct)"
+    points += f" in {counted(verdict.dimension, 'dimension')}"
+    if verdict.degree != -1:
+        points += f"; no rule of that degree has under {limits.count(verdict.least)}"
+    digits = (
+        f"about {verdict.digits:.0f} are right up to that degree (estimated), of {verdict.precision} shown"
+    )
+    rows += [("degree", _qualified_degree(verdict)), ("points", points), ("digits", digits)]
+    if failure := verdict.failure:
+        miss = failure.value - failure.mean
+        off = f"gets {failure.value:.4g} for {failure.mean}" if abs(miss) > 0.01 else f"is off by {miss:.1e}"
+        rows.append(("first fails", f"{_monomial(failure.degrees)}, whose orthonormal test polynomial {off}"))
+    return Facts(rows)
+
+
+def _monomial(degrees: tuple[int, ...]) -> str:
+    names = ["x"] if len(degrees) == 1 else [f"x{i + 1}" for i in range(len(degrees))]
+    return " ".join(f"{x}^{k}" if k > 1 else x for x, k in zip(names, degrees, strict=True) if k) or "1"
+
+
+def _measure(verdict: RuleVerdict) -> Text:
+    laws = [*map(repr, verdict.inputs)]
+    if len(laws) > 1 and len(set(laws)) == 1:
+        law = shorten(laws[0], 300)
+        return Either(f"{law}^{len(laws)}", f"{law} on each of {len(laws)} axes")
+    return shorten(" x ".join(laws), 300)
+
+
+def _degree(verdict: RuleVerdict) -> str:
+    if verdict.degree is None:
+        return "every"
+    return "none" if verdict.degree < 0 else str(verdict.degree)
+
+
+def _qualified_degree(verdict: RuleVerdict) -> str:
+    text = _degree(verdict)
+    if verdict.is_gauss:
+        text += ", as the Gauss rule"
+    if verdict.doubt:
+        text += f": {verdict.doubt}"
+    return text
+
+
+def _rule_fields(rule: JudgedRule) -> Fields:
+    verdict, failure = rule.verdict, rule.verdict.failure
+    return {
+        **verdict_fields(verdict),
+        **attributes(verdict, "degree", "digits"),
+        "points": rule.table.rows,
+        "dimension": verdict.dimension,
+        "nodes": verdict.points,
+        **attributes(verdict, "distinct", "least", "precision", "doubt", "is_gauss"),
+        "inputs": [*map(repr, verdict.inputs)],
+        "identified": verdict.identified,
+        "mass": finite(verdict.mass),
+        "first_failure": failure
+        and {"degrees": failure.degrees, "value": finite(failure.value), "mean": failure.mean},
+        "label": rule.table.label,
+    }
+
+
+def rule_file_fields(file: FileVerdict) -> Fields:
+    """For several rules, the figures at the top are the lowest degree and digits, and all the rows."""
+    rules = [*map(_rule_fields, file.rules)]
+    if len(rules) == 1:
+        return rules[0] | {"reading": file.reading, "rules": rules}
+    return {
+        "status": file.status,
+        "notes": file.shared_notes,
+        "causes": causes_fields(all_causes(file.checks)),
+        "checks": [
+            c | {"name": f"rule {k}: {c['name']}"} for k, rule in enumerate(rules, 1) for c in rule["checks"]
+        ],
+        "degree": min((rule["degree"] for rule in rules if rule["degree"] is not None), default=None),
+        "digits": min(rule["digits"] for rule in rules),
+        "points": sum(rule["points"] for rule in rules),
+        "dimension": rules[0]["dimension"],
+        "reading": file.reading,
+        "rules": rules,
+    }

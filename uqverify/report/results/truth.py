@@ -1,0 +1,127 @@
+"""The true answers: moments, coefficients, Sobol indices and probabilities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from uqverify.arithmetic.value import Value, to_float
+from uqverify.exact.moments import ExactMoments
+from uqverify.exact.pce import ExactPCE
+from uqverify.exact.sobol import SobolIndex
+from uqverify.model.laws.base import Law
+from uqverify.model.problem import Problem
+from uqverify.report.document import Block, Document, Either, Paragraph, Section, Values
+from uqverify.report.layout import brief
+from uqverify.report.results.fields import Fields, number, numbers
+from uqverify.report.results.problem import problem_fields, problem_section, titled
+from uqverify.report.typeset.notation import Math
+from uqverify.report.typeset.words import name_latex
+
+_SCALINGS = {
+    "classical": "classical scaling in the standardised inputs",
+    "monic": "monic in the inputs themselves",
+    "orthonormal": "orthonormal",
+}
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What `uqverify exact` was asked for. Raw and central moments are wanted up to `order`, if it is set."""
+
+    problem: Problem
+    moments: ExactMoments
+    order: int | None = None
+    pce: ExactPCE | None = None
+    sobol: dict[str, SobolIndex] | None = None
+    cdf: Sequence[Value] = ()
+
+
+def truth_document(answers: Answers) -> Document:
+    problem, moments = answers.problem, answers.moments
+    body: list[Block] = [moments_section(moments)]
+    if answers.order is not None:
+        raw = [(f"E[f^{n}]", moments.raw_values[n]) for n in range(1, answers.order + 1)]
+        central = [(f"E[(f - mean)^{n}]", moments.central_values[n]) for n in range(2, answers.order + 1)]
+        body += [Section("Raw moments", [Values(raw)]), Section("Central moments", [Values(central)])]
+    if answers.pce is not None:
+        body.append(pce_section(answers.pce, problem))
+    if answers.sobol is not None:
+        body.append(sobol_section(answers.sobol))
+    if answers.cdf:
+        events = (f"P(f <= {to_float(level):.10g})" for level in problem.levels)
+        body.append(Section("Probabilities", [Values(list(zip(events, answers.cdf, strict=True)))]))
+    return Document(titled("The true answers", problem), [problem_section(problem)], body)
+
+
+def moments_section(moments: ExactMoments, closed_forms: bool = True) -> Section:
+    """Without `closed_forms`, the terminal shows only the digits."""
+    blocks: list[Block] = [Values(list(moments.values.items()), closed_forms)]
+    if any(value.reason and value.decimal for value in moments.values.values()):
+        # A page has a note of its own under the table.
+        blocks.append(
+            Paragraph(Either("Where it says so, it could not be decided whether the moment exists.", ""))
+        )
+    return Section("The true statistics", [*blocks, *conditional_blocks(moments)])
+
+
+def conditional_blocks(moments: ExactMoments) -> list[Block]:
+    if not (given := moments.conditional):
+        return []
+    left_out = f"{brief(given.left_out, 5)} ({given.left_out.kind})"
+    title = f"Conditional: given that {given.condition}, which leaves out a probability of {left_out}"
+    return [Section("", [Paragraph(title, "prose"), Values(list(given.values.items()))])]
+
+
+def pce_section(pce: ExactPCE, problem: Problem | None = None) -> Section:
+    """With the `problem`, the text calls the classical polynomials by their usual letters."""
+    terms = []
+    for term in pce.terms:
+        text, latex = [], []
+        for x, k in term.index.items():
+            letter = _letter(problem.inputs[x], pce.scaling) if problem else "psi"
+            text.append(f"{letter}{k}({x})")
+            latex.append(rf"\psi_{{{k}}}\!\left({name_latex(x)}\right)")
+        terms.append((Math(" ".join(text) or "1", r" \, ".join(latex) or "1"), term.value))
+    title = Paragraph(f"Polynomial chaos, {_SCALINGS[pce.scaling]}")
+    return Section("", [title, Values(terms, series=True) if terms else Paragraph("0")])
+
+
+def _letter(law: Law, scaling: str) -> str:
+    if scaling != "classical" or law.classical is None:
+        return "psi" if scaling == "orthonormal" else "p"
+    if law.classical.family == "jacobi":
+        return "P" if all(exponent == 0 for exponent in law.classical.exponents) else "J"
+    return "He" if law.classical.family == "hermite" else "L"
+
+
+def sobol_section(indices: Mapping[str, SobolIndex]) -> Section:
+    rows = [(f"{x} {kind}", value) for x, index in indices.items() for kind, value in index.values.items()]
+    return Section("", [Paragraph("Sobol indices"), Values(rows)])
+
+
+def moments_fields(moments: ExactMoments) -> Fields:
+    fields = numbers(moments.values)
+    if given := moments.conditional:
+        fields["conditional"] = {"condition": given.condition, "left_out": number(given.left_out)}
+        fields["conditional"] |= numbers(given.values)
+    return fields
+
+
+def cdf_fields(problem: Problem, cdf: Sequence[Value]) -> Fields:
+    points = [
+        {"level": to_float(z), "probability": number(p)} for z, p in zip(problem.levels, cdf, strict=False)
+    ]
+    return {"cdf": points} if cdf else {}
+
+
+def truth_fields(answers: Answers) -> Fields:
+    moments = answers.moments
+    fields = {"problem": problem_fields(answers.problem)} | moments_fields(moments)
+    if answers.order is not None:
+        for key, values in (("raw_moments", moments.raw_values), ("central_moments", moments.central_values)):
+            fields[key] = {str(n): number(values[n]) for n in range(1, answers.order + 1)}
+    if answers.pce is not None:
+        terms = [{"index": term.index, "coefficient": number(term.value)} for term in answers.pce.terms]
+        fields["pce"] = {"scaling": answers.pce.scaling, "terms": terms}
+    if answers.sobol is not None:
+        fields["sobol"] = {name: numbers(index.values) for name, index in answers.sobol.items()}
+    return fields | cdf_fields(answers.problem, answers.cdf)

@@ -1,0 +1,273 @@
+"""The result of `verify`."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import partial
+from itertools import groupby
+
+from uqverify.arithmetic.value import Value
+from uqverify.checks.core.tolerances import FALSE_ALARM
+from uqverify.checks.core.verdict import FAULTS
+from uqverify.checks.methods import METHOD_TESTS
+from uqverify.checks.methods.base import MethodCheck
+from uqverify.checks.methods.tensor import TensorTest
+from uqverify.checks.reference import JUDGED
+from uqverify.checks.verification import Verification
+from uqverify.report.document import (
+    Badge,
+    Block,
+    Detail,
+    Document,
+    Either,
+    Figure,
+    Folded,
+    Number,
+    Paragraph,
+    Section,
+    Table,
+    Text,
+    aside,
+    first_few,
+)
+from uqverify.report.layout import counted, shorten
+from uqverify.report.render.tabular import closed_form, doubts
+from uqverify.report.results.fields import Fields, attributes, number, present
+from uqverify.report.results.plan import count_text, grid_words, minimum_text, nodes_fields, plan_notes
+from uqverify.report.results.problem import problem_fields, problem_section, titled
+from uqverify.report.results.truth import conditional_blocks, moments_fields, moments_section
+from uqverify.report.results.verdict import (
+    WORST_FIRST,
+    cause_text,
+    causes_fields,
+    check_line,
+    count_badges,
+    tally,
+)
+
+_LISTED_FAULTS = 6
+_MEANINGS = {
+    "pass": "Every result that was checked is what a correct code must give: the truth with enough nodes, "
+    "and the predicted error with too few.",
+    "degraded": "No result is wrong, but some have lost more digits than rounding explains.",
+    "fail": "Some results are not what a correct implementation gives. Too few nodes do not explain that.",
+}
+_COUNTS = (
+    "The last columns count Gauss nodes on each axis. Attar and Vedula's bound always suffices. "
+    "The minimum is the smallest grid that is proved exact."
+)
+
+
+def verification_document(result: Verification, everything: bool = False) -> Document:
+    """With `everything`, a table of all the checks replaces the two that sum them up."""
+    checks = sorted(result.checks, key=lambda check: WORST_FIRST.index(check.status))
+    faults = [check for check in checks if check.status in FAULTS]
+    if everything:
+        tables: list[Block] = [_all_checks(result.checks)]
+    else:
+        folded = Detail(lambda: [Folded(f"All {counted(len(checks), 'check')}", [_all_checks(checks)])])
+        tables = [*_summary_tables(result), Detail(lambda: [_settings(result.checks)]), folded]
+    reasons = Counter(check.reason for check in checks if check.status == "skipped")
+    skipped = [Paragraph(f"{n:,} skipped: {reason}", "note") for reason, n in reasons.most_common(6)]
+    tables.append(Section("", [*skipped[:3], Detail.of(*skipped[3:])]))
+    listed = first_few(
+        faults, None if everything else _LISTED_FAULTS, "fault", lambda some: map(_fault, some)
+    )
+    methods = counted(len({check.method for check in checks}), "method")
+    return Document(
+        titled("Verification", result.problem),
+        [problem_section(result.problem)],
+        [
+            _truth_and_plans(result) if result.plans else moments_section(result.moments, closed_forms=False),
+            Section("The checks", tables),
+            Detail(partial(_figures, result)),
+        ],
+        [Paragraph(aside(_MEANINGS[result.status])), *listed],
+        result.status,
+        f"{len(checks)} checks of {methods}: {tally(checks)}",
+        seed="0, for every method that draws samples",
+    )
+
+
+def _truth_and_plans(result: Verification) -> Section:
+    rows: list[list[Text]] = []
+    for name, value in result.moments.values.items():
+        plan = result.plans.get("variance" if name == "std" else name)
+        counts = [count_text(plan.attar_vedula), minimum_text(plan)] if plan else []
+        row: list[Text] = [name, Number.of(value), aside(closed_form(value)), *counts]
+        rows.append(row if name in result.plans else [*map(aside, row)])
+    names_by_note: dict[str, list[str]] = {}
+    for name, plan in result.plans.items():
+        for note in plan_notes(plan):
+            names_by_note.setdefault(note, []).append(name)
+    blocks: list[Block] = [
+        Table(["", "true value", aside("closed form"), "Attar-Vedula", "minimum nodes"], rows, stacked=True),
+        *(Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()),
+        Detail.of(*doubts(result.moments.values.items()), Paragraph(_COUNTS, "note")),
+    ]
+    return Section("The true statistics", [*blocks, *conditional_blocks(result.moments)])
+
+
+def _summary_tables(result: Verification) -> list[Block]:
+    on_grids = [c for c in result.checks if result.grids and METHOD_TESTS[c.method] is TensorTest]
+    others = [c for c in result.checks if not result.grids or METHOD_TESTS[c.method] is not TensorTest]
+    blocks: list[Block] = [Paragraph("Verdicts, each with the error that a correct code must show")]
+    if on_grids:
+        blocks += [_by_grid(result, on_grids), Section("", [])]
+    if others:
+        blocks.append(_by_method(others))
+    if any(check.standard_error is not None and check.runs for check in others):
+        note = f"se: standard errors from the truth. A false alarm has a chance under {FALSE_ALARM:g}."
+        blocks.append(Paragraph(note, "note"))
+    return blocks
+
+
+def _by_grid(result: Verification, checks: list[MethodCheck]) -> Table:
+    """Each statistic on its planned grids and on the first that is too small."""
+    found = {(check.statistic, check.options["nodes"], check.method): check for check in checks}
+    methods = list(dict.fromkeys(check.method for check in checks))
+    rows: list[list[Text]] = []
+    for name, grids in result.grids.items():
+        plan = result.plans[name]
+        shown = grids[:2] if plan.minimum == plan.attar_vedula else grids[:3]
+        for i, grid in enumerate(shown):
+            rows.append(
+                ["" if i else name, grid_words(grid), *(_cell(found[name, grid, m]) for m in methods)]
+            )
+    return Table(["", "nodes", *methods], rows)
+
+
+def _by_method(checks: list[MethodCheck]) -> Table:
+    """Each method's first setting that could be judged."""
+    settings: dict[str, str] = {}
+    for check in sorted(checks, key=lambda check: check.status == "skipped"):
+        settings.setdefault(check.method, check.setting)
+    cells = {(check.method, check.setting, check.statistic): check for check in checks}
+    rows: list[list[Text]] = []
+    for method in dict.fromkeys(check.method for check in checks):
+        found = (cells.get((method, settings[method], name)) for name in JUDGED)
+        rows.append([method, _clipped(settings[method]), *("" if c is None else _cell(c) for c in found)])
+    return Table(["", "setting", *JUDGED], rows)
+
+
+def _clipped(setting: str) -> str:
+    return setting if len(setting) <= 14 else f"{setting[:6]}...{setting[-5:]}"
+
+
+def _cell(check: MethodCheck) -> Text:
+    status = Badge(check.status)
+    if check.status in ("skipped", "error") or check.expected is None or check.truth is None:
+        return status
+    if check.standard_error and check.observed is not None:
+        return [status, f" {(check.observed - float(check.expected)) / check.standard_error:+.1f}se"]
+    error = "0" if check.is_truth else _method_error(check.expected, check.truth)
+    return [status, f" {error}".rstrip()]
+
+
+def _method_error(expected: Value, truth: Value) -> str:
+    """The error of a correct code, which is relative where the truth is not zero."""
+    if expected.decimal is None or truth.decimal is None:
+        return ""
+    true = Decimal(truth.decimal)
+    gap = Decimal(expected.decimal) - true
+    if abs(gap) <= abs(true) * Decimal("1e-15") + Decimal(truth.error or 0):
+        return "~0"
+    if abs(true) <= Decimal(truth.error or 0):
+        return f"{gap:+.2g}"
+    percent = float(100 * gap / abs(true))
+    return f"{percent:+.3g}%" if 1 <= abs(percent) < 999 else f"{percent:+.1g}%"
+
+
+def _settings(checks: Sequence[MethodCheck]) -> Table:
+    rows: list[list[Text]] = []
+    for method, group in groupby(checks, lambda check: check.method):
+        own = list(group)
+        settings = ", ".join(dict.fromkeys(_clipped(check.setting) for check in own))
+        rows.append([method, count_badges(Counter(check.status for check in own)), shorten(settings, 120)])
+    return Table(["method", "checks", "tried with"], rows)
+
+
+def _all_checks(checks: Sequence[MethodCheck]) -> Table:
+    rows: list[list[Text]] = []
+    for check in checks:
+        name = Either(check.name, check.name.replace(check.setting, _clipped(check.setting), 1))
+        row: list[Text] = [name, Badge(check.status)]
+        if check.expected is None or check.observed is None:
+            row.append(aside(shorten(check.reason or "", 200)))
+        else:
+            is_truth = "yes" if check.standard_error else {True: "yes", False: "no", None: ""}[check.is_truth]
+            expected = float(check.expected)
+            row += [Either(f"{expected:.10g}", Number.of(check.expected, 10)), aside(is_truth)]
+            row += [Number(f"{abs(check.observed - expected):.1e}"), Number(f"{check.allowance:.1e}")]
+        rows.append(row)
+    expected_header = Either("expected", "a correct code gives")
+    return Table(["check", "status", expected_header, aside("is that the truth?"), "off by", "allowed"], rows)
+
+
+def _fault(check: MethodCheck) -> Paragraph:
+    detail: Text = check.reason or ""
+    if check.expected is not None and check.observed is not None:
+        right: list[Text] = [
+            f"{check.expected.decimal}",
+            aside(f" ({check.expected.kind})"),
+            f" +- {check.allowance:.1e}",
+        ]
+        detail = [f"gives {check.observed!r}, should give ", *right, "."]
+    return check_line(
+        check.status, check.name, [detail, *([" ", cause_text(cause)] for cause in check.causes)]
+    )
+
+
+def _figures(result: Verification) -> list[Block]:
+    from uqverify.report.explorers.aliasing import aliasing_plot
+    from uqverify.report.explorers.nodes import law_figures, problem_figures
+
+    problem, moments = result.problem, result.moments
+    aliasing = Figure(lambda: aliasing_plot(problem, moments.values["variance"]))
+    return [
+        *problem_figures(problem, moments),
+        law_figures(problem),
+        Section("Aliasing and truncation", [aliasing]),
+    ]
+
+
+def _observed_fields(check: MethodCheck) -> Fields | None:
+    """A float, labelled. Its error is its distance from the truth, or else from what was expected."""
+    if check.observed is None or check.expected is None:
+        return None
+    if not math.isfinite(check.observed):
+        return number(Value.undefined(f"the result is {check.observed}"))
+    target = check.truth if check.truth and math.isfinite(float(check.truth)) else check.expected
+    return number(
+        Value("estimated", repr(check.observed), error=f"{abs(check.observed - float(target)):.1e}")
+    )
+
+
+def _check_fields(check: MethodCheck) -> Fields:
+    return {
+        **attributes(check, "name", "status"),
+        "causes": causes_fields(check.causes),
+        **attributes(check, "method", "options", "nodes", "runs", "statistic"),
+        "truth": None if check.truth is None else number(check.truth),
+        "expected": None if check.expected is None else number(check.expected),
+        "expected_is_truth": check.is_truth,
+        "observed": _observed_fields(check),
+        "allowance": check.allowance,
+    } | present(
+        at=check.at,
+        reason=check.reason,
+        standard_error=check.standard_error if check.observed is not None else None,
+        false_alarm_rate=None if check.standard_error is None else FALSE_ALARM,
+    )
+
+
+def verification_fields(result: Verification) -> Fields:
+    return {
+        "problem": problem_fields(result.problem),
+        "status": result.status,
+        "causes": causes_fields(result.causes),
+        "exact": moments_fields(result.moments),
+        "plans": {name: nodes_fields(plan) for name, plan in result.plans.items()},
+        "checks": [_check_fields(check) for check in result.checks],
+    }
