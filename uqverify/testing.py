@@ -6,7 +6,6 @@ from typing import Any
 
 from uqverify.checks.protocol.strategies import laws, polynomials, problems, specs
 from uqverify.conformance.audit import audit
-from uqverify.conformance.baseline import check_name
 from uqverify.conformance.cases import selection
 from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.subjects.launch import Subject
@@ -20,7 +19,7 @@ __all__ = ["audit_test", "laws", "parametrize_with_checks", "polynomials", "prob
 
 @dataclass(frozen=True)
 class SubjectCheck:
-    """Calling it audits one task for one family. A failure that the baseline has is an expected one."""
+    """One pytest test: calling it audits one task for one family. A failure in the baseline is an `xfail`."""
 
     task: str
     family: str
@@ -49,7 +48,33 @@ def parametrize_with_checks(
     strict: bool = False,
     **options: Any,
 ) -> Any:
-    """A mark that gives a test each `check` in turn. The other options are those of `audit`."""
+    """A pytest mark that runs a test once for each task and family of the audit.
+
+    The test takes an argument `check`, and calls it. What the subject does not offer is skipped.
+
+    Parameters
+    ----------
+    subject : str or object, optional
+        The code under test, as in `uqverify.audit`. A program is given as the option `command`.
+    tasks, families : str or iterable of str, optional
+        Those to make tests for. By default, all.
+    strict : bool
+        Fail a check that only loses digits, too.
+    **options
+        The other options of `uqverify.audit`, such as `baseline` and `digits`.
+
+    Returns
+    -------
+    pytest.MarkDecorator
+
+    Examples
+    --------
+    >>> @parametrize_with_checks("numpy", tasks="gauss_rule", families=["normal", "uniform"])
+    ... def test_rules(check):
+    ...     check()
+    >>> test_rules.pytestmark[0].kwargs["ids"]
+    ['gauss_rule-normal', 'gauss_rule-uniform']
+    """
     import pytest
 
     # A misspelt subject is refused once, and not in every test.
@@ -61,13 +86,30 @@ def parametrize_with_checks(
         for family in families
         if next(TASKS[task].fixed(family, False), None)
     ]
-    return pytest.mark.parametrize(
-        "check", checks, ids=[check_name(c.task, c.family).replace(": ", "-") for c in checks]
-    )
+    return pytest.mark.parametrize("check", checks, ids=[f"{check.task}-{check.family}" for check in checks])
 
 
 def audit_test(subject: Any = None, **options: Any) -> Callable[[SubjectCheck], None]:
-    """The whole test in one line: `test_conformance = audit_test("mylibrary.uq:Subject")`."""
+    """The audit as a pytest test, to be assigned to a name that starts with `test_`.
+
+    Parameters
+    ----------
+    subject : str or object, optional
+        The code under test, as in `uqverify.audit`.
+    **options
+        Those of `parametrize_with_checks`.
+
+    Returns
+    -------
+    function
+        A test that pytest runs once for each task and family.
+
+    Examples
+    --------
+    >>> test_conformance = audit_test("numpy", tasks="gauss_rule", families="normal")
+    >>> test_conformance.pytestmark[0].kwargs["ids"]
+    ['gauss_rule-normal']
+    """
 
     def test(check: SubjectCheck) -> None:
         check()

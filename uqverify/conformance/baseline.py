@@ -21,26 +21,42 @@ def check_name(task: str, family: str) -> str:
 
 @dataclass(frozen=True)
 class Baseline:
-    """By check: the status of each failing case in words, and the digests of the cases that passed.
+    """The failures of an earlier audit, case by case, so that a regression shows in a check that fails already.
 
-    So a regression shows in a check that fails already, and a larger battery raises no alarm there.
+    Attributes
+    ----------
+    known
+        For each check that failed, the status of each failing case by its description.
+    passed
+        For the same checks, the digests of the cases that passed, with spaces between them.
     """
 
     known: dict[str, dict[str, Status]] = field(default_factory=dict)
     passed: dict[str, str] = field(default_factory=dict)
 
+    def lists(self, case: Case) -> bool:
+        """Whether the case failed in the earlier audit."""
+        failures = self.known.get(check_name(case.task, case.family))
+        return failures is not None and case.description in failures
+
     def accepts(self, case: Case) -> bool:
-        """A case that the baseline never saw is held to the worst in its check."""
+        """Whether the case is no worse than it was.
+
+        One that the baseline never saw is held to the worst in its check, so a new seed raises no alarm there.
+        """
         name = check_name(case.task, case.family)
-        listed = self.known.get(name, {})
-        unlisted = (
-            "pass" if _digest(case.words) in self.passed.get(name, "").split() else worst(listed.values())
-        )
-        return SEVERITY.index(case.outcome.status) <= SEVERITY.index(listed.get(case.words, unlisted))
+        failures = self.known.get(name, {})
+        if case.description in failures:
+            allowed = failures[case.description]
+        elif _digest(case.description) in self.passed.get(name, "").split():
+            allowed = "pass"
+        else:
+            allowed = worst(failures.values())
+        return SEVERITY.index(case.status) <= SEVERITY.index(allowed)
 
 
-def _digest(words: str) -> str:
-    return f"{zlib.crc32(words.encode()):08x}"
+def _digest(description: str) -> str:
+    return f"{zlib.crc32(description.encode()):08x}"
 
 
 def read_baseline(path: Path) -> Baseline:
@@ -57,10 +73,7 @@ def read_baseline(path: Path) -> Baseline:
                 f"has the version {document.get('schema')!r}, and this uqverify reads {VERSION}."
             )
         known = document.get("known")
-        if not isinstance(known, dict) or not all(
-            isinstance(cases, dict) and all(status in FAULTS for status in cases.values())
-            for cases in known.values()
-        ):
+        if not isinstance(known, dict) or not all(map(_holds_failures, known.values())):
             raise InputError(f'"known" must give each check its cases, each as one of {", ".join(FAULTS)}.')
         passed = document.get("passed", {})
         if not isinstance(passed, dict) or not all(isinstance(digests, str) for digests in passed.values()):
@@ -68,15 +81,19 @@ def read_baseline(path: Path) -> Baseline:
     return Baseline(known, passed)
 
 
+def _holds_failures(cases: object) -> bool:
+    return isinstance(cases, dict) and all(status in FAULTS for status in cases.values())
+
+
 def baseline_text(audit: Audit) -> str:
-    """Every failure of the audit, a line each, so that changes read well in a diff."""
-    known = {c.name: {f.case: f.status for f in c.failures} for c in audit.checks if c.failures}
+    """The baseline that accepts every failure of the audit. Each has a line, so that a diff reads well."""
+    failing = [check for check in audit.checks if check.failures]
     document = {
         "schema": VERSION,
         "format": FORMAT,
         "subject": audit.subject,
         "versions": audit.versions,
-        "known": known,
-        "passed": {c.name: " ".join(sorted(map(_digest, c.passed))) for c in audit.checks if c.failures},
+        "known": {check.name: {f.case: f.status for f in check.failures} for check in failing},
+        "passed": {check.name: " ".join(sorted(map(_digest, check.passed))) for check in failing},
     }
     return json.dumps(document, indent=1) + "\n"

@@ -1,19 +1,22 @@
-"""The fixed requests of an audit, and the verdict on one reply."""
+"""The fixed requests of an audit, and the cases that they become once they are answered and judged."""
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from uqverify.checks.core.verdict import FAULTS
+from uqverify.checks.core.tolerances import LARGEST_MASS
+from uqverify.checks.core.verdict import FAULTS, Status
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.protocol.replies import MalformedError
 from uqverify.checks.protocol.requests import MIXED, Request, audited_families, describe, family_of, laws_of
 from uqverify.conformance.findings import NothingCheckedError
-from uqverify.conformance.subjects.connection import Answer
+from uqverify.conformance.subjects.channel import DIES
+from uqverify.conformance.subjects.connection import RAISES, Answer
 from uqverify.conformance.tasks import TASKS
 from uqverify.conformance.tasks.base import NOT_FINITE, Outcome
 from uqverify.errors import unknown
@@ -23,12 +26,18 @@ OVERFLOWS = "the weight function's mass overflows float64"
 _REPEATED_EVERY = 17
 
 
-def key(request: Request) -> str:
-    return json.dumps(request, sort_keys=True)
+class Size(NamedTuple):
+    """Orders requests from the simplest. `work` is the number of points, plus the order and the level."""
+
+    inputs: int
+    work: int
+    characters: int
 
 
 @dataclass(frozen=True)
 class Case:
+    """A request, and the verdict on the subject's answer to it."""
+
     request: Request
     outcome: Outcome
 
@@ -36,68 +45,87 @@ class Case:
     def task(self) -> str:
         return str(self.request["task"])
 
+    @property
+    def status(self) -> Status:
+        return self.outcome.status
+
+    @property
+    def symptom(self) -> str:
+        return self.outcome.symptom
+
     @cached_property
     def family(self) -> str:
         return family_of(self.request)
 
     @cached_property
-    def words(self) -> str:
+    def description(self) -> str:
         return describe(self.request)
 
     @cached_property
-    def size(self) -> tuple[int, int, int]:
-        """Smaller is simpler."""
+    def size(self) -> Size:
         request = self.request
         work = int(np.prod(request.get("nodes", 1))) + request.get("order", 0) + request.get("level", 0)
-        return len(request.get("inputs", [0])), work, len(self.words)
+        return Size(len(request.get("inputs", [0])), work, len(self.description))
 
 
-def chosen(what: str, names: str | Iterable[str] | None, known: Iterable[str]) -> list[str]:
-    """In the order of `known`; all of them if none is named."""
-    choices = list(known)
-    wanted = [
-        str(name).lower().replace("-", "_")
-        for name in ([names] if isinstance(names, str) else names or choices)
-    ]
-    for name in (name for name in wanted if name not in choices):
-        raise unknown(what, name, choices)
-    return [name for name in choices if name in wanted]
+Attempt = Callable[[Request], Case]
+"""Puts a request to the subject, and judges the answer."""
+
+
+def request_key(request: Request) -> str:
+    """A text that is the same for equal requests, since dictionaries cannot be hashed."""
+    return json.dumps(request, sort_keys=True)
 
 
 def selection(
     tasks: str | Iterable[str] | None, families: str | Iterable[str] | None
 ) -> tuple[list[str], list[str]]:
-    return chosen("task", tasks, TASKS), chosen("family", families, [*audited_families(), MIXED])
+    """The tasks and the families that the user names, in our order. To name none is to choose all."""
+    return _chosen("task", tasks, list(TASKS)), _chosen("family", families, [*audited_families(), MIXED])
+
+
+def _chosen(what: str, names: str | Iterable[str] | None, choices: list[str]) -> list[str]:
+    if isinstance(names, str):
+        names = [names]
+    wanted = [str(name).lower().replace("-", "_") for name in names or choices]
+    for name in wanted:
+        if name not in choices:
+            raise unknown(what, name, choices)
+    return [name for name in choices if name in wanted]
 
 
 def fixed_requests(tasks: Sequence[str], families: Sequence[str], thorough: bool) -> list[Request]:
-    """Each once, task by task, with the Gauss rules that other tasks rest on. Then a few again, last first."""
-    asked = [
-        {"task": task} | r
+    """The requests that do not depend on the seed, task by task.
+
+    They include the Gauss rules that other tasks use. A few are repeated at the end, in reverse order,
+    so that a subject whose answers depend on earlier requests is caught.
+    """
+    requests = [
+        {"task": task} | fields
         for task in tasks
         for family in families
-        for r in TASKS[task].fixed(family, thorough)
+        for fields in TASKS[task].fixed(family, thorough)
     ]
-    if not asked:
+    if not requests:
         raise NothingCheckedError(
             f"there is no request of {' or '.join(tasks)} for {' or '.join(families)}. Choose other families."
         )
     if "gauss_rule" in tasks:
-        asked += [rule for request in asked for rule in rules_behind(request)]
-    distinct = sorted(
-        {key(request): request for request in asked}.values(), key=lambda r: tasks.index(r["task"])
-    )
-    return distinct + distinct[min(2, len(distinct) - 1) :: _REPEATED_EVERY][::-1]
+        requests += [rule for request in requests for rule in rules_used(request)]
+    distinct = list({request_key(request): request for request in requests}.values())
+    distinct.sort(key=lambda request: tasks.index(request["task"]))
+    first_repeated = min(2, len(distinct) - 1)
+    return [*distinct, *reversed(distinct[first_repeated::_REPEATED_EVERY])]
 
 
-def rules_behind(request: Request) -> list[Request]:
-    return [
-        {"task": "gauss_rule", "input": given, "nodes": n}
-        for given, n in TASKS[request["task"]].rules(request)
-    ]
+def rules_used(request: Request) -> list[Request]:
+    """The requests for the Gauss rules on which a subject builds its reply to `request`."""
+    rules = TASKS[request["task"]].rules(request)
+    return [{"task": "gauss_rule", "input": law, "nodes": nodes} for law, nodes in rules]
 
 
 def judged(request: Request, answer: Answer, digits: int, thorough: bool) -> Outcome:
+    """The task's verdict on an answer. A crash or a NaN is skipped where float64 itself is to blame."""
     task = TASKS[request["task"]]
     outcome = Outcome(answer.status, answer.symptom, answer.reason)
     if answer.reply is not None:
@@ -106,13 +134,16 @@ def judged(request: Request, answer: Answer, digits: int, thorough: bool) -> Out
                 outcome = task.judge(request, answer.reply, digits)
         except MalformedError as error:
             return Outcome("error", "the replies do not have the form that the task asks for", str(error))
-    raised = outcome.status == "error" and outcome.symptom.startswith(
-        ("the subject raises", "the subject dies")
-    )
-    if outcome.status in FAULTS and (raised or outcome.symptom.endswith(NOT_FINITE)):
+    crashed = outcome.status == "error" and outcome.symptom.startswith((RAISES, DIES))
+    not_finite = outcome.status in FAULTS and outcome.symptom.endswith(NOT_FINITE)
+    if crashed or not_finite:
         if obstacle := task.obstacle(request):
             return Outcome("skipped", reason=obstacle)
         # Probabilities can be had without that mass, but the textbook route is no fault in an ordinary audit.
-        if not thorough and any(textbook_log_masses([law])[0] > math.log(1e308) for law in laws_of(request)):
+        if not thorough and _mass_overflows(request):
             return Outcome("skipped", OVERFLOWS, outcome.reason)
     return outcome
+
+
+def _mass_overflows(request: Request) -> bool:
+    return any(textbook_log_masses([law])[0] > math.log(LARGEST_MASS) for law in laws_of(request))

@@ -23,7 +23,21 @@ class Discrepancy:
 
 @dataclass(frozen=True)
 class FailedCase:
-    """A request that did not pass. `case` is the request in words, and `known` says that the baseline has it."""
+    """A request that did not pass.
+
+    Attributes
+    ----------
+    case
+        The request in words.
+    family
+        The family of its laws, or "mixed".
+    request
+        The request as it was sent, without its id.
+    status, reason
+        How it failed, and what was wrong.
+    known
+        Whether the baseline accepts it.
+    """
 
     case: str
     family: str
@@ -35,16 +49,32 @@ class FailedCase:
 
 @dataclass(frozen=True)
 class Example:
+    """A failing case that a finding shows, with its most telling wrong numbers as `figures`."""
+
     failure: FailedCase
     figures: tuple[Discrepancy, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """The `cases` of one task that go wrong in one way.
+    """The cases of one task that go wrong in one way.
 
-    `examples` has a small case of each family, the smallest first. The causes were confirmed on that one,
-    and `reproducer` runs it. `knock_on` counts other tasks' failures that use a rule which fails here.
+    Attributes
+    ----------
+    task, status, symptom
+        What was asked, the worst status among the cases, and how the failure looks.
+    causes
+        The causes that were confirmed on the first example.
+    examples
+        A small case of each family, the smallest first.
+    cases
+        How many cases there are.
+    reproducer
+        Lines of code that repeat the first example without uqverify.
+    knock_on
+        By task, how many other cases fail because they use a Gauss rule that fails here.
+    known
+        Whether the baseline accepts these failures.
     """
 
     task: str
@@ -60,19 +90,44 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class AuditCheck(Check):
-    """One task for one family. `counts` has its cases by status. Known failures do not lower its own status."""
+    """One task for one family. Failures that the baseline accepts do not lower its status.
+
+    Attributes
+    ----------
+    task, family
+        What was asked.
+    counts
+        The number of cases with each status.
+    failures
+        The cases that did not pass, the smallest first.
+    passed
+        The cases that passed, in words, if any other failed. A baseline records them.
+    """
 
     task: str
     family: str
     counts: dict[str, int]
     failures: tuple[FailedCase, ...] = ()
     passed: tuple[str, ...] = field(default=(), repr=False)
-    """The cases that passed, in words, if any other failed."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Audit(Judged):
-    """`versions` are those that the subject told, and `seed` is None if its replies came from a file."""
+    """The result of `audit`.
+
+    Attributes
+    ----------
+    subject, versions
+        The name of the audited code, and the versions that it reported.
+    seed
+        The seed of the search, or None if the replies came from a file.
+    thorough
+        Whether the larger set of requests was asked.
+    checks
+        One for each task and family.
+    findings
+        The failures, grouped by cause. New ones come first, and among those the worst.
+    """
 
     subject: str
     versions: dict[str, str]
@@ -83,5 +138,5 @@ class Audit(Judged):
 
     @property
     def cases(self) -> int:
-        """How many were judged."""
+        """The number of cases that were judged."""
         return sum(check.counts.get(status, 0) for check in self.checks for status in ("pass", *FAULTS))

@@ -1,4 +1,4 @@
-"""Hypothesis draws further requests, and shrinks those that fail."""
+"""The search beyond the fixed requests: Hypothesis draws requests, and shrinks those that fail."""
 
 import random
 import warnings
@@ -7,26 +7,71 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from hypothesis import HealthCheck, Phase, Verbosity, find, settings
-from hypothesis import strategies as st
 from hypothesis.errors import NoSuchExample, Unsatisfiable
 
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
 from uqverify.checks.protocol.requests import Request, audited_families, specs_of
-from uqverify.conformance.cases import Case, key
+from uqverify.conformance.cases import Attempt, Case, request_key
 from uqverify.conformance.tasks import TASKS
 
-Try = Callable[[Request], Case]
+_FEWEST_DRAWS = 5
+_THOROUGH_FACTOR = 10
+_MOST_ROUNDS = 3
+_MOST_SHRINKS = 40
 
-_THOROUGH, _ROUNDS, _SHRINKS, _FEWEST = 10, 3, 40, 5
+
+def search(task: str, known: Sequence[Case], attempt: Attempt, seed: int, thorough: bool) -> list[Case]:
+    """Further cases of a task, in the families that the subject answers and has not failed in `known`.
+
+    Each round looks for one case that is worse than its families were, and then leaves those families out.
+    """
+    status_of = {
+        family: worst(case.status for case in known if case.family == family) for family in audited_families()
+    }
+    families = [family for family, status in status_of.items() if status in ("pass", "degraded")]
+    seen: dict[str, Case] = {}
+    smallest_failures = []
+    for _ in range(_MOST_ROUNDS):
+        round_ = _Round(attempt, status_of, seen)
+        with suppress(_StopShrinking):
+            _draw_until(round_.is_worse, task, families, seed, thorough)
+        if not round_.failures:
+            break
+        smallest = min(round_.failures, key=lambda case: case.size)
+        smallest_failures.append(smallest)
+        involved = {law["family"] for law in specs_of(smallest.request)}
+        families = [family for family in families if family not in involved]
+    # The failures on the way to a smallest one say nothing more.
+    return smallest_failures + [case for case in seen.values() if case.status not in FAULTS]
 
 
-def _find(
-    task: str, families: Sequence[str], seed: int, examples: int, fails: Callable[[Request], bool]
-) -> Request | None:
-    strategy: st.SearchStrategy[Request] = TASKS[task].searched(families).map(lambda r: {"task": task} | r)
-    chosen = settings(
+def drawn(task: str, families: Sequence[str], seed: int, thorough: bool) -> list[Request]:
+    """The requests that the search would put to a subject that never fails."""
+    requests: dict[str, Request] = {}
+
+    def never_fails(request: Request) -> bool:
+        requests.setdefault(request_key(request), request)
+        return False
+
+    _draw_until(
+        never_fails, task, [family for family in families if family in audited_families()], seed, thorough
+    )
+    return list(requests.values())
+
+
+def _draw_until(
+    fails: Callable[[Request], bool], task: str, families: Sequence[str], seed: int, thorough: bool
+) -> None:
+    """Call `fails` on drawn requests until it is true of one, and then on smaller ones."""
+    if not families:
+        return
+    # One or two families need fewer draws.
+    draws = max(_FEWEST_DRAWS, int(TASKS[task].examples * min(1, len(families) / 3)))
+    if thorough:
+        draws *= _THOROUGH_FACTOR
+    options = settings(
         settings.get_profile("default"),
-        max_examples=examples,
+        max_examples=draws,
         database=None,
         deadline=None,
         derandomize=False,
@@ -34,89 +79,41 @@ def _find(
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
+    requests = TASKS[task].searched(families).map(lambda fields: {"task": task} | fields)
     with suppress(NoSuchExample, Unsatisfiable), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return find(strategy, fails, settings=chosen, random=random.Random(f"{seed} {task}"))
-    return None
+        find(requests, fails, settings=options, random=random.Random(f"{seed} {task}"))
 
 
-def _examples(task: str, thorough: bool, families: Sequence[str]) -> int:
-    share = min(1, len(families) / 3)
-    return max(_FEWEST, int(TASKS[task].examples * share)) * (_THOROUGH if thorough else 1)
-
-
-def drawn(task: str, families: Sequence[str], seed: int, thorough: bool) -> list[Request]:
-    """What the search would ask of a subject that never fails."""
-    found: dict[str, Request] = {}
-    usable = [family for family in families if family in audited_families()]
-    if usable:
-        _find(
-            task, usable, seed, _examples(task, thorough, usable), lambda r: not found.setdefault(key(r), r)
-        )
-    return list(found.values())
-
-
-def search(task: str, known: Sequence[Case], attempt: Try, seed: int, thorough: bool) -> list[Case]:
-    """Look for something worse than `known` shows, in the families that the subject answers and does not fail."""
-    level = {
-        family: worst(c.outcome.status for c in known if c.family == family) for family in audited_families()
-    }
-    families = [family for family, status in level.items() if status in ("pass", "degraded")]
-    seen: dict[str, Case] = {}
-    kept: list[Case] = []
-    for _ in range(_ROUNDS):
-        hunt = _Hunt(attempt, level, seen)
-        with suppress(_Enough):
-            if families:
-                _find(task, families, seed, _examples(task, thorough, families), hunt.fails)
-        if not hunt.found:
-            break
-        kept.append(min(hunt.found, key=lambda case: case.size))
-        involved = {given["family"] for given in specs_of(kept[-1].request)}
-        families = [family for family in families if family not in involved]
-    # The failures on the way to a smallest one say nothing more.
-    return kept + [case for case in seen.values() if case.outcome.status not in FAULTS]
-
-
-class _Enough(BaseException):
-    """Ends the shrinking. Hypothesis would take an `Exception` for a failure."""
+class _StopShrinking(BaseException):
+    """Ends a round. Hypothesis would take an `Exception` for a failure."""
 
 
 @dataclass
-class _Hunt:
-    """Replies are remembered, since Hypothesis needs the same answer twice and a subject may have state."""
+class _Round:
+    """One search for a case that is worse than `status_of` its families.
 
-    attempt: Try
-    level: dict[str, Status]
+    Cases are remembered in `seen`, since Hypothesis needs the same answer twice and a subject may have state.
+    """
+
+    attempt: Attempt
+    status_of: dict[str, Status]
     seen: dict[str, Case]
-    found: list[Case] = field(default_factory=list)
+    failures: list[Case] = field(default_factory=list)
     shrinks: int = 0
 
-    def fails(self, request: Request) -> bool:
-        if key(request) not in self.seen:
-            self.shrinks += bool(self.found)
-            if self.shrinks > _SHRINKS:
-                raise _Enough
-            self.seen[key(request)] = self.attempt(request)
-        case = self.seen[key(request)]
-        # A mixture is no worse if one of its families is as bad alone.
-        usual = worst(self.level[given["family"]] for given in specs_of(request))
-        worse = SEVERITY.index(case.outcome.status) > SEVERITY.index(usual)
-        self.found += [case] * worse
-        return worse
-
-
-def smallest_size(case: Case, known: Sequence[Case], attempt: Try) -> Case:
-    """Bisect the nodes or the order, between a failure and the largest case below it that is not like it."""
-    name = "nodes" if "nodes" in case.request else "order"
-    if not isinstance(size := case.request.get(name), int) or case.request.keys() & {"rule", "inputs"}:
-        return case
-    same = (c.request[name] for c in known if c.request | {name: size} == case.request)
-    low = max((other for other in same if other < size), default=0)
-    while case.request[name] - low > 1:
-        middle = attempt(case.request | {name: (low + case.request[name]) // 2})
-        if (middle.outcome.status, middle.outcome.symptom) == (case.outcome.status, case.outcome.symptom):
-            case = middle
-        else:
-            low = middle.request[name]
-    return case
+    def is_worse(self, request: Request) -> bool:
+        key = request_key(request)
+        if key not in self.seen:
+            if self.failures:
+                self.shrinks += 1
+            if self.shrinks > _MOST_SHRINKS:
+                raise _StopShrinking
+            self.seen[key] = self.attempt(request)
+        case = self.seen[key]
+        # A request of several families is no worse if one of them is as bad alone.
+        usual = worst(self.status_of[law["family"]] for law in specs_of(request))
+        if SEVERITY.index(case.status) <= SEVERITY.index(usual):
+            return False
+        self.failures.append(case)
+        return True

@@ -1,4 +1,4 @@
-"""An audit among other threads: they calculate while it waits for its subject."""
+"""Lets other threads calculate while an audit waits for its subject. `arithmetic/threads` has the lock."""
 
 import os
 import threading
@@ -15,7 +15,10 @@ _search_lock = threading.RLock()
 
 
 class ThreadSafeSubject(Subject):
-    """One starts at a time: a fork changes the warning filters, and would inherit another's half-closed pipes."""
+    """A subject that starts under the lock.
+
+    A fork changes the warning filters, and would inherit the half-closed pipes of another that is starting.
+    """
 
     @contextmanager
     def started(self) -> Iterator[Pipes]:
@@ -26,6 +29,8 @@ class ThreadSafeSubject(Subject):
 
 
 class ThreadSafeConnection(Connection):
+    """A connection that releases the lock while it waits for a reply."""
+
     def ask(self, request: Request) -> Answer:
         with released():
             return super().ask(request)
@@ -39,6 +44,7 @@ def searching() -> Iterator[None]:
 
 
 def _renew_lock() -> None:
+    """A forked child may inherit the lock from a thread that it does not have."""
     global _search_lock
     _search_lock = threading.RLock()
 

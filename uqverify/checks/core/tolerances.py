@@ -18,6 +18,10 @@ EPS = float(np.finfo(float).eps)
 TINY = float(np.finfo(float).smallest_subnormal)
 HUGE = 1e300
 """Past this, or below its inverse, a few more operations may leave the range of float64."""
+LARGEST_MASS = 1e308
+"""An ordinary audit excuses an overflow where the mass of the textbook weight function is past this."""
+REQUEST_RANGE = (1e-20, 1e20)
+"""The sizes of a request's numbers that can be judged: beyond all that is asked, yet their powers are doubles."""
 DEGRADED = 1e-5
 """An error beyond its allowance is lost digits up to this share of the scale, and a wrong answer past it."""
 FALSE_ALARM = 1e-6

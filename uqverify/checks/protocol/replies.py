@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,40 +25,53 @@ class MalformedError(Exception):
 
 
 def read_json(text: str) -> Any:
-    """An integer that no float holds is infinite. Python would refuse its digits, or take minutes over them."""
+    """Parse JSON. An integer that no float holds is infinite, since Python may take minutes over its digits."""
     return json.loads(text, parse_int=lambda digits: int(digits) if len(digits) < 309 else float(digits))
 
 
 def parse_reply(text: str) -> dict[str, Any]:
-    """Raises ValueError."""
-
-    def spelled(match: re.Match[str]) -> str:
-        return match[1] or ("NaN" if match[3] else "-" * (match[2] == "-") + "Infinity")
-
+    """The JSON object in a line, with C's and Fortran's words for NaN and infinity. Raises ValueError."""
     try:
         try:
             reply = read_json(text)
         except ValueError:
-            reply = read_json(_NOT_FINITE.sub(spelled, text))
+            reply = read_json(_NOT_FINITE.sub(_json_spelling, text))
     except RecursionError:
         raise ValueError("nested too deeply") from None
     if not isinstance(reply, dict):
         raise ValueError("not an object")
+    _require_shallow(reply)
+    return reply
+
+
+def _json_spelling(match: re.Match[str]) -> str:
+    quoted_text, sign, nan = match.groups()
+    if quoted_text:
+        return quoted_text
+    if nan:
+        return "NaN"
+    return "-Infinity" if sign == "-" else "Infinity"
+
+
+def _require_shallow(reply: dict[str, Any]) -> None:
     level: list[Any] = [reply]
     for _ in range(_DEEPEST):
-        inside = (x for part in level for x in (part.values() if isinstance(part, dict) else part))
-        if not (level := [x for x in inside if isinstance(x, (dict, list))]):
-            return reply
-    raise ValueError("nested too deeply")
+        entries = (part.values() if isinstance(part, dict) else part for part in level)
+        level = [entry for entry in chain.from_iterable(entries) if isinstance(entry, (dict, list))]
+    if level:
+        raise ValueError("nested too deeply")
 
 
 def quoted(value: Any) -> str:
+    """The start of a part of a reply, for a message."""
     text = value if isinstance(value, str) else json.dumps(value)
-    return repr(text[:_SHOWN] + "..." * (len(text) > _SHOWN))
+    if len(text) > _SHOWN:
+        text = text[:_SHOWN] + "..."
+    return repr(text)
 
 
 def number(value: Any, what: str) -> float:
-    """JSON has no NaN, so null stands for one. Text is taken, for programs that quote their digits."""
+    """A number of a reply. Null stands for NaN, and text is taken, for programs that quote their digits."""
     try:
         if not isinstance(value, bool):
             return math.nan if value is None else float(value)
@@ -67,7 +81,7 @@ def number(value: Any, what: str) -> float:
 
 
 def numbers(reply: Reply, key: str, shape: Sequence[int | None]) -> Floats:
-    """An array of that shape, where None stands for any length but 0."""
+    """The reply's `key` as an array of that shape, where None stands for any length but 0."""
 
     def read(value: Any, sizes: Sequence[int | None]) -> Any:
         if not sizes:

@@ -3,9 +3,9 @@
 from uqverify.checks.core.tolerances import DEGRADED, rounding_bound
 from uqverify.checks.core.verdict import Status
 from uqverify.checks.protocol.requests import Request
-from uqverify.conformance.audit import DIGITS
 from uqverify.conformance.cases import judged
 from uqverify.conformance.crosscheck.answers import answer, worst_monomial
+from uqverify.conformance.record import DIGITS
 from uqverify.conformance.subjects.connection import Answer, Connection
 from uqverify.conformance.tasks.named_rule import KINDS
 

@@ -9,22 +9,23 @@ from typing import IO, Any, NamedTuple
 from uqverify import limits
 from uqverify.checks.protocol.replies import parse_reply
 
-_KEPT = 400
+HANGS = "the subject hangs"
+DIES = "the subject dies"
+OUT_OF_TURN = "the subject replies out of turn"
+
+_LOG_BYTES = 400
 
 
 class BreakdownError(Exception):
-    """The subject can no longer be trusted to be in step. `symptom` is the kind, and the message the detail."""
+    """The subject broke the protocol, and must be restarted. `symptom` is the kind, and the message the detail."""
 
     def __init__(self, symptom: str, detail: str) -> None:
         super().__init__(detail)
         self.symptom = symptom
 
 
-HANGS, OUT_OF_TURN = "the subject hangs", "the subject replies out of turn"
-
-
 class Pipes(NamedTuple):
-    """`status` gives the child's exit status, after waiting up to that many seconds; None if it still runs."""
+    """A child's three streams. `status(seconds)` waits for its exit status, and is None if it still runs."""
 
     requests: IO[bytes]
     replies: IO[bytes]
@@ -33,24 +34,29 @@ class Pipes(NamedTuple):
 
 
 class Channel:
-    def __init__(self, pipes: Pipes) -> None:
-        self.pipes, self.tail = pipes, b""
-        self.talker: threading.Thread | None = None
-        self.drain = threading.Thread(target=self._drain, daemon=True)
-        self.drain.start()
+    """Requests and replies as lines of JSON. The end of the child's log is kept, to say why it died."""
 
-    def _drain(self) -> None:
-        with suppress(OSError, ValueError), self.pipes.log as log:
+    def __init__(self, pipes: Pipes) -> None:
+        self._pipes = pipes
+        self._log_tail = b""
+        self._exchange_thread: threading.Thread | None = None
+        self._log_thread = threading.Thread(target=self._read_log, daemon=True)
+        self._log_thread.start()
+
+    def _read_log(self) -> None:
+        with suppress(OSError, ValueError), self._pipes.log as log:
             while chunk := log.read1(2**16):  # type: ignore[attr-defined]
-                self.tail = (self.tail + chunk)[-_KEPT:]
+                self._log_tail = (self._log_tail + chunk)[-_LOG_BYTES:]
 
     def exchange(self, request: dict[str, Any], seconds: float) -> dict[str, Any]:
-        line, most = self._talk(json.dumps(request).encode() + b"\n", seconds), limits.limit("reply_bytes")
+        """The reply to a request. Raises `BreakdownError` if no reply with its id comes in that time."""
+        most = limits.limit("reply_bytes")
+        line = self._write_and_read(json.dumps(request).encode() + b"\n", seconds, most + 1)
         if len(line) > most:
             advice = f"the limit 'reply_bytes' of {most:,}; {limits.variable('reply_bytes')} raises it"
             raise BreakdownError("the subject floods its output", f"its reply went past {advice}")
         if not line:
-            raise BreakdownError("the subject dies", self._last_words())
+            raise BreakdownError(DIES, self._how_it_ended())
         text = line.decode("utf-8-sig", "replace").strip()
         try:
             reply = parse_reply(text)
@@ -62,57 +68,62 @@ class Channel:
             raise BreakdownError(OUT_OF_TURN, f"its reply to request {request['id']} has {found}")
         return reply
 
-    def _talk(self, data: bytes, seconds: float) -> bytes:
-        """In a thread, since writing can block as well as reading. Ending the child frees it."""
-        lines: list[bytes] = []
-        room = limits.limit("reply_bytes") + 1
+    def _write_and_read(self, data: bytes, seconds: float, longest: int) -> bytes:
+        """Send `data`, and return the next line that is not blank, or nothing if the child has ended.
 
-        def talk() -> None:
+        Writing can block as well as reading, so both are done in a thread. Ending the child frees it.
+        """
+        lines: list[bytes] = []
+
+        def write_and_read() -> None:
             with suppress(OSError, ValueError):
-                self.pipes.requests.write(data)
-                self.pipes.requests.flush()
+                self._pipes.requests.write(data)
+                self._pipes.requests.flush()
             with suppress(OSError, ValueError):
-                while (line := self.pipes.replies.readline(room)).isspace() and len(line) < room:
-                    pass
+                line = self._pipes.replies.readline(longest)
+                while line.isspace() and len(line) < longest:
+                    line = self._pipes.replies.readline(longest)
                 lines.append(line)
 
-        self.talker = threading.Thread(target=talk, daemon=True)
-        self.talker.start()
-        self.talker.join(seconds)
-        if self.talker.is_alive():
-            if self.pipes.status(0) is not None:
-                return b""
-            raise BreakdownError(
-                HANGS, f"no reply came in {seconds:g} s. Is its output flushed? --timeout waits longer"
-            )
-        return b"".join(lines)
+        self._exchange_thread = threading.Thread(target=write_and_read, daemon=True)
+        self._exchange_thread.start()
+        if not self._is_blocked(seconds):
+            return b"".join(lines)
+        if self._pipes.status(0) is not None:
+            return b""
+        detail = f"no reply came in {seconds:g} s. Is its output flushed? --timeout waits longer"
+        raise BreakdownError(HANGS, detail)
 
-    def _last_words(self) -> str:
-        status = self.pipes.status(1)
-        self.drain.join(0.5)
-        said = [line.strip() for line in self.tail.decode("utf-8", "replace").splitlines() if line.strip()]
-        how = (
-            "closed its output"
-            if status is None
-            else f"ended with status {status}"
-            if status >= 0
-            else f"was ended by signal {-status}"
-        )
-        return f"it {how}" + (f", after printing: {said[-1]}" if said else "")
+    def _is_blocked(self, seconds: float) -> bool:
+        """Whether the last exchange is still unfinished after a wait of that long."""
+        if self._exchange_thread is None:
+            return False
+        self._exchange_thread.join(seconds)
+        return self._exchange_thread.is_alive()
 
-    def hang_up(self) -> None:
-        """Give a sound subject the moment that it needs to end by itself."""
-        if not (self.talker and self.talker.is_alive()):
+    def _how_it_ended(self) -> str:
+        status = self._pipes.status(1)
+        if status is None:
+            how = "it closed its output"
+        elif status >= 0:
+            how = f"it ended with status {status}"
+        else:
+            how = f"it was ended by signal {-status}"
+        self._log_thread.join(0.5)
+        if log := self._log_tail.decode("utf-8", "replace").strip():
+            how += f", after printing: {log.splitlines()[-1].strip()}"
+        return how
+
+    def end_input(self) -> None:
+        """Close the child's input, and give it a second to end by itself."""
+        if not self._is_blocked(0):
             with suppress(OSError):
-                self.pipes.requests.close()
-            self.pipes.status(1)
+                self._pipes.requests.close()
+            self._pipes.status(1)
 
-    def release(self) -> None:
-        """Once the child is gone. A pipe that a thread still waits on is left to that thread."""
-        if self.talker:
-            self.talker.join(1)
-            if self.talker.is_alive():
-                return
-        for pipe in (self.pipes.requests, self.pipes.replies):
-            with suppress(OSError):
-                pipe.close()
+    def close(self) -> None:
+        """Close the pipes, once the child is gone. Those that a thread still waits on are left to it."""
+        if not self._is_blocked(1):
+            for pipe in (self._pipes.requests, self._pipes.replies):
+                with suppress(OSError):
+                    pipe.close()

@@ -14,15 +14,24 @@ from uqverify.conformance.subjects.serve import ABOUT, REPRODUCER
 from uqverify.errors import InputError
 
 TIMEOUT = 20.0
+RAISES = "the subject raises"
 
-# A breakdown is a strike, and a hang two. These many end a check; a task or a subject that never answered; the audit.
-_CHECK, _TASK, _SILENT, _ALL = 4, 6, 4, 80
+# How many breakdowns end the asking. A hang counts twice, since it costs the whole timeout.
+_MOST_IN_ALL = 80
+_MOST_IN_A_CHECK = 4
+_MOST_BEFORE_ANY_REPLY = 4
+_MOST_BEFORE_A_TASKS_REPLY = 6
+# After this many hangs the audit has failed anyway, and waits only for quick replies.
 _FULL_WAITS = 2
-_START_SECONDS, _IMPORT_SECONDS = 5, 120
+_START_SECONDS = 5
+_IMPORT_SECONDS = 120
+
+Scope = tuple[str, ...]
+"""What breakdowns are counted for: the whole audit `()`, a `(task,)`, or the check `(task, family)`."""
 
 
 class Answer(NamedTuple):
-    """A reply, or else the status of the case and why."""
+    """What came of a request: a reply to be judged, or else the status of the case and why."""
 
     reply: Reply | None
     status: Status = "pass"
@@ -35,102 +44,124 @@ class Answer(NamedTuple):
             return cls(None, "unsupported")
         if reply.get("error"):
             text = " ".join(str(reply["error"]).split())[:300]
-            kind = text.partition(":")[0] if text.partition(":")[0].isidentifier() else "an error"
-            return cls(None, "error", f"the subject raises {kind}", text)
+            exception = text.partition(":")[0]
+            if not exception.isidentifier():
+                exception = "an error"
+            return cls(None, "error", f"{RAISES} {exception}", text)
         return cls(reply)
+
+    def repeats(self, other: "Answer") -> bool:
+        """Whether the two are the same but for their ids."""
+        if self.reply is None or other.reply is None:
+            return self == other
+        return {**self.reply, "id": 0} == {**other.reply, "id": 0}
 
 
 class Connection:
-    """A context manager. The subject is started when it is first needed."""
+    """A context manager that asks a subject. The subject is started when it is first needed."""
 
     def __init__(self, subject: Subject, timeout: float = TIMEOUT) -> None:
-        self.subject, self.timeout = subject, timeout
+        self.subject = subject
+        self.timeout = timeout
         self.versions: dict[str, str] = {}
-        self._stack, self._count, self._hangs, self._slowest = ExitStack(), 0, 0, 0.0
+        self._process = ExitStack()
         self._channel: Channel | None = None
-        self._strikes: Counter[tuple[str, ...]] = Counter()
-        self._answered: set[tuple[str, ...]] = set()
+        self._last_id = 0
+        self._hangs = 0
+        self._slowest_seconds = 0.0
+        self._breakdowns: Counter[Scope] = Counter()
+        self._answered: set[Scope] = set()
 
     def __enter__(self) -> "Connection":
         return self
 
-    def __exit__(self, kind: Any, *_: Any) -> None:
-        self.restart(gently=kind is None)
+    def __exit__(self, exception_type: Any, *_: Any) -> None:
+        self.restart(gently=exception_type is None)
 
     def restart(self, gently: bool = True) -> None:
+        """End the subject's process, so that the next request starts a new one."""
         channel, self._channel = self._channel, None
         try:
             if channel and gently:
-                channel.hang_up()
+                channel.end_input()
         finally:
-            self._stack.close()
+            self._process.close()
         if channel:
-            channel.release()
+            channel.close()
+
+    def ask(self, request: Request) -> Answer:
+        """The subject's answer. A breakdown is an answer with the status `error`, and raises nothing."""
+        task, family = request["task"], family_of(request)
+        if self._has_given_up(task, family):
+            return Answer(None, "skipped", reason="not asked, since the subject kept breaking down")
+        scopes: list[Scope] = [(), (task,), (task, family)]
+        seconds = self.timeout
+        if self._hangs >= _FULL_WAITS:
+            seconds = min(self.timeout, 1 + 5 * self._slowest_seconds)
+        began = time.monotonic()
+        try:
+            reply = self._exchange(request, seconds)
+        except BreakdownError as error:
+            self._breakdowns.update(scopes)
+            if error.symptom == HANGS:
+                self._breakdowns.update(scopes)
+                self._hangs += 1
+                if seconds < self.timeout:
+                    reason = "no quick reply, from a subject that has hung before"
+                    return Answer(None, "skipped", reason=reason)
+            return Answer(None, "error", error.symptom, str(error))
+        self._answered.update(scopes)
+        self._slowest_seconds = max(self._slowest_seconds, time.monotonic() - began)
+        return Answer.of(reply)
+
+    def _has_given_up(self, task: str, family: str) -> bool:
+        most: dict[Scope, int] = {(): _MOST_IN_ALL, (task, family): _MOST_IN_A_CHECK}
+        if not self._answered:
+            most[()] = _MOST_BEFORE_ANY_REPLY
+        if (task,) not in self._answered:
+            most[(task,)] = _MOST_BEFORE_A_TASKS_REPLY
+        return any(self._breakdowns[scope] >= count for scope, count in most.items())
 
     def _exchange(self, request: Request, seconds: float) -> dict[str, Any]:
         try:
             if self._channel is None:
-                self._channel = Channel(self._stack.enter_context(self.subject.started()))
+                self._channel = Channel(self._process.enter_context(self.subject.started()))
                 if self.subject.command:
-                    # Its first reply waits for it to start, too.
+                    # A program's first reply waits for it to start, too.
                     seconds = max(seconds, min(self.timeout, _START_SECONDS))
                 else:
-                    self._introduce(self._channel)
-            self._count += 1
-            return self._channel.exchange({"id": self._count} | request, seconds)
+                    self._read_versions(self._channel)
+            self._last_id += 1
+            return self._channel.exchange({"id": self._last_id} | request, seconds)
         except BreakdownError:
             self.restart(gently=False)
             raise
 
-    def _introduce(self, channel: Channel) -> None:
+    def _read_versions(self, channel: Channel) -> None:
+        """The first exchange with a Python subject, which also waits for its imports."""
         try:
-            told = channel.exchange({"id": 0, "task": ABOUT}, max(self.timeout, _IMPORT_SECONDS)).get(
-                "versions"
-            )
+            reply = channel.exchange({"id": 0, "task": ABOUT}, max(self.timeout, _IMPORT_SECONDS))
         except BreakdownError as error:
             if self._answered:
                 raise
             raise InputError(f"the subject {self.subject.name} cannot be loaded: {error}") from None
-        self.versions = {str(k): str(v) for k, v in told.items()} if isinstance(told, dict) else {}
-
-    def ask(self, request: Request) -> Answer:
-        scopes = (), (request["task"],), (request["task"], family_of(request))
-        for scope, (most, if_silent) in zip(
-            scopes, ((_ALL, _SILENT), (_ALL, _TASK), (_CHECK, _CHECK)), strict=True
-        ):
-            if self._strikes[scope] >= (most if scope in self._answered else if_silent):
-                return Answer(None, "skipped", reason="not asked, since the subject kept breaking down")
-        # The run fails anyway after a few hangs, and each would cost the whole timeout.
-        hurried = self._hangs >= _FULL_WAITS
-        began = time.monotonic()
-        try:
-            reply = self._exchange(
-                request, min(self.timeout, 1 + 5 * self._slowest) if hurried else self.timeout
-            )
-        except BreakdownError as error:
-            self._hangs += error.symptom == HANGS
-            self._strikes.update(dict.fromkeys(scopes, 1 + (error.symptom == HANGS)))
-            if hurried and error.symptom == HANGS and 1 + 5 * self._slowest < self.timeout:
-                return Answer(None, "skipped", reason="no quick reply, from a subject that has hung before")
-            return Answer(None, "error", error.symptom, str(error))
-        self._answered.update(scopes)
-        self._slowest = max(self._slowest, time.monotonic() - began)
-        return Answer.of(reply)
+        versions = reply.get("versions")
+        self.versions = {str(k): str(v) for k, v in versions.items()} if isinstance(versions, dict) else {}
 
     def reproducer(self, requests: Sequence[Request]) -> str:
-        """Lines that repeat these requests without uqverify."""
-        told: list[dict[str, Any]] = [{}]
-        if not self.subject.command:
-            try:
-                told = [self._exchange({"task": REPRODUCER, "request": r}, self.timeout) for r in requests]
-            except BreakdownError:
-                told = [{}]
-        if all(reply.get("text") for reply in told):
-            return "\n".join(str(reply["text"]) for reply in told)
-        return self.subject.by_hand(requests, bool(told[-1].get("method")))
+        """Lines that repeat these requests without uqverify. A Python subject may supply its own."""
+        if self.subject.command:
+            return self.subject.reproducer(requests)
+        try:
+            replies = [self._exchange({"task": REPRODUCER, "request": r}, self.timeout) for r in requests]
+        except BreakdownError:
+            return self.subject.reproducer(requests)
+        if all(reply.get("text") for reply in replies):
+            return "\n".join(str(reply["text"]) for reply in replies)
+        return self.subject.reproducer(requests, has_method=bool(replies[-1].get("method")))
 
 
 def answers(subject: Subject, requests: Sequence[Request], timeout: float) -> list[Answer]:
-    """One worker's share."""
+    """The answers to a batch of requests, from a copy of the subject that is started for them."""
     with Connection(subject, timeout) as connection:
-        return [*map(connection.ask, requests)]
+        return [connection.ask(request) for request in requests]

@@ -23,9 +23,20 @@ from uqverify.runs.importing import hides_a_library
 
 @dataclass(frozen=True)
 class Subject:
-    """One of `command`, `target` (a Python name) and `held` (a Python object) says what it is.
+    """The code under audit. Exactly one of `command`, `target` and `held` is set.
 
-    It is started in `folder`, since a worker's own folder may hold another file of the same name.
+    Attributes
+    ----------
+    name
+        What reports call it.
+    command
+        A program and its arguments.
+    target
+        The `module:name` or the file of a Python subject.
+    held
+        A Python object in this process.
+    folder
+        Where it is started. A worker's own folder may hold another file of the same name.
     """
 
     name: str
@@ -36,6 +47,7 @@ class Subject:
 
     @classmethod
     def of(cls, subject: Any = None, command: str | Sequence[str] | None = None) -> "Subject":
+        """The subject that `audit`'s two arguments name. It is refused if it cannot be found."""
         if (subject is None) == (command is None):
             raise InputError(
                 f"name one subject: {', '.join(ADAPTERS)}, a Python module:name, or a --command."
@@ -70,22 +82,29 @@ class Subject:
             words = tuple(shlex.split(command) if isinstance(command, str) else map(os.fspath, command))
         except ValueError as error:
             raise InputError(f"the command cannot be split into words: {str(error).lower()}.") from None
-        if not words or not shutil.which(words[0]):
+        program = words[0] if words else ""
+        if not shutil.which(program):
             raise InputError(
-                f"the command's program {(*words, '')[0]!r} is not found, or is not executable. No shell is used."
+                f"the command's program {program!r} is not found, or is not executable. No shell is used."
             )
         return cls(shlex.join(words), command=words)
 
     def started(self) -> AbstractContextManager[Pipes]:
+        """A context in which the subject runs, in a new process."""
         folder = self.folder if os.path.isdir(self.folder) else None
         if self.target:
             # The child finds the package where this process did, installed or not.
             start = f"import sys; sys.path[:] = {sys.path!r}; from {serve.__name__} import main; main()"
             return spawned([sys.executable, "-c", start, self.target], folder)
-        return spawned(self.command, folder) if self.command else forked(self.held)
+        if self.command:
+            return spawned(self.command, folder)
+        return forked(self.held)
 
-    def by_hand(self, requests: Sequence[dict[str, Any]], method: bool = False) -> str:
-        """Lines that put the requests to the subject without uqverify. A `method` takes the fields as arguments."""
+    def reproducer(self, requests: Sequence[dict[str, Any]], has_method: bool = False) -> str:
+        """Lines of shell or Python that put the requests to the subject without uqverify.
+
+        If it `has_method` for the task, that is called with the request's fields as its arguments.
+        """
         if self.command:
             quoted = (shlex.quote(json.dumps({"id": n} | request)) for n, request in enumerate(requests, 1))
             return " ".join(["printf '%s\\n'", *quoted, "|", self.name])
@@ -93,12 +112,11 @@ class Subject:
         if self.target:
             lines = _loading_lines(self.target)
         for request in requests:
-            fields = ", ".join(f"{key}={value!r}" for key, value in request.items() if key != "task")
-            call = (
-                f"subject.{request['task']}({fields})"
-                if method
-                else f"getattr(subject, 'answer', subject)({ {'id': 1} | request!r})"
-            )
+            if has_method:
+                fields = ", ".join(f"{key}={value!r}" for key, value in request.items() if key != "task")
+                call = f"subject.{request['task']}({fields})"
+            else:
+                call = f"getattr(subject, 'answer', subject)({ {'id': 1} | request!r})"
             lines.append(f"print({call})")
         return "\n".join(lines)
 

@@ -17,7 +17,7 @@ ABOUT, REPRODUCER = "about", "reproducer"
 
 
 def load(name: str) -> Any:
-    """`module:name`, or `file.py:name`. Without `:name`, it is the module."""
+    """The object that `module:name` or `file.py:name` stands for. Without `:name`, it is the module."""
     source, attribute = parts(name)
     importing.search_first(Path.cwd())
     with importing.from_present_text():
@@ -35,38 +35,47 @@ def parts(name: str) -> tuple[str, str]:
 
 
 def _method(subject: Any, name: str) -> Any:
-    """A package may well have a submodule or a table named `sobol` or `polynomials`."""
+    """The attribute, if it can be called. A package may well have a submodule named `sobol` or `polynomials`."""
     found = getattr(subject, name, None)
     return found if callable(found) else None
 
 
 def answer(subject: Any, request: dict[str, Any]) -> Any:
-    task, fields = (
-        request["task"],
-        {key: value for key, value in request.items() if key not in ("id", "task")},
-    )
+    """The subject's reply: from its `answer`, else from its method for the task, else from calling it."""
+    task = request["task"]
     if task == ABOUT:
         return {"versions": getattr(subject, "versions", {})}
-    whole = _method(subject, "answer")
     if task == REPRODUCER:
-        own, asked = _method(subject, REPRODUCER), fields["request"]
-        return {"text": own and own(asked), "method": not whole and bool(_method(subject, asked["task"]))}
-    if not whole and (method := _method(subject, task)):
-        reply = method(**fields)
-    else:
-        reply = (whole or subject)(request) if callable(whole or subject) else None
-    if reply is None or reply is NotImplemented:
+        return _reproducer(subject, request["request"])
+    if method := _method(subject, "answer"):
+        return _as_reply(method(request))
+    if method := _method(subject, task):
+        fields = {key: value for key, value in request.items() if key not in ("id", "task")}
+        return _as_reply(method(**fields))
+    if callable(subject):
+        return _as_reply(subject(request))
+    return {"unsupported": True}
+
+
+def _reproducer(subject: Any, request: dict[str, Any]) -> dict[str, Any]:
+    """The subject's own lines for a request, if it has any, and whether a method for the task answers it."""
+    own = _method(subject, REPRODUCER)
+    has_method = not _method(subject, "answer") and bool(_method(subject, request["task"]))
+    return {"text": own(request) if own else None, "method": has_method}
+
+
+def _as_reply(returned: Any) -> Any:
+    if returned is None or returned is NotImplemented:
         return {"unsupported": True}
-    if isinstance(reply, tuple) and len(reply) == 2:
-        return {"nodes": reply[0], "weights": reply[1]}
-    return (
-        reply
-        if isinstance(reply, Mapping)
-        else {"error": f"it returned a {type(reply).__name__}, not a dict"}
-    )
+    if isinstance(returned, tuple) and len(returned) == 2:
+        return {"nodes": returned[0], "weights": returned[1]}
+    if isinstance(returned, Mapping):
+        return returned
+    return {"error": f"it returned a {type(returned).__name__}, not a dict"}
 
 
 def _plain(value: Any) -> Any:
+    """An array or a number of another library, as a list or a float that JSON can hold."""
     # NumPy's long double is its own `tolist`.
     if hasattr(value, "tolist") and type(listed := value.tolist()) is not type(value):
         return listed
@@ -74,6 +83,7 @@ def _plain(value: Any) -> Any:
 
 
 def serve(subject: Any, requests: IO[bytes], replies: IO[bytes]) -> None:
+    """Reply to each line of `requests`. An exception in the subject is a reply too."""
     for line in requests:
         request = json.loads(line)
         ident = {"id": request["id"]}

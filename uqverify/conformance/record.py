@@ -1,0 +1,78 @@
+"""The cases of one audit, whether the answers come from a running subject or from a file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from uqverify import limits
+from uqverify.arithmetic.threads import released
+from uqverify.checks.core.verdict import FAULTS, SEVERITY
+from uqverify.checks.protocol.requests import Request
+from uqverify.conformance import results
+from uqverify.conformance.baseline import Baseline, read_baseline
+from uqverify.conformance.cases import Case, judged, request_key
+from uqverify.conformance.findings import Audit, Finding, NothingCheckedError
+from uqverify.conformance.grouping import Group, group_failures
+from uqverify.conformance.subjects.connection import Answer
+
+Progress = Callable[[str, int, int], None]
+"""Is told what is being done, and how many of how many steps are done."""
+
+DIGITS = 15
+"""How many digits a subject is taken to keep, unless the user says otherwise."""
+
+
+class Record:
+    """The cases that are judged so far, and the options by which they are judged."""
+
+    def __init__(self, thorough: bool, digits: int, baseline: Any, progress: Progress | None) -> None:
+        self.thorough = thorough
+        self.digits = limits.whole(digits, "digits", 3)
+        self.baseline = Baseline() if baseline is None else read_baseline(Path(baseline))
+        self.progress: Progress = released()(progress or (lambda *_: None))
+        self.cases: list[Case] = []
+
+    @property
+    def failures(self) -> list[Case]:
+        return [case for case in self.cases if case.status in FAULTS]
+
+    def judge(self, request: Request, answer: Answer) -> Case:
+        return Case(request, judged(request, answer, self.digits, self.thorough))
+
+    def add(self, requests: Sequence[Request], answers: Iterable[Answer]) -> None:
+        """Judge the answers and keep their cases. A request that is repeated counts once, by its worse answer."""
+        last_answer: dict[str, Answer] = {}
+        kept: dict[str, Case] = {}
+        for done, (request, answer) in enumerate(zip(requests, answers, strict=True)):
+            key = request_key(request)
+            self.progress("asking again" if key in kept else request["task"], done, len(requests))
+            if key in kept and answer.repeats(last_answer[key]):
+                continue
+            last_answer[key] = answer
+            case = self.judge(request, answer)
+            if key not in kept or SEVERITY.index(case.status) > SEVERITY.index(kept[key].status):
+                kept[key] = case
+        self.cases += kept.values()
+
+    def groups(self, subject: str) -> list[Group]:
+        """The failures, grouped by their causes. An audit that judged nothing is refused: it must not pass."""
+        if not any(case.status in ("pass", *FAULTS) for case in self.cases):
+            why = f"{subject} answered every request as unsupported"
+            if skipped := [case for case in self.cases if case.status == "skipped"]:
+                why = f"every request was unsupported or skipped ({skipped[0].outcome.reason})"
+            raise NothingCheckedError(f"nothing was checked: {why}.")
+        self.progress("finding causes", 0, 1)
+        return group_failures(self.failures, self.baseline.accepts, self.thorough)
+
+    def result(self, subject: str, groups: Sequence[Group], findings: Sequence[Finding]) -> Audit:
+        """The audit, with new findings before known ones, then the worst first, then those of Gauss rules."""
+        ordered = sorted(findings, key=lambda f: (f.known, -SEVERITY.index(f.status), f.task != "gauss_rule"))
+        return Audit(
+            subject=subject,
+            versions={},
+            seed=None,
+            thorough=self.thorough,
+            checks=results.checks(self.cases, groups, self.baseline),
+            findings=tuple(ordered),
+            notes=results.notes(self.cases, self.baseline),
+        )
