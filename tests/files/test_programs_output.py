@@ -11,7 +11,8 @@ from scipy import special
 from typer.testing import CliRunner
 
 import uqverify as uq
-from uqverify.checks.quantities.rule.file_check import Claim, check_rule_file
+from uqverify.checks.quantities.rule.check import Claim
+from uqverify.checks.quantities.rule.file_check import check_rule_file
 from uqverify.cli import app
 from uqverify.files.coefficient_file import read_coefficients
 from uqverify.files.rules import Choices

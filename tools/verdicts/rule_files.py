@@ -8,7 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tools.verdicts.formats import value_of
-from uqverify.checks.quantities.rule.file_check import Claim, FileVerdict, check_rule_file
+from uqverify.checks.quantities.rule.check import Claim
+from uqverify.checks.quantities.rule.file_check import FileVerdict, check_rule_file
 from uqverify.files.rules import Choices
 from uqverify.quadrature.gauss import numeric_laws
 

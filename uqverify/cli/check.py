@@ -69,7 +69,8 @@ def rule(
     as_json: options.Json = False,
 ) -> None:
     """A quadrature rule: its degree, its digits and its measure."""
-    from uqverify.checks.quantities.rule.file_check import Claim, check_rule_file
+    from uqverify.checks.quantities.rule.check import Claim
+    from uqverify.checks.quantities.rule.file_check import check_rule_file
     from uqverify.files.rules import Choices
     from uqverify.quadrature.gauss import numeric_laws
     from uqverify.report.results.rule_check import rule_file_document, rule_file_fields

@@ -67,6 +67,36 @@ BLIND = 0.1
 """A test polynomial has the mean 0 or 1. If its allowance is larger than this, passing it says nothing."""
 JUMP = 1_000
 """Errors that rise by this factor from one degree to the next have left their plateau at once."""
+PLATEAU_HEIGHT = 30
+"""Errors are on one plateau up to this many times their median."""
+RISE, LEAST_RISE = 100, 1e-3
+"""Errors within their allowance have begun to rise if they are this many times those of the lower degrees, and
+this share of the allowance."""
+MARGINAL_ULPS = 100
+"""The eps of rounding behind each weight of a grid, once the weights are added up for one input."""
+MASS_ROUNDING = 1e-12
+"""The relative rounding of a sum of weights, for each square root of their number."""
+END_ROUNDING = 1e-14
+"""The relative rounding of an end of a support, or of a textbook's mass."""
+CLOSE_TO_GAUSS = 1e-2
+"""An entry within this share of the Gauss rule's is close to it."""
+GROSS_FAULT = 1e-2
+"""A repair that leaves lost digits behind counts only if the error that it removed was larger than this."""
+COARSE_NODES = 1e-7
+"""With nodes less precise than this, repairs of different kinds can fit by chance."""
+SLIGHT = 30
+"""Errors within this many allowances may be noise, however few entries have them."""
+FAR_OFF = 100
+"""Noise also leaves one largest error once allowances are widened, so a typo must then be this many of them."""
+LOOSE_FIT = 1e3
+"""A number that is solved for from one polynomial is tried if it leaves at most this many allowances in the others."""
+ROOT_ROUNDING = 1e-13
+"""What float64 leaves of a fitted coefficient or a root that should be zero, as a share of the largest."""
+ROUND_FACTOR = 1e-3
+"""A scale factor is recognised as a round one only if it is known this well."""
+CUT_LAW_MATCH, CUT_LAW_INTEGRATION = 0.02, 1e-9
+"""The rule of a law that was cut off is made by numerical integration, so its errors match the lost tail only to
+this share, and this absolute error."""
 LONE_FACTOR = 50
 """Among entries that are right to the digits shown, one that is off by this many times its own rounding is a typo.
 In the rules of NumPy, SciPy and LAPACK with up to 64 nodes, a lone error reaches 21 times."""

@@ -11,7 +11,7 @@ from uqverify import limits
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numerals import as_array
 from uqverify.checks.core.precision import working
-from uqverify.checks.quantities.rule.check import RuleVerdict, judge_rule
+from uqverify.checks.quantities.rule.check import Claim, RuleVerdict, judge_rule
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
@@ -43,7 +43,7 @@ class GivenRule:
         data = RuleData.of(list(x.T), w)
         if isinstance(rule, Rule) and (inputs is None or numeric_laws(inputs) == rule.inputs):
             return cls(data, rule.inputs, rule.degree)
-        return cls.judged(data, judge_rule(data, inputs, None, False, False))
+        return cls.judged(data, judge_rule(data, Claim(() if inputs is None else numeric_laws(inputs))))
 
     @classmethod
     def judged(cls, data: RuleData, verdict: RuleVerdict, normalize: bool = False) -> "GivenRule":

@@ -1,5 +1,6 @@
 """Someone's rule, with the uncertainty of each entry."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,11 +12,12 @@ from flint import arb
 
 from uqverify.arithmetic.keys import Groups, point_keys
 from uqverify.checks.core.precision import Measured, Reals, measure, reals
+from uqverify.checks.core.tolerances import MARGINAL_ULPS, MASS_ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
 class RuleData:
-    """Arithmetic on it needs the precision that `precision.working` sets."""
+    """A column for each input's nodes, and one of weights. Arithmetic on it needs the precision of `working`."""
 
     axes: tuple[Measured, ...]
     weights: Measured
@@ -48,6 +50,14 @@ class RuleData:
     @property
     def mass_error(self) -> Any:
         return self.weights.total(self.weights.errors)
+
+    @property
+    def has_mass(self) -> bool:
+        """Whether the sum of the weights is known not to be zero, so that they can be divided by it."""
+        return bool(abs(self.mass) > self.mass_error)
+
+    def sums_to(self, mass: Any) -> bool:
+        return bool(abs(self.mass - mass) <= self.mass_error + MASS_ROUNDING * math.sqrt(len(self)) * mass)
 
     @cached_property
     def counts(self) -> list[int]:
@@ -82,11 +92,9 @@ class RuleData:
         order = np.argsort(place, kind="stable")
         starts = np.searchsorted(place[order], np.arange(len(used)))
         rows = self.weights.rows[order]
-        errors = self.weights.row_errors[order] + abs(rows) * 100 * self.eps
-        sums = (np.add.reduceat(part, starts) for part in (rows, errors))
-        weights = Measured(
-            next(sums), next(sums), np.arange(len(used)), self.weights.digits, self.weights.eps
-        )
+        errors = self.weights.row_errors[order] + abs(rows) * MARGINAL_ULPS * self.eps
+        sums, sums_of_errors = np.add.reduceat(rows, starts), np.add.reduceat(errors, starts)
+        weights = Measured(sums, sums_of_errors, np.arange(len(used)), self.weights.digits, self.weights.eps)
         return RuleData((replace(nodes, index=used),), weights)
 
 

@@ -18,7 +18,7 @@ from uqverify.checks.core.precision import half_unit, working
 from uqverify.checks.core.tolerances import EPS
 from uqverify.checks.core.verdict import Check, Status, overall
 from uqverify.checks.quantities.rule.basis import mean_and_std
-from uqverify.checks.quantities.rule.check import TABLE_FAULTS, RuleVerdict, judge_rule
+from uqverify.checks.quantities.rule.check import TABLE_FAULTS, Claim, RuleVerdict, judge_rule
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.checks.quantities.rule.identify import is_rule_of_some_law
@@ -31,16 +31,6 @@ _TELLING_DEGREE = 2
 # The look of a table with so few rows says too little to rank the readings that it leaves open.
 _FEW_ROWS = 3
 _R_DIGITS = 7
-
-
-@dataclass(frozen=True)
-class Claim:
-    """What the user says of every rule in a file. With no `laws`, the measure is to be identified."""
-
-    laws: tuple[Law, ...] = ()
-    degree: int | None = None
-    gauss: bool = False
-    normalize: bool = False
 
 
 @dataclass(frozen=True)
@@ -163,7 +153,7 @@ class _Candidate:
             return self.fits_some_law
         with suppress(InputError), working(self._sample.digits):
             data = self._sample
-            if data.not_finite() or not abs(data.mass) > data.mass_error:
+            if data.not_finite() or not data.has_mass:
                 return False
             laws = laws * len(data.axes) if len(laws) == 1 else laws
             return (
@@ -202,18 +192,10 @@ def _judge_rules(rules: Sequence[tuple[RuleTable, RuleData]], claim: Claim) -> l
     hint: tuple[Law, ...] = ()
     for k in sorted(range(len(rules)), key=lambda k: -rules[k][0].rows):
         table, data = rules[k]
-        degree = claim.degree if claim.degree is not None or claim.gauss else table.degree
+        # With no claim from the user, the one that the file itself makes is judged.
+        claimed = claim if claim.degree is not None or claim.gauss else replace(claim, degree=table.degree)
         try:
-            verdict = judge_rule(
-                data,
-                claim.laws or None,
-                degree,
-                claim.gauss,
-                claim.normalize,
-                table.row_names,
-                hint,
-                table.column_names,
-            )
+            verdict = judge_rule(data, claimed, table.row_names, table.column_names, hint)
         except InputError as refusal:
             if len(rules) == 1:
                 raise

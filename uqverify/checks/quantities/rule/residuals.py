@@ -1,4 +1,4 @@
-"""A rule's errors on every product of the t_k up to a total degree, each with its allowance."""
+"""A rule's errors on every product of the test polynomials up to a total degree, each with its allowance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,8 +15,9 @@ from uqverify.polynomials.graded import graded_degrees
 from uqverify.polynomials.sums import ProductSums
 
 # Past these sizes a table is summed, or tabulated, in float64, unless it has more digits than that.
-_WIDE_ROWS, _WIDE_ENTRIES = 2_000, 600_000
-_WIDE_COST = 60
+_MOST_MULTIPRECISION_ROWS, _MOST_MULTIPRECISION_ENTRIES = 2_000, 600_000
+_MULTIPRECISION_COST = 60
+_LONG_AXIS = 30
 # Scattered points in several dimensions have as many distinct nodes as rows, which says nothing of their order.
 _MOST_NODES = 100
 
@@ -37,50 +38,59 @@ class Residuals:
 
 
 class ResidualSums:
+    """The sums of one rule over the test polynomials, in multiple precision where float64 would not do."""
+
     def __init__(self, data: RuleData, laws: Sequence[Law]) -> None:
-        self.data, axes = data, len(data.axes)
+        self.data, is_grid = data, len(data.axes) > 1
         # On an interval nothing overflows, and the recurrence is stable.
-        self.tame = all(law.bounded and not law.discrete for law in laws) and max(data.counts) > 30
-        self.wide = data.digits > 17 or (axes == 1 and len(data) <= _WIDE_ROWS and not self.tame)
-        self.sums = ProductSums([axis.index for axis in data.axes])
-        counts = data.counts if axes == 1 else [min(count, _MOST_NODES) for count in data.counts]
-        self.room = rounding_bound(counts, data.eps)
+        on_intervals = all(law.bounded and not law.discrete for law in laws)
+        self._tabulates_in_float64 = on_intervals and max(data.counts) > _LONG_AXIS
+        is_short_line = not is_grid and len(data) <= _MOST_MULTIPRECISION_ROWS
+        self._multiprecision = data.digits > 17 or (is_short_line and not self._tabulates_in_float64)
+        self._sums = ProductSums([axis.index for axis in data.axes])
+        counts = [min(count, _MOST_NODES) for count in data.counts] if is_grid else data.counts
+        self._rounding = rounding_bound(counts, data.eps)
 
     def cost(self, degree: int) -> int:
         """In float64 operations, about."""
-        return self.sums.entries(degree) * (_WIDE_COST if self.wide else 1)
+        return self._sums.entries(degree) * (_MULTIPRECISION_COST if self._multiprecision else 1)
 
     def residuals(self, laws: Sequence[Law], degree: int) -> Residuals:
-        found = self._summed(laws, degree, self.wide)
-        if self.wide or np.isfinite(found.allowances).all() or self.sums.entries(degree) > _WIDE_ENTRIES:
+        found = self._summed(laws, degree, self._multiprecision)
+        if self._multiprecision or self._sums.entries(degree) > _MOST_MULTIPRECISION_ENTRIES:
             return found
         # What overflows float64 would go unjudged, however wrong it is.
-        return self._summed(laws, degree, True)
+        return found if np.isfinite(found.allowances).all() else self._summed(laws, degree, True)
 
-    def _summed(self, laws: Sequence[Law], degree: int, wide: bool) -> Residuals:
-        kind, weights = object if wide else float, self.data.weights
+    def _summed(self, laws: Sequence[Law], degree: int, multiprecision: bool) -> Residuals:
+        """Three sums are taken at once: of the terms, of their sizes, and of the largest sizes that they may have."""
+        kind, weights = object if multiprecision else float, self.data.weights
         with np.errstate(all="ignore"):
-            tables = [self._table(axis, law, degree, wide).astype(kind) for axis, law in enumerate(laws)]
+            tables = [
+                self._table(axis, law, degree, multiprecision).astype(kind) for axis, law in enumerate(laws)
+            ]
             sizes = abs(weights.values)
-            start = np.array([weights.values, sizes, sizes + weights.errors]).astype(kind)
-            values, sizes, widest = self.sums(start.take(weights.index, axis=1), tables)
-            allowances = widest - sizes + sizes * (self.room if wide else float(self.room))
+            by_weight = np.array([weights.values, sizes, sizes + weights.errors]).astype(kind)
+            values, sizes, largest = self._sums(by_weight.take(weights.index, axis=1), tables)
+            allowances = (
+                largest - sizes + sizes * (self._rounding if multiprecision else float(self._rounding))
+            )
         degrees = graded_degrees(len(laws), degree)
-        means = np.all(
-            [true_means(law, degree)[column] for law, column in zip(laws, degrees.T, strict=True)], axis=0
-        )
-        return Residuals(degrees, values, means.astype(int).astype(kind), allowances, sizes)
+        by_axis = [true_means(law, degree)[column] for law, column in zip(laws, degrees.T, strict=True)]
+        return Residuals(degrees, values, np.all(by_axis, axis=0).astype(int).astype(kind), allowances, sizes)
 
-    def _table(self, axis: int, law: Law, degree: int, wide: bool) -> NDArray[Any]:
-        """Values, sizes, and sizes at the worse end of each node's interval. A derivative could vanish at the node."""
-        nodes = self.data.axes[axis]
-        x, reach = (
-            nodes.values,
-            nodes.errors + np.maximum(abs(nodes.values), mean_and_std(law)[1]) * NODE_ULPS * self.data.eps,
-        )
-        if not wide and (self.tame or len(x) * degree > _WIDE_ENTRIES):
-            x, reach = x.astype(float), reach.astype(float)
-        at, above, below = np.split(
-            products_at(law, degree, np.concatenate([x, x + reach, x - reach])), 3, axis=1
-        )
+    def _table(self, axis: int, law: Law, degree: int, multiprecision: bool) -> NDArray[Any]:
+        """The polynomials at one axis's nodes: their values, their sizes, and the largest sizes that they may have.
+
+        The last are taken at the ends of each node's interval, since a derivative could vanish at the node.
+        """
+        nodes, std = self.data.axes[axis], mean_and_std(law)[1]
+        x = nodes.values
+        radius = nodes.errors + np.maximum(abs(x), std) * NODE_ULPS * self.data.eps
+        if not multiprecision and (
+            self._tabulates_in_float64 or len(x) * degree > _MOST_MULTIPRECISION_ENTRIES
+        ):
+            x, radius = x.astype(float), radius.astype(float)
+        values = products_at(law, degree, np.concatenate([x, x + radius, x - radius]))
+        at, above, below = np.split(values, 3, axis=1)
         return np.array([at, abs(at), abs(at) + np.maximum(abs(above - at), abs(below - at))])

@@ -1,34 +1,32 @@
-"""Why a rule does not pass. A new cause is a function that confirms it, and a line in `REPAIRS`."""
+"""Why a rule does not pass. A new cause is a function that confirms it, and a line in `HYPOTHESES`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from functools import partial
 
+from uqverify.checks.core.diagnosis import Explanation, choose, tried, unexplained
+from uqverify.checks.core.tolerances import COARSE_NODES, MOST_FREEDOM
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.causes import (
     entry,
     entry_fit,
     order,
     parameters,
-    plain,
     rows,
     scale,
+    signs,
     symmetry,
     tail,
 )
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
-from uqverify.errors import InputError
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 
-Repair = Callable[[RuleEvidence], Iterator[Finding]]
-
-GAUSS_TABLE_REPAIRS: tuple[Repair, ...] = (
+GAUSS_TABLE_HYPOTHESES = (
     entry.single_entry,
     order.permuted_gauss_weights,
     rows.lost_gauss_rows,
 )
 """Those that compare the table with a certified rule, entry by entry."""
 
-REPAIRS: tuple[Repair, ...] = (
-    *GAUSS_TABLE_REPAIRS,
+HYPOTHESES = (
+    *GAUSS_TABLE_HYPOTHESES,
     scale.weight_scale,
     parameters.misread_parameters,
     symmetry.mirrored,
@@ -41,66 +39,46 @@ REPAIRS: tuple[Repair, ...] = (
     scale.node_scale,
     parameters.other_family,
     tail.cut_law,
-    plain.low_precision,
-    plain.outside_support,
+    signs.low_precision,
+    signs.outside_support,
 )
 
-# With few digits, repairs of different kinds can fit by chance, and the simpler is not believed.
-_SURE_DIGITS = 7
-# From this freedom on, a finding is a sign and no repair; past the next, it is a mere suggestion.
-_SIGNS, _TOO_FREE = 5, 9
-
-
-def _findings(evidence: RuleEvidence, repairs: Sequence[Repair]) -> Iterator[Finding]:
-    for repair in repairs:
-        # The verdict stands even if a repair needs more moments, or more work, than there is.
-        with suppress(InputError):
-            yield from repair(evidence)
+_NO_REPAIR = (
+    "No rescaling, reflection or reordering repairs it, nor another law, one changed entry or one more row."
+)
 
 
 def gauss_table_fault(evidence: RuleEvidence) -> tuple[Cause, ...]:
     """The causes, if the table is a Gauss rule but for a typo, a lost row or the order of its weights."""
-    return next(
-        (finding.causes for finding in _findings(evidence, GAUSS_TABLE_REPAIRS) if finding.decisive), ()
-    )
+    return choose(found for found in tried(evidence, GAUSS_TABLE_HYPOTHESES) if found.decisive)
 
 
 def diagnose(evidence: RuleEvidence) -> tuple[Cause, ...]:
     """The simplest repair that is confirmed. If the data cannot choose between two, neither is named."""
-    findings = []
-    for finding in _findings(evidence, REPAIRS):
-        if finding.decisive and len(evidence.data) > 2:
-            return finding.causes
-        findings.append(finding)
-    # Two rows may look like a table fault by chance, where a repair that chooses nothing explains them.
-    if all(finding.freedom > 0 for finding in findings):
-        findings = [finding for finding in findings if finding.decisive][:1] or findings
-    if not findings:
-        return _unexplained(
-            "No rescaling, reflection or reordering repairs it, nor another law, one changed entry or one more row."
-        )
-
-    best, *others = sorted(findings, key=lambda finding: finding.freedom)
-    repair = best.causes[0].message
-    if best.freedom > _TOO_FREE or (len(evidence.data) == 1 and best.causes[0].code == "single-entry"):
-        return _unexplained(f"The data is too little to be sure of a cause. One repair: {repair}")
-    for other in others:
-        if _is_rival(other, best, evidence):
-            return _unexplained(f"Two repairs fit equally. {repair} Or: {other.causes[0].message}")
-    return best.causes
+    found = tried(evidence, HYPOTHESES)
+    if len(evidence.data) <= 2:
+        found = iter(_from_two_rows(list(found), len(evidence.data)))
+    return choose(found, partial(_is_rival, evidence)) or unexplained(_NO_REPAIR)
 
 
-def _is_rival(other: Finding, best: Finding, evidence: RuleEvidence) -> bool:
-    codes = other.causes[0].code, best.causes[0].code
-    if other.freedom >= _SIGNS or codes[0] == codes[1]:
+def _from_two_rows(found: list[Explanation], size: int) -> list[Explanation]:
+    """One or two rows may look like a spoilt table by chance, so a repair that chooses nothing comes first."""
+    if any(explanation.freedom == 0 for explanation in found):
+        return [explanation._replace(decisive=False) for explanation in found]
+    if size == 1 and found and min(found, key=lambda e: e.freedom).causes[0].code == "single-entry":
+        # Any one row becomes right with one entry changed.
+        return [min(found, key=lambda e: e.freedom)._replace(freedom=MOST_FREEDOM + 1)]
+    return found
+
+
+def _is_rival(evidence: RuleEvidence, other: Explanation, simplest: Explanation) -> bool:
+    codes = other.causes[0].code, simplest.causes[0].code
+    if other.freedom >= signs.SIGN_FREEDOM or codes[0] == codes[1]:
         return False
-    if other.freedom == best.freedom:
+    if other.freedom == simplest.freedom:
         return True
+    # With few digits, a changed entry and a repair of another kind can both fit by chance.
     entries = evidence.exactness.entries
-    if not entries or "single-entry" not in codes:
+    if entries is None or "single-entry" not in codes:
         return False
-    return bool((entries.allowances / entries.sizes)[:-1].min() > 10.0**-_SURE_DIGITS)
-
-
-def _unexplained(message: str) -> tuple[Cause, ...]:
-    return (Cause("unexplained", message),)
+    return bool((entries.allowances / entries.sizes)[:-1].min() > COARSE_NODES)

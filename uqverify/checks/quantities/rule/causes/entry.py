@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.precision import FEWEST_DIGITS
-from uqverify.checks.core.tolerances import stands_out
+from uqverify.checks.core.tolerances import FAR_OFF, MOST_FREEDOM, stands_out
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
+from uqverify.checks.quantities.rule.causes.evidence import MOST_ROWS, RuleEvidence
 from uqverify.checks.quantities.rule.entries import Entries, against, gauss_table
 from uqverify.checks.quantities.rule.typos import (
     Typo,
@@ -20,12 +21,10 @@ from uqverify.checks.quantities.rule.typos import (
     to_digits_shown,
 )
 
-_MOST_ROWS, _MOST_EXTRA_DIGITS = 5_000, 4
-# Noise in every entry also leaves one largest error, once the allowances are made wide enough.
-_FAR_OFF = 100
+_MOST_EXTRA_DIGITS = 4
 
 
-def single_entry(evidence: RuleEvidence) -> Iterator[Finding]:
+def single_entry(evidence: RuleEvidence) -> Iterator[Explanation]:
     """In a table of a Gauss rule. `entry_fit` has the same for other rules."""
     entries, data = evidence.gauss_entries, evidence.data
     if entries is None:
@@ -38,39 +37,39 @@ def single_entry(evidence: RuleEvidence) -> Iterator[Finding]:
         is_clear = stands_out(compared.errors / compared.allowances)
         if rescaled and not evidence.free_mass:
             if is_clear:
-                yield Finding((_cause(evidence, compared, typo, " The rest were then rescaled."),), 2)
+                yield Explanation((_cause(evidence, compared, typo, " The rest were then rescaled."),), 2)
                 return
             continue
         cause = _cause(evidence, compared, typo)
         if is_clear or others_as_shown:
             # A lone row is no evidence, and a weight of 0 may have been dropped on purpose.
             decisive = len(data) > 1 and compared.observed[-1][typo.rows[0]] != 0
-            yield Finding((cause,), 1 if len(typo.rows) == 1 else 3, decisive)
+            yield Explanation((cause,), 1 if len(typo.rows) == 1 else 3, decisive)
         else:
-            yield Finding((cause,), 10)
+            yield Explanation((cause,), MOST_FREEDOM + 1)
         return
-    if cause_within_room := lone_typo(evidence):
-        yield Finding((cause_within_room,), 1, decisive=True)
-    elif len(data) <= _MOST_ROWS:
+    if causes := lone_typo(evidence):
+        yield Explanation(causes, 1, decisive=True)
+    elif len(data) <= MOST_ROWS:
         yield from _with_digits_too_many(evidence, entries)
         yield from _wrong_factor(evidence, entries)
 
 
-def lone_typo(evidence: RuleEvidence) -> Cause | None:
-    """A typo so small that the room for arithmetic excuses it, among entries that are right to the digits shown."""
+def lone_typo(evidence: RuleEvidence) -> tuple[Cause, ...]:
+    """A typo so small that the rounding bound excuses it, among entries that are right to the digits shown."""
     entries, data = evidence.gauss_entries, evidence.data
     if entries is None or len(data) < 2:
-        return None
+        return ()
     shown = to_digits_shown(entries, data, evidence.free_mass)
     if not shown.off.any():
-        return None
+        return ()
     # A free mass is fitted to the most weights, which may be the wrong ones, so the usual masses come first.
     known = [to_digits_shown(c, data, False) for c, free in _comparisons(evidence, entries) if not free]
     for compared in (*known, shown):
         typo = find_typo(compared, data)
         if typo and is_beyond_rounding(typo, compared, data):
-            return _cause(evidence, compared, typo)
-    return None
+            return (_cause(evidence, compared, typo),)
+    return ()
 
 
 def _comparisons(evidence: RuleEvidence, entries: Entries) -> Iterator[tuple[Entries, bool]]:
@@ -82,11 +81,11 @@ def _comparisons(evidence: RuleEvidence, entries: Entries) -> Iterator[tuple[Ent
         yield entries, True
         return
     yield entries, False
-    if len(data) > 2 and abs(data.mass - 1) <= data.mass_error + 1e-13:
+    if len(data) > 2 and data.sums_to(1):
         yield against(data, laws, evidence.gauss_counts, entries.places, free_mass=True), True
 
 
-def _with_digits_too_many(evidence: RuleEvidence, entries: Entries) -> Iterator[Finding]:
+def _with_digits_too_many(evidence: RuleEvidence, entries: Entries) -> Iterator[Explanation]:
     """A typo that lengthens an entry, as a doubled digit does, makes its column seem more precise than it is."""
     data, counts = evidence.data, evidence.gauss_counts
     for place, column in enumerate(data.columns):
@@ -97,15 +96,15 @@ def _with_digits_too_many(evidence: RuleEvidence, entries: Entries) -> Iterator[
             shorter = data.with_column(place, coarser)
             compared = against(shorter, evidence.laws, counts, entries.places, evidence.free_mass)
             typo = find_typo(compared, shorter)
-            if typo and (compared.errors / compared.allowances).max() > _FAR_OFF:
-                yield Finding((_cause(evidence, compared, typo),), 2)
+            if typo and (compared.errors / compared.allowances).max() > FAR_OFF:
+                yield Explanation((_cause(evidence, compared, typo),), 2)
                 return
 
 
-def _wrong_factor(evidence: RuleEvidence, entries: Entries) -> Iterator[Finding]:
+def _wrong_factor(evidence: RuleEvidence, entries: Entries) -> Iterator[Explanation]:
     for compared, fitted in _comparisons(evidence, entries):
         if found := find_wrong_factor(compared, fitted):
-            yield Finding((_factor_cause(evidence, compared, found),), 2)
+            yield Explanation((_factor_cause(evidence, compared, found),), 2)
             return
 
 

@@ -9,29 +9,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.checks.core.diagnosis import Explanation
+from uqverify.checks.core.tolerances import LOOSE_FIT, ROOT_ROUNDING
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
 from uqverify.checks.quantities.rule.causes.entry import wrong_entry_cause
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import LowDegrees, low_degrees, telling_degree
 from uqverify.checks.quantities.rule.data import RuleData
 
 _TRIED = 4
 _MOST_DISTINCT, _MOST_AXES, _HIGHEST_DEGREE = 400, 3, 10
-# A wrong value is solved for from one polynomial, so the errors that it leaves in the others may be this large.
-_LOOSE_FIT = 1e3
-# What float64 leaves of a fitted coefficient or a root that should be zero, as a share of the largest.
-_NOISE = 1e-13
 
 
-def fitted_entry(evidence: RuleEvidence) -> Iterator[Finding]:
+def fitted_entry(evidence: RuleEvidence) -> Iterator[Explanation]:
     entries = evidence.gauss_entries
-    if evidence.gauss or (entries is not None and entries.off.mean() < 0.25):
+    if evidence.gauss or (entries is not None and entries.off.mean() < 1 / 4):
         return
     for low in low_degrees(evidence, telling_degree(evidence)):
         with np.errstate(all="ignore"):
             if cause := _one_entry(evidence, low):
-                yield Finding((cause,), 1.5)
+                yield Explanation((cause,), 1.5)
                 return
     # The weights at one node of a sparse grid may cancel, so that it shows only at a higher degree.
     degree = telling_degree(evidence)
@@ -40,7 +38,7 @@ def fitted_entry(evidence: RuleEvidence) -> Iterator[Finding]:
     for low in low_degrees(evidence, degree):
         with np.errstate(all="ignore"):
             if cause := _recurring_entry(evidence, low):
-                yield Finding((cause,), 2.75)
+                yield Explanation((cause,), 2.75)
                 return
 
 
@@ -98,7 +96,7 @@ def _recurring_entry(evidence: RuleEvidence, low: LowDegrees) -> Cause | None:
     for misfit, found, right, doubt in sorted(fits, key=lambda fit: fit[0])[:_TRIED]:
         # A mirrored pair of nodes is solved for at an even degree, and has the next by its symmetry.
         least_degree = max(low.first_wrong_degree + (2 if np.any(found.signs < 0) else 1), 3)
-        if misfit < _LOOSE_FIT and evidence.repaired(
+        if misfit < LOOSE_FIT and evidence.repaired(
             _replaced(data, found, right, doubt), least_degree=least_degree
         ):
             row, column = (int(k[0]) for k in np.nonzero(found.signs.T))
@@ -158,15 +156,15 @@ def _solve_for_node(low: LowDegrees, found: _Recurrence) -> Iterator[_Fit]:
     if not np.isfinite([*changes, low.errors[k]]).all():
         return
     error = np.polyfit(shifts, changes, degree)
-    error[np.abs(error) < _NOISE * np.abs(error).max()] = 0
+    error[np.abs(error) < ROOT_ROUNDING * np.abs(error).max()] = 0
     error[-1] = low.errors[k]
     roots = sorted((root.real for root in np.roots(error) if root.imag == 0), key=abs)
     # A mirrored pair fits as well with its signs exchanged, so the least shift that fits is taken.
     for shift in roots:
         slope = abs(np.polyval(np.polyder(error), shift))
         misfit = low.misfit((now - sums(shift))[:, None])[0]
-        if misfit < _LOOSE_FIT and slope:
-            doubt = unit * (low.allowances[k] / slope + _NOISE * abs(shift))
+        if misfit < LOOSE_FIT and slope:
+            doubt = unit * (low.allowances[k] / slope + ROOT_ROUNDING * abs(shift))
             yield misfit, found, found.value + gmpy2.mpfr(unit * shift), gmpy2.mpfr(doubt)
             return
 

@@ -4,43 +4,42 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uqverify import limits
-from uqverify.checks.core.verdict import Cause
+from uqverify.checks.core.tolerances import END_ROUNDING, GROSS_FAULT
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.degree_errors import Nearby
 from uqverify.checks.quantities.rule.entries import Entries, near_rough_nodes
-from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness, gauss_counts
+from uqverify.checks.quantities.rule.exactness import (
+    MOST_NODES_FROM_MOMENTS,
+    Exactness,
+    find_exactness,
+    gauss_counts,
+    has_gauss_rule,
+)
 from uqverify.checks.quantities.rule.matching import paired_entries
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 
-# A repair that leaves only lost digits counts if the fault was at least this large.
-_GROSS = 1e-2
 # Unless it is claimed to be a Gauss rule, no larger table is compared with one.
-_MOST_ROWS, _MOST_NODES_FROM_MOMENTS = 5_000, 30
-
-
-class Finding(NamedTuple):
-    """`freedom` is the number of quantities that the repair was free to choose.
-
-    A repair is `decisive` if all the entries that it leaves alone are those of the certified rule. No other is
-    then tried.
-    """
-
-    causes: tuple[Cause, ...]
-    freedom: float
-    decisive: bool = False
+MOST_ROWS = 5_000
 
 
 @dataclass(frozen=True)
 class RuleEvidence:
-    """`lines` says what to call each row, and `columns` each column of nodes."""
+    """A rule, what is claimed for it, and what was found.
+
+    Attributes
+    ----------
+    claim, gauss, free_mass
+        The degree that it should have, whether it should be Gauss's, and whether its weights may have any sum.
+    lines, columns
+        What to call each row, and each column of nodes.
+    """
 
     data: RuleData
     laws: tuple[Law, ...]
@@ -57,7 +56,7 @@ class RuleEvidence:
     @cached_property
     def file_rows(self) -> NDArray[np.intp]:
         """For each point, the first point from the same row of the file. In half a rule, a row gives two."""
-        if len(self.laws) > 1 or len(self.data) > _MOST_ROWS:
+        if len(self.laws) > 1 or len(self.data) > MOST_ROWS:
             return np.arange(len(self.data))
         _, first, row = np.unique(list(self.lines), return_index=True, return_inverse=True)
         return np.asarray(first[row])
@@ -73,7 +72,9 @@ class RuleEvidence:
         for log_mass in textbook_log_masses(self.laws):
             mass = math.exp(max(min(log_mass, 700), -700))
             if not any(math.isclose(mass, known) for known in masses):
-                masses.append(float(round(mass)) if math.isclose(mass, round(mass), rel_tol=1e-14) else mass)
+                masses.append(
+                    float(round(mass)) if math.isclose(mass, round(mass), rel_tol=END_ROUNDING) else mass
+                )
         return masses
 
     @property
@@ -102,11 +103,10 @@ class RuleEvidence:
 
     def _is_near_gauss(self) -> bool:
         counts = self.gauss_counts
-        if not counts or len(self.data) > _MOST_ROWS:
+        if len(self.data) > MOST_ROWS or not has_gauss_rule(self.laws, counts):
             return False
         for law, count in zip(self.laws, counts, strict=True):
-            most = limits.limit("nodes") if law.classical else _MOST_NODES_FROM_MOMENTS
-            if not count == law.cap(count) <= most:
+            if not law.classical and count > MOST_NODES_FROM_MOMENTS:
                 return False
         shares = [
             near_rough_nodes(RuleData((axis,), self.data.weights), law, count)
@@ -117,8 +117,8 @@ class RuleEvidence:
     @property
     def may_rescale(self) -> bool:
         """Dividing by a sum that is 1 already would only widen the allowances, and pass for a repair."""
-        mass, error = self.data.mass, self.data.mass_error
-        return not self.free_mass and bool(abs(mass) > error and abs(mass - 1) > error)
+        data = self.data
+        return not self.free_mass and data.has_mass and bool(abs(data.mass - 1) > data.mass_error)
 
     def repaired(
         self,
@@ -127,40 +127,35 @@ class RuleEvidence:
         *,
         free_mass: bool = False,
         least_degree: int = 2,
-        nearby: Sequence[Sequence[Law]] = (),
+        nearby: Nearby = (),
     ) -> Exactness | None:
-        """The exactness of the repaired rule, if it passes with a degree of at least `least_degree`."""
+        """The exactness with that data or those laws, if the rule then meets its claim and has `least_degree`."""
         data, laws = self.data if data is None else data, laws or self.laws
-        degraded = self.claim is None and self.exactness.status(None) == "degraded"
-        claim = self.exactness.degree if degraded else self.claim
-        if claim and least_points(laws, int(min(claim, 10**5))) > len(data):
+        free_mass, claim = free_mass or self.free_mass, self.claim
+        if claim is None and self.exactness.status(None) == "degraded":
+            # A repair of lost digits must keep the degree.
+            claim = self.exactness.degree
+        if claim and least_points(laws, claim) > len(data):
             return None
-        options = {"free_mass": free_mass or self.free_mass}
         try:
-            # A glance rules out most repairs, before any rule is certified.
-            if (
-                find_exactness(
-                    data, laws, highest=2, nearby=nearby, gauss=False, **options
-                ).degree_within_lost_digits
-                < 1
-            ):
+            # The mass and the mean rule out most repairs, before any rule is certified.
+            if find_exactness(data, laws, highest=2, free_mass=free_mass, nearby=nearby).status(1) == "fail":
                 return None
-            exactness = find_exactness(
-                data, laws, claim, gauss=self.gauss, nearby=nearby, highest=None, **options
-            )
+            found = find_exactness(data, laws, claim, gauss=self.gauss, free_mass=free_mass, nearby=nearby)
         except InputError:
             return None
-        failure = self.exactness.failure if self.exactness.status(self.claim) == "fail" else None
-        gross = (
-            failure is not None and self.exactness.degree_within_lost_digits < 2 and failure.error > _GROSS
-        )
-        accepted = ("pass", "degraded") if gross and not nearby else ("pass",)
-        is_gauss = not self.gauss or (exactness.entries is not None and exactness.entries.status in accepted)
-        return (
-            exactness
-            if is_gauss and exactness.status(claim) in accepted and exactness.degree >= least_degree
-            else None
-        )
+        accepted = ("pass", "degraded") if self._is_grossly_wrong and not nearby else ("pass",)
+        if self.gauss and (found.entries is None or found.entries.status not in accepted):
+            return None
+        return found if found.status(claim) in accepted and found.degree >= least_degree else None
+
+    @property
+    def _is_grossly_wrong(self) -> bool:
+        """Whether it fails so far at a low degree that a repair counts even if it leaves lost digits."""
+        found = self.exactness
+        if found.status(self.claim) != "fail" or found.failure is None:
+            return False
+        return found.degree_within_lost_digits < 2 and found.failure.error > GROSS_FAULT
 
 
 def reach(exactness: Exactness) -> str:

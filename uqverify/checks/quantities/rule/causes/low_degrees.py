@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.checks.core.tolerances import EPS, STANDS_OUT
+from uqverify.checks.core.tolerances import CONVERSION, HUGE, STANDS_OUT
 from uqverify.checks.quantities.rule.basis import products_at
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.data import RuleData
@@ -64,11 +64,11 @@ def low_degrees(evidence: RuleEvidence, degree: int) -> Iterator[LowDegrees]:
     """Up to that degree, at each usual mass. The sum of the weights will not serve, since one may be wrong."""
     laws = evidence.laws
     for mass in evidence.usual_masses:
-        weights = evidence.data.weights.mapped(0, 1 / mass, 0 if mass == 1 else 4 * EPS)
+        weights = evidence.data.weights.mapped(0, 1 / mass, 0 if mass == 1 else CONVERSION / 2)
         data = evidence.data.with_column(len(laws), weights)
         residuals = ResidualSums(data, laws).residuals(laws, degree)
         if len(residuals.degrees) * len(data) <= MOST_PRODUCTS:
-            errors, allowances = residuals.errors.astype(float), residuals.allowances.astype(float) + 1e-300
+            errors, allowances = residuals.errors.astype(float), residuals.allowances.astype(float) + 1 / HUGE
             yield LowDegrees(data, laws, mass, residuals, errors, allowances)
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import products_at, true_means
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import MOST_PRODUCTS, low_degrees, telling_degree
 from uqverify.checks.quantities.rule.causes.scale import rescaled
 from uqverify.checks.quantities.rule.data import RuleData
@@ -22,7 +23,7 @@ _MOST_INTERPOLATED = 65
 _TRIED = 3
 
 
-def permuted_gauss_weights(evidence: RuleEvidence) -> Iterator[Finding]:
+def permuted_gauss_weights(evidence: RuleEvidence) -> Iterator[Explanation]:
     """The nodes are those of a Gauss rule, and so are the weights, as a set."""
     data, entries = evidence.data, evidence.gauss_entries
     if entries is None or entries.off[:-1].any() or not entries.off[-1].any():
@@ -38,7 +39,7 @@ def permuted_gauss_weights(evidence: RuleEvidence) -> Iterator[Finding]:
         causes = [_cause(evidence, np.flatnonzero(compared.off[-1]), sources)]
         if free_mass and not evidence.free_mass:
             causes.append(Cause("weight-scale", rescaled(data)))
-        yield Finding(tuple(causes), 1, decisive=True)
+        yield Explanation(tuple(causes), 1, decisive=True)
         return
 
 
@@ -51,7 +52,7 @@ def _is_reversal(entries: Entries) -> bool:
     return bool(np.all(errors <= entries.allowances[-1][rows] + entries.allowances[-1][rows[::-1]]))
 
 
-def permuted_weights(evidence: RuleEvidence) -> Iterator[Finding]:
+def permuted_weights(evidence: RuleEvidence) -> Iterator[Explanation]:
     """In any other rule: the order of the interpolatory weights is tried, and then an exchange of two."""
     data, entries = evidence.data, evidence.gauss_entries
     if entries is not None and not entries.off[:-1].any():
@@ -60,7 +61,7 @@ def permuted_weights(evidence: RuleEvidence) -> Iterator[Finding]:
         weights = data.weights
         moved = np.flatnonzero(abs(weights.rows[sources] - weights.rows) > 2 * weights.row_errors)
         if len(moved) and evidence.repaired(_reordered(data, sources), least_degree=3):
-            yield Finding((_cause(evidence, moved, sources),), 1.5)
+            yield Explanation((_cause(evidence, moved, sources),), 1.5)
             return
 
 

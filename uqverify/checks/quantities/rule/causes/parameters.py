@@ -1,16 +1,15 @@
 """`physicists-hermite`, `variance-as-std` and `other-parameters`: the rule is right for another law."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import gmpy2
 
+from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.misreadings import Misreading, misreadings
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence, reach
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence, reach
 from uqverify.checks.quantities.rule.causes.scale import rescaled
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
@@ -21,52 +20,57 @@ from uqverify.checks.quantities.rule.identify import (
     candidates,
     has_textbook_mass,
 )
+from uqverify.model.laws.base import Law
 
 _MOST_AXES = 6
 
 
-def misread_parameters(evidence: RuleEvidence) -> Iterator[Finding]:
-    if not abs(evidence.data.mass) > evidence.data.mass_error:
+def misread_parameters(evidence: RuleEvidence) -> Iterator[Explanation]:
+    """The rule is right for a law that people get by misreading this one's parameters."""
+    if not evidence.data.has_mass:
         return
-    for slip in misreadings(evidence.laws):
-        if slip.code != "mirrored" and (exactness := evidence.repaired(laws=slip.laws, free_mass=True)):
-            # A slip with a code of its own says more than the same law does as `other-parameters`.
-            causes = _causes(evidence, slip, exactness)
-            yield Finding(causes, 0.5 * (slip.code == "other-parameters") + 0.25 * (len(causes) - 1))
+    for misreading in misreadings(evidence.laws):
+        if misreading.code == "mirrored":
+            continue
+        if exactness := evidence.repaired(laws=misreading.laws, free_mass=True):
+            causes = _causes(evidence, misreading, exactness)
+            # A misreading with a code of its own says more than the same law does as `other-parameters`.
+            freedom = 0.5 if misreading.code == "other-parameters" else 0
+            yield Explanation(causes, freedom + (len(causes) - 1) / 4)
 
 
-def fitted_law(evidence: RuleEvidence) -> Iterator[Finding]:
+def fitted_law(evidence: RuleEvidence) -> Iterator[Explanation]:
+    """The rule is right for another member of the family, whose parameters come from the rule's own moments."""
     data, chosen = evidence.data, []
-    if not abs(data.mass) > data.mass_error:
+    if not data.has_mass:
         return
     for axis, law in enumerate(evidence.laws):
         marginal = data.marginal(axis)
-        options = [Fit(law, 0, 0, list)] * (len(evidence.laws) > 1) + list(fits(marginal, recipes_for(law)))
+        options = list(fits(marginal, recipes_for(law)))
+        if len(evidence.laws) > 1:
+            # The fault may be in another column.
+            options.insert(0, Fit(law, 0, 0, list))
         if not options:
             return
         chosen.append(max(options, key=partial(_merit, marginal)))
-    laws, used = [fit.law for fit in chosen], max(fit.moments for fit in chosen)
-    nearby = [[*laws[:i], other, *laws[i + 1 :]] for i, fit in enumerate(chosen) for other in fit.nearby]
-    # Symmetry gives an odd degree for nothing, so that counts only if the mass was not chosen freely too.
-    # And only for two nodes, which can show no more: any symmetric rule has degree 3 for some uniform law.
-    least_degree = used + (
-        1 if max(data.counts) <= 2 and (evidence.free_mass or has_textbook_mass(data, laws)) else 2
-    )
-    exactness = evidence.repaired(laws=laws, free_mass=True, least_degree=least_degree)
-    exactness = exactness or evidence.repaired(
-        laws=laws, free_mass=True, least_degree=least_degree, nearby=nearby
-    )
-    if exactness and used and tuple(laws) != evidence.laws:
-        slip = Misreading(
-            "other-parameters", tuple(laws), "Check the parameters that the rule was built with."
-        )
-        yield Finding(_causes(evidence, slip, exactness), 1 + used)
+    laws, fitted_moments = [fit.law for fit in chosen], max(fit.moments for fit in chosen)
+    if not fitted_moments or tuple(laws) == evidence.laws:
+        return
+
+    # Symmetry gives an odd degree for nothing: any symmetric rule has degree 3 for some uniform law. That degree
+    # counts only for two nodes, which can show no more, and only if the mass was not chosen freely too.
+    odd_degree_counts = max(data.counts) <= 2 and (evidence.free_mass or has_textbook_mass(data, laws))
+    least_degree = fitted_moments + (1 if odd_degree_counts else 2)
+    nearby = [(axis, other) for axis, fit in enumerate(chosen) for other in fit.nearby]
+    advice = "Check the parameters that the rule was built with."
+    if causes := _confirmed(evidence, laws, nearby, least_degree, advice):
+        yield Explanation(causes, 1 + fitted_moments)
 
 
-def other_family(evidence: RuleEvidence) -> Iterator[Finding]:
+def other_family(evidence: RuleEvidence) -> Iterator[Explanation]:
     """The rule is right for a law of another family, in one column or in several."""
     data, laws = evidence.data, list(evidence.laws)
-    if not abs(data.mass) > data.mass_error or len(laws) > _MOST_AXES:
+    if not data.has_mass or len(laws) > _MOST_AXES:
         return
     # Where only digits are lost, some family with more parameters would take up the errors.
     if evidence.exactness.status(evidence.claim) != "fail":
@@ -81,14 +85,25 @@ def other_family(evidence: RuleEvidence) -> Iterator[Finding]:
             nearby += [(axis, other) for other in found[0].nearby]
     if tuple(laws) == evidence.laws:
         return
+    if causes := _confirmed(evidence, laws, nearby, CONVINCING, "Check the law that the rule was built for."):
+        yield Explanation(causes, 4.5)
+
+
+def _confirmed(
+    evidence: RuleEvidence, laws: list[Law], nearby: list[tuple[int, Law]], least_degree: int, advice: str
+) -> tuple[Cause, ...]:
+    """The causes, if the rule is right for those fitted laws, or is within the doubt of their `nearby` ones by axis."""
     variants = [[*laws[:axis], other, *laws[axis + 1 :]] for axis, other in nearby]
-    options: dict[str, Any] = {"laws": laws, "free_mass": True, "least_degree": CONVINCING}
-    if exactness := evidence.repaired(**options) or evidence.repaired(**options, nearby=variants):
-        slip = Misreading("other-parameters", tuple(laws), "Check the law that the rule was built for.")
-        yield Finding(_causes(evidence, slip, exactness), 4.5)
+    for allowed in ([], variants):
+        if exactness := evidence.repaired(
+            laws=laws, free_mass=True, least_degree=least_degree, nearby=allowed
+        ):
+            return _causes(evidence, Misreading("other-parameters", tuple(laws), advice), exactness)
+    return ()
 
 
 def _merit(marginal: RuleData, fit: Fit) -> tuple[float, int]:
+    """The degree for which the fit is right, less half a degree for each moment that it took; then its roundness."""
     exactness = find_exactness(
         marginal,
         [fit.law],
@@ -99,23 +114,19 @@ def _merit(marginal: RuleData, fit: Fit) -> tuple[float, int]:
     return min(exactness.degree_within_rounding, exactness.degree) - fit.moments / 2, -fit.cost
 
 
-def _causes(evidence: RuleEvidence, slip: Misreading, exactness: Exactness) -> tuple[Cause, ...]:
+def _causes(evidence: RuleEvidence, misreading: Misreading, exactness: Exactness) -> tuple[Cause, ...]:
     data = evidence.data
-    wrong = [axis for axis, law in enumerate(evidence.laws) if slip.laws[axis] != law]
-    message = f"The rule is exact {reach(exactness)} for {slip.instead_of(evidence.laws)}"
+    wrong = [axis for axis, law in enumerate(evidence.laws) if misreading.laws[axis] != law]
+    message = f"The rule is exact {reach(exactness)} for {misreading.instead_of(evidence.laws)}"
     if len(wrong) < len(evidence.laws):
         message += f", in {' and '.join(map(evidence.column_name, wrong))} alone"
-    cause = Cause(slip.code, f"{message}. {slip.advice}")
-    physicists = slip.code == "physicists-hermite"
-    # That slip's advice divides the weights by sqrt(pi) for each input that it befell.
+    cause = Cause(misreading.code, f"{message}. {misreading.advice}")
+    physicists = misreading.code == "physicists-hermite"
+    # That misreading's advice divides the weights by sqrt(pi) for each input that it befell.
     mass = gmpy2.sqrt(gmpy2.const_pi()) ** len(wrong)
-    if evidence.free_mass or (physicists and _sums_to(data, mass)):
+    if evidence.free_mass or (physicists and data.sums_to(mass)):
         return (cause,)
-    if _sums_to(data, 1):
+    if data.sums_to(1):
         remark = " Here the weights sum to 1 already." if physicists else ""
         return (replace(cause, message=cause.message + remark),)
     return cause, Cause("weight-scale", rescaled(data))
-
-
-def _sums_to(data: RuleData, mass: Any) -> bool:
-    return bool(abs(data.mass - mass) <= data.mass_error + 1e-12 * math.sqrt(len(data)) * mass)

@@ -8,11 +8,12 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.precision import Measured
-from uqverify.checks.core.tolerances import STANDS_OUT, TINY_WEIGHT
+from uqverify.checks.core.tolerances import MASS_ROUNDING, STANDS_OUT, TINY_WEIGHT
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import LowDegrees, low_degrees, telling_degree
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import gauss_table
@@ -21,7 +22,7 @@ from uqverify.checks.quantities.rule.matching import PartialRule, as_partial_rul
 _LISTED = 3
 
 
-def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Finding]:
+def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Explanation]:
     """The other rows are those of a Gauss rule, entry by entry."""
     data, laws = evidence.data, evidence.laws
     entries = evidence.gauss_entries
@@ -35,8 +36,8 @@ def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Finding]:
     points = [[x[k] for (x, _), k in zip(rules, cell, strict=True)] for cell in partial.lost.T]
     shares = [math.prod(w[k] for (_, w), k in zip(rules, cell, strict=True)) for cell in partial.lost.T]
 
-    reach = float(data.mass_error / abs(data.mass)) + 1e-12 if data.mass else 0
-    usual = [mass for mass in evidence.textbook_masses if abs(partial.mass / mass - 1) <= 2 * reach]
+    doubt = float(data.mass_error / abs(data.mass)) + MASS_ROUNDING if data.mass else 0
+    usual = [mass for mass in evidence.textbook_masses if abs(partial.mass / mass - 1) <= 2 * doubt]
     mass = usual[0] if usual else partial.mass
     listed = [_row_text(data, point, mass * share) for point, share in zip(points, shares, strict=True)]
     what = "nodes" if len(laws) == 1 else "points"
@@ -48,16 +49,16 @@ def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Finding]:
     if len(laws) == 1 and partial.lost[0, 0] in (0, len(data)) and max(shares) < TINY_WEIGHT:
         advice = "If that weight was dropped for being tiny, keep it: high moments depend on it."
         causes.append(Cause("missing-tail", advice))
-    renormalised = abs(data.mass - 1) <= data.mass_error + 1e-13
+    renormalised = data.sums_to(1)
     if not (evidence.free_mass or mass == 1 or renormalised):
         causes.append(
             Cause("weight-scale", f"The weights then sum to {mass:.15g}, not 1: divide them by that.")
         )
     if usual or len(data) > 2:
-        yield Finding(tuple(causes), 0.5, decisive=True)
+        yield Explanation(tuple(causes), 0.5, decisive=True)
     else:
         # At any mass, one or two nodes are little evidence.
-        yield Finding(tuple(causes), 1.75)
+        yield Explanation(tuple(causes), 1.75)
 
 
 def _is_a_tail(partial: PartialRule) -> bool:
@@ -68,7 +69,7 @@ def _is_a_tail(partial: PartialRule) -> bool:
     return bool(kept[-1] - kept[0] + 1 == len(kept))
 
 
-def lost_row(evidence: RuleEvidence) -> Iterator[Finding]:
+def lost_row(evidence: RuleEvidence) -> Iterator[Explanation]:
     """In any rule, the lost weight is what the mass lacks, and its point is what the means lack."""
     for low in low_degrees(evidence, telling_degree(evidence)):
         if not low.is_plainly_wrong(0):
@@ -76,11 +77,11 @@ def lost_row(evidence: RuleEvidence) -> Iterator[Finding]:
         weight, weight_doubt = -low.residuals.errors[0], low.residuals.allowances[0]
         point, doubts = _lost_point(low, weight, weight_doubt)
         if cause := _confirmed(evidence, low, [point], doubts, weight, weight_doubt):
-            yield Finding((cause,), 2.5)
+            yield Explanation((cause,), 2.5)
             return
         pair = _lost_pair(low, weight, weight_doubt) if evidence.is_half else None
         if pair and (cause := _confirmed(evidence, low, *pair, weight / 2, weight_doubt)):
-            yield Finding((cause,), 3.5)
+            yield Explanation((cause,), 3.5)
             return
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import gmpy2
 
-from uqverify.checks.core.tolerances import EPS, STANDS_OUT, rounding_bound
+from uqverify.checks.core.diagnosis import Explanation
+from uqverify.checks.core.tolerances import EPS, ROUND_FACTOR, STANDS_OUT, rounding_bound
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence, reach
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence, reach
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.identify import has_textbook_mass
 
@@ -19,7 +20,7 @@ def rescaled(data: RuleData) -> str:
     return f"The weights sum to {float(data.mass):.15g}, not 1: divide them by their sum."
 
 
-def weight_scale(evidence: RuleEvidence) -> Iterator[Finding]:
+def weight_scale(evidence: RuleEvidence) -> Iterator[Explanation]:
     data = evidence.data
     if not evidence.may_rescale:
         return
@@ -27,13 +28,13 @@ def weight_scale(evidence: RuleEvidence) -> Iterator[Finding]:
     familiar = has_textbook_mass(data, list(evidence.laws), or_one=False) or len(data.weights.values) == 1
     if exactness := evidence.repaired(free_mass=True, least_degree=1 if familiar or evidence.claim else 2):
         message = f"{rescaled(data)} The rule is then exact {reach(exactness)}."
-        yield Finding((Cause("weight-scale", message),), 0 if familiar and len(data) > 2 else 1)
+        yield Explanation((Cause("weight-scale", message),), 0 if familiar and len(data) > 2 else 1)
 
 
-def node_scale(evidence: RuleEvidence) -> Iterator[Finding]:
+def node_scale(evidence: RuleEvidence) -> Iterator[Explanation]:
     """One column of nodes is in other units. The factor is what makes its mean square right."""
     data = evidence.data
-    if not abs(data.mass) > data.mass_error:
+    if not data.has_mass:
         return
     weights = data.weights.rows / data.mass
     weight_errors = data.weights.row_errors / abs(data.mass) + abs(weights) * data.mass_error / abs(data.mass)
@@ -53,16 +54,16 @@ def node_scale(evidence: RuleEvidence) -> Iterator[Finding]:
         if exactness := evidence.repaired(
             data.with_column(axis, column.mapped(0, factor, doubt)), least_degree=least_degree
         ):
-            digits = max(min(int(-gmpy2.log10(doubt + 1e-15)) - 1, 10), 3)
+            digits = max(min(int(-gmpy2.log10(doubt + EPS)) - 1, 10), 3)
             message = (
                 f"The nodes in {evidence.column_name(axis)} are {1 / factor:.{digits}g} times the right ones, as if in "
                 f"other units. Divided by that, the rule is exact {reach(exactness)}."
             )
-            yield Finding((Cause("other-parameters", message),), 4.25)
+            yield Explanation((Cause("other-parameters", message),), 4.25)
             return
 
 
 def _is_round(factor: Any, doubt: Any) -> bool:
     """Whether it is a power of ten, or is 2 or 1/2, to three digits at least."""
     nearest = gmpy2.exp10(round(float(gmpy2.log10(factor))))
-    return doubt < 1e-3 and any(abs(factor / known - 1) <= doubt + EPS for known in (nearest, 2, 0.5))
+    return doubt < ROUND_FACTOR and any(abs(factor / known - 1) <= doubt + EPS for known in (nearest, 2, 0.5))

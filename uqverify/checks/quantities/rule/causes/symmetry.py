@@ -8,10 +8,11 @@ import numpy as np
 from flint import ctx
 
 from uqverify.arithmetic.balls import enclose
+from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.precision import working_bits
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.scale import rescaled
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
 from uqverify.checks.quantities.rule.exactness import find_exactness
@@ -19,14 +20,14 @@ from uqverify.checks.quantities.rule.exactness import find_exactness
 _SINGLE_TURNS = 30
 
 
-def _confirmed(evidence: RuleEvidence, data: RuleData, cause: Cause) -> Iterator[Finding]:
+def _confirmed(evidence: RuleEvidence, data: RuleData, cause: Cause) -> Iterator[Explanation]:
     if evidence.repaired(data):
-        yield Finding((cause,), 0)
+        yield Explanation((cause,), 0)
     elif evidence.may_rescale and evidence.repaired(data, free_mass=True):
-        yield Finding((cause, Cause("weight-scale", rescaled(data))), 1.25)
+        yield Explanation((cause, Cause("weight-scale", rescaled(data))), 1.25)
 
 
-def mirrored(evidence: RuleEvidence) -> Iterator[Finding]:
+def mirrored(evidence: RuleEvidence) -> Iterator[Explanation]:
     data, turns = evidence.data, []
     for axis, law in enumerate(evidence.laws):
         with ctx.workprec(2 * working_bits(data.digits)):
@@ -56,9 +57,9 @@ def mirrored(evidence: RuleEvidence) -> Iterator[Finding]:
         yield from _confirmed(evidence, replace(data, weights=replace(data.weights, index=index)), cause)
 
 
-def permuted(evidence: RuleEvidence) -> Iterator[Finding]:
+def permuted(evidence: RuleEvidence) -> Iterator[Explanation]:
     data, laws = evidence.data, evidence.laws
-    if len(set(laws)) < 2 or not abs(data.mass) > data.mass_error:
+    if len(set(laws)) < 2 or not data.has_mass:
         return
     from scipy.optimize import linear_sum_assignment
 

@@ -2,98 +2,116 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from uqverify import limits
+from uqverify.arithmetic.floats import Floats
+from uqverify.checks.core.diagnosis import Explanation
+from uqverify.checks.core.tolerances import CUT_LAW_INTEGRATION, CUT_LAW_MATCH, DEGRADED
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import products_at
-from uqverify.checks.quantities.rule.causes.evidence import Finding, RuleEvidence
-from uqverify.checks.quantities.rule.entries import against, gauss_table, near_rough_nodes
+from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
+from uqverify.checks.quantities.rule.entries import Entries, against, gauss_table, near_rough_nodes
+from uqverify.checks.quantities.rule.exactness import has_gauss_rule
 from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.errors import InputError
+from uqverify.model.laws.base import Law
 
-_FEW_MORE = 12
-# A cut law's rule is made by numerical integration, so it matches only roughly.
-_ROUGHLY, _INTEGRATION = 0.02, 1e-9
-_CUT_NODES = 20
+# How many nodes a rule may have lost. A classical rule, which is cheap, may also have lost two thirds.
+_MOST_DROPPED = 12
+_MOST_NODES_OF_A_CUT_LAW = 20
+# As standard normal quantiles: where a cut is sought, and where the integral over the tail ends.
+_NEAREST_CUT, _FARTHEST_CUT, _END_OF_TAIL = 1.5, 12, 30
+_TAIL_NODES = 300
 
 
-def dropped_nodes(evidence: RuleEvidence) -> Iterator[Finding]:
-    data, (law, *others) = evidence.data, evidence.laws
-    size, entries = len(data), evidence.exactness.entries
-    if others or not 1 < size < limits.limit("nodes"):
+def dropped_nodes(evidence: RuleEvidence) -> Iterator[Explanation]:
+    """The table is a Gauss rule whose outer rows are left out, or have the weight 0."""
+    if len(evidence.laws) > 1 or not 1 < len(evidence.data) < limits.limit("nodes"):
         return
+    entries = evidence.exactness.entries
     if (
         entries is not None
         and not entries.off[0].any()
         and np.all(entries.observed[-1][entries.off[-1]] == 0)
     ):
-        zeroed, kept = entries.expected[-1][entries.off[-1]], entries.expected[-1][~entries.off[-1]]
-        if len(zeroed) and len(kept) and zeroed.max() < kept.min():
-            message = f"The {len(zeroed)} smallest weight(s), of up to {zeroed.max():.2g}, are 0: keep them."
-            yield Finding((Cause("missing-tail", f"{message} High moments depend on them."),), 0.5)
-        return
-    claimed = (
-        [int(evidence.claim + 1) // 2]
-        if evidence.claim and evidence.claim < 2 * limits.limit("nodes")
-        else []
+        message = _zeroed_weights(entries)
+    else:
+        message = _missing_outer_rows(evidence)
+    if message:
+        yield Explanation((Cause("missing-tail", message),), 0.5)
+
+
+def _zeroed_weights(entries: Entries) -> str | None:
+    zeroed, kept = entries.expected[-1][entries.off[-1]], entries.expected[-1][~entries.off[-1]]
+    if not (len(zeroed) and len(kept) and zeroed.max() < kept.min()):
+        return None
+    return (
+        f"The {len(zeroed)} smallest weight(s), of up to {zeroed.max():.2g}, are 0: keep them. "
+        "High moments depend on them."
     )
-    more = range(size + 1, size + max(_FEW_MORE, 2 * size if law.classical else 0) + 1)
-    for nodes in (
-        n for n in dict.fromkeys([*claimed, *more]) if size < n == law.cap(n) <= limits.limit("nodes")
-    ):
+
+
+def _missing_outer_rows(evidence: RuleEvidence) -> str | None:
+    data, (law,), size = evidence.data, evidence.laws, len(evidence.data)
+    most = max(_MOST_DROPPED, 2 * size) if law.classical else _MOST_DROPPED
+    counts = list(range(size + 1, size + most + 1))
+    if evidence.claim and 2 * size <= evidence.claim < 2 * limits.limit("nodes"):
+        counts.insert(0, int(evidence.claim + 1) // 2)
+    for count in dict.fromkeys(counts):
         with suppress(InputError):
-            if near_rough_nodes(data, law, nodes) < 1:
+            if count == size or not has_gauss_rule([law], [count]) or near_rough_nodes(data, law, count) < 1:
                 continue
-            x, weights = gauss_table(law, nodes)
+            x, weights = gauss_table(law, count)
             start = int(np.argmin(abs(x - data.axes[0].rows.min())))
             places = start + np.argsort(np.argsort(data.axes[0].rows, kind="stable"))
-            if start + size <= nodes and against(data, [law], [nodes], places[None], True).status == "pass":
+            if start + size <= count and against(data, [law], [count], places[None], True).status == "pass":
                 largest = max([*weights[:start], *weights[start + size :]])
-                message = (
-                    f"These are {size} of the {nodes} nodes of the Gauss rule. The outer ones, with weights of up to "
+                return (
+                    f"These are {size} of the {count} nodes of the Gauss rule. The outer ones, with weights of up to "
                     f"{largest:.2g}, are missing: keep them, since high moments depend on them."
                 )
-                yield Finding((Cause("missing-tail", message),), 0.5)
-                return
+    return None
 
 
-def cut_law(evidence: RuleEvidence) -> Iterator[Finding]:
-    """The errors must be what the tails hold beyond one quantile, at every degree of the Gauss rule."""
+def cut_law(evidence: RuleEvidence) -> Iterator[Explanation]:
+    """The errors are what the tails hold beyond one quantile, at every degree of the Gauss rule.
+
+    The quantile is solved for at the highest even degree, and the other degrees confirm it.
+    """
     data, (law, *others) = evidence.data, evidence.laws
-    if others or law.bounded or law.discrete or not 1 < len(data) <= _CUT_NODES:
+    if others or law.bounded or law.discrete or not 1 < len(data) <= _MOST_NODES_OF_A_CUT_LAW:
         return
     from scipy.optimize import brentq
 
-    degree, (nodes, widths) = 2 * len(data) - 1, np.polynomial.legendre.leggauss(300)
+    degree, rule = 2 * len(data) - 1, np.polynomial.legendre.leggauss(_TAIL_NODES)
     sides = [side for side, end in ((-1, law.lower), (1, law.upper)) if end.is_infinite]
-
-    def lost(cut: float) -> np.typing.NDArray[np.float64]:
-        u = cut + (1 + nodes) * (30 - cut) / 2
-        weights = widths * (30 - cut) / 2 * np.exp(-u * u / 2) / np.sqrt(2 * np.pi)
-        return np.asarray(
-            sum(np.nan_to_num(products_at(law, degree, law.from_normal(s * u))) @ weights for s in sides)
-        )
-
-    with suppress(InputError, ValueError), np.errstate(all="ignore"):
+    with suppress(ValueError), np.errstate(all="ignore"):
         found = ResidualSums(data, [law]).residuals([law], degree)
         errors, means = found.errors.astype(float), found.means.astype(float)
 
-        def predicted(cut: float) -> Any:
-            tails = lost(cut)
-            return (means - tails) / (1 - tails[0] * (abs(errors[0]) < tails[0] / 2)) - means
+        def predicted(cut: float) -> Floats:
+            lost = np.sum([_tail_means(law, degree, side, cut, *rule) for side in sides], axis=0)
+            was_normalised = abs(errors[0]) < lost[0] / 2
+            return np.asarray((means - lost) / (1 - lost[0] if was_normalised else 1) - means)
 
-        cut = brentq(lambda cut: predicted(cut)[-2] - errors[-2], 1.5, 12, xtol=1e-5)
-        room = (
-            _ROUGHLY * np.maximum.accumulate(np.abs(errors)) + found.allowances.astype(float) + _INTEGRATION
-        )
-        if np.all(np.abs(predicted(cut) - errors) <= room) and np.sum(np.abs(errors) > room) >= 2:
+        cut = brentq(lambda cut: predicted(cut)[-2] - errors[-2], _NEAREST_CUT, _FARTHEST_CUT, xtol=DEGRADED)
+        allowances = CUT_LAW_MATCH * np.maximum.accumulate(np.abs(errors)) + CUT_LAW_INTEGRATION
+        allowances += found.allowances.astype(float)
+        if np.all(np.abs(predicted(cut) - errors) <= allowances) and np.sum(np.abs(errors) > allowances) >= 2:
             ends = " and ".join(f"{law.from_normal(np.array([side * cut]))[0]:.4g}" for side in sides)
             message = (
                 f"It is the rule of the law cut off at {ends}, which leaves out a probability of only "
                 f"{len(sides) * ndtr(-cut):.0e} but much of its high moments. Build the rule from exact moments."
             )
-            yield Finding((Cause("missing-tail", message),), 1.5)
+            yield Explanation((Cause("missing-tail", message),), 1.5)
+
+
+def _tail_means(law: Law, degree: int, side: int, cut: float, nodes: Floats, weights: Floats) -> Floats:
+    """What one tail adds to the mean of each test polynomial, by a Legendre rule in the standard normal variable."""
+    half_width = (_END_OF_TAIL - cut) / 2
+    u = cut + (1 + nodes) * half_width
+    probabilities = weights * half_width * np.exp(-u * u / 2) / np.sqrt(2 * np.pi)
+    return np.asarray(np.nan_to_num(products_at(law, degree, law.from_normal(side * u))) @ probabilities)
