@@ -252,12 +252,8 @@ def _short_forms(parsed: Sequence[Any], forms: Sequence[_Form]) -> Sequence[_For
 
 def _restored(form: _Form, best: _Form) -> _Form:
     """A column of short entries takes the best precision in its file."""
-    if (
-        form.decimals >= 4
-        and form.digits
-        and form.top < 0
-        and (form.top >= -3 or form.decimals == best.decimals)
-    ):
+    shares_decimals = best.digits >= FEWEST_DIGITS and form.decimals == best.decimals
+    if form.decimals >= 4 and form.digits and form.top < 0 and (form.top >= -3 or shares_decimals):
         # Small entries in a table of four or more decimals have few digits, and have dropped none.
         return form
     if best.fractions and best.digits < FEWEST_DIGITS:

@@ -97,6 +97,16 @@ ROUND_FACTOR = 1e-3
 CUT_LAW_MATCH, CUT_LAW_INTEGRATION = 0.02, 1e-9
 """The rule of a law that was cut off is made by numerical integration, so its errors match the lost tail only to
 this share, and this absolute error."""
+NEAR_A_NODE = 1e-3
+"""A table may be a Gauss rule's if its nodes are within this share of the least gap from that rule's."""
+STEEP_RECURRENCE = 1e8
+"""Past this, in standard deviations, a recurrence's coefficients leave float64 too few digits to place the nodes."""
+RESOLVED = 0.1
+"""Nodes tell a rule from its neighbours if they are known to this share of their gaps."""
+TYPED_CONSTANT = 1e-6
+"""A textbook's mass, such as sqrt(pi), may have been typed to no better than this."""
+NEARBY_LAWS_EXPLAIN = 1e4
+"""The doubt in a fitted law's parameters may explain errors of up to this many allowances."""
 LONE_FACTOR = 50
 """Among entries that are right to the digits shown, one that is off by this many times its own rounding is a typo.
 In the rules of NumPy, SciPy and LAPACK with up to 64 nodes, a lone error reaches 21 times."""

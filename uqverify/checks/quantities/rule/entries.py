@@ -16,24 +16,40 @@ from numpy.typing import NDArray
 from scipy.linalg import eigvalsh_tridiagonal
 
 from uqverify.arithmetic.value import to_float
+from uqverify.checks.core.comparison import grade
 from uqverify.checks.core.precision import Reals
-from uqverify.checks.core.tolerances import DEGRADED, NODE_ULPS, rounding_bound, weight_rounding_bound
-from uqverify.checks.core.verdict import Status
+from uqverify.checks.core.tolerances import (
+    DEGRADED,
+    NEAR_A_NODE,
+    NODE_ULPS,
+    RESOLVED,
+    STEEP_RECURRENCE,
+    rounding_bound,
+    weight_rounding_bound,
+)
+from uqverify.checks.core.verdict import SEVERITY, Status
 from uqverify.checks.quantities.rule.basis import mean_and_std, recurrence
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import gauss_enclosures
 
-_ROUGHLY = 1e-3
-
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    """Arrays have a row for each column of the table, the weights last, and a column for each of its rows.
+    """A table beside a Gauss rule.
 
-    An error past `sizes` times 1e-5 is more than lost digits, and digits are counted against `units`.
-    `places` says which node of each axis's rule a row was matched with. The expected weights are those of a
-    rule whose weights sum to `mass`.
+    The arrays have a row for each column of the table, the weights last, and a column for each of its rows.
+
+    Attributes
+    ----------
+    sizes
+        The scale of an entry when its error is graded. For a node, that is its distance from the mean.
+    units
+        The scale of an entry when its correct digits are counted. For a node, that is its distance from 0.
+    places
+        For each axis and row, the number of the node that it was paired with.
+    mass
+        The sum of all the weights of the expected rule.
     """
 
     observed: Reals
@@ -64,10 +80,12 @@ class Entries:
     def off(self) -> NDArray[np.bool_]:
         return np.asarray(self.errors > self.allowances, dtype=bool)
 
-    @property
+    @cached_property
     def status(self) -> Status:
-        far = np.asarray(self.errors > self.sizes * DEGRADED, dtype=bool)
-        return "fail" if np.any(self.off & far) else "degraded" if self.off.any() else "pass"
+        """The worst grade of an entry."""
+        off = self.off
+        grades: set[Status] = {"pass", *map(grade, self.errors[off], self.allowances[off], self.sizes[off])}
+        return max(grades, key=SEVERITY.index)
 
     @property
     def worst(self) -> tuple[int, int]:
@@ -84,12 +102,13 @@ class Entries:
         for expected, allowances, sizes in zip(self.expected[:-1], self.allowances, self.sizes, strict=False):
             nodes, first = np.unique(expected, return_index=True)
             gaps = np.append(np.diff(nodes), sizes.max() if len(nodes) == 1 else nodes[-1] - nodes[-2])
-            if np.any(allowances[first] > gaps / 10):
+            if np.any(allowances[first] > RESOLVED * gaps):
                 return False
         return True
 
 
 def gauss_table(law: Law, nodes: int) -> tuple[Reals, Reals]:
+    """The certified nodes and weights, at the working precision."""
     proved = gauss_enclosures(law, nodes, gmpy2.get_context().precision)
     return from_balls(proved.nodes), from_balls(proved.weights)
 
@@ -98,7 +117,7 @@ def rough_nodes(law: Law, nodes: int) -> NDArray[np.float64] | None:
     """Standardised Gauss nodes, quickly; None where float64 cannot give them."""
     (a, b), (mean, std) = recurrence(law, nodes), mean_and_std(law)
     diagonal, beside = ((a - mean) / std).astype(float), (b[1:-1] / std).astype(float)
-    if not np.max(np.abs([*diagonal, *beside])) < 1e8:
+    if not np.max(np.abs([*diagonal, *beside])) < STEEP_RECURRENCE:
         return None
     return diagonal if nodes == 1 else np.asarray(eigvalsh_tridiagonal(diagonal, beside), dtype=float)
 
@@ -110,7 +129,7 @@ def near_rough_nodes(data: RuleData, law: Law, nodes: int) -> float:
     (mean, std), (axis,) = mean_and_std(law), data.axes
     x, errors = ((axis.rows - mean) / std).astype(float), (axis.row_errors / std).astype(float)
     distances, spacing = np.abs(x[:, None] - rough).min(axis=1), np.min(np.diff(rough), initial=1.0)
-    return float(np.mean(distances <= 2 * errors + _ROUGHLY * spacing + DEGRADED * (1 + np.abs(x))))
+    return float(np.mean(distances <= 2 * errors + NEAR_A_NODE * spacing + DEGRADED * (1 + np.abs(x))))
 
 
 def compare_entries(
@@ -132,60 +151,65 @@ def against(
     free_mass: bool,
     nearby: Sequence[Sequence[Law]] = (),
 ) -> Entries:
-    def table(some: Sequence[Law]) -> Reals:
-        rules = [
-            [part[at] for part in gauss_table(law, m)]
-            for law, m, at in zip(some, counts, places, strict=True)
-        ]
-        return np.array([*(nodes for nodes, _ in rules), math.prod(weights for _, weights in rules)])
+    """`compare_entries`, for rows that are already paired with the nodes at those `places`."""
+    observed = np.array([column.rows for column in data.columns])
+    printed = np.array([column.row_errors for column in data.columns])
+    expected = _tensor_table(laws, counts, places)
+    units, sizes = expected.copy(), expected.copy()
+    offsets = []
+    for axis, law in enumerate(laws):
+        mean, std = mean_and_std(law)
+        units[axis] = np.maximum(abs(expected[axis]), std)
+        sizes[axis] = np.maximum(abs(expected[axis] - mean), std)
+        offsets.append(abs(mean) / std)
 
-    observed, errors = (
-        np.array([getattr(column, part) for column in data.columns]) for part in ("rows", "row_errors")
-    )
-    expected, centres = table(laws), [mean_and_std(law) for law in laws]
-    doubt = sum((abs(table(others) - expected) for others in nearby), expected * 0)
-    units = np.array(
-        [*(np.maximum(abs(x), std) for x, (_, std) in zip(expected, centres, strict=False)), expected[-1]]
-    )
-    sizes = np.array(
-        [
-            *(np.maximum(abs(x - mean), std) for x, (mean, std) in zip(expected, centres, strict=False)),
-            expected[-1],
-        ]
-    )
-    slack = units * rounding_bound(counts, data.eps) + doubt
-    for row, law in zip(slack, laws, strict=False):
-        # A node that is mapped from [-1, 1] is no more accurate than the interval's ends.
-        row += (
-            NODE_ULPS * data.eps * max(abs(to_float(law.lower)), abs(to_float(law.upper)))
-            if law.has_nodes_close_to_ends
-            else 0
-        )
-    slack[-1] += expected[-1] * weight_rounding_bound(
-        counts, max(abs(mean) / std for mean, std in centres), data.eps
-    )
-    mass = common_factor(observed[-1], errors[-1], expected[-1], slack[-1]) if free_mass else 1
+    rounding = units * rounding_bound(counts, data.eps)
+    rounding[-1] += expected[-1] * weight_rounding_bound(counts, max(offsets), data.eps)
+    for axis, law in enumerate(laws):
+        if law.has_nodes_close_to_ends:
+            # A node that is mapped from [-1, 1] is no more accurate than the interval's ends.
+            rounding[axis] += NODE_ULPS * data.eps * max(abs(to_float(law.lower)), abs(to_float(law.upper)))
+    for others in nearby:
+        rounding += abs(_tensor_table(others, counts, places) - expected)
+
+    mass = common_factor(observed[-1], printed[-1], expected[-1], rounding[-1]) if free_mass else 1
     expected[-1] *= mass
-    for array in (slack, units, sizes):
+    for array in (rounding, units, sizes):
         array[-1] *= abs(mass)
     # Among fixed decimals, a small weight's digits are counted against the large ones.
-    units[-1] = np.maximum(
-        units[-1], np.minimum(errors[-1] * gmpy2.exp10(data.weights.digits - 1), units[-1].max())
-    )
-    return Entries(observed, expected, errors + slack, sizes, units, places, mass)
+    first_digit = printed[-1] * gmpy2.exp10(data.weights.digits - 1)
+    units[-1] = np.maximum(units[-1], np.minimum(first_digit, units[-1].max()))
+    return Entries(observed, expected, printed + rounding, sizes, units, places, mass)
 
 
-def common_factor(observed: Reals, errors: Reals, expected: Reals, slack: Reals) -> Any:
-    """A factor on the weights that fits the most of them, and so all if any does."""
-    ratios, reach = observed / expected, (errors + abs(observed) * slack / expected) / expected
-    ends = sorted([*((low, -1) for low in ratios - reach), *((high, 1) for high in ratios + reach)])
-    depth = -np.cumsum([side for _, side in ends])
-    best = int(np.argmax(depth))
+def _tensor_table(laws: Sequence[Law], counts: Sequence[int], places: NDArray[np.intp]) -> Reals:
+    """The coordinates and the weights of the tensor rule's points at those places."""
+    nodes, weights = [], []
+    for law, count, at in zip(laws, counts, places, strict=True):
+        x, w = gauss_table(law, count)
+        nodes.append(x[at])
+        weights.append(w[at])
+    return np.array([*nodes, math.prod(weights)])
+
+
+def common_factor(observed: Reals, printed: Reals, expected: Reals, rounding: Reals) -> Any:
+    """A factor on the weights that fits the most of them, and so all if any does.
+
+    Each weight allows an interval of factors. A point in most of the intervals is found by one sweep over their
+    ends. If no point is in over half of them, the factor is the ratio of the sums.
+    """
+    ratios, radii = observed / expected, (printed + abs(observed) * rounding / expected) / expected
+    ends = sorted([*((low, -1) for low in ratios - radii), *((high, 1) for high in ratios + radii)])
+    overlaps = -np.cumsum([side for _, side in ends])
+    best = int(np.argmax(overlaps))
     middle = (ends[best][0] + ends[best + 1][0]) / 2
-    return middle if depth[best] > len(ratios) / 2 and middle else observed.sum() / expected.sum() or 1
+    if overlaps[best] > len(ratios) / 2 and middle:
+        return middle
+    return observed.sum() / expected.sum() or 1
 
 
 def _places(data: RuleData, laws: Sequence[Law], counts: Sequence[int]) -> NDArray[np.intp]:
+    """Pair the rows with the nodes by their rank on each axis, which needs no node to be near its true place."""
     ranks = (np.argsort(np.argsort(axis.rows, kind="stable")) for axis in data.axes)
     places = [rank // (len(data) // count) for rank, count in zip(ranks, counts, strict=True)]
     if len(laws) == 1:

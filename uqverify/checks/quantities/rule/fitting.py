@@ -15,7 +15,7 @@ import sympy
 from gmpy2 import sqrt
 
 from uqverify.arithmetic.balls import Expr
-from uqverify.checks.core.tolerances import rounding_bound
+from uqverify.checks.core.tolerances import NODE_ULPS, rounding_bound
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
@@ -26,6 +26,8 @@ Recipe = tuple[type[Law], MomentFit]
 """A family, and a way to find a member of it from moments."""
 
 _FAULTS = (ArithmeticError, ValueError, RuntimeError)
+_MOST_NODES = 30
+_MOST_NUMERATOR, _MOST_DENOMINATOR = 1_000, 99
 
 
 def all_recipes() -> list[Recipe]:
@@ -55,79 +57,84 @@ class Fit:
 
 
 def fits(data: RuleData, recipes: list[Recipe]) -> Iterator[Fit]:
-    """For a rule in one dimension, whatever its mass."""
+    """Each recipe's law for a rule in one dimension, whatever its mass.
+
+    Each moment is moved by its own doubt in turn. What that does to a parameter is the doubt in the parameter.
+    """
     statistics, errors = _statistics(data.normalised())
     for family, (count, recipe) in recipes:
         with suppress(*_FAULTS), np.errstate(all="ignore"):
             given = statistics[:count]
-            found = recipe(*given)
+            parameters = dict(recipe(*given))
             moved = [recipe(*given[:i], given[i] + errors[i], *given[i + 1 :]) for i in range(count)]
-            free = {
-                k: sum(abs(other[k] - v) for other in moved)
-                for k, v in found.items()
-                if not isinstance(v, sympy.Expr)
-            }
-            simple = {key: _simplest(found[key], reach) for key, reach in free.items()}
-            law = family(**found | {key: value for key, (value, _) in simple.items()})
-            yield Fit(law, sum(cost for _, cost in simple.values()), count, partial(_varied, law, free))
+            doubts, cost = {}, 0
+            for name, value in parameters.items():
+                # A parameter that the recipe fixes is a SymPy number already.
+                if not isinstance(value, sympy.Expr):
+                    doubts[name] = sum(abs(other[name] - value) for other in moved)
+                    parameters[name], its_cost = simplest_number(value, doubts[name])
+                    cost += its_cost
+            law = family(**parameters)
+            yield Fit(law, cost, count, partial(_varied, law, doubts))
 
 
-def _varied(law: Law, reaches: dict[str, Any]) -> list[Law]:
+def _varied(law: Law, doubts: dict[str, Any]) -> list[Law]:
+    """For each parameter, the law with it moved by twice its doubt, to a side where there is such a law."""
     others = []
-    for key, reach in reaches.items():
-        step = 2 * sympy.Rational(f"{Decimal(str(reach)):.1e}")
+    for name, doubt in doubts.items():
+        step = 2 * sympy.Rational(f"{Decimal(str(doubt)):.1e}")
         for side in (1, -1):
             with suppress(InputError):
-                others.append(type(law)(**law.parameters | {key: law.parameters[key] + side * step}))
+                others.append(type(law)(**law.parameters | {name: law.parameters[name] + side * step}))
                 break
     return others
 
 
 def _statistics(data: RuleData) -> tuple[list[Any], list[Any]]:
-    """Mean, std, skewness and kurtosis, and how far the entries' uncertainty can move them."""
-    (axis,), w, slack = data.axes, data.weights.rows, rounding_bound([min(len(data), 30)], data.eps)
+    """Mean, std, skewness and kurtosis, and how far the entries' uncertainty can move them, to first order."""
+    (axis,), w = data.axes, data.weights.rows
     mean = (w * axis.rows).sum()
-    d = axis.rows - mean
-    std = sqrt(abs((w * d * d).sum())) or gmpy2.mpfr("nan")
-    z, dz, dw = (
-        d / std,
-        (axis.row_errors + abs(axis.rows) * 4 * data.eps) / std,
-        data.weights.row_errors + abs(w) * slack,
-    )
-    moments = [(w * z**n).sum() for n in range(5)]
+    std = sqrt(abs((w * (axis.rows - mean) ** 2).sum())) or gmpy2.mpfr("nan")
+    z = (axis.rows - mean) / std
+    skewness, kurtosis = (w * z**3).sum(), (w * z**4).sum()
+
+    dz = (axis.row_errors + abs(axis.rows) * NODE_ULPS * data.eps) / std
+    dw = data.weights.row_errors + abs(w) * rounding_bound([min(len(data), _MOST_NODES)], data.eps)
+    # The most that the sum of w z^n can change.
     e1, e2, e3, e4 = (
         (dw * abs(z) ** n + (abs(w) + dw) * ((abs(z) + dz) ** n - abs(z) ** n)).sum() for n in range(1, 5)
     )
-    skewness, kurtosis = moments[3:]
     errors = [
         e1 * std,
         e2 * std / 2,
-        e3 + 3 * e1 + 1.5 * abs(skewness) * e2,
+        e3 + 3 * e1 + 3 * abs(skewness) * e2 / 2,
         e4 + 4 * abs(skewness) * e1 + 2 * kurtosis * e2,
     ]
     return [mean, std, skewness, kurtosis], errors
 
 
-def _simplest(value: Any, reach: Any) -> tuple[Expr, int]:
-    if not (gmpy2.is_finite(value) and gmpy2.is_finite(reach)):
+def simplest_number(value: Any, doubt: Any) -> tuple[Expr, int]:
+    """The number within `doubt` of `value` that someone would most likely have typed, and its cost in a `Fit`.
+
+    A decimal is round if it has two digits fewer than are known. A fraction, its root or its multiple of pi is
+    believed only if it is shorter than the digits known.
+    """
+    if not (gmpy2.is_finite(value) and gmpy2.is_finite(doubt)):
         raise ArithmeticError
-    if abs(value) <= reach:
+    if abs(value) <= doubt:
         return sympy.S.Zero, 0
-    known = float(gmpy2.log10(abs(value) / reach)) if reach else gmpy2.get_context().precision / 3.4
+    known = float(gmpy2.log10(abs(value) / doubt)) if doubt else gmpy2.get_context().precision * math.log10(2)
     exact = Decimal(str(value))
-    prints = (f"{exact:.{k}e}" for k in range(math.ceil(known) + 2))
-    digits, text = next(
-        ((k, p) for k, p in enumerate(prints, 1) if abs(gmpy2.mpfr(p) - value) <= reach), (99, str(exact))
-    )
-    if digits <= max(1, known - 2):
-        return sympy.Rational(text), 1
-    if known > 3 and 1e-3 < abs(value) < 1e3:
+    prints = (f"{exact:.{decimals}e}" for decimals in range(math.ceil(known) + 2))
+    shortest = Decimal(next((text for text in prints if abs(gmpy2.mpfr(text) - value) <= doubt), exact))
+    if len(shortest.as_tuple().digits) <= max(1, known - 2):
+        return sympy.Rational(str(shortest)), 1
+    if known > 3 and 1 / _MOST_NUMERATOR < abs(value) < _MOST_NUMERATOR:
+        most_denominator = min(_MOST_DENOMINATOR, int(10 ** (known / 2 - 1)) + 1)
         for power, unit, cost in ((1, sympy.S.One, 1), (2, sympy.S.One, 2), (1, sympy.pi, 1)):
-            size = abs(value) / to_mpfr(unit)
-            ratio = sympy.Rational(
-                Fraction(float(size**power)).limit_denominator(min(99, int(10 ** (known / 2 - 1)) + 1))
-            )
+            size = float((abs(value) / to_mpfr(unit)) ** power)
+            ratio = sympy.Rational(Fraction(size).limit_denominator(most_denominator))
             guess = gmpy2.sign(value) * unit * ratio ** sympy.Rational(1, power)
-            if ratio.p < 1000 and abs(to_mpfr(guess) - value) <= reach:
+            if ratio.p < _MOST_NUMERATOR and abs(to_mpfr(guess) - value) <= doubt:
                 return guess, cost
-    return sympy.Rational(text), 2
+    return sympy.Rational(str(shortest)), 2

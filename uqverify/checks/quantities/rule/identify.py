@@ -4,17 +4,18 @@ A candidate scores the degree to which it is exact, less what it took to fit it:
 normal law, so only the degrees past those are evidence.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 
 import gmpy2
 
+from uqverify.checks.core.tolerances import NEARBY_LAWS_EXPLAIN, TYPED_CONSTANT
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import near_rough_nodes
-from uqverify.checks.quantities.rule.exactness import Exactness, find_exactness
+from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.checks.quantities.rule.fitting import Fit, all_recipes, fits
 from uqverify.checks.quantities.rule.matching import as_partial_rule, paired_entries, weights_are_permuted
 from uqverify.errors import InputError
@@ -27,14 +28,19 @@ SCREENING_DEGREE = 9
 CONVINCING = 3
 """A score that numbers which are no rule do not reach by chance."""
 
-_ODD_MASS = 3
-_RIVALS = 3
+_ODD_MASS_PENALTY = 3
+_MOST_FINALISTS = 3
 _MOST_WITH_A_FAULT = 200
 _MOST_AXES = 12
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """A law for which a rule is exact to `degree`, within the doubt that the `nearby` laws show.
+
+    `penalty` is the number of degrees that it takes to outweigh what was chosen to suit the rule.
+    """
+
     law: Law
     nearby: tuple[Law, ...]
     degree: float
@@ -46,30 +52,38 @@ class Candidate:
 
 
 def has_textbook_mass(data: RuleData, laws: list[Law], or_one: bool = True) -> bool:
-    """Whether the weights sum to 1, or to what tables for those laws sum to."""
+    """Whether the weights sum to what tables for those laws sum to. A sum of 1 counts only with `or_one`."""
     if not data.mass > 0:
         return False
-    reach = float(2 * data.mass_error / data.mass) + 1e-6
-    targets = [mass for mass in textbook_log_masses(laws) if mass] + [0.0] * or_one
-    return any(abs(float(gmpy2.log(data.mass)) - target) <= reach for target in targets)
+    log_masses = [log_mass for log_mass in textbook_log_masses(laws) if log_mass]
+    if or_one:
+        log_masses.append(0.0)
+    allowance = float(2 * data.mass_error / data.mass) + TYPED_CONSTANT
+    return any(abs(float(gmpy2.log(data.mass)) - log_mass) <= allowance for log_mass in log_masses)
 
 
 def candidates(data: RuleData, whole: bool = True, screening: bool = False) -> list[Candidate]:
-    """For a rule in one dimension, best first; none if there is no evidence. A marginal's mass is not `whole`."""
-    if not abs(data.mass) > data.mass_error:
+    """The laws that a rule in one dimension may be for, best first; none if there is no evidence.
+
+    The mass of a marginal, which is not the `whole` rule, says nothing. With `screening`, only low degrees are tried.
+    """
+    if not data.has_mass:
         return []
-    found = sorted(_screened(data, whole), key=lambda c: (-c.score, c.penalty))
+    found = _best_first(_screened(data, whole))
     if not screening:
-        finalists = [c for c in found if c.degree >= SCREENING_DEGREE][:_RIVALS]
-        best = 0.0
-        for i, candidate in ((found.index(c), c) for c in finalists):
-            # A rule has no higher degree than Gauss's, so a dearer candidate cannot beat one that reaches it.
-            if best < 2 * len(data) - 1:
-                fit = Fit(candidate.law, 0, 0, partial(list, candidate.nearby))
-                found[i] = _tried(data, fit, candidate.penalty, None)
-                best = max(best, found[i].degree)
-        found = sorted([*found, *_faulty_standard_tables(data, found)], key=lambda c: (-c.score, c.penalty))
+        finalists = [k for k, candidate in enumerate(found) if candidate.degree >= SCREENING_DEGREE]
+        for k in finalists[:_MOST_FINALISTS]:
+            fit = Fit(found[k].law, 0, 0, partial(list, found[k].nearby))
+            found[k] = _candidate(data, fit, found[k].penalty, None)
+            # A rule has no higher degree than Gauss's, so a later candidate cannot beat one that reaches it.
+            if found[k].degree >= 2 * len(data) - 1:
+                break
+        found = _best_first([*found, *_faulty_standard_tables(data, found)])
     return [candidate for candidate in found if candidate.score >= 1]
+
+
+def _best_first(found: Iterable[Candidate]) -> list[Candidate]:
+    return sorted(found, key=lambda candidate: (-candidate.score, candidate.penalty))
 
 
 def is_rule_of_some_law(data: RuleData) -> bool:
@@ -90,43 +104,42 @@ def _standard() -> list[Fit]:
     return [Fit(law, 0, 0, list) for law in sorted(laws, key=lambda law: not law.bounded)]
 
 
-def _screened(data: RuleData, whole: bool) -> Iterator[Candidate]:
-    seen = set()
+def _screened(data: RuleData, whole: bool) -> list[Candidate]:
+    """The standard laws and, unless one of them passes every degree that is screened, each family's fit."""
+    found: dict[Law, Candidate] = {}
 
-    def tried(fit: Fit) -> Iterator[Candidate]:
-        if fit.law not in seen:
-            seen.add(fit.law)
-            odd = whole and not has_textbook_mass(data, [fit.law])
-            penalty = max(fit.cost, fit.moments) + (not fit.law.is_common) + _ODD_MASS * odd
-            with suppress(InputError, ArithmeticError):
-                yield _tried(data, fit, penalty, SCREENING_DEGREE)
+    def screen(fit: Fit) -> None:
+        if fit.law in found:
+            return
+        penalty = max(fit.cost, fit.moments) + (0 if fit.law.is_common else 1)
+        if whole and not has_textbook_mass(data, [fit.law]):
+            penalty += _ODD_MASS_PENALTY
+        with suppress(InputError, ArithmeticError):
+            found[fit.law] = _candidate(data, fit, penalty, SCREENING_DEGREE)
 
-    standard = [candidate for fit in _standard() for candidate in tried(fit)]
-    yield from standard
-    if not any(candidate.degree >= SCREENING_DEGREE for candidate in standard):
-        yield from (candidate for fit in fits(data, all_recipes()) for candidate in tried(fit))
+    for fit in _standard():
+        screen(fit)
+    if not any(candidate.degree >= SCREENING_DEGREE for candidate in found.values()):
+        for fit in fits(data, all_recipes()):
+            screen(fit)
+    return list(found.values())
 
 
-def _tried(data: RuleData, fit: Fit, penalty: float, highest: int | None) -> Candidate:
-    def degree(exactness: Exactness) -> float:
-        return min(exactness.degree, 2 * len(data) - 1)
-
-    exactness = find_exactness(data, [fit.law], free_mass=True, highest=highest)
-    close = exactness.failure is None or exactness.failure.ratio < 1e4 or exactness.entries is not None
-    if (
-        fit.nearby
-        and close
-        and (exactness.status(None) != "pass" or degree(exactness) < (highest or 2 * len(data) - 1))
-    ):
-        wider = find_exactness(
-            data, [fit.law], free_mass=True, highest=highest, nearby=[[law] for law in fit.nearby]
-        )
-        if degree(wider) > degree(exactness) or (wider.status(None), degree(wider)) == (
-            "pass",
-            degree(exactness),
-        ):
-            return Candidate(fit.law, tuple(fit.nearby), degree(wider), penalty)
-    return Candidate(fit.law, tuple(fit.nearby) if highest else (), degree(exactness), penalty)
+def _candidate(data: RuleData, fit: Fit, penalty: float, highest: int | None) -> Candidate:
+    """The doubt in the fitted parameters is allowed for only if that raises the degree or makes the rule pass."""
+    gauss_degree = 2 * len(data) - 1
+    alone = find_exactness(data, [fit.law], free_mass=True, highest=highest)
+    degree = min(alone.degree, gauss_degree)
+    is_close = alone.failure is None or alone.failure.ratio < NEARBY_LAWS_EXPLAIN or alone.entries is not None
+    falls_short = alone.status(None) != "pass" or degree < (highest or gauss_degree)
+    if fit.nearby and is_close and falls_short:
+        nearby = [[law] for law in fit.nearby]
+        wider = find_exactness(data, [fit.law], free_mass=True, highest=highest, nearby=nearby)
+        wider_degree = min(wider.degree, gauss_degree)
+        if wider_degree > degree or (wider_degree == degree and wider.status(None) == "pass"):
+            return Candidate(fit.law, tuple(fit.nearby), wider_degree, penalty)
+    # After the screening, the higher degrees may still need that doubt.
+    return Candidate(fit.law, tuple(fit.nearby) if highest else (), degree, penalty)
 
 
 def _faulty_standard_tables(data: RuleData, found: list[Candidate]) -> Iterator[Candidate]:

@@ -39,14 +39,14 @@ class WrongFactor:
 
 
 def to_digits_shown(entries: Entries, data: RuleData, free_mass: bool) -> Entries:
-    """The same comparison, with no room for arithmetic but the rounding of each entry itself."""
+    """The same comparison, with no allowance for arithmetic but the rounding of each entry itself."""
     printed = np.array([column.row_errors for column in data.columns])
-    slack = abs(entries.expected) * NODE_ULPS * data.eps
+    rounding = abs(entries.expected) * NODE_ULPS * data.eps
     expected = entries.expected.copy()
     if free_mass:
         expected[-1] = abs(expected[-1])
-        expected[-1] *= common_factor(entries.observed[-1], printed[-1], expected[-1], slack[-1])
-    return replace(entries, expected=expected, allowances=printed + slack)
+        expected[-1] *= common_factor(entries.observed[-1], printed[-1], expected[-1], rounding[-1])
+    return replace(entries, expected=expected, allowances=printed + rounding)
 
 
 def find_typo(entries: Entries, data: RuleData) -> Typo | None:
@@ -56,16 +56,16 @@ def find_typo(entries: Entries, data: RuleData) -> Typo | None:
         return Typo(columns, rows) if len(rows) else None
     in_weights = columns == len(data.axes)
     seen, true = entries.observed[columns, rows], entries.expected[columns, rows]
-    room = 2 * entries.allowances[columns, rows]
+    bound = 2 * entries.allowances[columns, rows]
     same_sides = np.all(seen * true >= 0) or np.all(seen * true <= 0)
     if in_weights.any() != in_weights.all() or not same_sides:
         return None
-    if np.any(abs(abs(seen) - abs(seen[0])) > room) or np.any(abs(abs(true) - abs(true[0])) > room):
+    if np.any(abs(abs(seen) - abs(seen[0])) > bound) or np.any(abs(abs(true) - abs(true[0])) > bound):
         return None
     # If a column has no other value but 0, a wrong scale looks the same, unless the digits tell.
     for column in set(columns.tolist()):
         right = entries.expected[column][~entries.off[column]]
-        is_anchored = np.any(abs(right) > room[0])
+        is_anchored = np.any(abs(right) > bound[0])
         if not is_anchored and not _one_keystroke_apart(seen[0], true[0], data.columns[column].digits):
             return None
     return Typo(columns, rows)
@@ -88,15 +88,15 @@ def _one_keystroke_apart(seen: Any, true: Any, digits: int) -> bool:
 
 
 def is_beyond_rounding(typo: Typo, shown: Entries, data: RuleData) -> bool:
-    """Whether a lone error, which the room for arithmetic would excuse, is too large for a sound code to make alone.
+    """Whether a lone error, which the rounding bound would excuse, is too large for a sound code to make alone.
 
     `shown` is the comparison to the digits shown. Rounding errors come in all entries together, so the
     largest may show alone only if it is small, and barely shows.
     """
     column, row = typo.columns[0], typo.rows[0]
     error, allowance = shown.errors[column, row], shown.allowances[column, row]
-    room = lone_error_bound((shown.places.max(axis=1) + 1).tolist(), column == len(data.axes), data.eps)
-    if error - allowance > room * abs(shown.expected[column]).max():
+    bound = lone_error_bound((shown.places.max(axis=1) + 1).tolist(), column == len(data.axes), data.eps)
+    if error - allowance > bound * abs(shown.expected[column]).max():
         return True
     return bool(error > LONE_FACTOR * (allowance + shown.units[column, row] * data.eps))
 

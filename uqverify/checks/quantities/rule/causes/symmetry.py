@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, permutations
+from itertools import permutations
+from typing import Any
 
 import numpy as np
 from flint import ctx
@@ -16,68 +17,96 @@ from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.scale import rescaled
 from uqverify.checks.quantities.rule.data import RuleData, from_balls
 from uqverify.checks.quantities.rule.exactness import find_exactness
+from uqverify.model.laws.base import Law
 
-_SINGLE_TURNS = 30
+Reflection = dict[int, Any]
+"""For some axes, the point about which each is reflected."""
+
+_MOST_SINGLE_REFLECTIONS = 30
+_MOST_AXES_FOR_EVERY_ORDER = 3
+_MARGINAL_DEGREE = 6
 
 
-def _confirmed(evidence: RuleEvidence, data: RuleData, cause: Cause) -> Iterator[Explanation]:
+def _confirmed(evidence: RuleEvidence, data: RuleData, cause: Cause) -> Explanation | None:
+    """The explanation if that data is right, as it is or once its weights are divided by their sum."""
     if evidence.repaired(data):
-        yield Explanation((cause,), 0)
-    elif evidence.may_rescale and evidence.repaired(data, free_mass=True):
-        yield Explanation((cause, Cause("weight-scale", rescaled(data))), 1.25)
+        return Explanation((cause,), 0)
+    if evidence.may_rescale and evidence.repaired(data, free_mass=True):
+        return Explanation((cause, Cause("weight-scale", rescaled(data))), 1.25)
+    return None
 
 
 def mirrored(evidence: RuleEvidence) -> Iterator[Explanation]:
-    data, turns = evidence.data, []
-    for axis, law in enumerate(evidence.laws):
-        with ctx.workprec(2 * working_bits(data.digits)):
-            points = [*from_balls([*map(enclose, law.mirror_points())]), mean_and_std(law)[0], 0]
-        turns.append([(axis, centre) for centre in dict.fromkeys(points)])
-    together = [[options[0] for options in turns]] * (len(turns) > 1)
-    for turn in [*islice(([one] for options in turns for one in options), _SINGLE_TURNS), *together]:
+    """The nodes of one input or of all are reflected, or the weights run backwards."""
+    data = evidence.data
+    for reflection in _reflections(evidence):
         changed = data
-        for axis, centre in turn:
+        for axis, centre in reflection.items():
             changed = changed.with_column(axis, data.axes[axis].mapped(2 * centre, -1))
-        which = (
-            "" if len(turns) == 1 else " of every input" if len(turn) > 1 else f" of input {turn[0][0] + 1}"
-        )
-        about = f" about {float(turn[0][1]):.10g}" * (len(turn) == 1)
-        message = f"The nodes{which} are mirrored{about}: reflect them."
-        advice = dict.fromkeys(evidence.laws[axis].mirror_advice for axis, _ in turn)
-        message = " ".join([message, *filter(None, advice)])
-        for finding in _confirmed(evidence, changed, Cause("mirrored", message)):
-            yield finding
+        if found := _confirmed(evidence, changed, _reflection_cause(evidence, reflection)):
+            yield found
             return
     # Of two weights, the opposite order is one exchange, which is `permuted-weights`.
-    if len(turns) == 1 and len(data) > 2:
+    if len(data.axes) == 1 and len(data) > 2:
         order = np.argsort(data.axes[0].rows, kind="stable")
         index = np.empty_like(order)
         index[order] = data.weights.index[order[::-1]]
         cause = Cause("mirrored", "The weights run in the opposite order to the nodes: reverse one of them.")
-        yield from _confirmed(evidence, replace(data, weights=replace(data.weights, index=index)), cause)
+        if found := _confirmed(evidence, replace(data, weights=replace(data.weights, index=index)), cause):
+            yield found
+
+
+def _reflections(evidence: RuleEvidence) -> list[Reflection]:
+    """Each axis about each of its law's own points, its mean and 0; then every axis about the first of those."""
+    centres = []
+    for law in evidence.laws:
+        with ctx.workprec(2 * working_bits(evidence.data.digits)):
+            points = [*from_balls([*map(enclose, law.mirror_points())]), mean_and_std(law)[0], 0]
+        centres.append(list(dict.fromkeys(points)))
+    found = [{axis: centre} for axis, points in enumerate(centres) for centre in points]
+    found = found[:_MOST_SINGLE_REFLECTIONS]
+    if len(centres) > 1:
+        found.append({axis: points[0] for axis, points in enumerate(centres)})
+    return found
+
+
+def _reflection_cause(evidence: RuleEvidence, reflection: Reflection) -> Cause:
+    if len(reflection) > 1:
+        message = "The nodes of every input are mirrored: reflect them."
+    else:
+        [(axis, centre)] = reflection.items()
+        which = f" of input {axis + 1}" if len(evidence.laws) > 1 else ""
+        message = f"The nodes{which} are mirrored about {float(centre):.10g}: reflect them."
+    advice = dict.fromkeys(evidence.laws[axis].mirror_advice for axis in reflection)
+    return Cause("mirrored", " ".join([message, *filter(None, advice)]))
 
 
 def permuted(evidence: RuleEvidence) -> Iterator[Explanation]:
+    """The columns are in another order than the laws. The order that best fits the marginals is tried first."""
     data, laws = evidence.data, evidence.laws
     if len(set(laws)) < 2 or not data.has_mass:
         return
+    orders = [_order_of_marginals(data, laws)]
+    if len(laws) <= _MOST_AXES_FOR_EVERY_ORDER:
+        orders += permutations(range(len(laws)))
+    for order in dict.fromkeys(orders):
+        if all(laws[place] == laws[column] for place, column in enumerate(order)):
+            continue
+        listed = ", ".join(str(column + 1) for column in order)
+        cause = Cause("permuted-inputs", f"The columns are not in the inputs' order: take them as {listed}.")
+        if found := _confirmed(evidence, replace(data, axes=tuple(data.axes[j] for j in order)), cause):
+            yield found
+            return
+
+
+def _order_of_marginals(data: RuleData, laws: tuple[Law, ...]) -> tuple[int, ...]:
+    """The column for each law that gives the highest degrees in all. Of orders that tie, the one that moves least."""
     from scipy.optimize import linear_sum_assignment
 
     marginals = [data.marginal(axis) for axis in range(len(laws))]
-    fit = {
-        law: [find_exactness(m, [law], free_mass=True, highest=6).degree for m in marginals]
+    degrees = {
+        law: [find_exactness(m, [law], free_mass=True, highest=_MARGINAL_DEGREE).degree for m in marginals]
         for law in set(laws)
     }
-    scores = np.minimum([fit[law] for law in laws], 6) + np.eye(len(laws)) / 100
-    best = tuple(linear_sum_assignment(scores, maximize=True)[1].tolist())
-    for order in dict.fromkeys([best, *(permutations(range(len(laws))) if len(laws) < 4 else ())]):
-        if any(laws[i] != laws[j] for i, j in enumerate(order)):
-            listed = ", ".join(str(j + 1) for j in order)
-            cause = Cause(
-                "permuted-inputs", f"The columns are not in the inputs' order: take them as {listed}."
-            )
-            for finding in _confirmed(
-                evidence, replace(data, axes=tuple(data.axes[j] for j in order)), cause
-            ):
-                yield finding
-                return
+    scores = np.minimum([degrees[law] for law in laws], _MARGINAL_DEGREE) + np.eye(len(laws)) / 100
+    return tuple(linear_sum_assignment(scores, maximize=True)[1].tolist())
