@@ -1,5 +1,6 @@
 """Rigorous enclosures of SymPy constants, in Arb's ball arithmetic."""
 
+import copyreg
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -29,6 +30,21 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {sympy.Abs: abs} | {
         *("sin", "cos", "tan", "cot", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh"),
     )
 }
+
+
+def _pickled(ball: arb) -> tuple[Callable[..., arb], tuple[Any, ...]]:
+    if not ball.is_finite():
+        return arb, ("nan",)
+    return _unpickled, tuple(tuple(map(int, part.man_exp())) for part in (ball.mid(), ball.rad()))
+
+
+def _unpickled(midpoint: tuple[int, int], radius: tuple[int, int]) -> arb:
+    """The same midpoint at any working precision. Arb may round the radius up by one part in 2^29."""
+    return arb(midpoint, radius)
+
+
+# python-flint cannot pickle or copy a ball, and results such as a `Rule` hold them.
+copyreg.pickle(arb, _pickled)
 
 
 def bits_for(digits: int) -> int:

@@ -16,8 +16,9 @@ import sympy
 from flint import arb, fmpq
 
 from uqverify.arithmetic.balls import Expr, bits_for, enclose, settle
-from uqverify.arithmetic.decimals import ball_text, bound_text, rational_text
+from uqverify.arithmetic.decimals import ball_text, bound_text, formula_text, rational_text
 from uqverify.arithmetic.special import Implicit
+from uqverify.arithmetic.summary import shortened
 from uqverify.arithmetic.threads import exclusive
 
 DIGITS = 17
@@ -44,7 +45,7 @@ class Value:
     Examples
     --------
     >>> Value.of(sympy.sqrt(2), digits=5)
-    Value(kind='exact', decimal='1.4142', exact=sqrt(2), error=None, reason=None)
+    Value(kind='exact', decimal='1.4142', exact=sqrt(2))
     """
 
     kind: Literal["exact", "certified", "estimated", "undefined"]
@@ -203,6 +204,25 @@ class Value:
 
     def __float__(self) -> float:
         return math.nan if self.decimal is None else float(self.decimal)
+
+    def __str__(self) -> str:
+        """The number and its label: a closed form where that is short, and else digits."""
+        if self.kind == "undefined":
+            return "undefined"
+        if self.exact is not None:
+            formula = formula_text(self.exact)
+            if self.decimal is None or len(formula) <= len(self.decimal):
+                return f"{shortened(formula, 80)} (exact)"
+        error = f" +- {self.error}" if self.error else ""
+        return f"{self.decimal}{error} ({self.kind})"
+
+    def __repr__(self) -> str:
+        fields = [
+            f"{name}={shortened(formula_text(field), 80) if name == 'exact' else repr(field)}"
+            for name, field in vars(self).items()
+            if field is not None
+        ]
+        return f"Value({', '.join(fields)})"
 
 
 @lru_cache(maxsize=4096)

@@ -27,8 +27,21 @@ def names() -> list[str]:
 
 
 def casebook_problem(name: str, **define: Any) -> Problem:
-    """A published problem. Keywords replace its definitions.
+    """A published problem.
 
+    Parameters
+    ----------
+    name : str
+        One that `uqverify cases` lists.
+    **define
+        Values that replace the problem's definitions of those names.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
     >>> casebook_problem("interaction", s=0.4).inputs["x1"]
     Lognormal(mean=1, std=0.4)
     """

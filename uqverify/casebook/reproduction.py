@@ -64,8 +64,20 @@ class Reproduction(Assertable):
 
 
 def reproduce(paper: str | None = None) -> Reproduction:
-    """All papers, or those whose name starts with `paper`.
+    """Recompute the cells of published tables, and compare each with its recorded standing.
 
+    Parameters
+    ----------
+    paper : str, optional
+        The start of a paper's name, such as "eldred". By default, all papers.
+
+    Returns
+    -------
+    Reproduction
+        It fails if some cell does not stand as recorded.
+
+    Examples
+    --------
     >>> [cell.standing for cell in reproduce("isukapalli").cells]
     ['reproduced', 'reproduced', 'not reproducible']
     """

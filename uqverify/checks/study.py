@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from uqverify import limits
+from uqverify.arithmetic.summary import summary
 from uqverify.checks.assessment import Error, Truth
 from uqverify.errors import InputError, LimitError, unknown
 from uqverify.model.problem import Problem
@@ -99,7 +100,7 @@ class Entry:
     method: str
     setting: str
     estimate: Estimate | None
-    errors: dict[str, Error]
+    errors: dict[str, Error] = field(repr=False)
     cdf_error: Error | None = None
     reason: str | None = None
     failure: RunError | None = field(default=None, compare=False, repr=False)
@@ -110,6 +111,10 @@ class Study:
     problem: Problem
     truth: Truth
     entries: tuple[Entry, ...]
+
+    def __repr__(self) -> str:
+        methods = dict.fromkeys(entry.method for entry in self.entries)
+        return summary(self, [f"{len(self.entries)} entries", *methods])
 
 
 def compare(

@@ -81,9 +81,9 @@ class Finding:
     status: Status
     symptom: str
     causes: tuple[Cause, ...]
-    examples: tuple[Example, ...]
+    examples: tuple[Example, ...] = field(repr=False)
     cases: int
-    reproducer: str
+    reproducer: str = field(repr=False)
     knock_on: dict[str, int] = field(default_factory=dict)
     known: bool = False
 

@@ -33,11 +33,34 @@ _OPERATORS = {"|", "||", "&", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
 
 
 class Driver(Program):
-    """`command` is run without a shell, in a new folder for each run, with the two files' names added.
+    """An external program as a model, run as Dakota's `fork` interface runs an analysis driver.
 
-    `descriptors` names the values that it returns, and `output` is the one that is studied. The files and
-    folders in `copy` and `link` are put in each run's folder, which is kept if it is under a `work_dir`.
-    `parameters_format`, `labeled`, `metadata` and `batch` mean what they do in a Dakota input file.
+    Parameters
+    ----------
+    command : str or list
+        It is run without a shell, in a new folder for each run, with the two files' names added.
+    descriptors : list of str, optional
+        The names of the values that it returns, in their order.
+    output : str, optional
+        The one of those that is studied.
+    aprepro : bool
+        The same as `parameters_format="aprepro"`.
+    timeout : float, optional
+        The seconds after which a run is stopped, and has failed.
+    copy, link : path or list of paths
+        Files and folders that are copied or linked into each run's folder.
+    work_dir : path, optional
+        Where the runs' folders are kept. Without it they are temporary.
+    parameters_file, results_file : str
+        The names of the two files in a run's folder.
+    parameters_format : {"standard", "aprepro", "json"}, optional
+        The format of the parameters file.
+    labeled : bool
+        Whether each result must be followed by its descriptor, as with Dakota's keyword.
+    metadata : list of str
+        The names of further values that it returns after its results.
+    batch : bool
+        Whether it expects the files of Dakota's `batch` mode. Each batch has one point.
     """
 
     def __init__(
@@ -84,10 +107,22 @@ class Driver(Program):
         self.command, self.named = self._resolved()
 
     def __repr__(self) -> str:
-        return shlex.join(self.typed) + f" ({self.output})" * (len(self.descriptors) > 1)
+        command = shlex.join(self.typed)
+        return f"{command} ({self.output})" if len(self.descriptors) > 1 else command
 
     def __call__(self, **point: float) -> float:
-        """One run, with the inputs by name."""
+        """One run.
+
+        Parameters
+        ----------
+        **point : float
+            The inputs, by name.
+
+        Returns
+        -------
+        float
+            The studied output. A run that fails raises `RunError`.
+        """
         for name, x in point.items():
             if isinstance(x, bool) or not isinstance(x, numbers.Real):
                 raise InputError(f"the input {name} must be a real number, not {x!r}.")

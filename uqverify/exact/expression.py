@@ -15,6 +15,7 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import sign, to_sympy
+from uqverify.arithmetic.summary import shortened
 from uqverify.errors import InputError
 from uqverify.model import constants
 from uqverify.model.binding import FUNCTIONS
@@ -89,8 +90,7 @@ class Response:
 
 
 def spelled(expr: Expr) -> str:
-    text = formula_text(expr).replace("**", "^")
-    return text if len(text) <= 100 else text[:96] + " ..."
+    return shortened(formula_text(expr).replace("**", "^"), 100)
 
 
 @lru_cache(maxsize=4)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import MissingMomentsError
 from uqverify.exact.evaluation import Calculation, cannot_divide_by, label
@@ -73,6 +74,9 @@ class ExactMoments:
     @property
     def central(self) -> tuple[Expr, ...]:
         return tuple(value.number for value in self.central_values)
+
+    def __repr__(self) -> str:
+        return summary(self, [f"{name}={value}" for name, value in self.values.items()])
 
 
 def keys_of(order: int) -> list[Key]:

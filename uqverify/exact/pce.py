@@ -8,6 +8,7 @@ from functools import cache
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
+from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import about, unknown
 from uqverify.exact.evaluation import Calculation, label
@@ -71,6 +72,9 @@ class ExactPCE:
                 raise unknown("input", name, self.names)
         wanted = {name: degree for name, degree in index.items() if degree}
         return next((term.coefficient for term in self.terms if term.index == wanted), 0)
+
+    def __repr__(self) -> str:
+        return summary(self, [self.scaling, *(f"{term.index}: {term.value}" for term in self.terms)])
 
 
 Scaling = str | Callable[[Law], AxisScaling]

@@ -67,11 +67,26 @@ class Plan:
 
 
 def plan_nodes(problem: Problem, moment: int, order: PerAxis | None = None, basis: str = "tensor") -> Plan:
-    """Nodes for the mean (1), the variance and std (2), the skewness (3), the kurtosis (4) and so on.
+    """The tensor Gauss grids on which a statistic is exact: Attar and Vedula's bound, and the true minimum.
 
-    Without `order` the statistic comes straight from the rule. With it, as in the paper, the rule
-    projects the response on a basis of that order and then takes the statistic of the expansion.
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a polynomial, and every parameter a number.
+    moment : int
+        The statistic: 1 for the mean, 2 for the variance and std, 3 for the skewness, 4 for the kurtosis, and so on.
+    order : int, list or dict, optional
+        Without it, the statistic comes straight from the rule. With it, the rule projects the response on a
+        basis of that order, on every axis or on each, and then takes the statistic of the expansion.
+    basis : {"tensor", "total"}
+        The shape of that basis.
 
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
     >>> plan = plan_nodes(Problem("x^8", {"x": "Normal(0, 1)"}), moment=1, order=8)
     >>> plan.attar_vedula.total, plan.minimum.total
     (9, 5)

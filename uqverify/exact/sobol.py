@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
+from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import Value
 from uqverify.errors import about
 from uqverify.exact.evaluation import Calculation, cannot_divide_by, label
@@ -33,6 +34,9 @@ class SobolIndex:
     @property
     def total(self) -> Expr:
         return self.values["total"].number
+
+    def __repr__(self) -> str:
+        return summary(self, [f"{kind}={value}" for kind, value in self.values.items()])
 
 
 def undefined_indices(problem: Problem, reason: str) -> dict[str, SobolIndex]:

@@ -49,8 +49,33 @@ def plan_level(
     growth: str | None = None,
     anisotropy: Iterable[Any] | None = None,
 ) -> LevelPlan:
-    """With `order`, the grid projects the response, and the statistic is the expansion's own.
+    """The levels of sparse grid at which a statistic is exact: a sufficient one, and the lowest.
 
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a polynomial, and every parameter a number.
+    moment : int
+        The statistic: 1 for the mean, 2 for the variance and std, 3 for the skewness, 4 for the kurtosis, and so on.
+    order : int, list or dict, optional
+        Without it, the statistic comes straight from the rule. With it, the rule projects the response on a
+        basis of that order, on every axis or on each, and the statistic is the expansion's own.
+    basis : {"tensor", "total"}
+        The shape of that basis.
+    family : {"gauss", "clenshaw-curtis"}
+        The rules on each axis. Clenshaw-Curtis needs bounded inputs.
+    growth : {"linear", "exponential"}, optional
+        How the nodes grow with the level. Gauss: 1, 2, 3 or 1, 3, 7, by default linear. Clenshaw-Curtis:
+        1, 3, 5, 7 or 1, 3, 5, 9, by default exponential.
+    anisotropy : list of numbers, optional
+        The cost of a level on each axis.
+
+    Returns
+    -------
+    LevelPlan
+
+    Examples
+    --------
     >>> plan_level(Problem("a^2*b^2", {"a": "Normal(0, 1)", "b": "Normal(0, 1)"}), moment=1).minimum
     2
     """
@@ -58,10 +83,8 @@ def plan_level(
     moment, polynomial = limits.whole(moment, "moment", 1, "moment_degree"), expand(problem)
     smolyak = Smolyak.of(problem.axes, 0, family, growth, anisotropy)
     space = None if order is None else Basis.of(problem, order, basis)
-    plan, prover = (
-        LevelPlan(smolyak.family, smolyak.growth, smolyak.costs),
-        ExactnessProver(polynomial, moment),
-    )
+    plan = LevelPlan(smolyak.family, smolyak.growth, smolyak.costs)
+    prover = ExactnessProver(polynomial, moment)
     if not prover.is_defined():
         return replace(plan, reason="The statistic is undefined.")
     if moment > 1 and not prover.is_untruncated(Scheme(basis=space)):

@@ -13,9 +13,10 @@ from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.formal import Atoms
 from uqverify.arithmetic.numbers import to_sympy
+from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import Value
 from uqverify.errors import InputError, about
-from uqverify.exact.expression import express
+from uqverify.exact.expression import express, spelled
 from uqverify.exact.truth import exact_mean
 from uqverify.model.binding import constant, to_formula
 from uqverify.model.constants import require_real
@@ -34,10 +35,32 @@ class TaylorEstimate:
     problem: Problem
     error: Value
 
+    def __repr__(self) -> str:
+        polynomial = f"polynomial={spelled(self.polynomial)}"
+        return summary(
+            self, [f"degree={self.degree}", f"moment={self.moment}", polynomial, f"error={self.error}"]
+        )
+
 
 def taylor_error(problem: Problem, degree: int, moment: int = 1) -> TaylorEstimate:
-    """The leading term of E[u^moment] - E[T^moment].
+    """The leading term of E[u^moment] - E[T^moment], for the response u and its Taylor polynomial T at the means.
 
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula, and every parameter a number.
+    degree : int
+        The total degree of T.
+    moment : int
+        The order of the raw moment.
+
+    Returns
+    -------
+    TaylorEstimate
+        T as `polynomial`, and the labelled `error`.
+
+    Examples
+    --------
     >>> taylor_error(Problem("exp(x)", {"x": "Normal(0, 1)"}), degree=1).error.exact
     -1 + exp(1/2)
     """

@@ -76,12 +76,37 @@ def propagate(
     progress: bool = True,
     **options: Any,
 ) -> Estimate:
-    """Run one numeric method with its own `options`, and find the CDF at `levels` or at the problem's.
+    """Run one numeric method in float64, for the response's statistics and its CDF.
 
-    `cdf` is a system that is fitted to four moments, or `samples`. The name of a system as the `method`
-    means FFNI with that fit. The result's `options` has every option that was used.
-    The model is run on `executor`, which does not change the result, and its runs are saved in `store`.
+    Parameters
+    ----------
+    problem : Problem
+        Every parameter must be a number. Its `model` is run, if it has one, and else its response.
+    method : str
+        One of ffni, collocation, udr, search, sparse, sparse-collocation, pce, pce-rule, pce-sparse,
+        pce-regression, pce-sampling, srs, mc, lhs and form. A system of `fit_distribution` means ffni with that fit.
+    levels : list of numbers, optional
+        Where the CDF is wanted, if not at the problem's own levels.
+    cdf : str, optional
+        How the CDF is found: by a system of `fit_distribution`, or from "samples". Each method has its default.
+    cdf_samples : int
+        The number of samples of a surrogate, where those give the CDF.
+    executor : concurrent.futures.Executor, optional
+        Where the model is run. It does not change the result.
+    store : Store or path, optional
+        Where runs are saved, and found again.
+    progress : bool
+        Whether to show the progress of a slow model.
+    **options
+        The method's own, such as `nodes`, `order`, `level`, `samples` and `seed`. docs/methods.md lists them.
 
+    Returns
+    -------
+    Estimate
+        Its `options` has every option that was used.
+
+    Examples
+    --------
     >>> round(propagate(Problem(lambda x: x**2, {"x": "Normal(0, 1)"}), "ffni", nodes=3).variance, 12)
     2.0
     """
@@ -104,8 +129,9 @@ def run_method(
     require_route(method, cdf)
     signature = inspect.signature(METHODS[method])
     known = list(signature.parameters)[1:]
-    for name in options.keys() - known:
-        raise InputError(f"{method} has no option {name}. Its options are {', '.join(known)}.")
+    for name in options:
+        if name not in known:
+            raise InputError(f"{method} has no option {name}. Its options are {', '.join(known)}.")
     bound = signature.bind(problem, **options)
     bound.apply_defaults()
     used = {name: bound.arguments[name] for name in known if bound.arguments[name] is not None}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.summary import summary
 
 _SPREAD = ("variance", "std", "skewness", "kurtosis")
 
@@ -45,8 +46,8 @@ class Estimate:
     skewness: float = math.nan
     kurtosis: float = math.nan
     undefined: dict[str, str] = field(default_factory=dict)
-    surrogate: Any = field(default=None, repr=False)
-    sample: Sample | None = field(default=None, repr=False)
+    surrogate: Any = field(default=None, compare=False)
+    sample: Sample | None = field(default=None, compare=False)
     cdf: tuple[Probability, ...] = ()
     cdf_route: str | None = None
     method: str = ""
@@ -55,12 +56,18 @@ class Estimate:
     kind: str = "estimated"
     reused: int = field(default=0, compare=False)
     failures: tuple[str, ...] = ()
-    below: tuple[int, ...] = field(default=(), repr=False)
+    below: tuple[int, ...] = ()
     """For a sampling method, how many of its runs are at or below each of the problem's levels."""
 
     @property
     def std(self) -> float:
         return math.sqrt(self.variance) if self.variance >= 0 else math.nan
+
+    def __repr__(self) -> str:
+        figures = {name: getattr(self, name) for name in ("mean", "variance", "skewness", "kurtosis")}
+        figures |= {f"cdf({point.level:g})": point.probability for point in self.cdf}
+        known = [f"{name}={figure:.10g}" for name, figure in figures.items() if not math.isnan(figure)]
+        return summary(self, [f"by {self.method} from {self.runs:,} runs", *known])
 
 
 def centred(values: Floats, weights: Floats) -> tuple[float, Floats]:

@@ -25,11 +25,23 @@ from uqverify.quadrature.tensor import grid_positions
 def gauss_rule(
     inputs: Law | str | Sequence[Law | str], nodes: int | Iterable[int], digits: int | None = None
 ) -> Rule:
-    """The rule with `nodes` nodes that matches the law's moments up to order 2 nodes - 1.
+    """The certified rule that matches a law's moments up to order 2 `nodes` - 1.
 
-    A list of laws gives their tensor product, with the last input varying fastest. The entries are
-    float64 or, with `digits`, mpmath numbers good to that many digits.
+    Parameters
+    ----------
+    inputs : law, str or list of them
+        A list gives the tensor product, with the last input varying fastest.
+    nodes : int or list of int
+        The number of nodes on every axis, or on each.
+    digits : int, optional
+        With it, the entries are mpmath numbers good to that many digits. They are float64 otherwise.
 
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
     >>> rule = gauss_rule("Normal(1, 0.5)", 2)
     >>> rule.nodes, rule.weights, rule.degree
     (array([0.5, 1.5]), array([0.5, 0.5]), 3)

@@ -1,7 +1,7 @@
 """A quadrature rule."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from uqverify.arithmetic.balls import bits_for
 from uqverify.arithmetic.decimals import ball_float, ball_mpf, ball_text, bound_text
+from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.threads import exclusive
 from uqverify.arithmetic.value import DIGITS
 from uqverify.model.laws.base import Law
@@ -20,10 +21,26 @@ from uqverify.model.laws.base import Law
 class Rule:
     """Nodes in the inputs' own units, and weights that sum to 1.
 
-    `nodes` is (N,) for one input and (N, d) for a list of them. Entries are float64, or mpmath numbers
-    if `digits` is set. Each is rounded from the Arb ball at the same place in `node_balls` or
-    `weight_balls`, which is proved to hold the true value. `degree` is the highest total degree at
-    which every polynomial is integrated exactly, or None if there is no highest.
+    `gauss_rule` and `sparse_rule` make one.
+
+    Parameters
+    ----------
+    nodes : ndarray
+        Of the shape (N,) for one input, and (N, d) for a list of them.
+    weights : ndarray
+        Of the shape (N,).
+    degree : int or None
+        The highest total degree at which every polynomial is integrated exactly, or None if there is no highest.
+    inputs : tuple of laws
+        One for each axis.
+    digits : int or None
+        If it is set, entries are mpmath numbers good to so many digits. They are float64 otherwise.
+    node_balls, weight_balls : ndarray of flint.arb
+        Balls that are proved to hold the true values. Each entry is rounded from the ball at its place.
+    name : str
+        What kind of rule it is, in words.
+    kind : str
+        The label of its entries.
     """
 
     nodes: NDArray[Any]
@@ -31,8 +48,8 @@ class Rule:
     degree: int | None
     inputs: tuple[Law, ...]
     digits: int | None
-    node_balls: NDArray[Any] = field(repr=False)
-    weight_balls: NDArray[Any] = field(repr=False)
+    node_balls: NDArray[Any]
+    weight_balls: NDArray[Any]
     name: str = "Gauss"
     kind: str = "certified"
 
@@ -65,9 +82,32 @@ class Rule:
     def __len__(self) -> int:
         return len(self.weights)
 
+    def __repr__(self) -> str:
+        exactness = "exact at every degree" if self.degree is None else f"exact to degree {self.degree}"
+        return summary(self, [self.name, f"{len(self):,} points", exactness, *map(repr, self.inputs)])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Rule):
+            return NotImplemented
+        return (
+            (self.name, self.inputs, self.digits) == (other.name, other.inputs, other.digits)
+            and np.array_equal(self.nodes, other.nodes)
+            and np.array_equal(self.weights, other.weights)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.inputs, len(self)))
+
     @exclusive()
     def decimals(self) -> tuple[list[list[str]], list[str]]:
-        """The points and the weights as text, each within one unit of its last digit."""
+        """The points and the weights as text, each within one unit of its last digit.
+
+        Returns
+        -------
+        points : list of list of str
+            A list for each point, also where there is one input.
+        weights : list of str
+        """
         spell = partial(ball_text, digits=self.digits or DIGITS)
         flat, width = _each_once(spell, self.node_balls.ravel()), len(self.inputs)
         return [flat[i : i + width] for i in range(0, len(flat), width)], _each_once(spell, self.weight_balls)

@@ -91,11 +91,30 @@ def sparse_rule(
     anisotropy: Iterable[Any] | None = None,
     digits: int | None = None,
 ) -> Rule:
-    """The Smolyak rule of `gauss` or `clenshaw-curtis` rules. Levels count from 0, and weights can be negative.
+    """The certified Smolyak rule, with each point once. Its weights can be negative.
 
-    `growth` is `linear` (Gauss: 1, 2, 3; Clenshaw-Curtis: 1, 3, 5, 7) or `exponential` (1, 3, 7; 1, 3, 5, 9).
-    The defaults are linear and exponential. `anisotropy` is the cost of a level on each axis.
+    Parameters
+    ----------
+    inputs : law, str or list of them
+        One for each axis.
+    level : int
+        Levels count from 0, which is one point.
+    family : {"gauss", "clenshaw-curtis"}
+        The rules on each axis. Clenshaw-Curtis needs bounded inputs.
+    growth : {"linear", "exponential"}, optional
+        How the nodes grow with the level. Gauss: 1, 2, 3 or 1, 3, 7, by default linear. Clenshaw-Curtis:
+        1, 3, 5, 7 or 1, 3, 5, 9, by default exponential.
+    anisotropy : list of numbers, optional
+        The cost of a level on each axis.
+    digits : int, optional
+        With it, the entries are mpmath numbers good to that many digits. They are float64 otherwise.
 
+    Returns
+    -------
+    Rule
+
+    Examples
+    --------
     >>> rule = sparse_rule(["Normal(0, 1)"] * 5, level=2)
     >>> len(rule), rule.degree
     (61, 5)

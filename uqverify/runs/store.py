@@ -33,9 +33,21 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Store:
-    """A file of runs. A model is known by its code, and by the contents of the files that it `depends` on.
+    """A file of finished runs, which later studies of the same model reuse.
 
-    A `model_id` stands in place of the code: runs are then reused until you change it.
+    Parameters
+    ----------
+    path : str or Path
+        An SQLite file. It is made if there is none.
+    model_id : str, optional
+        A model is known by its code, unless it has an id. Runs are then reused until you change the id.
+    depends : path or list of paths
+        Files that the model reads. It is known by their contents too.
+
+    Examples
+    --------
+    >>> Store("runs.sqlite", model_id="beam 3").model_id
+    'beam 3'
     """
 
     path: PathLike

@@ -20,21 +20,69 @@ FITS: dict[str, Callable[[float, float], tuple[str, Any]]] = {
 
 @dataclass(frozen=True)
 class Fitted:
-    """mean + scale * `standard`. The scale is negative for a negative skewness."""
+    """The member of a `system` that has these four moments. It is mean + `scale` * `standard`."""
 
     name: str
     mean: float
-    scale: float
-    standard: Any = field(repr=False)
+    std: float
+    skewness: float
+    kurtosis: float
+    system: str
+    standard: Any = field(repr=False, compare=False)
+
+    @property
+    def scale(self) -> float:
+        """Negative for a negative skewness, since `standard` is always skewed to the right."""
+        return self.std if self.skewness >= 0 else -self.std
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Some of the standard laws are classes made for one fit, which do not pickle.
+        return fit_distribution, (self.mean, self.std, self.skewness, self.kurtosis, self.system)
 
     def cdf(self, x: Any) -> Any:
+        """The distribution function.
+
+        Parameters
+        ----------
+        x : float or array
+            Values of the response.
+
+        Returns
+        -------
+        float or ndarray
+            P(response <= x).
+        """
         z = (floats("x", x) - self.mean) / self.scale
         return self.standard.cdf(z) if self.scale > 0 else self.standard.sf(z)
 
     def pdf(self, x: Any) -> Any:
+        """The density.
+
+        Parameters
+        ----------
+        x : float or array
+            Values of the response.
+
+        Returns
+        -------
+        float or ndarray
+            That of a series can be negative.
+        """
         return self.standard.pdf((floats("x", x) - self.mean) / self.scale) / abs(self.scale)
 
     def ppf(self, p: Any) -> Any:
+        """The quantile function.
+
+        Parameters
+        ----------
+        p : float or array
+            Probabilities.
+
+        Returns
+        -------
+        float or ndarray
+            The x at which `cdf` is p.
+        """
         p = floats("p", p)
         return self.mean + self.scale * (self.standard.ppf(p) if self.scale > 0 else self.standard.isf(p))
 
@@ -42,8 +90,24 @@ class Fitted:
 def fit_distribution(
     mean: float, std: float, skewness: float, kurtosis: float, system: str = "pearson"
 ) -> Fitted:
-    """The member of `pearson`, `johnson`, `gram-charlier` or `edgeworth` with these moments. Kurtosis is not excess.
+    """The member of a system of distributions that has these four moments.
 
+    Parameters
+    ----------
+    mean, std, skewness : float
+        The first three statistics.
+    kurtosis : float
+        Not the excess: a normal law's is 3.
+    system : {"pearson", "johnson", "gram-charlier", "edgeworth"}
+        The last two are series, whose density can be negative.
+
+    Returns
+    -------
+    Fitted
+        With its `name`, `pdf`, `cdf` and `ppf`.
+
+    Examples
+    --------
     >>> fitted = fit_distribution(0, 1, -1, 4.5)
     >>> fitted.name, round(float(fitted.ppf(0.75)), 9)
     ('Pearson type III', 0.732339894)
@@ -59,4 +123,4 @@ def fit_distribution(
             "excess, must be above 1 + skewness^2."
         )
     name, standard = FITS[system](abs(skewness), kurtosis)
-    return Fitted(name, mean, std if skewness >= 0 else -std, standard)
+    return Fitted(name, mean, std, skewness, kurtosis, system, standard)

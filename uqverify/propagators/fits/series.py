@@ -30,7 +30,6 @@ def _series(name: str, coefficients: list[float]) -> tuple[str, Any]:
         "_cdf": lambda _, z: ndtr(z) - weighted(z, coefficients[1:]),
         "_sf": lambda _, z: ndtr(-z) + weighted(z, coefficients[1:]),
     }
-    negative = weighted(np.linspace(-8, 8, 1601), coefficients).min() < 0
-    return name + ", with a density that is negative in places" * bool(negative), type(
-        "Series", (rv_continuous,), methods
-    )()
+    if weighted(np.linspace(-8, 8, 1601), coefficients).min() < 0:
+        name += ", with a density that is negative in places"
+    return name, type("Series", (rv_continuous,), methods)()
