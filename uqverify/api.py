@@ -14,7 +14,7 @@ from uqverify.errors import InputError
 from uqverify.exact.plan import plan_nodes
 from uqverify.exact.sparse_plan import plan_level
 from uqverify.exact.taylor import taylor_error
-from uqverify.exact.truth import exact_cdf, exact_mean, exact_moments, exact_pce
+from uqverify.exact.truth import exact_cdf, exact_mean, exact_moments, exact_pce, exact_sobol
 from uqverify.files.problem_file import load_problem
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
@@ -35,7 +35,6 @@ from uqverify.report.figures import (
     plot_residuals,
     plot_rule,
 )
-from uqverify.report.typeset.sobol import exact_sobol
 from uqverify.runs.failures import RunError
 from uqverify.runs.store import Store
 

@@ -80,6 +80,7 @@ def _required():
         "check_rule": {"nodes": [0], "weights": [1], "inputs": LAW},
         "compare": on_problem | {"runs": 3, "methods": ["ffni"]},
         "exact_cdf": on_problem | {"levels": []},
+        "exact_mean": on_problem,
         "exact_moments": on_problem,
         "exact_pce": on_problem,
         "exact_sobol": on_problem,

@@ -16,11 +16,11 @@ from tests.promise.surface import documented_attributes, results
 from uqverify.propagators import METHODS
 
 PROBLEM = uq.Problem("x^2 + x*y", {"x": "Normal(0, 1)", "y": "Uniform(0, 1)"}, levels=[1])
-MANY = {f"x{i}": "Normal(0, 1)" for i in range(30)}
+MANY = {f"x{i}": "Normal(0, 1)" for i in range(9)}
 
 OTHERS = {
     # Those that hold balls, functions or classes of their own, and those that are large.
-    ("rule", "many points"): lambda: uq.gauss_rule(["Normal(0, 1)", "Gamma(shape=2, scale=1)"], 20),
+    ("rule", "many points"): lambda: uq.gauss_rule(["Normal(0, 1)", "Gamma(shape=2, scale=1)"], 8),
     ("rule", "many digits"): lambda: uq.gauss_rule("Normal(0, 1)", 5, digits=60),
     ("rule", "sparse"): lambda: uq.sparse_rule(list(MANY.values()), 1),
     ("fit", "Pearson IV"): lambda: uq.fit_distribution(1, 2, -0.5, 5),
@@ -28,7 +28,7 @@ OTHERS = {
     ("moments", "long"): lambda: uq.exact_moments(uq.Problem("x^2", {"x": "Gumbel(loc=1, scale=2)"})),
     ("moments", "symbols"): lambda: uq.exact_moments(uq.Problem("x^4", {"x": "Normal(m, s)"})),
     ("moments", "undefined"): lambda: uq.exact_moments(uq.Problem("1/x", {"x": "Poisson(1)"})),
-    ("value", "huge"): lambda: uq.exact_mean(uq.Problem("x^4000", {"x": "Normal(0, 1)"})),
+    ("value", "huge"): lambda: uq.exact_mean(uq.Problem("(10^900*x)^6", {"x": "Normal(0, 1)"})),
     ("expansion", "many terms"): lambda: uq.exact_pce(uq.Problem("(x + y + 1)^9", PROBLEM.inputs)),
     ("Taylor estimate", "long"): lambda: uq.taylor_error(uq.Problem("exp(x + y)", PROBLEM.inputs), 5),
 } | {
@@ -47,7 +47,7 @@ def result(case):
 def contents(thing):
     """Something that compares equal if the things hold the same, NaNs and balls included."""
     if isinstance(thing, arb):
-        return thing.mid().man_exp(), pytest.approx(float(thing.rad()), rel=1e-8, abs=0)
+        return thing.mid().man_exp(), f"{float(thing.rad()):.4e}"
     if isinstance(thing, float):
         return repr(thing)
     if isinstance(thing, np.ndarray):

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import uqverify as uq
 from tests.board import Board, agree
+from uqverify.exact.truth import exact_sobol
 from uqverify.report.render.latex import latex_text
 from uqverify.report.steps.exact import exact_steps
 from uqverify.report.typeset.models import response_math
-from uqverify.report.typeset.sobol import exact_sobol
 from uqverify.report.typeset.words import in_math, in_prose
 
 TITLE = r"50% of $5 & #1 {a_b^c} ~ <b>|\input{x}\end{document} é σ 温 " + "\x1b[31m"  # noqa: RUF001

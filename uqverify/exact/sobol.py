@@ -39,6 +39,10 @@ class SobolIndex:
         return summary(self, [f"{kind}={value}" for kind, value in self.values.items()])
 
 
+class SobolIndices(dict[str, SobolIndex]):
+    """Each input's indices, by its name. It is a class so that a notebook can display it."""
+
+
 def undefined_indices(problem: Problem, reason: str) -> dict[str, SobolIndex]:
     return {name: SobolIndex(dict.fromkeys(KINDS, Value.undefined(reason))) for name in problem.names}
 

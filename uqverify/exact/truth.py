@@ -17,7 +17,7 @@ from uqverify.exact.routes.questions import (
     MomentsQuestion,
     SobolQuestion,
 )
-from uqverify.exact.sobol import SobolIndex
+from uqverify.exact.sobol import SobolIndices
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis, Index, graded
@@ -137,7 +137,7 @@ def exact_pce(
     return ExactPCE(problem.names, scaling, tuple(terms))
 
 
-def exact_sobol(problem: Problem, digits: int = DIGITS) -> dict[str, SobolIndex]:
+def exact_sobol(problem: Problem, digits: int = DIGITS) -> SobolIndices:
     """First-order and total Sobol indices. They are undefined for correlated inputs.
 
     Parameters
@@ -157,7 +157,7 @@ def exact_sobol(problem: Problem, digits: int = DIGITS) -> dict[str, SobolIndex]
     >>> exact_sobol(Problem("a + b^2", {"a": "Uniform(-1, 1)", "b": "Uniform(-1, 1)"}))["a"].first
     15/19
     """
-    return solve(SobolQuestion(problem=problem, digits=_checked(digits)))
+    return SobolIndices(solve(SobolQuestion(problem=problem, digits=_checked(digits))))
 
 
 def exact_cdf(problem: Problem, levels: Iterable[Any] | None = None) -> list[Value]:

@@ -37,7 +37,18 @@ class Expansion(Surrogate):
         return self.values @ design_matrix(self.problem.axes, self.degrees, axes)
 
     def coefficients(self, scaling: str = "classical") -> dict[tuple[int, ...], float]:
-        """Every term of the basis, by the tuple of all inputs' degrees."""
+        """Every term of the basis.
+
+        Parameters
+        ----------
+        scaling : {"classical", "monic", "orthonormal"}
+            That of the polynomials.
+
+        Returns
+        -------
+        dict
+            Each coefficient, by the tuple of all inputs' degrees.
+        """
         values = self.values
         for law, column in zip(self.problem.axes, self.degrees.T, strict=True):
             values = values * scale_factors(law, int(column.max()), checked_scaling(scaling))[column]

@@ -31,7 +31,18 @@ class Surrogate(ABC):
 
     @exclusive()
     def __call__(self, points: Any) -> Floats:
-        """The values at an (N, d) array of inputs."""
+        """The polynomial's values.
+
+        Parameters
+        ----------
+        points : array
+            Of the shape (N, d), in the inputs' own units.
+
+        Returns
+        -------
+        ndarray
+            Of the shape (N,).
+        """
         require_unmasked(points, "points")
         return self.on_axes(to_axes(self.problem, points))
 

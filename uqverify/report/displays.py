@@ -16,7 +16,7 @@ from uqverify.conformance.findings import Audit
 from uqverify.exact.moments import ExactMoments
 from uqverify.exact.pce import ExactPCE
 from uqverify.exact.plan import Plan
-from uqverify.exact.sobol import SobolIndex
+from uqverify.exact.sobol import SobolIndex, SobolIndices
 from uqverify.exact.sparse_plan import LevelPlan
 from uqverify.exact.taylor import TaylorEstimate
 from uqverify.model.laws.base import Law
@@ -43,7 +43,6 @@ from uqverify.report.results import (
 from uqverify.report.typeset.equations import result
 from uqverify.report.typeset.models import law_math, problem_lines
 from uqverify.report.typeset.notation import DOTS
-from uqverify.report.typeset.sobol import SobolIndices
 
 
 def _value(value: Value) -> Equation:
