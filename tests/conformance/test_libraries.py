@@ -5,13 +5,13 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib import import_module
 from importlib.util import find_spec
+from pkgutil import resolve_name
 
 import pytest
 
 import uqverify as uq
-from uqverify.conformance.adapters import ADAPTERS
+from uqverify.conformance.adapters import adapters
 from uqverify.conformance.cases import judged
 from uqverify.conformance.crosscheck.confirmation import is_confirmed
 from uqverify.conformance.subjects.connection import Answer, Connection
@@ -23,7 +23,7 @@ VERSIONS = {"numpy": "2.4", "scipy": "1.17", "chaospy": "4.3.21", "openturns": "
 
 
 def require(name):
-    if not (shutil.which(name) if ADAPTERS[name].is_program else find_spec(name)):
+    if not (shutil.which(name) if adapters()[name].program else find_spec(name)):
         pytest.skip(f"{name} is not installed")
 
 
@@ -172,5 +172,5 @@ TINY = {"family": "uniform", "lower": 0.0, "upper": 1e-9}
 )
 def test_a_limit_by_design_is_a_finding_only_if_it_is_silent(name, request_, status):
     require(name)
-    reply = import_module(f"uqverify.conformance.adapters.for_{name}").answer(request_)
+    reply = resolve_name(adapters()[name].target).answer(request_)
     assert (reply and judged(request_, Answer(reply), 15, False).status) == status

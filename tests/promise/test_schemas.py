@@ -80,7 +80,11 @@ def replies():
     """Two adapters' replies to each task, and the stored ones."""
     lines = (ROOT / "tests/fixtures/requests-1.jsonl").read_text().splitlines()
     asked = {request["task"]: request for request in [*map(json.loads, lines), {"task": "nonesuch"}]}
-    given = [answer(adapter, request) for request in asked.values() for adapter in (for_scipy, for_uqverify)]
+    given = [
+        answer(adapter, request)
+        for request in asked.values()
+        for adapter in (for_scipy.subject, for_uqverify)
+    ]
     stored = (ROOT / "tests/fixtures/replies-1.jsonl").read_text().splitlines()
     plain = json.loads(json.dumps(given, default=lambda array: array.tolist()))
     return [{"id": 1} | reply for reply in plain] + [*map(json.loads, stored)]

@@ -11,6 +11,7 @@ from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by, print_json, print_text
 from uqverify.cli.progress import shown_progress
 from uqverify.cli.workers import Jobs, Scheduler, executor_for
+from uqverify.conformance.adapters import names_for_help
 from uqverify.errors import InputError
 
 EXAMPLE = "uqverify audit numpy --task gauss_rule --family normal"
@@ -25,9 +26,7 @@ def command(
     context: typer.Context,
     subject: Annotated[
         str | None,
-        typer.Argument(
-            metavar="[SUBJECT]", help="numpy, scipy, chaospy, openturns, dakota, uqverify, or module:name."
-        ),
+        typer.Argument(metavar="[SUBJECT]", help=f"{names_for_help()}, or module:name."),
     ] = None,
     program: Annotated[
         str | None, typer.Option("--command", metavar="CMD", help="A program that speaks the protocol.")

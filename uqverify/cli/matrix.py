@@ -63,14 +63,14 @@ def command(
 
 
 def _audit(library: str, thorough: bool, progress: Any) -> dict[str, Any]:
-    from uqverify.conformance.adapters import ADAPTERS
+    from uqverify.conformance.adapters import adapters
     from uqverify.conformance.audit import audit
     from uqverify.files.text import read_text
     from uqverify.report.results.audit import audit_fields
 
     if not library.endswith(".json"):
-        if library not in ADAPTERS:
-            raise unknown("library", library, ADAPTERS)
+        if library not in adapters():
+            raise unknown("library", library, adapters())
         return audit_fields(audit(library, thorough=thorough, progress=progress))
     with about(library):
         try:
@@ -78,6 +78,6 @@ def _audit(library: str, thorough: bool, progress: Any) -> dict[str, Any]:
         except (json.JSONDecodeError, RecursionError) as error:
             raise InputError(f"is not JSON: {error}.") from None
         # The subject is run again, so a file may name only a library that has an adapter.
-        if not isinstance(document, dict) or document.get("subject") not in list(ADAPTERS):
-            raise InputError(f"is not an audit of one of {', '.join(ADAPTERS)}.")
+        if not isinstance(document, dict) or document.get("subject") not in list(adapters()):
+            raise InputError(f"is not an audit of one of {', '.join(adapters())}.")
     return document

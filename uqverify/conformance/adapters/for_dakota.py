@@ -12,33 +12,24 @@ from typing import Any
 
 import numpy as np
 
-from uqverify.conformance.adapters.recipes import Request, inputs, model
+from uqverify.checks.protocol.requests import Request
+from uqverify.conformance.adapters.calls import LibraryCall, Polynomial
+from uqverify.conformance.adapters.spellings import library_laws
 
-_LAWS = {
-    "normal": "normal_uncertain means {mean} std_deviations {std}",
-    "uniform": "uniform_uncertain lower_bounds {lower} upper_bounds {upper}",
-    "exponential": "exponential_uncertain betas {scale}",
-    "gamma": "gamma_uncertain alphas {shape} betas {scale}",
-    "beta": "beta_uncertain alphas {a} betas {b} lower_bounds {lower} upper_bounds {upper}",
-    "lognormal": "lognormal_uncertain lambdas {mu} zetas {sigma}",
-    "weibull": "weibull_uncertain alphas {shape} betas {scale}",
-    "gumbel": "gumbel_uncertain alphas {rate} betas {loc}",
-    "triangular": "triangular_uncertain modes {mode} lower_bounds {lower} upper_bounds {upper}",
-    "loguniform": "loguniform_uncertain lower_bounds {lower} upper_bounds {upper}",
-    "truncated_normal": "normal_uncertain means {mu} std_deviations {sigma} lower_bounds {lower} upper_bounds {upper}",
-}
-_TYPES = (
-    "normal",
-    "lognormal",
-    "uniform",
-    "loguniform",
-    "triangular",
-    "exponential",
-    "beta",
-    "gamma",
-    "gumbel",
-    "weibull",
-)
+_TASKS = ("gauss_rule", "sparse_grid", "tensor_moments", "pce_projection", "pce_regression", "sobol")
+# Dakota's types of continuous random variable, in the order in which it lists them.
+_TYPES = [
+    *("normal_uncertain", "lognormal_uncertain", "uniform_uncertain", "loguniform_uncertain"),
+    *("triangular_uncertain", "exponential_uncertain", "beta_uncertain", "gamma_uncertain"),
+    *("gumbel_uncertain", "frechet_uncertain", "weibull_uncertain"),
+]
+_STUDY = """environment output_precision 16 tabular_data tabular_data_file 'runs.dat'
+method polynomial_chaos {method}
+  normalized variance_based_decomp export_expansion_file 'terms.dat' output verbose
+variables {variables}
+interface {interface}
+responses response_functions 1 descriptors 'f' no_gradients no_hessians
+"""
 _DRIVER = """import re, sys
 f = {model}
 with open(sys.argv[2], "w") as results:
@@ -57,82 +48,78 @@ def _version() -> str:
 versions = {"dakota": _version()}
 
 
-def _order(request: Request) -> list[int]:
+def _order(laws: list[LibraryCall]) -> list[int]:
     """The inputs as Dakota lists them."""
-    kinds = [_TYPES.index(law["family"].removeprefix("truncated_")) for law in inputs(request)]
-    return sorted(range(len(kinds)), key=kinds.__getitem__)
+    return sorted(range(len(laws)), key=lambda axis: _TYPES.index(laws[axis].function))
 
 
-def _variables(request: Request) -> list[str]:
-    laws = inputs(request)
+def _laws(request: Request) -> list[LibraryCall] | None:
+    """Each input's type of variable with its keywords, if Dakota can take the request."""
+    if request["task"] not in _TASKS or request.get("rule", "gauss") != "gauss":
+        return None
+    laws = library_laws(request, "dakota", "dakota")
+    if not laws or any(law.function not in _TYPES for law in laws):
+        return None
+    # Variables of one type share a block, whose keywords, such as bounds, are written for all or for none.
+    blocks = {(law.function, *law.named) for law in laws}
+    return laws if len(blocks) == len({law.function for law in laws}) else None
+
+
+def _variables(laws: list[LibraryCall]) -> str:
     blocks: dict[str, dict[str, list[str]]] = {}
-    for i in _order(request):
-        kind, *words = _LAWS[laws[i]["family"]].format(**laws[i], rate=1 / laws[i].get("scale", 1)).split()
-        for keyword, value in [*zip(words[::2], words[1::2], strict=True), ("descriptors", f"'x{i + 1}'")]:
-            blocks.setdefault(kind, {}).setdefault(keyword, []).append(value)
-    return [
-        f"{kind} {len(fields['descriptors'])} "
-        + " ".join(f"{key} {' '.join(values)}" for key, values in fields.items())
-        for kind, fields in blocks.items()
-    ]
+    for axis in _order(laws):
+        block = blocks.setdefault(laws[axis].function, {})
+        for keyword, value in (laws[axis].named | {"descriptors": f"x{axis + 1}"}).items():
+            block.setdefault(keyword, []).append(repr(value))
+    lines = []
+    for kind, block in blocks.items():
+        settings = (f"{keyword} {' '.join(values)}" for keyword, values in block.items())
+        lines.append(f"{kind} {len(block['descriptors'])} {' '.join(settings)}")
+    return "\n  ".join(lines)
 
 
-def _method(request: Request) -> str:
+def _method(request: Request, order: list[int]) -> str:
     if request["task"] == "sparse_grid":
         return f"sparse_grid_level {request['level']} non_nested unrestricted"
     if request["task"] == "pce_regression":
         given = "import_build_points_file 'points.dat' freeform"
         return f"expansion_order {request['order']} collocation_points 0 least_squares svd {given}"
-    counts = np.ravel(request["nodes"])[_order(request)].tolist()
-    preference = f" dimension_preference {' '.join(map(str, counts))}" * (len(set(counts)) > 1)
-    return f"quadrature_order {max(counts)}{preference} non_nested"
+    counts = np.ravel(request["nodes"])[order].tolist()
+    if len(set(counts)) == 1:
+        return f"quadrature_order {counts[0]} non_nested"
+    return f"quadrature_order {max(counts)} dimension_preference {' '.join(map(str, counts))} non_nested"
 
 
-def _files(request: Request) -> dict[str, str] | None:
-    families = {law["family"] for law in inputs(request)}
-    offered = ("gauss_rule", "sparse_grid", "tensor_moments", "pce_projection", "pce_regression", "sobol")
-    # Both kinds of normal share one block, whose bounds are written for all or for none.
-    if (
-        request["task"] not in offered
-        or families - _LAWS.keys()
-        or {"normal", "truncated_normal"} <= families
-    ):
-        return None
-    if request.get("rule", "gauss") != "gauss":
-        return None
-    lines = [
-        "environment output_precision 16 tabular_data tabular_data_file 'runs.dat'",
-        f"method polynomial_chaos {_method(request)}",
-        "  normalized variance_based_decomp export_expansion_file 'terms.dat' output verbose",
-        "variables " + "\n  ".join(_variables(request)),
-        "interface fork batch analysis_drivers 'python3 driver.py'"
-        if "polynomial" in request
-        else "interface direct analysis_drivers 'text_book'",
-        "responses response_functions 1 descriptors 'f' no_gradients no_hessians",
-    ]
-    driver = {"driver.py": _DRIVER.format(model=model(request))} if "polynomial" in request else {}
+def _files(request: Request, laws: list[LibraryCall]) -> dict[str, str]:
+    """The study's files by name. Dakota runs on these, and the reproducer writes the same."""
+    files, order = {}, _order(laws)
+    interface = "direct analysis_drivers 'text_book'"
+    if "polynomial" in request:
+        interface = "fork batch analysis_drivers 'python3 driver.py'"
+        files["driver.py"] = _DRIVER.format(model=Polynomial(request))
     if "points" in request:
-        rows = ([*(x[i] for i in _order(request)), model(request).make()(x)] for x in request["points"])
-        driver["points.dat"] = "".join(" ".join(map(repr, row)) + "\n" for row in rows)
-    return {"study.in": "\n".join(lines) + "\n"} | driver
+        rows = ([*(x[axis] for axis in order), Polynomial(request)(x)] for x in request["points"])
+        files["points.dat"] = "".join(" ".join(map(repr, row)) + "\n" for row in rows)
+    study = _STUDY.format(method=_method(request, order), variables=_variables(laws), interface=interface)
+    return {"study.in": study} | files
 
 
-def reproducer(request: Request) -> str:
-    written = [f"cat > {name} <<'END'\n{text}END" for name, text in (_files(request) or {}).items()]
-    shown = (
-        "cat runs.dat dakota_*_tabular.dat"
-        if "polynomial" not in request
-        else "sed -n '/oefficients of Poly/,$p' study.out"
-    )
+def reproducer(request: Request) -> str | None:
+    if not (laws := _laws(request)):
+        return None
+    written = [f"cat > {name} <<'END'\n{text}END" for name, text in _files(request, laws).items()]
+    shown = "cat runs.dat dakota_*_tabular.dat"
+    if "polynomial" in request:
+        shown = "sed -n '/oefficients of Poly/,$p' study.out"
     return "\n".join([*written, f"dakota -i study.in > study.out; {shown}"])
 
 
 def answer(request: Request) -> dict[str, Any] | None:
-    if not (files := _files(request)):
+    if not (laws := _laws(request)):
         return None
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for file, text in files.items():
+        for file, text in _files(request, laws).items():
             (folder / file).write_text(text)
         run = subprocess.run(
             ["dakota", "-i", "study.in"], cwd=folder, capture_output=True, text=True, check=False
@@ -140,43 +127,35 @@ def answer(request: Request) -> dict[str, Any] | None:
         if run.returncode:
             said = re.findall(r"(?im)^.*(?:error|what\(\)).*$", run.stderr + run.stdout)
             raise RuntimeError(f"Dakota ended with status {run.returncode}. {' '.join(said[:1]).strip()}")
-        return _read(request, folder, run.stdout)
+        return _reply(request["task"], folder, run.stdout, np.argsort(_order(laws)))
 
 
-def _read(request: Request, folder: Path, printed: str) -> dict[str, Any]:
-    back = np.argsort(_order(request))
+def _moments(log: str, label: str) -> list[float]:
+    """The mean, std, skewness and excess. Without a rule there is only one row, which has the response's name."""
+    section = log.rpartition("Moment statistics")[2]
+    rows = re.findall(rf"(?m)^\s*{label}:(.*)$", section) or re.findall(r"(?m)^\s*f (.*)$", section)
+    return [*map(float, rows[0].split())]
 
-    def row(label: str) -> list[float]:
-        """Without a rule there is only one row of moments, which has the response's name."""
-        moments = printed.rpartition("Moment statistics")[2]
-        rows = re.findall(rf"(?m)^\s*{label}:(.*)$", moments) or re.findall(r"(?m)^\s*f (.*)$", moments)
-        return [*map(float, rows[0].split())]
 
-    def table(file: Path, skipped: int) -> Any:
-        return np.array(
-            [line.split()[skipped:] for line in file.read_text().splitlines() if line[:1] != "%"], dtype=float
-        )
+def _table(file: Path, first_column: int) -> Any:
+    lines = [line for line in file.read_text().splitlines() if not line.startswith("%")]
+    return np.array([line.split()[first_column:] for line in lines], dtype=float)
 
-    if request["task"] in ("gauss_rule", "sparse_grid"):
-        weights = table(next(folder.glob("dakota_*_tabular.dat")), 1)[:, 0]
-        return {"nodes": table(folder / "runs.dat", 2)[:, back], "weights": weights, "own_growth": True}
-    if request["task"] == "tensor_moments":
-        mean, std, skewness, excess = row("integration")
+
+def _reply(task: str, folder: Path, log: str, columns: Any) -> dict[str, Any]:
+    """`columns` has the place of each input in Dakota's tables."""
+    if task in ("gauss_rule", "sparse_grid"):
+        weights = _table(next(folder.glob("dakota_*_tabular.dat")), 1)[:, 0]
+        return {"nodes": _table(folder / "runs.dat", 2)[:, columns], "weights": weights, "own_growth": True}
+    if task == "tensor_moments":
+        mean, std, skewness, excess = _moments(log, "integration")
         return {"mean": mean, "variance": std**2, "skewness": skewness, "kurtosis": excess + 3}
-    if request["task"] == "sobol":
-        found = {
-            int(i): (float(a), float(b))
-            for a, b, i in re.findall(
-                r"(?m)^\s+(\S+)\s+([-+\dni]\S*) x(\d+)$", printed.rpartition("Sobol' indices")[2]
-            )
-        }
-        first, total = zip(*(found[i + 1] for i in range(len(back))), strict=True)
+    if task == "sobol":
+        rows = re.findall(r"(?m)^\s+(\S+)\s+([-+\dni]\S*) x(\d+)$", log.rpartition("Sobol' indices")[2])
+        by_input = {int(number): (float(first), float(total)) for first, total, number in rows}
+        first, total = zip(*(by_input[axis + 1] for axis in range(len(columns))), strict=True)
         return {"first": first, "total": total}
-    terms, (mean, std, *_) = table(folder / "terms.dat", 0), row("expansion")
-    return {
-        "scaling": "orthonormal",
-        "degrees": terms[:, 1:][:, back],
-        "coefficients": terms[:, 0],
-        "mean": mean,
-        "variance": std**2,
-    }
+    terms = _table(folder / "terms.dat", 0)
+    mean, std, *_ = _moments(log, "expansion")
+    expansion = {"scaling": "orthonormal", "degrees": terms[:, 1:][:, columns], "coefficients": terms[:, 0]}
+    return expansion | {"mean": mean, "variance": std**2}

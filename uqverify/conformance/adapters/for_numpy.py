@@ -1,48 +1,41 @@
 """`numpy.polynomial`. Its rules are for the standard variable, and sum to the weight function's mass."""
 
-from typing import Any
+import math
 
 import numpy as np
 
-from uqverify.conformance.adapters.recipes import Recipe, Request, call, served
-
-versions = {"numpy": np.__version__}
-
-
-def rule(standard: Any, shift: float, scale: float, mass: float) -> Any:
-    x, w = standard
-    return {"nodes": (shift + scale * x).tolist(), "weights": (w / mass).tolist()}
+from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject
+from uqverify.conformance.adapters.scripts import numpy_polynomial
 
 
-def polynomials(table: Any) -> Any:
-    return {"scaling": "classical", "values": table.T.tolist()}
-
-
-def recipe(request: Request) -> Recipe | None:
-    law, series = request.get("input", {}), np.polynomial
-    if law.get("family") == "normal":
-        # The two Hermite modules are separate code, so odd sizes go to one and even sizes to the other.
-        if request["task"] == "gauss_rule" and request["nodes"] % 2 == 0:
-            gauss = call("np.polynomial.hermite", series.hermite.hermgauss, request["nodes"])
-            return Recipe(rule, standard=gauss, shift=law["mean"], scale=law["std"] * 2**0.5, mass=np.pi**0.5)
-        name, stem, shift, scale, mass = "hermite_e", "herme", law["mean"], law["std"], (2 * np.pi) ** 0.5
-    elif law.get("family") == "uniform":
-        name, stem, mass = "legendre", "leg", 2.0
-        shift, scale = (law["lower"] + law["upper"]) / 2, (law["upper"] - law["lower"]) / 2
-    elif law.get("family") == "exponential":
-        name, stem, shift, scale, mass = "laguerre", "lag", 0.0, law["scale"], 1.0
-    else:
-        return None
-    module, path = getattr(series, name), f"np.polynomial.{name}"
-    if request["task"] == "gauss_rule":
-        gauss = call(path, getattr(module, f"{stem}gauss"), request["nodes"])
-        return Recipe(rule, standard=gauss, shift=shift, scale=scale, mass=mass)
-    if request["task"] == "polynomials":
-        points = [(x - shift) / scale for x in request["points"]]
-        return Recipe(
-            polynomials, table=call(path, getattr(module, f"{stem}vander"), points, request["order"])
-        )
+def _series(request: Request) -> tuple[str, float, float, float] | None:
+    """How NumPy's functions for the law begin, the shift and scale from the standard variable, and the mass."""
+    law = request.get("input", {})
+    match law.get("family"):
+        # The two Hermite modules are separate code, so even sizes go to one and odd sizes to the other.
+        case "normal" if request["task"] == "gauss_rule" and request["nodes"] % 2 == 0:
+            return "hermite.herm", law["mean"], law["std"] * 2**0.5, math.pi**0.5
+        case "normal":
+            return "hermite_e.herme", law["mean"], law["std"], (2 * math.pi) ** 0.5
+        case "uniform":
+            return "legendre.leg", (law["lower"] + law["upper"]) / 2, (law["upper"] - law["lower"]) / 2, 2.0
+        case "exponential":
+            return "laguerre.lag", 0.0, law["scale"], 1.0
     return None
 
 
-answer, reproducer = served(recipe)
+def translate(request: Request) -> ScriptCall | None:
+    if not (series := _series(request)):
+        return None
+    stem, shift, scale, mass = series
+    if request["task"] == "gauss_rule":
+        standard = LibraryCall(f"numpy.polynomial.{stem}gauss", request["nodes"])
+        return ScriptCall(numpy_polynomial.gauss_rule, standard=standard, shift=shift, scale=scale, mass=mass)
+    if request["task"] == "polynomials":
+        points = [(x - shift) / scale for x in request["points"]]
+        table = LibraryCall(f"numpy.polynomial.{stem}vander", points, request["order"])
+        return ScriptCall(numpy_polynomial.polynomials, table=table)
+    return None
+
+
+subject = ScriptedSubject(translate, {"numpy": np.__version__})

@@ -23,12 +23,8 @@ def _rule(rule: Rule) -> dict[str, Any]:
 
 
 def _expansion(found: Estimate) -> dict[str, Any]:
-    terms = {
-        "scaling": "orthonormal",
-        "degrees": found.surrogate.degrees,
-        "coefficients": found.surrogate.values,
-    }
-    return terms | {"mean": found.mean, "variance": found.variance}
+    terms = {"degrees": found.surrogate.degrees, "coefficients": found.surrogate.values}
+    return {"scaling": "orthonormal", "mean": found.mean, "variance": found.variance} | terms
 
 
 def answer(request: Request) -> dict[str, Any] | None:
@@ -48,11 +44,8 @@ def answer(request: Request) -> dict[str, Any] | None:
             found = propagate(problem_of(request), "ffni", nodes=request["nodes"])
             return {name: getattr(found, name) for name in ("mean", "variance", "skewness", "kurtosis")}
         case "pce_projection":
-            return _expansion(
-                propagate(
-                    problem_of(request), "pce", nodes=request["nodes"], order=request["order"], basis="total"
-                )
-            )
+            options = {"nodes": request["nodes"], "order": request["order"], "basis": "total"}
+            return _expansion(propagate(problem_of(request), "pce", **options))
         case "pce_regression":
             problem = problem_of(request)
             degrees = Basis.of(problem, request["order"], "total").degrees()

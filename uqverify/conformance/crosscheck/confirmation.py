@@ -1,4 +1,4 @@
-"""Whether a failure stands up: it must recur in a new process, and the second route must side with the oracle."""
+"""Whether a failure stands up: it must recur in a new process, and the cross-check must side with the oracle."""
 
 from uqverify.checks.core.tolerances import DEGRADED, rounding_bound
 from uqverify.checks.core.verdict import Status
@@ -11,12 +11,13 @@ from uqverify.conformance.tasks.named_rule import KINDS
 
 
 def is_confirmed(connection: Connection, request: Request, status: Status) -> bool:
+    """Whether asking again gives that status, and the cross-check finds the fault in the subject too."""
     again = connection.ask(request)
     if judged(request, again, DIGITS, thorough=True).status != status:
         return False
     try:
-        if second := answer(request):
-            return judged(request, Answer(second), DIGITS, thorough=True).status == "pass"
+        if independent := answer(request):
+            return judged(request, Answer(independent), DIGITS, thorough=True).status == "pass"
         if again.reply is None or status == "error":
             return True
         degree = (

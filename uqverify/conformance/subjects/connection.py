@@ -144,7 +144,8 @@ class Connection:
         except BreakdownError as error:
             if self._answered:
                 raise
-            raise InputError(f"the subject {self.subject.name} cannot be loaded: {error}") from None
+            origin = f", from the package {self.subject.package}," if self.subject.package else ""
+            raise InputError(f"the subject {self.subject.name}{origin} cannot be loaded: {error}") from None
         versions = reply.get("versions")
         self.versions = {str(k): str(v) for k, v in versions.items()} if isinstance(versions, dict) else {}
 

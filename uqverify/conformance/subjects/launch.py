@@ -9,11 +9,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from uqverify.conformance.adapters import ADAPTERS
+from uqverify.conformance.adapters import adapters
 from uqverify.conformance.subjects import serve
 from uqverify.conformance.subjects.channel import Pipes
 from uqverify.conformance.subjects.processes import forked, spawned
@@ -44,13 +43,15 @@ class Subject:
     target: str = ""
     held: Any = None
     folder: str = field(default_factory=os.getcwd)
+    package: str = ""
+    """The package that it comes from, if it is a plug-in."""
 
     @classmethod
     def of(cls, subject: Any = None, command: str | Sequence[str] | None = None) -> "Subject":
         """The subject that `audit`'s two arguments name. It is refused if it cannot be found."""
         if (subject is None) == (command is None):
             raise InputError(
-                f"name one subject: {', '.join(ADAPTERS)}, a Python module:name, or a --command."
+                f"name one subject: {', '.join(adapters())}, a Python module:name, or a --command."
             )
         if command is not None:
             return cls._program(command)
@@ -58,15 +59,12 @@ class Subject:
             if not hasattr(os, "fork"):
                 raise InputError('on this system a Python subject must be named, as "module:name".')
             return cls(getattr(subject, "__name__", type(subject).__name__), held=subject)
-        if adapter := ADAPTERS.get(subject.lower()):
-            if not (shutil.which(adapter.needs) if adapter.is_program else find_spec(adapter.needs)):
-                raise InputError(
-                    f"{adapter.needs} is not {'on the PATH' if adapter.is_program else 'installed'}. {adapter.advice}"
-                )
-            return cls(subject.lower(), target=f"uqverify.conformance.adapters.{adapter.module}")
+        if adapter := adapters().get(subject.lower()):
+            adapter.require_installed()
+            return cls(subject.lower(), target=adapter.target, package=adapter.package)
         if ":" not in subject and not subject.endswith(".py"):
             raise InputError(
-                f"{unknown('subject', subject, ADAPTERS)} Your own is module:name, file.py or a --command."
+                f"{unknown('subject', subject, adapters())} Your own is module:name, file.py or a --command."
             )
         source, _ = serve.parts(subject)
         if source.endswith(".py") and not os.path.isfile(source):

@@ -1,0 +1,1 @@
+"""What the adapters run. A reproducer shows one of these files whole, so each is short and stands alone."""
