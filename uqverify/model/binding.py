@@ -40,8 +40,12 @@ def to_formula(source: Any) -> Node:
     if not expr.free_symbols:
         return constant(require_real(expr, formula_text(expr)))
     args = tuple(map(to_formula, expr.args))
-    if expr.is_Add or expr.is_Mul or expr.is_Pow:
-        return Node("add" if expr.is_Add else "mul" if expr.is_Mul else "pow", args)
+    if expr.is_Add:
+        return Node("add", args)
+    if expr.is_Mul:
+        return Node("mul", args)
+    if expr.is_Pow:
+        return Node("pow", args)
     return Node("call", args, expr.func.__name__)
 
 
@@ -71,6 +75,7 @@ def _function_name(written: str, arguments: int) -> str:
 
 
 def _evaluate(op: str, function: str | None, args: list[Expr]) -> Expr:
+    """An operation on constants, refused if it is too large or its result is not real."""
     # SymPy deduces much about a function's argument.
     size = (1000 if function else 100) * sum(map(_written_size, args))
     limits.require("formula", size, "the weighted size of a constant, written out")
@@ -78,8 +83,8 @@ def _evaluate(op: str, function: str | None, args: list[Expr]) -> Expr:
         return power(args[0], sympy.S.Half)
     if function:
         return require_real(FUNCTIONS[function](*args), lambda: f"{function}({formula_text(args[0])})")
-    result = power(*args) if op == "pow" else sympy.Add(*args) if op == "add" else sympy.Mul(*args)
-    return require_real(result, "a constant")
+    operation = {"add": sympy.Add, "mul": sympy.Mul, "pow": power}[op]
+    return require_real(operation(*args), "a constant")
 
 
 @lru_cache(maxsize=4096)

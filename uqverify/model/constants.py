@@ -20,8 +20,11 @@ from uqverify.errors import InputError
 
 
 def exact_decimal(number: Decimal) -> Expr:
-    if not number.is_finite():
-        return sympy.nan if number.is_nan() else sympy.oo * (1 if number > 0 else -1)
+    """A decimal as a rational, or as SymPy's infinity or NaN."""
+    if number.is_nan():
+        return sympy.nan
+    if number.is_infinite():
+        return sympy.oo if number > 0 else -sympy.oo
     size = max(abs(number.adjusted()), len(number.as_tuple().digits))
     limits.require("constant_digits", size, "the number of digits in a constant")
     return sympy.Rational(*number.as_integer_ratio())

@@ -20,6 +20,18 @@ class Node:
     args: tuple["Node", ...] = ()
     value: Any = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As a flat list, since pickle would recurse once for each link in a chain of definitions.
+        places = {node: place for place, node in enumerate(walk(self))}
+        return _from_rows, ([(node.op, [places[arg] for arg in node.args], node.value) for node in places],)
+
+
+def _from_rows(rows: list[tuple[Any, list[int], Any]]) -> Node:
+    nodes: list[Node] = []
+    for op, places, value in rows:
+        nodes.append(Node(op, tuple(nodes[place] for place in places), value))
+    return nodes[-1]
+
 
 def walk(root: Node) -> list[Node]:
     """Every node once, arguments first. Not recursive: definitions may chain without limit."""
@@ -57,4 +69,5 @@ def _schedule(root: Node) -> list[tuple[Node, list[Node]]]:
 
 
 def names(root: Node) -> list[str]:
+    """The variables, each once."""
     return list(dict.fromkeys(node.value for node in walk(root) if node.op == "name"))

@@ -16,6 +16,7 @@ from uqverify.model.correlation import decorrelate, read_correlation
 from uqverify.model.formula import Node, names
 from uqverify.model.laws import to_law
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.forms import spell
 from uqverify.model.parser import checked_name
 
 PerAxis = int | Iterable[int] | Mapping[str, int]
@@ -23,16 +24,48 @@ PerAxis = int | Iterable[int] | Mapping[str, int]
 
 
 class Problem:
-    """A response of random inputs.
+    """A response of random inputs. It pickles and copies, provided that any function in it does.
 
-    `response` is a formula, as text or as a SymPy expression, or a Python function. Only propagators
-    can use a function: they call it with one float an input or, if `vectorized`, one array an input.
-    `inputs` maps names to laws or to their text, and its order is the order of the axes.
-    `define` names constants and sub-expressions, and `correlation` is `{("a", "b"): 0.5}` or a matrix.
-    A name in a law's parameters that nothing defines is a symbol; `symbols` declares others.
-    A `model` is a function that propagators run in place of the formula, which stays the truth.
+    Parameters
+    ----------
+    response : str, SymPy expression or callable
+        A formula in the inputs' names, or a Python function of the inputs. Only propagators can use a function,
+        since for a function there is no exact answer to compare with.
+    inputs : dict
+        Each input's law, by name: a law, its text, or a frozen SciPy law. Their order is the order of the axes.
+        A name in a law's parameters that nothing defines is a symbol.
+    define : dict, optional
+        Constants and sub-expressions, by name. They may use each other, in any order.
+    correlation : dict or matrix, optional
+        The inputs' correlation coefficients, as `{("a", "b"): 0.5}` or in full.
+    symbols : list of str or SymPy symbols, optional
+        Names in the response that have no value.
+    levels : list of numbers, optional
+        The values of the response at which its CDF is wanted.
+    title : str, optional
+        A heading for reports.
+    vectorized : bool, optional
+        Whether a function takes an array for each input, and not a float.
+    model : callable, optional
+        A function that propagators run in place of the formula, which stays the truth.
 
-    >>> Problem("k*x^2", {"x": "Normal(mu, 1)"}, define={"k": 0.5}).symbols
+    Attributes
+    ----------
+    response, title
+        As given.
+    inputs : dict
+        The laws by name.
+    names : tuple of str
+        The inputs' names, in order.
+    levels : tuple
+        As exact SymPy numbers.
+
+    Examples
+    --------
+    >>> problem = Problem("k*x^2", {"x": "Normal(mu, 1)"}, define={"k": 0.5})
+    >>> problem
+    Problem('k*x^2', {'x': Normal(mu, 1)}, define={'k': 0.5})
+    >>> problem.symbols
     frozenset({mu})
     """
 
@@ -61,14 +94,14 @@ class Problem:
         # Laws may use definitions and definitions the laws' symbols, so unknown names wait for the laws.
         scope = BUILT_IN | {name: Node("name", value=name) for name in self.names}
         scope |= {symbol.name: constant(symbol) for symbol in symbolic}
-        trial = _bind_definitions(definitions, scope, lenient=True)
+        provisional = _bind_definitions(definitions, scope, lenient=True)
         self.inputs: dict[str, Law] = {}
         for name, source in zip(self.names, inputs.values(), strict=True):
             with about(f"input {name}"):
-                self.inputs[name] = _resolve(to_law(source, trial), trial)
+                self.inputs[name] = _resolve(to_law(source, provisional), provisional)
         with about("correlation"):
             self.correlation = read_correlation(
-                {} if correlation is None else correlation, self.inputs, trial
+                {} if correlation is None else correlation, self.inputs, provisional
             )
             self.axes, self.mixtures = decorrelate(self.inputs, self.correlation)
         symbolic.update(*(law.symbols for law in self.inputs.values()))
@@ -100,6 +133,7 @@ class Problem:
         return other
 
     def at_levels(self, levels: Iterable[Any]) -> "Problem":
+        """A copy with other levels for the CDF."""
         levels = arguments.collection("levels", levels)
         with about("levels"):
             return self.but(levels=tuple(_level(parameter(level)) for level in levels))
@@ -113,8 +147,8 @@ class Problem:
     def per_axis(self, counts: PerAxis, what: str, least: int, ceiling: str) -> tuple[int, ...]:
         """One count an input, checked against `least` and the limit `ceiling`."""
         if isinstance(counts, Mapping):
-            for name in counts.keys() - self.inputs.keys():
-                raise unknown("input", name, self.names)
+            if strangers := [name for name in counts if name not in self.inputs]:
+                raise unknown("input", strangers[0], self.names)
             counts = [counts[name] for name in self.names if name in counts]
         return per_axis(counts, len(self.names), what, least, ceiling)
 
@@ -123,10 +157,22 @@ class Problem:
         return tuple(law.cap(count) for law, count in zip(self.axes, counts, strict=True))
 
     def __repr__(self) -> str:
-        return f"Problem({self.response!r}, {self.inputs!r})"
+        in_laws = frozenset().union(*(law.symbols for law in self.inputs.values()))
+        options = {
+            "define": self.define,
+            "correlation": {pair: spell(value) for pair, value in self.correlation.items()},
+            "symbols": sorted(symbol.name for symbol in self.symbols - in_laws),
+            "levels": [*map(spell, self.levels)],
+            "title": self.title,
+            "vectorized": self.vectorized,
+            "model": None if self.formula is None else self.function,
+        }
+        given = [f"{name}={value!r}" for name, value in options.items() if value]
+        return f"Problem({', '.join([repr(self.response), repr(self.inputs), *given])})"
 
 
 def per_axis(counts: Any, axes: int, what: str, least: int, ceiling: str) -> tuple[int, ...]:
+    """One count for each of so many axes, from one count or a list. `what` names them in a refusal."""
     listed = list(counts) if isinstance(counts, Iterable) and not isinstance(counts, str) else [counts] * axes
     if len(listed) != axes:
         raise InputError(
@@ -136,6 +182,7 @@ def per_axis(counts: Any, axes: int, what: str, least: int, ceiling: str) -> tup
 
 
 def _distinct(**groups: Iterable[Any]) -> list[tuple[str, ...]]:
+    """Each group's names, once it is sure that no name is used twice."""
     roles: dict[str, str] = {}
     for role, group in groups.items():
         for name in map(checked_name, group):
@@ -161,6 +208,7 @@ def _parse_definitions(sources: Mapping[str, Any]) -> dict[str, Node]:
 def _bind_definitions(
     definitions: Mapping[str, Node], scope: Mapping[str, Node], lenient: bool
 ) -> dict[str, Node]:
+    """The scope with the definitions added. If `lenient`, a name that it lacks is taken for a symbol."""
     bound = dict(scope)
     for name, formula in definitions.items():
         if lenient:

@@ -70,9 +70,10 @@ def specs(families: Sequence[str] | None = None, mild: bool = False) -> st.Searc
 
     Examples
     --------
-    >>> from hypothesis import find
-    >>> find(specs(["normal"]), lambda law: True)
-    {'family': 'normal', 'mean': 0.0, 'std': 1.0}
+    >>> from hypothesis import given
+    >>> @given(specs(["normal"]))
+    ... def test(law):
+    ...     assert law["std"] > 0
     """
     for family in families or ():
         audit_cases(family)
@@ -96,9 +97,10 @@ def laws(families: Sequence[str] | None = None, mild: bool = False) -> st.Search
 
     Examples
     --------
-    >>> from hypothesis import find
-    >>> find(laws(["uniform"]), lambda law: True)
-    Uniform(0, 4)
+    >>> from hypothesis import given
+    >>> @given(laws(["uniform"], mild=True))
+    ... def test(law):
+    ...     assert law.scipy.cdf(law.scipy.median()) > 0.49
     """
     return specs(families, mild).map(law_of)
 
@@ -123,9 +125,10 @@ def polynomials(inputs: int, degree: int = 3, terms: int = 4) -> st.SearchStrate
 
     Examples
     --------
-    >>> from hypothesis import find
-    >>> find(polynomials(1), lambda terms: True)
-    [{'coefficient': 1.0, 'powers': [1]}]
+    >>> from hypothesis import given
+    >>> @given(polynomials(2))
+    ... def test(terms):
+    ...     assert all(len(term["powers"]) == 2 for term in terms)
     """
     powers = st.tuples(*[st.integers(0, degree)] * inputs)
     coefficients = st.sampled_from([sign * size for size in (1, 2, 3, 5, 0.5, 0.1, 100) for sign in (1, -1)])
@@ -168,8 +171,9 @@ def problems(
 
     Examples
     --------
-    >>> from hypothesis import find
-    >>> find(problems(["normal"], inputs=1), lambda problem: True)
-    Problem('x1', {'x1': Normal(0, 1)})
+    >>> from hypothesis import given
+    >>> @given(problems(["normal"], inputs=2))
+    ... def test(problem):
+    ...     assert len(problem.inputs) <= 2
     """
     return responses(families, inputs, degree).map(problem_of)

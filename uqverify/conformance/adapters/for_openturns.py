@@ -1,5 +1,7 @@
 """OpenTURNS. Sparse levels count from 1, bases are orthonormal, and a gamma law takes a rate."""
 
+from typing import Any
+
 import numpy as np
 import openturns
 
@@ -27,7 +29,7 @@ _TASKS = {
 def _is_past_krawtchouk(request: Request) -> bool:
     """Krawtchouk's polynomials are documented up to degree n - 1, which is enough for n nodes."""
     inputs = specs_of(request)
-    degree = 0 if request["task"] == "raw_moments" else request.get("level", request.get("order", 0))
+    degree: Any = 0 if request["task"] == "raw_moments" else request.get("level", request.get("order", 0))
     sizes = np.broadcast_to(np.maximum(request.get("nodes", 0), degree + 1), len(inputs))
     return any(
         law["family"] == "binomial" and size > law["n"] for law, size in zip(inputs, sizes, strict=True)

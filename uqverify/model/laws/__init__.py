@@ -9,8 +9,21 @@ from uqverify.model.parser import Argument, parse_call
 
 
 def to_law(source: object, scope: Scope = BUILT_IN) -> Law:
-    """A law from its text, in any letter case, or from a frozen SciPy law. Parameters may use the constants in `scope`.
+    """A law from its text, in any letter case, or from a frozen SciPy law.
 
+    Parameters
+    ----------
+    source
+        The text, SciPy's law, or one of ours, which is returned as it is.
+    scope
+        The constants that the parameters may use.
+
+    Returns
+    -------
+    Law
+
+    Examples
+    --------
     >>> to_law("lognormal(Mean=5, std=1/2)")
     Lognormal(mean=5, std=0.5)
     """

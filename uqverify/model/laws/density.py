@@ -91,6 +91,7 @@ class Density(Law):
         return None
 
     def _refuse_negative_values(self) -> None:
+        """Bisect the boxes on which ball arithmetic cannot prove the sign, looking for a negative value."""
         boxes = [(0.0, 1.0)]
         for centre, radius in boxes:
             if enclose_at(self._shape, {_T: arb(centre, radius)}) >= 0:
@@ -103,6 +104,7 @@ class Density(Law):
                 boxes += [(centre + side * radius / 2, radius / 2) for side in (-1, 1)]
 
     def _integral(self, order: int) -> Expr:
+        """The integral of t^order times the formula, over [-1, 1] in the standard variable."""
         if not self._polynomial:
             return DefiniteIntegral(sympy.Lambda(_T, self._shape), order)
         terms = sympy.Poly(self._shape, _T).terms()

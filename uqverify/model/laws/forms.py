@@ -12,7 +12,10 @@ from uqverify.arithmetic.decimals import formula_text, rational_text
 
 @dataclass(frozen=True)
 class Form:
-    """One way to state a law. Its first `positional` parameters may go unnamed."""
+    """One way to state a law. Its first `positional` parameters may go unnamed.
+
+    `meaning` follows the form in advice, where two forms could be confused.
+    """
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
@@ -24,6 +27,7 @@ class Form:
         return self.required + self.optional
 
     def match(self, bare: tuple[Any, ...], named: Mapping[str, Any]) -> dict[str, Any] | None:
+        """The arguments by name, in this form's order, if they fit it."""
         given = dict(zip(self.names[: self.positional], bare, strict=False))
         if len(given) < len(bare) or given.keys() & named.keys():
             return None
@@ -33,6 +37,7 @@ class Form:
         return {name: given[name] for name in self.names if name in given}
 
     def spell(self, family: str) -> str:
+        """The form as advice shows it."""
         parts = [name if i < self.positional else f"{name}=..." for i, name in enumerate(self.names)]
         return f"{family}({', '.join(parts)}) {self.meaning}".strip()
 

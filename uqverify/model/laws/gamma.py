@@ -5,7 +5,7 @@ exponent shape - 1.
 Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distributions, 2nd ed., vol. 1 (1994), chapter 17.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 from typing import Any, ClassVar
 
@@ -66,7 +66,7 @@ class Gamma(Law):
     rank = 4
     is_common = True
     fits = (MomentFit(2, lambda mean, std: {"shape": (mean / std) ** 2, "scale": std**2 / mean}),)
-    scipy_laws = {
+    scipy_laws: ClassVar[dict[str, Callable[..., Law]]] = {
         "gamma": lambda loc, scale, a: moved(Gamma(shape=a, scale=scale), loc),
         "erlang": lambda loc, scale, a: moved(Gamma(shape=a, scale=scale), loc),
         "chi2": lambda loc, scale, df: moved(Gamma(shape=df / 2, scale=2 * scale), loc),

@@ -119,7 +119,7 @@ class Lognormal(Law):
     def mistakes(self) -> Iterator[Mistake]:
         yield from super().mistakes()
         centre, spread = self.parameters.values()
-        # Nobody would overlook a law as vast as larger ones give.
+        # Larger ones, read as those of the logarithm, give numbers that nobody could take for right.
         if abs(centre) < 50 and spread < 5:
             advice = "The parameters of the variable and of its logarithm were confused."
             if "mean" in self.parameters:

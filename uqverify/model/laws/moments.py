@@ -47,6 +47,7 @@ class Moments(Law):
             self._find_atoms()
 
     def _find_atoms(self) -> None:
+        """Build the orthogonal polynomials until a norm is not positive. A zero fixes the atoms as the roots."""
         lift = Atoms(limits.limit("terms"))
         moments = [lift(m) for m in self._known]
 
@@ -71,7 +72,8 @@ class Moments(Law):
                         )
                 self.atoms, self._vanishing = k, [to_sympy(c) for c in current[:-1]]
                 return
-            a, b = mean(current, k + 1) / norm + (current[-2] if k else 0), norm / older_norm
+            a = mean(current, k + 1) / norm + (current[-2] if k else 0)
+            b = norm / older_norm
             older, current, older_norm = current, next_monic(current, older, a, b), norm
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:

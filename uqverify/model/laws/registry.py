@@ -21,7 +21,7 @@ def _is_family(candidate: object) -> bool:
 @cache
 def built_in_families() -> tuple[type[Law], ...]:
     """uqverify's own families, by rank and then by name."""
-    found = set()
+    found: set[type[Law]] = set()
     for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
         found.update(filter(_is_family, vars(import_module(f"{__package__}.{module.name}")).values()))
     return tuple(sorted(found, key=lambda family: (family.rank, family.__name__)))

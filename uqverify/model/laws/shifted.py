@@ -30,7 +30,9 @@ class Shifted(Law):
 
     def masses(self) -> dict[Expr, Expr] | None:
         masses = self.law.masses()
-        return masses and {value + self.loc: mass for value, mass in masses.items()}
+        if masses is None:
+            return None
+        return {value + self.loc: mass for value, mass in masses.items()}
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         return self.law.distance_moment(power, gap, from_below)
