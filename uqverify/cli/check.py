@@ -133,7 +133,7 @@ def pce(
     source, tables = (None, files) if response is not None else (files[0], files[1:])
     if len(tables) not in (1, 2):
         raise InputError("give a problem, a file of coefficients, and at most one file of indices.")
-    problem = options.problem_from(source, response, inputs, defines, correlations)
+    problem = options.ProblemOptions(source, response, inputs, defines, correlations).problem()
     second = tables[1] if len(tables) == 2 else None
     found = read_coefficients(tables[0], second, problem, coefficient_column, index_columns, decimal, sheet)
     grid = options.counts(nodes, "--nodes")
@@ -149,13 +149,10 @@ def pce(
 
 
 @app.command(epilog="\b\nExample:\n  uqverify check moments rosenbrock --mean 402 --variance 1102406")
+@options.grouped
 def moments(
     context: typer.Context,
-    file: options.File = None,
-    response: options.Response = None,
-    inputs: options.Inputs = None,
-    defines: options.Defines = None,
-    correlations: options.Correlations = None,
+    source: options.ProblemOptions,
     mean: Number = None,
     std: Number = None,
     variance: Number = None,
@@ -173,8 +170,8 @@ def moments(
     from uqverify.report.results.moments_check import moments_check_document
     from uqverify.report.results.verdict import verdict_fields
 
-    report = HtmlFile.of(context, html, file)
-    problem = options.problem_from(file, response, inputs, defines, correlations)
+    report = HtmlFile.of(context, html, source.file)
+    problem = source.problem()
     grid = options.counts(nodes, "--nodes")
     verdict = check_moments(problem, mean, std, variance, skewness, kurtosis, grid)
     emit(lambda: moments_check_document(verdict, grid), lambda: verdict_fields(verdict), as_json, report)

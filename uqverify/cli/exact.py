@@ -11,12 +11,9 @@ from uqverify.errors import InputError
 EXAMPLE = 'uqverify exact --response "x^3" --input "x=Normal(mu, sigma)" --pce'
 
 
+@options.grouped
 def command(
-    file: options.File = None,
-    response: options.Response = None,
-    inputs: options.Inputs = None,
-    defines: options.Defines = None,
-    correlations: options.Correlations = None,
+    source: options.ProblemOptions,
     symbols: Annotated[
         list[str] | None, typer.Option("--symbol", metavar="NAME", help="A symbol in the response.")
     ] = None,
@@ -41,7 +38,7 @@ def command(
     from uqverify.report.results.truth import Answers, truth_document, truth_fields
     from uqverify.report.steps.exact import exact_steps
 
-    problem = options.problem_from(file, response, inputs, defines, correlations, symbols, levels)
+    problem = options.at_levels(source.problem(symbols), levels)
     if cdf and not problem.levels:
         raise InputError("--cdf needs levels: in the problem, or as --levels 0,1,2.")
     expansion, working = None, None

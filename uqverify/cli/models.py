@@ -4,13 +4,14 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from uqverify.cli import options
-from uqverify.cli.workers import executor_for
+from uqverify.cli.workers import Jobs, Scheduler, executor_for
 from uqverify.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,32 +22,59 @@ def _option(flag: str, metavar: str | None, words: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=words)
 
 
-Model = Annotated[str | None, _option("--model", "MODULE:NAME", "Run this Python function.")]
-Vectorized = Annotated[bool, _option("--vectorized", None, "It takes an array for each input.")]
-Driver = Annotated[str | None, _option("--driver", "CMD", "Run this program on Dakota's files.")]
-Aprepro = Annotated[bool, _option("--aprepro", None, "driver: it reads the aprepro format.")]
-ParametersFormat = Annotated[
-    str | None, _option("--parameters-format", "NAME", "driver: standard, aprepro or json.")
-]
-Labeled = Annotated[bool, _option("--labeled", None, "driver: each result must have its label.")]
-Metadata = Annotated[str | None, _option("--metadata", "A,B,...", "driver: what follows its results.")]
-Batch = Annotated[bool, _option("--batch", None, "driver: it reads batches; it gets one run in each.")]
-Descriptors = Annotated[
-    str | None, _option("--descriptors", "A,B,...", "driver: the values that it returns.")
-]
-Output = Annotated[str | None, _option("--output", "NAME", "driver: the one to study.")]
-Timeout = Annotated[float | None, _option("--timeout", "SECONDS", "driver: the longest that a run may take.")]
-Copy = Annotated[list[Path] | None, _option("--copy", "PATH", "driver: copy this into each run's folder.")]
-Link = Annotated[list[Path] | None, _option("--link", "PATH", "driver: link to this from there.")]
-WorkDir = Annotated[Path | None, _option("--work-dir", "DIR", "driver: keep the runs' folders here.")]
-ParametersFile = Annotated[str | None, _option("--parameters-file", "NAME", "driver: params.in by default.")]
-ResultsFile = Annotated[str | None, _option("--results-file", "NAME", "driver: results.out by default.")]
-Store = Annotated[Path | None, _option("--store", "FILE", "Save runs in this SQLite file, and reuse them.")]
-Depends = Annotated[list[Path] | None, _option("--depends", "PATH", "store: the model also reads this.")]
-ModelId = Annotated[
-    str | None, _option("--model-id", "TEXT", "store: know the model by this, not by its code.")
-]
-Progress = Annotated[bool, _option("--progress/--no-progress", None, "Show long work on standard error.")]
+@dataclass(frozen=True)
+class ModelOptions:
+    """The flags that `propagate` and `compare` share. See `options.grouped`."""
+
+    model: Annotated[str | None, _option("--model", "MODULE:NAME", "Run this Python function.")] = None
+    vectorized: Annotated[bool, _option("--vectorized", None, "It takes an array for each input.")] = False
+    driver: Annotated[str | None, _option("--driver", "CMD", "Run this program on Dakota's files.")] = None
+    aprepro: Annotated[bool, _option("--aprepro", None, "driver: it reads the aprepro format.")] = False
+    parameters_format: Annotated[
+        str | None, _option("--parameters-format", "NAME", "driver: standard, aprepro or json.")
+    ] = None
+    labeled: Annotated[bool, _option("--labeled", None, "driver: each result must have its label.")] = False
+    metadata: Annotated[str | None, _option("--metadata", "A,B,...", "driver: what follows its results.")] = (
+        None
+    )
+    batch: Annotated[bool, _option("--batch", None, "driver: it reads batches; it gets one run in each.")] = (
+        False
+    )
+    descriptors: Annotated[
+        str | None, _option("--descriptors", "A,B,...", "driver: the values that it returns.")
+    ] = None
+    output: Annotated[str | None, _option("--output", "NAME", "driver: the one to study.")] = None
+    timeout: Annotated[
+        float | None, _option("--timeout", "SECONDS", "driver: the longest that a run may take.")
+    ] = None
+    copy: Annotated[
+        list[Path] | None, _option("--copy", "PATH", "driver: copy this into each run's folder.")
+    ] = None
+    link: Annotated[list[Path] | None, _option("--link", "PATH", "driver: link to this from there.")] = None
+    work_dir: Annotated[Path | None, _option("--work-dir", "DIR", "driver: keep the runs' folders here.")] = (
+        None
+    )
+    parameters_file: Annotated[
+        str | None, _option("--parameters-file", "NAME", "driver: params.in by default.")
+    ] = None
+    results_file: Annotated[
+        str | None, _option("--results-file", "NAME", "driver: results.out by default.")
+    ] = None
+    store: Annotated[
+        Path | None, _option("--store", "FILE", "Save runs in this SQLite file, and reuse them.")
+    ] = None
+    depends: Annotated[
+        list[Path] | None, _option("--depends", "PATH", "store: the model also reads this.")
+    ] = None
+    model_id: Annotated[
+        str | None, _option("--model-id", "TEXT", "store: know the model by this, not by its code.")
+    ] = None
+    jobs: Jobs = None
+    scheduler: Scheduler = None
+    progress: Annotated[
+        bool, _option("--progress/--no-progress", None, "Show long work on standard error.")
+    ] = True
+
 
 _OF_DRIVER = (
     "aprepro output timeout copy link work_dir parameters_file results_file descriptors "
@@ -55,20 +83,22 @@ _OF_DRIVER = (
 
 
 @contextmanager
-def prepared(given: dict[str, Any]) -> Iterator[tuple["Problem", dict[str, Any]]]:
-    """From a command's arguments: the problem with its model, and the keywords that say how to run it."""
+def prepared(
+    source: options.ProblemOptions, levels: str | None, given: ModelOptions
+) -> Iterator[tuple["Problem", dict[str, Any]]]:
+    """The problem with its model, and the keywords that say how to run it."""
     from uqverify.runs.importing import from_present_text
     from uqverify.runs.store import Store
 
     _only_with(given, "store", "depends model_id")
-    store = given["store"] and Store(given["store"], given["model_id"], given["depends"] or ())
+    store = given.store and Store(given.store, given.model_id, given.depends or ())
     # A function may import more as it runs.
-    imports = from_present_text() if given["model"] else nullcontext()
+    imports = from_present_text() if given.model else nullcontext()
     with _output_aside(), imports:
-        problem = _problem(given, _model(given))
-        with executor_for(given["jobs"], given["scheduler"]) as executor:
+        problem = options.at_levels(_problem(source, _model(given), given.vectorized), levels)
+        with executor_for(given.jobs, given.scheduler) as executor:
             try:
-                yield problem, {"executor": executor, "store": store, "progress": given["progress"]}
+                yield problem, {"executor": executor, "store": store, "progress": given.progress}
             except KeyboardInterrupt:
                 if problem.function is not None:
                     advice = "The same command resumes." if store else "With --store, finished runs are kept."
@@ -76,50 +106,45 @@ def prepared(given: dict[str, Any]) -> Iterator[tuple["Problem", dict[str, Any]]
                 raise
 
 
-def _only_with(given: dict[str, Any], needed: str, names: str) -> None:
-    if given[needed] is not None:
+def _only_with(given: ModelOptions, needed: str, names: str) -> None:
+    if getattr(given, needed) is not None:
         return
     for name in names.split():
-        if given.get(name) is not False and given.get(name) not in (None, [], ()):
+        if getattr(given, name) is not False and getattr(given, name) not in (None, [], ()):
             raise InputError(f"--{name.replace('_', '-')} has no meaning without --{needed}.")
 
 
-def _model(given: dict[str, Any]) -> Any:
+def _model(given: ModelOptions) -> Any:
     from uqverify.drivers.function import NamedFunction
     from uqverify.drivers.program import Driver
 
-    if given["model"] is not None and given["driver"] is not None:
+    if given.model is not None and given.driver is not None:
         raise InputError("give --model or --driver, not both.")
     _only_with(given, "model", "vectorized")
     _only_with(given, "driver", _OF_DRIVER)
-    if given["driver"] is None:
-        return None if given["model"] is None else NamedFunction(given["model"])
-    chosen = {name: given.get(name) for name in _OF_DRIVER.split()}
+    if given.driver is None:
+        return None if given.model is None else NamedFunction(given.model)
+    chosen = {name: getattr(given, name) for name in _OF_DRIVER.split()}
     for name in ("descriptors", "metadata"):
         chosen[name] = options.listed(chosen[name])
-    return Driver(given["driver"], **options.given(**chosen))
+    return Driver(given.driver, **options.given(**chosen))
 
 
-def _problem(given: dict[str, Any], model: Any) -> "Problem":
+def _problem(source: options.ProblemOptions, model: Any, vectorized: bool) -> "Problem":
     from uqverify.files.problem_file import load_problem
 
-    file, response, inputs, defines, correlations, levels = (
-        given[name] for name in ("file", "response", "inputs", "defines", "correlations", "levels")
-    )
     if model is None:
-        return options.problem_from(file, response, inputs, defines, correlations, levels=levels)
-    if file is None and not inputs:
+        return source.problem()
+    if source.file is None and not source.inputs:
         raise InputError('a model needs inputs: give a problem file, or --input "x=Normal(0, 1)".')
-    if file is None and response is None:
-        problem = options.problem_from(None, "0", inputs, defines, correlations).but(
-            response=model, formula=None
-        )
-    elif file is not None and os.path.isfile(file) and not (response or inputs or correlations):
-        problem = load_problem(file, options.pairs(defines, "--define", "b=5"), model=model)
+    inline = source.response or source.inputs or source.correlations
+    if source.file is None and source.response is None:
+        problem = replace(source, response="0").problem().but(response=model, formula=None)
+    elif source.file is not None and os.path.isfile(source.file) and not inline:
+        problem = load_problem(source.file, options.pairs(source.defines, "--define", "b=5"), model=model)
     else:
-        problem = options.problem_from(file, response, inputs, defines, correlations)
-    problem = problem.but(function=model, vectorized=given["vectorized"])
-    return problem if levels is None else problem.at_levels(options.listed(levels) or ())
+        problem = source.problem()
+    return problem.but(function=model, vectorized=vectorized)
 
 
 @contextmanager

@@ -1,6 +1,10 @@
 """The options that commands share, and their meanings."""
 
+import inspect
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,46 +54,78 @@ Growth = Annotated[
 Anisotropy = Annotated[
     str | None, typer.Option("--anisotropy", metavar="C,...", help="The cost of a level on each axis: 1,2.5.")
 ]
-Steps = Annotated[bool, typer.Option("--steps", help="Add the derivation, as on a board.")]
+Steps = Annotated[bool, typer.Option("--steps", help="Add the derivation, step by step.")]
 Latex = Annotated[bool, typer.Option("--latex", help="Print the derivation as a LaTeX document.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Let a degraded check fail too.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Digits = Annotated[int, typer.Option("--digits", metavar="D", help="Significant digits.")]
 
 
-def problem_from(
-    file: Path | None,
-    response: str | None,
-    inputs: list[str] | None,
-    defines: list[str] | None,
-    correlations: list[str] | None,
-    symbols: list[str] | None = None,
-    levels: str | None = None,
-) -> "Problem":
-    from uqverify.casebook.problems import find_problem
-    from uqverify.model.problem import Problem
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take several flags as one dataclass, which Typer cannot do by itself.
 
-    if levels is not None:
-        problem = problem_from(file, response, inputs, defines, correlations, symbols)
-        return problem.at_levels(listed(levels) or ())
-    if file is not None:
-        if response is not None or inputs or correlations or symbols:
+    Typer sees the fields in place of each parameter that is annotated with a dataclass.
+    """
+    own = inspect.signature(command).parameters
+    groups = {
+        name: inspect.signature(p.annotation).parameters
+        for name, p in own.items()
+        if is_dataclass(p.annotation)
+    }
+
+    @wraps(command)
+    def flattened(**given: Any) -> None:
+        for name, fields in groups.items():
+            given[name] = own[name].annotation(**{field: given.pop(field) for field in fields})
+        command(**given)
+
+    flags = [
+        flag.replace(kind=flag.KEYWORD_ONLY)
+        for name in own
+        for flag in groups.get(name, {name: own[name]}).values()
+    ]
+    flattened.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    flattened.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    return flattened
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    """A problem: a file, a casebook name, or its parts."""
+
+    file: File = None
+    response: Response = None
+    inputs: Inputs = None
+    defines: Defines = None
+    correlations: Correlations = None
+
+    def problem(self, symbols: list[str] | None = None) -> "Problem":
+        from uqverify.casebook.problems import find_problem
+        from uqverify.model.problem import Problem
+
+        if self.file is not None:
+            if self.response is not None or self.inputs or self.correlations or symbols:
+                raise InputError(
+                    f"{self.file} is taken as a problem file, so it cannot have an inline problem's options. "
+                    "Each input needs its own --input, in quotes."
+                )
+            return find_problem(self.file, pairs(self.defines, "--define", "b=5"))
+        if self.response is None or not self.inputs:
             raise InputError(
-                f"{file} is taken as a problem file, so it cannot have an inline problem's options. "
-                "Each input needs its own --input, in quotes."
+                'give a problem file, a casebook name, or both --response "x^2" and --input "x=Normal(0, 1)".'
             )
-        return find_problem(file, pairs(defines, "--define", "b=5"))
-    if response is None or not inputs:
-        raise InputError(
-            'give a problem file, a casebook name, or both --response "x^2" and --input "x=Normal(0, 1)".'
+        return Problem(
+            self.response,
+            pairs(self.inputs, "--input", "x=Normal(0, 1)"),
+            define=pairs(self.defines, "--define", "b=5"),
+            correlation=pairs(self.correlations, "--correlation", "a.b=0.5"),
+            symbols=symbols or (),
         )
-    return Problem(
-        response,
-        pairs(inputs, "--input", "x=Normal(0, 1)"),
-        define=pairs(defines, "--define", "b=5"),
-        correlation=pairs(correlations, "--correlation", "a.b=0.5"),
-        symbols=symbols or (),
-    )
+
+
+def at_levels(problem: "Problem", levels: str | None) -> "Problem":
+    """The problem with the levels of --levels, if that is given."""
+    return problem if levels is None else problem.at_levels(listed(levels) or ())
 
 
 def pairs(items: list[str] | None, flag: str, example: str) -> dict[str, str]:

@@ -11,15 +11,12 @@ from uqverify.errors import InputError, NotPolynomialError
 EXAMPLE = "uqverify plan rosenbrock --moment 4 --order 4"
 
 
+@options.grouped
 def command(
     moment: Annotated[
         int, typer.Option(metavar="N", help="1 mean, 2 variance, 3 skewness, 4 kurtosis, and so on.")
     ],
-    file: options.File = None,
-    response: options.Response = None,
-    inputs: options.Inputs = None,
-    defines: options.Defines = None,
-    correlations: options.Correlations = None,
+    source: options.ProblemOptions,
     order: Annotated[
         str | None, typer.Option(metavar="P", help="Go by way of a PCE of this order: 4 or 4,2.")
     ] = None,
@@ -45,7 +42,7 @@ def command(
     from uqverify.report.results.plan import plan_document, plan_fields
     from uqverify.report.steps.plan import plan_steps
 
-    problem = options.problem_from(file, response, inputs, defines, correlations)
+    problem = source.problem()
     estimate = None if taylor is None else taylor_error(problem, taylor, moment)
     planned, orders = estimate.problem if estimate else problem, options.counts(order, "--order")
     try:

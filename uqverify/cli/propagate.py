@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from uqverify.cli import models, options, workers
+from uqverify.cli import models, options
 from uqverify.cli.output import emit
 from uqverify.errors import InputError
 
@@ -16,13 +16,11 @@ _METHODS = (
 )
 
 
+@options.grouped
 def command(
+    *,
     method: Annotated[str, typer.Option(metavar="NAME", help=_METHODS)],
-    file: options.File = None,
-    response: options.Response = None,
-    inputs: options.Inputs = None,
-    defines: options.Defines = None,
-    correlations: options.Correlations = None,
+    source: options.ProblemOptions,
     nodes: Annotated[str | None, typer.Option(metavar="M", help="Nodes on each axis: 5 or 9,5.")] = None,
     level: Annotated[int | None, typer.Option(metavar="L", help="A sparse grid's level, from 0.")] = None,
     family: options.Family = None,
@@ -52,28 +50,7 @@ def command(
     with_truth: Annotated[
         bool, typer.Option("--truth/--no-truth", help="Show the errors against the truth.")
     ] = True,
-    model: models.Model = None,
-    vectorized: models.Vectorized = False,
-    driver: models.Driver = None,
-    aprepro: models.Aprepro = False,
-    parameters_format: models.ParametersFormat = None,
-    labeled: models.Labeled = False,
-    metadata: models.Metadata = None,
-    batch: models.Batch = False,
-    descriptors: models.Descriptors = None,
-    output: models.Output = None,
-    timeout: models.Timeout = None,
-    copy: models.Copy = None,
-    link: models.Link = None,
-    work_dir: models.WorkDir = None,
-    parameters_file: models.ParametersFile = None,
-    results_file: models.ResultsFile = None,
-    store: models.Store = None,
-    depends: models.Depends = None,
-    model_id: models.ModelId = None,
-    jobs: workers.Jobs = None,
-    scheduler: workers.Scheduler = None,
-    progress: models.Progress = True,
+    running: models.ModelOptions,
     as_json: options.Json = False,
 ) -> None:
     """One numeric method on any response, with its error."""
@@ -83,7 +60,7 @@ def command(
     from uqverify.propagators.expansion import Expansion
     from uqverify.report.results.estimate import estimate_document, estimate_fields
 
-    with models.prepared(locals()) as (problem, how):
+    with models.prepared(source, levels, running) as (problem, how):
         given: dict[str, Any] = options.given(
             nodes=options.counts(nodes, "--nodes"),
             order=options.counts(order, "--order"),

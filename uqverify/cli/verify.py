@@ -11,13 +11,10 @@ from uqverify.cli.output import emit, exit_by
 EXAMPLE = 'uqverify verify --response "x^3" --input "x=Normal(1, 0.2)"'
 
 
+@options.grouped
 def command(
     context: typer.Context,
-    file: options.File = None,
-    response: options.Response = None,
-    inputs: options.Inputs = None,
-    defines: options.Defines = None,
-    correlations: options.Correlations = None,
+    source: options.ProblemOptions,
     nodes: Annotated[
         str | None, typer.Option(metavar="M", help="Use this grid, 5 or 9,5, not the planned ones.")
     ] = None,
@@ -32,8 +29,8 @@ def command(
     from uqverify.checks.verification import verify
     from uqverify.report.results.verification import verification_document, verification_fields
 
-    report = HtmlFile.of(context, html, file)
-    problem = options.problem_from(file, response, inputs, defines, correlations)
+    report = HtmlFile.of(context, html, source.file)
+    problem = source.problem()
     result = verify(problem, options.counts(nodes, "--nodes"), methods, level)
     emit(
         lambda: verification_document(result, everything),

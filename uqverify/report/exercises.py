@@ -14,10 +14,26 @@ _THREE_DIGITS = sympy.Rational(5, 1000)
 
 
 def mark(answer: Any, right: Any, hint: str) -> str:
-    """What to tell the reader. `right` is a number, a list of them, a word, or a test of the answer.
+    """Say whether the answer to an exercise is right, without giving the right one away.
 
-    A whole number must be given exactly, and any other to three digits. The right answer is never given away.
+    A whole number must be given exactly, and any other to three digits.
 
+    Parameters
+    ----------
+    answer : object
+        The reader's answer, or None if there is none yet.
+    right : number, str, list of them, or callable
+        The right answer, or a function that tests an answer.
+    hint : str
+        What to tell a reader whose answer is wrong.
+
+    Returns
+    -------
+    str
+        What to tell the reader.
+
+    Examples
+    --------
     >>> mark(None, 3, "Count them."), mark("1/3", 0.333, "Divide."), mark(4, 3, "Count them.")
     ('Not answered yet. Replace None with your answer, and run this again.', 'Right.', 'Not yet. Count them.')
     """

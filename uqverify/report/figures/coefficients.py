@@ -86,10 +86,31 @@ def natural_order(problem: Problem) -> int:
 def plot_aliasing(
     problem: Problem, nodes: PerAxis, order: int | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """The true orthonormal coefficients as bars, and as markers those that a tensor Gauss grid finds.
+    """Draw the true orthonormal coefficients as bars, and as markers those that a tensor Gauss grid finds.
 
-    The expansion has the total `order`: by default a polynomial's degree, and otherwise 4. True terms past
-    that order are marked as truncated. Of a long expansion, the largest terms are drawn.
+    True terms past the order are marked as truncated. Of a long expansion, the largest terms are drawn.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula with no symbols.
+    nodes : int, sequence or mapping
+        The Gauss nodes on every axis, or on each.
+    order : int, optional
+        The total order of the expansion: by default a polynomial's degree, and otherwise 4.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import uqverify as uq
+    >>> plot_aliasing(uq.Problem("x^4", {"x": "Normal(0, 1)"}), 3).get_xlabel()
+    'Orthonormal coefficient'
     """
     problem.require_numbers("a figure")
     grid, whole = problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes")), natural_order(problem)
@@ -119,14 +140,14 @@ def largest_terms(true: Coefficients, found: Sequence[Coefficients]) -> list[Ind
 def draw_true(
     ax: "Axes", problem: Problem, terms: Sequence[Index], true: Coefficients, found: Sequence[Coefficients]
 ) -> None:
-    names = [style.label(term_label({problem.names[axis]: k for axis, k in index}), 26) for index in terms]
+    names = [term_label({problem.names[axis]: k for axis, k in index}) for index in terms]
     _bars(ax, names, [true.get(i, 0) for i in terms], [other.get(i, 0) for other in found for i in terms])
     ax.set_xlabel("Orthonormal coefficient")
 
 
 def _bars(ax: "Axes", names: Sequence[str], values: Sequence[float], others: Sequence[float]) -> None:
     ax.barh(range(len(names)), values, height=0.62, label="_true", **_TRUE)
-    ax.set_yticks(range(len(names)), names, **style.LITERAL)
+    ax.set_yticks(range(len(names)), [style.label(name, 26) for name in names], **style.LITERAL)
     ax.axvline(0, color=style.GREY, linewidth=0.8)
     # A wild value must not flatten the true ones. It is drawn at the edge instead.
     reach = 3 * max(map(abs, values)) or math.inf
@@ -153,16 +174,9 @@ def draw_cut(ax: "Axes", terms: Sequence[Index], order: int) -> "list[Artist]":
     first = sum(total_degree(index) <= order for index in terms)
     if first == len(terms):
         return []
-    look: dict[str, Any] = {
-        "fill": False,
-        "hatch": "//",
-        "edgecolor": style.PALE,
-        "linewidth": 0,
-        "zorder": 0,
-    }
     place, box = ax.get_yaxis_transform(), {"facecolor": "white", "edgecolor": style.GREY, "pad": 2}
     return [
-        ax.axhspan(first - 0.5, len(terms) + 2, **look),
+        ax.axhspan(first - 0.5, len(terms) + 2, fill=False, hatch="//", ec=style.PALE, lw=0, zorder=0),
         ax.axhline(first - 0.5, color=style.GREY, linestyle="--", linewidth=1),
         ax.text(
             0.98, first - 0.5, "truncated ↓", transform=place, ha="right", va="top", bbox=box, fontsize=9
@@ -177,8 +191,12 @@ def _markers(ax: "Axes", rows: Sequence[tuple[int, float, float, bool]]) -> "lis
     gaps: list[tuple[float, float]] = []
     for place, true, value, wrong in rows:
         x = float(np.clip(value, low, high))
-        groups.setdefault("<" if value < low else ">" if value > high else "oX"[wrong], []).append((x, place))
-        gaps += [(true, place), (x, place), (math.nan, place)] * wrong
+        marker = "X" if wrong else "o"
+        if value < low or value > high:
+            marker = "<" if value < low else ">"
+        groups.setdefault(marker, []).append((x, place))
+        if wrong:
+            gaps += [(true, place), (x, place), (math.nan, place)]
     drawn: list[Artist] = [*ax.plot(*zip(*gaps, strict=True), color=style.RED, linewidth=1.2)] if gaps else []
     for marker, points in groups.items():
         look: dict[str, Any] = (
@@ -196,7 +214,29 @@ def keys(ax: "Axes", true: str, same: str, other: str) -> None:
 
 
 def plot_coefficients(verdict: PCEVerdict, *, ax: "Axes | None" = None) -> "Axes":
-    """From `check_pce`: the right coefficients as bars, and yours as markers. The wrong ones get rows first."""
+    """Draw the right coefficients as bars, and yours as markers.
+
+    Of a long expansion, the wrong terms and then the largest are drawn.
+
+    Parameters
+    ----------
+    verdict : PCEVerdict
+        The result of `check_pce`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import uqverify as uq
+    >>> verdict = uq.check_pce(uq.Problem("x^4", {"x": "Normal(0, 1)"}), [3, 0, 6, 0, 1])
+    >>> plot_coefficients(verdict).get_xlabel()
+    'Coefficient, in classical scaling'
+    """
     if not isinstance(verdict, PCEVerdict):
         raise InputError("give the result of check_pce.")
     if not verdict.terms:
@@ -208,12 +248,7 @@ def plot_coefficients(verdict: PCEVerdict, *, ax: "Axes | None" = None) -> "Axes
     terms, ax = [term for _, term in sorted(ranked[:MOST_TERMS], key=lambda row: row[0])], style.canvas(ax)
     right = [float(term.expected) for term in terms]
     _require_drawable(right)
-    _bars(
-        ax,
-        [style.label(term_label(term.index), 26) for term in terms],
-        right,
-        [term.observed for term in terms],
-    )
+    _bars(ax, [term_label(term.index) for term in terms], right, [term.observed for term in terms])
     _markers(ax, [(k, right[k], term.observed, term.status != "pass") for k, term in enumerate(terms)])
     ax.set_xlabel(f"Coefficient, in {verdict.scaling} scaling")
     keys(ax, "right", "yours agrees", "yours differs")

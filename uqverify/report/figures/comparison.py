@@ -15,10 +15,30 @@ _DASHES = ("-", "--", ":")
 
 
 def plot_comparison(study: Study, statistic: str = "std", *, ax: "Axes | None" = None) -> "Axes":
-    """From `compare`: each method's relative error in one statistic, against its model runs.
+    """Draw each method's relative error in one statistic, against its model runs.
 
-    For "cdf" it is the largest absolute error over the levels. An error too small to be told from the
-    truth's own, or from rounding, is drawn hollow at that floor.
+    An error too small to be told from the truth's own, or from rounding, is drawn hollow at that floor.
+
+    Parameters
+    ----------
+    study : Study
+        The result of `compare`.
+    statistic : {"mean", "variance", "std", "skewness", "kurtosis", "cdf"}
+        For "cdf", the error is the largest absolute one over the problem's levels.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import uqverify as uq
+    >>> study = uq.compare(uq.Problem("x^4", {"x": "Normal(0, 1)"}), runs=5, methods=["ffni"])
+    >>> plot_comparison(study, "mean").get_ylabel()
+    'Relative error in the mean'
     """
     if not isinstance(study, Study):
         raise InputError("give the result of compare.")
@@ -29,15 +49,13 @@ def plot_comparison(study: Study, statistic: str = "std", *, ax: "Axes | None" =
     for entry in study.entries:
         if entry.estimate is None:
             continue
-        name = entry.method + ", Hermite" * entry.setting.endswith(" He")
+        name = f"{entry.method}, Hermite" if entry.setting.endswith(" He") else entry.method
         points = lines.setdefault(name, [])
         if error := entry.cdf_error if statistic == "cdf" else entry.errors.get(statistic):
             size = abs(error.absolute if statistic == "cdf" else error.relative)
-            floor = (
-                error.floor * abs(error.absolute / error.relative)
-                if statistic == "cdf" and size
-                else error.floor
-            )
+            floor = error.floor
+            if statistic == "cdf" and size:
+                floor *= abs(error.absolute / error.relative)
             points.append((max(entry.estimate.runs, 1), min(max(size, floor), 1e100), size <= floor))
     everything = [point for points in lines.values() for point in points]
     if not everything:
@@ -58,8 +76,8 @@ def plot_comparison(study: Study, statistic: str = "std", *, ax: "Axes | None" =
     for part, (axis, limits) in enumerate(((ax.xaxis, "xlim"), (ax.yaxis, "ylim"))):
         exponents = style.decades((point[part] for point in everything), most=8)
         style.log_axis(axis, exponents)
-        room = 0.04 * (exponents[-1] - exponents[0])
-        ax.set(**{limits: (10 ** (exponents[0] - room), 10 ** (exponents[-1] + room))})
+        margin = 0.04 * (exponents[-1] - exponents[0])
+        ax.set(**{limits: (10 ** (exponents[0] - margin), 10 ** (exponents[-1] + margin))})
     ax.set_xlim(left=max(ax.get_xlim()[0], min(point[0] for point in everything) / 1.5))
     ax.set_ylabel("Largest error in the CDF" if statistic == "cdf" else f"Relative error in the {statistic}")
     ax.grid(color=style.PALE, linewidth=0.6)

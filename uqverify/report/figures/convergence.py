@@ -24,26 +24,44 @@ def plot_convergence(
     order: int | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The relative error that a correct Gauss rule leaves, with 1 to `nodes` nodes on every axis.
+    """Draw the relative error that a correct Gauss rule leaves, against the nodes on every axis.
 
     For a polynomial, the counts that are proved exact lie in a band below the scale. There a bar marks
-    Attar and Vedula's bound, and a ring the least count that is exact. With `order`, the statistics are
-    taken by way of an expansion, as in `plan_nodes`. For other responses the errors are float64 estimates.
+    Attar and Vedula's bound, and a ring the least count that is exact. For other responses the errors are
+    float64 estimates.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula with no symbols.
+    statistics : str or sequence of str, optional
+        By default the mean, variance, skewness and kurtosis, as far as they exist.
+    nodes : int, optional
+        The most nodes: by default one past the bound and at most 24, or 12 where there is no bound.
+    order : int, optional
+        Take the statistics by way of an expansion of this order, as in `plan_nodes`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import uqverify as uq
+    >>> plot_convergence(uq.Problem("x^4", {"x": "Normal(0, 1)"}), "mean").get_xlabel()
+    'Gauss nodes'
     """
     curves = error_curves(problem, statistics, nodes, order)
     return draw_curves(style.canvas(ax), curves, len(problem.axes))
 
 
-def nodes_title(axes: int) -> str:
-    return "Gauss nodes" + " on every axis" * (axes > 1)
-
-
 def draw_curves(ax: "Axes", curves: Sequence[Curve], axes: int) -> "Axes":
     points = [point for curve in curves for point in curve.points]
-    top, exponents = (
-        max(p.nodes for p in points),
-        style.decades(min(p.error, _LARGEST) for p in points if p.error > 0),
-    )
+    top = max(p.nodes for p in points)
+    exponents = style.decades(min(p.error, _LARGEST) for p in points if p.error > 0)
     # No logarithm reaches zero, so each statistic has a lane below the scale.
     step, banded = 0.15 * (exponents[-1] - exponents[0]), any(c.bound or c.minimum for c in curves)
     lanes = [10 ** (exponents[0] - step * (k + 1.7)) for k in range(len(curves))]
@@ -81,7 +99,8 @@ def draw_curves(ax: "Axes", curves: Sequence[Curve], axes: int) -> "Axes":
     names = dict(zip(lanes, (curve.statistic for curve in curves), strict=True))
     style.log_axis(ax.yaxis, exponents, names if banded else None)
     style.whole_ticks(ax.xaxis)
-    ax.set(xlim=(0.5, top + 0.5), ylim=(bottom, 10 ** (exponents[-1] + 0.3 * step)), xlabel=nodes_title(axes))
+    ax.set(xlim=(0.5, top + 0.5), ylim=(bottom, 10 ** (exponents[-1] + 0.3 * step)))
+    ax.set_xlabel("Gauss nodes on every axis" if axes > 1 else "Gauss nodes")
     ax.set_ylabel("Relative error", loc="top" if banded else "center", labelpad=-12 if banded else 4)
     ax.grid(axis="y", color=style.PALE, linewidth=0.6)
     if any(curve.bound and curve.bound <= top for curve in curves):

@@ -68,8 +68,9 @@ def error_curves(
     problem.require_numbers("a figure")
     problem = problem.but(function=None) if problem.formula and problem.function else problem
     names = [statistics] if isinstance(statistics, str) else list(statistics or JUDGED)
-    for name in (name for name in names if name not in STATISTICS):
-        raise unknown("statistic", name, STATISTICS)
+    for name in names:
+        if name not in STATISTICS:
+            raise unknown("statistic", name, STATISTICS)
     top = None if nodes is None else limits.whole(nodes, "nodes", 1, "nodes")
     basis = None if order is None else Basis.of(problem, order)
     truth = Truth(moments or exact_moments(problem))
@@ -90,10 +91,8 @@ def _possible(problem: Problem, nodes: int) -> int:
 def _predicted(
     polynomial: Polynomial, truth: dict[str, Value], names: list[str], top: int | None, basis: Basis | None
 ) -> list[Curve]:
-    problem, provers = (
-        polynomial.problem,
-        {name: ExactnessProver(polynomial, STATISTICS[name]) for name in names},
-    )
+    problem = polynomial.problem
+    provers = {name: ExactnessProver(polynomial, STATISTICS[name]) for name in names}
     bounds = {
         name: max(sufficient_grid(polynomial, prover.moment, basis))
         for name, prover in provers.items()
@@ -126,7 +125,8 @@ def _judged(
 ) -> Point:
     if value.decimal is None:
         return Point(count, value, math.nan, False if value.reason == "the variance is zero" else None)
-    true, unit = Decimal(truth[name].decimal or 0), Decimal(truth["std"].decimal or 0) * (name == "mean")
+    true = Decimal(truth[name].decimal or 0)
+    unit = Decimal(truth["std"].decimal or 0) if name == "mean" else 1
     error = float(abs(Decimal(value.decimal) - true) / (abs(true) or unit or 1))
     if error > _RESOLUTION:
         return Point(count, value, error, False)

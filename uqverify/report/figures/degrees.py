@@ -32,9 +32,32 @@ def plot_exact_degrees(
 ) -> "Axes":
     """Shade (i, j) if the rule is exact for every polynomial of at most those degrees in two inputs.
 
-    `rule` and `columns` are as in `plot_rule`. One-dimensional rules are drawn as bars, and may come as a
-    list. Exactness is measured as `check_rule` does it, to the precision of the data. With a polynomial
-    `problem`, markers show the highest degrees in the power of f behind each statistic.
+    One-dimensional rules are drawn as bars. Exactness is measured as `check_rule` does it, to the precision of
+    the data.
+
+    Parameters
+    ----------
+    rule : Rule, (nodes, weights), or a list of one-dimensional rules
+        The nodes have the shape (N,) or (N, d), and the weights (N,).
+    inputs : Law, str or sequence of them, optional
+        The measure of a pair of nodes and weights. By default it is identified.
+    problem : Problem, optional
+        A polynomial problem. Markers show the highest degrees in the power of f behind each statistic.
+    columns : sequence of int, optional
+        One or two of the rule's inputs, counted from 0. By default, the first two.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import uqverify as uq
+    >>> plot_exact_degrees(uq.gauss_rule("Normal(0, 1)", 3)).get_xlabel()
+    'Degree in x'
     """
     rules = [GivenRule.of(one, inputs) for one in (rule if isinstance(rule, list) and rule else [rule])]
     chosen = rules[0].columns(columns)
@@ -58,14 +81,11 @@ def draw_map(
         frame(ax, names, [side])
     else:
         (given,) = rules
-        sides = [
-            min(
-                max(least, 2 * (given.data.counts[k] if reach is None else 0), (reach or 0) + 2, 4),
-                LARGEST_MAP,
-            )
-            for k, least in zip(columns, needed, strict=True)
-            for reach in [_reach(given, k)]
-        ]
+        sides = []
+        for k, least in zip(columns, needed, strict=True):
+            reach = _reach(given, k)
+            shown = 2 * given.data.counts[k] if reach is None else reach + 2
+            sides.append(min(max(least, shown, 4), LARGEST_MAP))
         exact, possible = _regions(tried(given, columns, sum(sides)), sides)
         if (possible > exact).any():
             handles.append(_shade(ax, possible, label="too few digits to tell", **_UNTOLD))
@@ -138,7 +158,7 @@ def draw_needs(ax: "Axes", polynomial: Polynomial, columns: Sequence[int]) -> "l
     drawn: list[Artist] = []
     for k, (name, n) in enumerate(JUDGED.items()):
         power = _highest({(a + i, b + j) for a, b in power for i, j in terms or [(0, 0)]})
-        look = style.series(k, label=f"f{style.raised(n) * (n > 1)}: {name}", linestyle=":")
+        look = style.series(k, label=f"f{style.raised(n)}: {name}" if n > 1 else f"f: {name}", linestyle=":")
         if len(columns) == 1:
             drawn.append(ax.axvline(power[0][0], markevery=[1], clip_on=False, **look))
         else:
@@ -150,5 +170,6 @@ def _highest(points: set[tuple[int, ...]]) -> list[tuple[int, ...]]:
     """Those that no other exceeds in both degrees."""
     kept: list[tuple[int, ...]] = []
     for point in sorted(points, reverse=True):
-        kept += [point] * (not kept or point[1] > kept[-1][1])
+        if not kept or point[1] > kept[-1][1]:
+            kept.append(point)
     return kept

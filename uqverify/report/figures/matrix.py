@@ -30,7 +30,20 @@ def _standing(check: AuditCheck) -> str:
 
 
 def plot_audit(audit: Audit, *, ax: "Axes | None" = None) -> "Axes":
-    """From `audit`: a row for each task and a column for each family, marked with the worst of its cases."""
+    """Draw a row for each task and a column for each family, marked with the worst of its cases.
+
+    Parameters
+    ----------
+    audit : Audit
+        The result of `audit`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     if not isinstance(audit, Audit):
         raise InputError("give the result of audit.")
     tasks = list(dict.fromkeys(check.task for check in audit.checks))

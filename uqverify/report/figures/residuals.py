@@ -36,10 +36,10 @@ def tried(given: GivenRule, columns: Sequence[int], top: int) -> Tests:
     data = RuleData(tuple(given.data.axes[k] for k in columns), given.data.weights)
     laws = [given.laws[k] for k in columns]
     with working(data.digits), np.errstate(all="ignore"):
-        summer = ResidualSums(data, laws)
-        limits.require("work", summer.cost(top), "the work of drawing these degrees")
+        sums = ResidualSums(data, laws)
+        limits.require("work", sums.cost(top), "the work of drawing these degrees")
         try:
-            found = summer.residuals(laws, top)
+            found = sums.residuals(laws, top)
         except MissingMomentsError:
             if top == 0:
                 raise
@@ -53,10 +53,30 @@ def tried(given: GivenRule, columns: Sequence[int], top: int) -> Tests:
 def plot_residuals(
     rule: Any, inputs: Any = None, *, columns: Sequence[int] | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """The rule's error on the orthonormal test polynomials of each total degree, which have the means 0 and 1.
+    """Draw the rule's error on the orthonormal test polynomials of each total degree, whose means are 0 or 1.
 
-    The errors lie on a plateau of rounding up to the rule's degree, and then jump. The arguments are those
-    of `plot_rule`.
+    The errors lie on a plateau of rounding up to the rule's degree, and then jump.
+
+    Parameters
+    ----------
+    rule : Rule or (nodes, weights)
+        The nodes have the shape (N,) or (N, d), and the weights (N,).
+    inputs : Law, str or sequence of them, optional
+        The measure of a pair of nodes and weights. By default it is identified.
+    columns : sequence of int, optional
+        One or two of the rule's inputs, counted from 0. By default, the first two.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> plot_residuals(([-1, 1], [0.5, 0.5]), "Normal(0, 1)").get_ylabel()
+    'Error on a test polynomial'
     """
     given = GivenRule.of(rule, inputs)
     chosen = given.columns(columns)
@@ -97,9 +117,9 @@ def draw_residuals(ax: "Axes", given: GivenRule, columns: Sequence[int]) -> "Axe
     exponents = style.decades([*errors, *allowances[np.isfinite(allowances)]])
     style.log_axis(ax.yaxis, exponents)
     style.whole_ticks(ax.xaxis)
-    room = 0.04 * (exponents[-1] - exponents[0])
-    ax.set(xlim=(-0.5, len(rows) - 0.5), ylim=(10 ** (exponents[0] - room), 10 ** (exponents[-1] + room)))
-    among = f" in {' and '.join(map(given.name, columns))}" * (len(given.laws) > 1)
+    margin = 0.04 * (exponents[-1] - exponents[0])
+    ax.set(xlim=(-0.5, len(rows) - 0.5), ylim=(10 ** (exponents[0] - margin), 10 ** (exponents[-1] + margin)))
+    among = f" in {' and '.join(map(given.name, columns))}" if len(given.laws) > 1 else ""
     ax.set(
         xlabel=("Total degree" if len(columns) > 1 else "Degree") + among, ylabel="Error on a test polynomial"
     )

@@ -24,10 +24,30 @@ _NEGATIVE: dict[str, Any] = {"marker": "v", "color": style.RED}
 def plot_rule(
     rule: Any, inputs: Any = None, *, columns: Sequence[int] | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Each weight as a stem at its node, over the density. In two dimensions, a point's area is its weight.
+    """Draw each weight as a stem at its node, over the density.
 
-    `rule` is a `Rule`, or a tuple of nodes and weights with their `inputs`. A rule in more dimensions is
-    projected on one or two `columns`, counted from 0.
+    In two dimensions, a point's area is its weight. A rule in more dimensions is projected.
+
+    Parameters
+    ----------
+    rule : Rule or (nodes, weights)
+        The nodes have the shape (N,) or (N, d), and the weights (N,).
+    inputs : Law, str or sequence of them, optional
+        The measure of a pair of nodes and weights. By default it is identified.
+    columns : sequence of int, optional
+        One or two of the rule's inputs, counted from 0. By default, the first two.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> plot_rule(([-1, 1], [0.5, 0.5]), "Normal(0, 1)").get_xlabel()
+    'x ~ Normal(0, 1)'
     """
     given = GivenRule.of(rule, inputs)
     chosen = given.columns(columns)
@@ -56,8 +76,12 @@ def draw_rule(ax: "Axes", given: GivenRule, columns: Sequence[int], keys: "Seque
         ax.set_ylabel(titles[1], **style.LITERAL)
         handles = [style.key("area shows weight", **_POSITIVE)]
     ax.set_xlabel(titles[0], **style.LITERAL)
-    handles += [style.key("negative weight", **_NEGATIVE)] * bool(np.any(weights < 0))
-    style.legend(ax, [*handles, *keys, *[style.key(note)] * bool(note)])
+    if np.any(weights < 0):
+        handles.append(style.key("negative weight", **_NEGATIVE))
+    handles += keys
+    if note:
+        handles.append(style.key(note))
+    style.legend(ax, handles)
     return ax
 
 

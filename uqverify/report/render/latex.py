@@ -1,5 +1,6 @@
 """The full form of a document as LaTeX, without figures."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from uqverify.report.document import (
@@ -24,7 +25,7 @@ from uqverify.report.document import (
 )
 from uqverify.report.typeset.equations import labelled_results
 from uqverify.report.typeset.models import typed_math
-from uqverify.report.typeset.notation import TERMS, Math, combination, compose, number, words
+from uqverify.report.typeset.notation import TERMS, Math, combination, compose, decimal, number, words
 from uqverify.report.typeset.words import GREEK, in_math, in_prose
 
 # Inline mathematics breaks across lines and pages by itself, which displayed mathematics does not.
@@ -37,6 +38,7 @@ _PREAMBLE = r"""\documentclass{article}
 \setlength{\lineskiplimit}{2pt}
 \newcommand{\board}[1]{{\leftskip=4em\hspace*{-2em}#1\par}}
 \newcommand{\row}[1]{{\leftskip=2em #1\par}}"""
+_DIGITS = re.compile(r" ?-?[0-9.]+(e[-+]?[0-9]+)?")
 _ACCENTED = (
     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿČčŠšŽž°\u2013\u2014\u2018\u2019\u201c\u201d"
 )
@@ -118,10 +120,12 @@ def typeset_parts(text: Text, full: bool) -> Iterator[str | Math]:
             yield part
         elif isinstance(part, Formula):
             yield typed_math(part)
-        elif isinstance(part, Number):
-            yield plain(part, full).strip()
+        elif isinstance(part, Number) and _DIGITS.fullmatch(part.digits) and "±" not in part.with_error:
+            yield decimal(part.digits.strip())
+            if part.kind:
+                yield f" ({part.kind})"
         else:
-            yield plain(part)
+            yield plain(part, full=True)
 
 
 def math_mode(text: Text, full: bool) -> str:

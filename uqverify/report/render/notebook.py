@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,15 +15,17 @@ from uqverify.report.document import (
     Row,
     Section,
     Table,
+    Text,
     Values,
     blocks_of,
     plain,
 )
 from uqverify.report.layout import counted
 from uqverify.report.render.latex import array, math_mode, simpler, typeset_parts
+from uqverify.report.typeset.notation import DOTS
 from uqverify.report.typeset.words import in_math
 
-_WIDTH, _MOST_ROWS = 76, 24
+_WIDTH, _MOST_ROWS, _MOST_COLUMNS = 76, 24, 8
 
 
 def notebook_latex(document: Document) -> str:
@@ -52,8 +54,8 @@ def _rows(blocks: Iterable[Block]) -> Iterator[str]:
             case Table() | Values() if len(block.rows) > _MOST_ROWS:
                 rest = Rest(counted(len(block.rows) - _MOST_ROWS, "more row"), [])
                 yield from _rows([replace(block, rows=block.rows[:_MOST_ROWS]), rest])  # type: ignore[arg-type]
-            case Table():
-                yield array(block, full=False)
+            case Table(header, rows):
+                yield array(Table(_narrowed(header), [*map(_narrowed, rows)]), full=False)
             case Equation():
                 yield from _equation(block)
             case Row(inner) | Section(_, inner):
@@ -62,6 +64,10 @@ def _rows(blocks: Iterable[Block]) -> Iterator[str]:
                 yield in_math(f"and {plain(summary)}")
             case _:
                 yield from _rows(simpler(block))
+
+
+def _narrowed(row: Sequence[Text]) -> Sequence[Text]:
+    return row if len(row) <= _MOST_COLUMNS else [*row[: _MOST_COLUMNS - 2], DOTS, row[-1]]
 
 
 def _equation(equation: Equation) -> list[str]:

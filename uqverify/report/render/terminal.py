@@ -8,6 +8,7 @@ from uqverify.arithmetic.decimals import formula_text
 from uqverify.report.document import (
     Block,
     Document,
+    Either,
     Equation,
     Facts,
     Folded,
@@ -22,7 +23,6 @@ from uqverify.report.document import (
     Text,
     Values,
     blocks_of,
-    parts_of,
     plain,
 )
 from uqverify.report.layout import WIDTH, aligned, wrap
@@ -108,10 +108,9 @@ def _table(table: Table) -> list[str]:
 
 
 def _text_and_label(cell: Text) -> tuple[str, str]:
-    match list(parts_of(cell, full=False)):
-        case [Number(digits, kind)]:
-            return digits, kind
-    return plain(cell), ""
+    if isinstance(cell, Either):
+        return _text_and_label(cell.brief)
+    return (cell.digits, cell.kind) if isinstance(cell, Number) else (plain(cell), "")
 
 
 def _values(values: Values) -> list[str]:

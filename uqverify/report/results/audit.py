@@ -61,8 +61,9 @@ def audit_document(audit: Audit, everything: bool = False) -> Document:
         ("Battery", "thorough" if audit.thorough else "standard"),
     ]
     checks = Folded(f"All {counted(len(audit.checks), 'check')}", [_checks_table(audit.checks)])
+    grid = marks_table([(check.family, check.task, _mark(check)) for check in audit.checks])
     body: list[Block] = [
-        Section("The matrix", [Figure(lambda: _plot(audit)), _grid(audit.checks), Detail.of(checks)]),
+        Section("The matrix", [Figure(lambda: _plot(audit)), grid, Detail.of(checks)]),
         Numbered([_finding(finding, everything) for finding in audit.findings]),
     ]
     if everything:
@@ -89,20 +90,24 @@ def _clipped(text: str, longest: int = 600) -> Text:
     return Either(text, shorten(text, longest))
 
 
-def _grid(checks: Sequence[AuditCheck]) -> Table:
-    """A row for each family and a column for each task, of those that the subject offers."""
-    marks: dict[str, dict[str, Badge]] = {check.family: {} for check in checks}
-    offered = [check for check in checks if check.status != "unsupported"]
-    for check in offered:
-        known = check.status == "pass" and check.failures
-        marks[check.family][check.task] = (
-            Badge("remark", "known") if known else Badge(check.status, _MARKS[check.status])
-        )
-    tasks = list(dict.fromkeys(check.task for check in offered))
-    rows: list[list[Text]] = [
-        [family, *(row.get(task, "-") for task in tasks)] for family, row in marks.items() if row
-    ]
+def marks_table(marks: Sequence[tuple[str, str, Text | None]]) -> Table:
+    """A row for each family and a column for each task, from a family, a task and a mark for each check.
+
+    The mark is None where the subject offers nothing, and a row or column of those is left out.
+    """
+    by_family: dict[str, dict[str, Text]] = {family: {} for family, _, _ in marks}
+    for family, task, mark in marks:
+        if mark:
+            by_family[family][task] = mark
+    tasks = list(dict.fromkeys(task for _, task, mark in marks if mark))
+    rows = [[family, *(row.get(task, "-") for task in tasks)] for family, row in by_family.items() if row]
     return Table(["", *(SHORT_TASKS.get(task, task) for task in tasks)], rows, tight=len(tasks) > 7)
+
+
+def _mark(check: AuditCheck) -> Badge | None:
+    if check.status == "pass" and check.failures:
+        return Badge("remark", "known")
+    return Badge(check.status, _MARKS[check.status]) if check.status in _MARKS else None
 
 
 def _plot(audit: Audit) -> Plot:

@@ -79,7 +79,7 @@ def _statistics(estimate: Estimate, truth: Truth) -> list[Block]:
         rows.append([name, Number(f"{value:.12g}" if math.isfinite(value) else "-")])
         if truth.moments:
             kind = targets[name].kind if targets[name] is truth.moments.values[name] else "conditional"
-            rows[-1] += [Number(brief(targets[name], 12), kind), relative_text(errors.get(name))]
+            rows[-1] += [Number(brief(targets[name], 12), kind), Number(relative_text(errors.get(name)))]
     header = ["", "estimated"]
     notes = [f"Not estimated: {reason}." for reason in estimate.undefined.values()]
     if truth.moments:

@@ -7,7 +7,7 @@ from uqverify.checks.core.verdict import FAULTS, worst
 from uqverify.report.document import Badge, Block, Document, Paragraph, Section, Table, Text
 from uqverify.report.layout import shorten
 from uqverify.report.render.markdown import markdown_text
-from uqverify.report.results.audit import SHORT_TASKS, miss_text
+from uqverify.report.results.audit import SHORT_TASKS, marks_table, miss_text
 from uqverify.report.results.fields import Fields
 
 TITLE = "The library matrix"
@@ -48,23 +48,16 @@ def _library(audit: Fields, confirm: Confirm) -> Section:
     versions = ", ".join(f"{name} {version}" for name, version in audit["versions"].items())
     kind = "thorough" if audit["thorough"] else "default"
     about = f"{versions}; the {kind} audit with the seed {audit['seed']}; {audit['cases']:,} cases."
-    blocks: list[Block] = [Paragraph(about), _grid(audit["checks"], confirm)]
+    grid = marks_table([(check["family"], check["task"], _mark(check, confirm)) for check in audit["checks"]])
+    blocks: list[Block] = [Paragraph(about), grid]
     if rows := [row for finding in audit["findings"] for row in _finding_rows(finding, confirm)]:
         blocks.append(Table(["Task", "Small case", "Result", "Cause", "Also in"], rows))
     return Section(audit["subject"], blocks)
 
 
-def _grid(checks: list[Fields], confirm: Confirm) -> Table:
-    marks: dict[str, dict[str, Text]] = {check["family"]: {} for check in checks}
-    offered = [check for check in checks if check["status"] != "unsupported"]
-    for check in offered:
-        marks[check["family"]][check["task"]] = _mark(check, confirm)
-    tasks = list(dict.fromkeys(check["task"] for check in offered))
-    rows = [[family, *(row.get(task, "-") for task in tasks)] for family, row in marks.items() if row]
-    return Table(["", *(SHORT_TASKS.get(task, task) for task in tasks)], rows)
-
-
-def _mark(check: Fields, confirm: Confirm) -> Text:
+def _mark(check: Fields, confirm: Confirm) -> Text | None:
+    if check["status"] == "unsupported":
+        return None
     if check["status"] == "skipped":
         return "-"
     # A baseline lifts the check's own status, and mends nothing.
@@ -85,7 +78,7 @@ def _finding_rows(finding: Fields, confirm: Confirm) -> list[list[str]]:
     examples = [
         example for example in finding["examples"] if example["status"] != "degraded" and confirm(example)
     ]
-    task = SHORT_TASKS.get(finding["task"], finding["task"])
+    task: str = SHORT_TASKS.get(finding["task"]) or finding["task"]
     causes = ", ".join(cause["code"] for cause in finding["causes"]) or "error"
     if causes == "unexplained" or not examples:
         # Failures that no cause unites may be different defects, so each has a row.

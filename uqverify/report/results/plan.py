@@ -14,6 +14,8 @@ from uqverify.report.document import Block, Document, Either, Formula, Paragraph
 from uqverify.report.layout import grid_text, shorten
 from uqverify.report.results.fields import Fields, attributes, number, present
 from uqverify.report.results.problem import problem_fields, problem_section, titled
+from uqverify.report.typeset.models import grid_math
+from uqverify.report.typeset.notation import Math
 
 _STATISTICS = {1: "mean", 2: "variance and std", 3: "skewness", 4: "kurtosis"}
 
@@ -51,7 +53,9 @@ def nodes_section(plan: Plan) -> Section:
 
 def grid_words(grid: Sequence[int]) -> Either:
     text = grid_text(grid)
-    return Either(text, shorten(text, 80).replace(" x ", " \N{MULTIPLICATION SIGN} "))
+    return Either(
+        Math(text, grid_math(grid).latex), shorten(text, 80).replace(" x ", " \N{MULTIPLICATION SIGN} ")
+    )
 
 
 def count_text(count: NodeCount | None) -> Text:

@@ -71,8 +71,12 @@ def _several_rules(file: FileVerdict, drawn: JudgedRule) -> Document:
         verdict = replace(rule.verdict, notes=tuple(n for n in rule.verdict.notes if n not in shared_notes))
         label = f"{k} ({rule.table.label})" if rule.table.label else str(k)
         name = Either(shorten(label, 14), label)
-        degree: Text = [_degree(verdict), "?" if verdict.doubt else ""]
-        measure: Text = [_measure(verdict), f", mass {verdict.mass:.6g}" if verdict.identified else ""]
+        degree = Either(
+            f"{_degree(verdict)}?" if verdict.doubt else _degree(verdict), _qualified_degree(verdict)
+        )
+        measure = [_measure(verdict)]
+        if verdict.identified:
+            measure += [aside(" (identified)"), f", mass {verdict.mass:.6g}"]
         rows.append(
             [name, str(verdict.points), degree, f"{verdict.digits:.0f}", Badge(verdict.status), measure]
         )
@@ -86,9 +90,9 @@ def _several_rules(file: FileVerdict, drawn: JudgedRule) -> Document:
             ]
     header: list[Text] = ["rule", "points", "degree", ["digits", aside(" (estimated)")], "status", "measure"]
     doubts = dict.fromkeys(rule.verdict.doubt for rule in file.rules if rule.verdict.doubt)
-    listed = [
+    listed: list[Block] = [
         Table(header, rows),
-        *(Paragraph(f"?: {doubt}.", "note") for doubt in doubts),
+        *(Paragraph(Either(f"?: {doubt}.", "")) for doubt in doubts),
         Detail.of(*closer_look),
     ]
     return Document(

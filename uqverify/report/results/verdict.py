@@ -76,13 +76,14 @@ def checks_table(checks: Iterable[Any]) -> Table:
 
 def findings(verdict: Judged) -> list[Block]:
     """A line for each check that a table does not say all of, then the causes and the notes."""
+    checks: Sequence[Any] = verdict.checks
     lines: list[Block] = []
-    for check in verdict.checks:
+    for check in checks:
         if check.reason or not _compares(check):
             lines.append(check_line(check.status, check.name, check.reason))
         elif check.status in FAULTS:
             # A page opens with its faults, far above the table.
-            lines.append(Detail.of(check_line(check.status, check.name)))
+            lines.append(Detail.of(check_line(check.status, check.name, f"yours is {check.observed:.15g}")))
     causes = [Paragraph(cause_text(cause)) for cause in verdict.causes]
     return [*folded_after(lines, "check"), *folded_after(causes, "cause"), *note_lines(verdict.notes)]
 

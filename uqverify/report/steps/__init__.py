@@ -1,1 +1,1 @@
-"""The derivations behind `exact`, `rule` and `plan`, as one would write them on a board."""
+"""The derivations behind `exact`, `rule` and `plan`, step by step."""

@@ -79,7 +79,7 @@ class Axis:
 
     def moment_lines(self, nodes: int) -> Iterator[Block]:
         x, t = self._name("x"), self._name("t")
-        yield say("The law of ", x, " is ", law_math(self.law), ".", " Work in the variable" * (x != t))
+        yield say("The law of ", x, " is ", law_math(self.law), "." if x == t else ". Work in the variable")
         if x != t:
             yield equal(t, standardised(x, *self._map))
         highest = 2 * nodes - 1 if self.family == "gauss" else max(1, nodes - 1)
@@ -99,7 +99,9 @@ class Axis:
             a, b, p, older = *(self._name(letter, k) for letter in "abp"), self._name("p", max(0, k - 1))
             a_value, b_value = self._coefficients(k)
             row = [equal(a, mean(t * p**2) / mean(p**2), number(a_value))]
-            yield Row(row + [equal(b, mean(p**2) / mean(older**2), number(b_value))] * (k > 0))
+            if k > 0:
+                row.append(equal(b, mean(p**2) / mean(older**2), number(b_value)))
+            yield Row(row)
             following = (t - a) * p - b * older if k else t - a
             yield equal(self._name("p", k + 1), following, polynomial(self._polynomial(k + 1), t))
         if shown < nodes:
@@ -161,7 +163,8 @@ class Axis:
                 places = [i for i, x in enumerate(rule.nodes) if x.overlaps(ball)]
                 if len(places) == 1 and is_short(node):
                     placed[places[0]] = node, weight
-        for i in range(nodes) if nodes <= WRITTEN else (0, 1, nodes - 2, nodes - 1):
+        written = range(nodes) if nodes <= WRITTEN else (0, 1, nodes - 2, nodes - 1)
+        for i in written:
             if i in placed:
                 node, weight = placed[i]
                 yield self._row(i + 1, node, Value.of(self._physical(node)), Value.of(weight))

@@ -101,11 +101,10 @@ def _power(polynomial: Polynomial, n: int) -> Polynomial | None:
 
 def _powers(polynomial: Polynomial, moments: ExactMoments) -> Iterator[Block]:
     f = response_name(polynomial.problem)
-    yield say(
-        "Multiply out each power, and take its mean term by term.",
-        " The variables are independent, so a product's mean is the product of the means."
-        * (sum(map(bool, polynomial.degrees)) > 1),
-    )
+    method = "Multiply out each power, and take its mean term by term."
+    if sum(map(bool, polynomial.degrees)) > 1:
+        method += " The variables are independent, so a product's mean is the product of the means."
+    yield say(method)
     for n, value in enumerate(moments.raw_values[1 : _ORDERS + 1], 1):
         power = _power(polynomial, n)
         yield result(mean(f**n), *([written(power, mean)] if power else []), value=value)
@@ -124,7 +123,8 @@ def _beyond(problem: Problem, moments: ExactMoments, reason: str) -> Iterator[Bl
         yield say(
             "What has no closed form is estimated by numerical integration, which has no steps to show."
         )
-    yield from _once_each([((mean(f**n), *working * (n == 1)), value) for n, value in enumerate(values, 1)])
+    higher = [((mean(f**n),), value) for n, value in enumerate(values[1:], 2)]
+    yield from _once_each([((mean(f), *working), values[0]), *higher])
 
 
 def _separated(problem: Problem) -> tuple[Row, list[Math]]:

@@ -83,7 +83,7 @@ def _bound(polynomial: Polynomial, plan: Plan, basis: Basis | None, f: Math) -> 
         notation.mean(f**n),
         ". For an input of degree q, that has d = ",
         f"{n}q." if n > 1 else "q.",
-        " The coefficients of order P come first, and have d = q + P." * (basis is not None),
+        " The coefficients of order P come first, and have d = q + P." if basis else "",
     )
     bound = sufficient_grid(polynomial, n, basis)
     for axis, q in enumerate(polynomial.degrees[:TERMS]):
@@ -95,12 +95,12 @@ def _bound(polynomial: Polynomial, plan: Plan, basis: Basis | None, f: Math) -> 
         if capped:
             chain = [call(notation.operator("min"), side, whole(bound[axis])) for side in chain]
         equation = equal(call(name("M"), axis_name(problem, axis)), *chain, whole(bound[axis]))
-        yield replace(equation, note=f"it takes only {counted(bound[axis], 'value')}" * capped)
+        yield replace(equation, note=f"it takes only {counted(bound[axis], 'value')}") if capped else equation
     if len(bound) > TERMS:
         yield say(f"Left out: {counted(len(bound) - TERMS, 'more input')}.")
     if plan.attar_vedula:
-        total = f" = {limits.count(plan.attar_vedula.total)}" * (len(bound) > 1)
-        total += " point" + "s" * (max(bound) > 1)
+        total = f" = {limits.count(plan.attar_vedula.total)}" if len(bound) > 1 else ""
+        total += " points" if max(bound) > 1 else " point"
         yield say("So ", grid_math(bound), f"{total} will do. This is Attar and Vedula's bound.")
     else:
         yield say(f"That makes each integral exact, but gives no bound. {plan.reason}")
@@ -165,7 +165,7 @@ def _table(polynomial: Polynomial, n: int, basis: Basis | None, grids: list[Grid
         shown = notation.number(value)
         if shown.kind == "certified" or (len(shown.text) > 12 and value.decimal):
             shown = compose("~= {}", r"\approx {}", notation.number(value.rounded()))
-        rows[grid] = [grid_math(grid), shown, "undecided" if exact is None else "right" if exact else "wrong"]
+        rows[grid] = [grid_math(grid), shown, {True: "right", False: "wrong", None: "undecided"}[exact]]
         if prover.work > _TRIAL_WORK:
             break
     ordered = sorted(rows, key=lambda grid: (math.prod(grid), grid))
@@ -180,7 +180,9 @@ def _levels(polynomial: Polynomial, plan: LevelPlan, projects: bool) -> Iterator
         )
         weighed = "" if set(plan.anisotropy) == {1} else ", each times its input's cost,"
         yield say(
-            "This grid only finds the coefficients; the statistic is then the expansion's own. " * projects,
+            "This grid only finds the coefficients; the statistic is then the expansion's own. "
+            if projects
+            else "",
             f"A monomial is exact if the levels that its powers need{weighed} add up to no more than the "
             f"grid's level. No monomial here needs more than {plan.sufficient}. The highest power at each level:",
         )

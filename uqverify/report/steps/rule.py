@@ -37,8 +37,10 @@ def _titles(axes: Sequence[int], dimension: int) -> str:
     """What stands before the title of a step that serves these axes."""
     if dimension == 1:
         return ""
+    if len(axes) == dimension:
+        return " for every input"
     shown = ", ".join(f"x{axis + 1}" for axis in axes[:3])
-    return f" for {'every input' if len(axes) == dimension else shown + ', ...' * (len(axes) > 3)}"
+    return f" for {shown}, ..." if len(axes) > 3 else f" for {shown}"
 
 
 def _left_out(count: int) -> list[Section]:

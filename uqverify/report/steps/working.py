@@ -71,11 +71,9 @@ def monic(recurrence: Recurrence, degree: int) -> list[Number]:
 
 def standardised(x: Math, shift: Expr, scale: Expr) -> Math:
     """(x - shift)/scale, without the parts that do nothing."""
-    moved = (
-        x
-        if shift == 0
-        else x + parameter(-shift)
-        if shift.could_extract_minus_sign()
-        else x - parameter(shift)
-    )
+    moved = x
+    if shift.could_extract_minus_sign():
+        moved = x + parameter(-shift)
+    elif shift != 0:
+        moved = x - parameter(shift)
     return moved if scale == 1 else moved / parameter(scale)

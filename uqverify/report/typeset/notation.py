@@ -146,10 +146,14 @@ def product(factors: Iterable[Math]) -> Math:
 
 def signed_sum(terms: Iterable[tuple[bool, Math]]) -> Math:
     """Each term comes with whether it is subtracted."""
-    result = None
-    for minus, term in terms:
-        result = (-term if minus else term) if result is None else result - term if minus else result + term
-    return result or whole(0)
+    signed = list(terms)
+    if not signed:
+        return whole(0)
+    minus, first = signed[0]
+    result = -first if minus else first
+    for minus, term in signed[1:]:
+        result = result - term if minus else result + term
+    return result
 
 
 def combination(terms: Sequence[tuple[Value, Math]], more: bool = False) -> Math:
@@ -181,7 +185,8 @@ def unsigned(value: Value) -> tuple[bool, Math]:
 def decimal(text: str, kind: str = "exact") -> Math:
     digits, _, exponent = text.lower().partition("e")
     latex = rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else text
-    return Math(text, latex, SUM if text.startswith("-") else PRODUCT if exponent else ATOM, kind)
+    binding = PRODUCT if exponent else ATOM
+    return Math(text, latex, SUM if text.startswith("-") else binding, kind)
 
 
 def number(value: Value, digits: int = DIGITS) -> Math:
@@ -234,6 +239,6 @@ def formula(expr: Expr) -> Math:
         terms = expr.as_ordered_terms()
         signs = [term.could_extract_minus_sign() for term in terms[:TERMS]]
         shown = [(minus, formula(-t if minus else t)) for minus, t in zip(signs, terms, strict=False)]
-        return signed_sum([*shown, *[(False, DOTS)] * (len(terms) > TERMS)])
+        return signed_sum(shown) + DOTS if len(terms) > TERMS else signed_sum(shown)
     binding = ATOM if expr.is_Symbol or expr.is_Integer or expr.is_NumberSymbol else PRODUCT
     return Math(text, _Printer().doprint(expr), SUM if expr.is_Add or text.startswith("-") else binding)
