@@ -10,7 +10,7 @@ from uqverify.errors import InputError, LimitError
 from uqverify.exact.polynomial import as_polynomial
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Basis, total_degree
-from uqverify.report.document import Block, Facts, Number, Plot, Slider, Text, When
+from uqverify.report import document as doc
 from uqverify.report.explorers.nodes import MOST_NODES, nodes_slider
 from uqverify.report.figures import coefficients
 from uqverify.report.figures.coefficients import Coefficients
@@ -23,7 +23,7 @@ _HIGHEST_ORDER = 10
 _MOST_TERMS, _MOST_ESTIMATES = 1_500, 130
 
 
-def aliasing_plot(problem: Problem, variance: Value | None = None, start: int | None = None) -> Plot:
+def aliasing_plot(problem: Problem, variance: Value | None = None, start: int | None = None) -> doc.Plot:
     polynomial, whole = as_polynomial(problem), coefficients.natural_order(problem)
     most = _MOST_TERMS if polynomial else _MOST_ESTIMATES
     orders = range(1, min(max(whole, 2), _HIGHEST_ORDER) + 1)
@@ -45,7 +45,7 @@ def aliasing_plot(problem: Problem, variance: Value | None = None, start: int | 
     wrong = [coefficients.aliased(problem, true, doubts, found) for found in frames]
     # The page opens where there is something to see.
     telling = max((m for m, aliased in enumerate(wrong[: max(order - 1, 2)], 1) if aliased), default=1)
-    sliders = [nodes_slider(len(frames), start or telling), Slider("order", "Order", 0, order, order)]
+    sliders = [nodes_slider(len(frames), start or telling), doc.Slider("order", "Order", 0, order, order)]
     # One node makes every coefficient a multiple of f at the mean, which must not choose the rows.
     terms = coefficients.largest_terms(true, frames[1:] or frames)
 
@@ -61,15 +61,17 @@ def aliasing_plot(problem: Problem, variance: Value | None = None, start: int | 
         coefficients.keys(ax, "true", "found right", "found aliased")
 
     kind = "certified" if polynomial else "estimated"
-    truth: list[tuple[Text, Text]] = [("True variance", Number.of(variance, 7))] if variance else []
-    readouts: list[tuple[When, Block]] = [
+    truth: list[tuple[doc.Text, doc.Text]] = (
+        [("True variance", doc.Number.of(variance, 7))] if variance else []
+    )
+    readouts: list[tuple[doc.When, doc.Block]] = [
         (
             {"nodes": (m, m), "order": (p, p)},
-            Facts(
+            doc.Facts(
                 [
                     *truth,
-                    (f"Variance of the true terms to order {p}", Number(_variance(true, p), kind)),
-                    (f"Variance found with {counted(m, 'node')}", Number(_variance(found, p), kind)),
+                    (f"Variance of the true terms to order {p}", doc.Number(_variance(true, p), kind)),
+                    (f"Variance found with {counted(m, 'node')}", doc.Number(_variance(found, p), kind)),
                     ("Aliased terms", f"{sum(total_degree(index) <= p for index in wrong[m - 1]):,}"),
                 ]
             ),
@@ -77,7 +79,7 @@ def aliasing_plot(problem: Problem, variance: Value | None = None, start: int | 
         for m, found in enumerate(frames, 1)
         for p in range(order + 1)
     ]
-    caption: list[Text] = [
+    caption: list[doc.Text] = [
         "Each coefficient is an integral of f times an orthonormal polynomial ψ. With too few nodes the rule "
         "cannot tell high terms from low ones, and adds them in. That is aliasing, and more nodes cure it.",
         "The order says which terms are kept, by total degree. Dropping true terms is truncation, and only a "
@@ -88,7 +90,7 @@ def aliasing_plot(problem: Problem, variance: Value | None = None, start: int | 
     if () in true and () not in terms:
         caption.append("The mean has no row, as it would dwarf the others.")
     about = "True coefficients beside those that a Gauss grid finds"
-    return Plot(draw, about, caption, sliders, readouts)
+    return doc.Plot(draw, about, caption, sliders, readouts)
 
 
 def _variance(found: Coefficients, order: int) -> str:

@@ -17,18 +17,7 @@ from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.quadrature.rule import Rule
-from uqverify.report.document import (
-    Block,
-    Figure,
-    Number,
-    Paragraph,
-    Plot,
-    Section,
-    Slider,
-    Table,
-    Text,
-    When,
-)
+from uqverify.report import document as doc
 from uqverify.report.figures import degrees, style
 from uqverify.report.figures.convergence import draw_curves
 from uqverify.report.figures.curves import Curve, Point, error_curves
@@ -39,8 +28,8 @@ from uqverify.report.layout import brief, counted
 MOST_NODES, _LAWS_DRAWN = 12, 3
 
 
-def nodes_slider(top: int, start: int = 3) -> Slider:
-    return Slider("nodes", "Nodes", 1, top, max(1, min(start, top)))
+def nodes_slider(top: int, start: int = 3) -> doc.Slider:
+    return doc.Slider("nodes", "Nodes", 1, top, max(1, min(start, top)))
 
 
 def leading_axes(problem: Problem) -> list[int]:
@@ -51,26 +40,28 @@ def leading_axes(problem: Problem) -> list[int]:
 
 def problem_figures(
     problem: Problem, moments: ExactMoments | None, statistics: Sequence[str] | None = None, start: int = 3
-) -> list[Block]:
+) -> list[doc.Block]:
     """The errors that a correct Gauss rule leaves in the `statistics`, and the degrees that it integrates."""
     return [
-        Section("Error against nodes", [Figure(lambda: errors_plot(problem, moments, statistics, start))]),
-        Section("Which degrees are exact", [Figure(lambda: degrees_plot(problem))]),
+        doc.Section(
+            "Error against nodes", [doc.Figure(lambda: errors_plot(problem, moments, statistics, start))]
+        ),
+        doc.Section("Which degrees are exact", [doc.Figure(lambda: degrees_plot(problem))]),
     ]
 
 
-def law_figures(problem: Problem) -> Section:
+def law_figures(problem: Problem) -> doc.Section:
     """The Gauss rules of the first few different laws."""
     first_axis: dict[Law, int] = {}
     for axis in leading_axes(problem):
         first_axis.setdefault(problem.axes[axis], axis)
     drawn = list(first_axis.values())[:_LAWS_DRAWN]
-    return Section("Nodes and weights", [Figure(partial(rule_plot, problem, axis)) for axis in drawn])
+    return doc.Section("Nodes and weights", [doc.Figure(partial(rule_plot, problem, axis)) for axis in drawn])
 
 
 def errors_plot(
     problem: Problem, moments: ExactMoments | None, statistics: Sequence[str] | None, start: int
-) -> Plot:
+) -> doc.Plot:
     curves, axes = error_curves(problem, statistics, moments=moments), len(problem.axes)
     slider = nodes_slider(len(curves[0].points), start)
 
@@ -79,10 +70,10 @@ def errors_plot(
         for m in range(1, slider.high + 1):
             show_when([ax.axvspan(m - 0.35, m + 0.35, color=style.INK, alpha=0.1, linewidth=0)], nodes=(m, m))
 
-    readouts: list[tuple[When, Block]] = [
+    readouts: list[tuple[doc.When, doc.Block]] = [
         (
             {"nodes": (m, m)},
-            Table(
+            doc.Table(
                 ["", "1 node gives" if m == 1 else f"{m} nodes give", "relative error"],
                 [[c.statistic, _given(c.points[m - 1]), _error(c.points[m - 1])] for c in curves],
             ),
@@ -90,27 +81,27 @@ def errors_plot(
         for m in range(1, slider.high + 1)
     ]
     about = "The error of each statistic against the number of Gauss nodes"
-    return Plot(draw, about, _errors_caption(curves, axes, moments), [slider], readouts)
+    return doc.Plot(draw, about, _errors_caption(curves, axes, moments), [slider], readouts)
 
 
-def _given(point: Point) -> Text:
+def _given(point: Point) -> doc.Text:
     # The kind is in the caption: "exact" beside a wrong statistic would be misread.
-    return "undefined" if point.value.decimal is None else Number(brief(point.value, 7))
+    return "undefined" if point.value.decimal is None else doc.Number(brief(point.value, 7))
 
 
-def _error(point: Point) -> Text:
+def _error(point: Point) -> doc.Text:
     if point.exact:
         return "none"
     if math.isnan(point.error):
         return ""
     if math.isinf(point.error):
-        return Number("over 1e308")
-    return Number(f"{point.error:.2g}" if point.resolved else f"under {point.error:.2g}")
+        return doc.Number("over 1e308")
+    return doc.Number(f"{point.error:.2g}" if point.resolved else f"under {point.error:.2g}")
 
 
-def _errors_caption(curves: Sequence[Curve], axes: int, moments: ExactMoments | None) -> list[Text]:
+def _errors_caption(curves: Sequence[Curve], axes: int, moments: ExactMoments | None) -> list[doc.Text]:
     kinds = dict.fromkeys(p.value.kind for curve in curves for p in curve.points if p.value.decimal)
-    caption: list[Text] = [
+    caption: list[doc.Text] = [
         "These are the errors of a correct code: they are the method's, and no bug. The table has the rule's "
         f"own results, as {' or '.join(kinds)} numbers."
     ]
@@ -135,7 +126,7 @@ def _errors_caption(curves: Sequence[Curve], axes: int, moments: ExactMoments | 
     return caption
 
 
-def degrees_plot(problem: Problem) -> Plot:
+def degrees_plot(problem: Problem) -> doc.Plot:
     """The Gauss rule's degree is a theorem, so nothing is measured."""
     polynomial = as_polynomial(problem)
     columns = sorted(leading_axes(problem)[: 2 if polynomial else 1])
@@ -161,16 +152,16 @@ def degrees_plot(problem: Problem) -> Plot:
         needs = degrees.draw_needs(ax, polynomial, columns) if polynomial else []
         style.legend(ax, [degrees.exact_key(), *needs], columns=3)
 
-    readouts: list[tuple[When, Block]] = []
+    readouts: list[tuple[doc.When, doc.Block]] = []
     for m, reach in reaches.items():
         parts = [
             f"{'at every degree' if r is None else f'to degree {r}'} in {name}"
             for r, name in zip(reach, names, strict=True)
         ]
         readouts.append(
-            ({"nodes": (m, m)}, Paragraph(f"With {counted(m, 'node')}: exact {', and '.join(parts)}."))
+            ({"nodes": (m, m)}, doc.Paragraph(f"With {counted(m, 'node')}: exact {', and '.join(parts)}."))
         )
-    caption: list[Text] = [
+    caption: list[doc.Text] = [
         "M nodes and M weights are 2M free numbers. They can match 2M moments, so the Gauss rule is exact to "
         "degree 2M \N{MINUS SIGN} 1."
     ]
@@ -185,10 +176,10 @@ def degrees_plot(problem: Problem) -> Plot:
             "This response is no polynomial. The error lies in what polynomials of that degree miss of it."
         )
     about = "The degrees that a Gauss rule integrates exactly"
-    return Plot(draw, about, caption, [slider], readouts)
+    return doc.Plot(draw, about, caption, [slider], readouts)
 
 
-def rule_plot(problem: Problem, axis: int) -> Plot:
+def rule_plot(problem: Problem, axis: int) -> doc.Plot:
     law, name = problem.axes[axis], problem.names[axis]
     rules: list[Rule] = []
     for m in range(1, law.cap(MOST_NODES) + 1):
@@ -210,23 +201,25 @@ def rule_plot(problem: Problem, axis: int) -> Plot:
         ax.set_xlabel(style.label(f"{subject} ~ {law!r}", 50), **style.LITERAL)
         style.legend(ax, [*handles, style.key("weight at a node", marker="o", color=style.BLUE)])
 
-    readouts: list[tuple[When, Block]] = [({"nodes": (m, m)}, _entries(r)) for m, r in enumerate(rules, 1)]
-    caption: list[Text] = [
+    readouts: list[tuple[doc.When, doc.Block]] = [
+        ({"nodes": (m, m)}, _entries(r)) for m, r in enumerate(rules, 1)
+    ]
+    caption: list[doc.Text] = [
         f"The Gauss rule for {subject} puts a weight at each node. It is a law of its own, whose moments up to "
         "order 2M \N{MINUS SIGN} 1 are the true ones."
     ]
     about = f"The Gauss nodes and weights for {subject}, over its law"
-    return Plot(draw, about, caption, [slider], readouts, height=3.5)
+    return doc.Plot(draw, about, caption, [slider], readouts, height=3.5)
 
 
-def _entries(rule: Rule) -> Table:
+def _entries(rule: Rule) -> doc.Table:
     """From the enclosures, since a far node's weight underflows float64."""
     crowded = len({f"{x:.6g}" for x in rule.nodes}) < len(rule)
-    rows: list[list[Text]] = [
+    rows: list[list[doc.Text]] = [
         [
-            Number(Value.of(ball, digits).decimal or "")
+            doc.Number(Value.of(ball, digits).decimal or "")
             for ball, digits in ((x, 17 if crowded else 10), (w, 6))
         ]
         for x, w in zip(rule.node_balls, rule.weight_balls, strict=True)
     ]
-    return Table(["node (certified)", "weight (certified)"], rows)
+    return doc.Table(["node (certified)", "weight (certified)"], rows)

@@ -8,7 +8,7 @@ from uqverify.checks.quantities.rule.file_check import JudgedRule
 from uqverify.errors import InputError
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.quadrature.rule import Rule
-from uqverify.report.document import Block, Figure, Paragraph, Plot, Section
+from uqverify.report import document as doc
 from uqverify.report.explorers.nodes import MOST_NODES, nodes_slider
 from uqverify.report.figures import degrees, style
 from uqverify.report.figures.given import GivenRule
@@ -33,36 +33,36 @@ _SQUARE: dict[str, Any] = {
 }
 
 
-def rule_figures(rule: JudgedRule, normalize: bool) -> list[Block]:
+def rule_figures(rule: JudgedRule, normalize: bool) -> list[doc.Block]:
     verdict = rule.verdict
     try:
         given = GivenRule.judged(rule.data, verdict, normalize)
     except InputError as error:
-        return [Section("Figures", [Paragraph(f"No figure: {error}", "note")])]
+        return [doc.Section("Figures", [doc.Paragraph(f"No figure: {error}", "note")])]
     columns = given.columns(None)
     projected = (
         [f"Only the first two of {verdict.dimension} inputs are drawn."] if verdict.dimension > 2 else []
     )
 
-    def residuals() -> Plot:
+    def residuals() -> doc.Plot:
         caption = [_RESIDUALS]
         if verdict.status == "degraded":
             caption.append(
                 "In the shaded part, errors above the dashed line are digits that the rule has lost."
             )
         about = "The rule's error at each degree"
-        return Plot(lambda ax: draw_residuals(ax, given, columns), about, caption + projected)
+        return doc.Plot(lambda ax: draw_residuals(ax, given, columns), about, caption + projected)
 
-    def exact_degrees() -> Plot:
+    def exact_degrees() -> doc.Plot:
         about = "The degrees that the rule gets exactly"
-        return Plot(lambda ax: degrees.draw_map(ax, [given], columns), about, [_MAP, *projected])
+        return doc.Plot(lambda ax: degrees.draw_map(ax, [given], columns), about, [_MAP, *projected])
 
-    by_degree = [Figure(residuals)]
+    by_degree = [doc.Figure(residuals)]
     if verdict.dimension > 1:
-        by_degree.append(Figure(exact_degrees))
+        by_degree.append(doc.Figure(exact_degrees))
     return [
-        Section("Which degrees are exact", by_degree),
-        Section("Nodes and weights", [Figure(lambda: _beside_gauss(given, projected))]),
+        doc.Section("Which degrees are exact", by_degree),
+        doc.Section("Nodes and weights", [doc.Figure(lambda: _beside_gauss(given, projected))]),
     ]
 
 
@@ -80,7 +80,7 @@ def _gauss_rules(given: GivenRule) -> list[Rule]:
     return rules
 
 
-def _beside_gauss(given: GivenRule, remarks: list[str]) -> Plot:
+def _beside_gauss(given: GivenRule, remarks: list[str]) -> doc.Plot:
     size, gauss = len(given.data), _gauss_rules(given)
     about = "The rule's nodes and weights"
     caption = (
@@ -89,7 +89,7 @@ def _beside_gauss(given: GivenRule, remarks: list[str]) -> Plot:
         else "Your weights at your nodes."
     )
     if not gauss:
-        return Plot(lambda ax: draw_rule(ax, given, given.columns(None)), about, [caption, *remarks])
+        return doc.Plot(lambda ax: draw_rule(ax, given, given.columns(None)), about, [caption, *remarks])
 
     def draw(ax: Axes) -> None:
         draw_rule(ax, given, given.columns(None), [style.key("Gauss rule", **_SQUARE)])
@@ -101,4 +101,4 @@ def _beside_gauss(given: GivenRule, remarks: list[str]) -> Plot:
             )
 
     caption += " The squares are the true Gauss rule, with as many nodes as the slider says."
-    return Plot(draw, about, [caption, *remarks], [nodes_slider(len(gauss), size)])
+    return doc.Plot(draw, about, [caption, *remarks], [nodes_slider(len(gauss), size)])

@@ -3,26 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from uqverify.report.document import (
-    Block,
-    Document,
-    Equation,
-    Facts,
-    Folded,
-    Formula,
-    Listing,
-    Number,
-    Numbered,
-    Paragraph,
-    Row,
-    Section,
-    Table,
-    Text,
-    Values,
-    blocks_of,
-    parts_of,
-    plain,
-)
+from uqverify.report import document as doc
 from uqverify.report.typeset.equations import labelled_results
 from uqverify.report.typeset.models import typed_math
 from uqverify.report.typeset.notation import TERMS, Math, combination, compose, decimal, number, words
@@ -44,9 +25,13 @@ _ACCENTED = (
 )
 
 
-def latex_text(document: Document) -> str:
+def latex_text(document: doc.Document) -> str:
     """A whole document, which needs only the packages that every LaTeX has."""
-    verdict = [Paragraph((document.status or "").upper()), Paragraph(document.summary), *document.findings]
+    verdict = [
+        doc.Paragraph((document.status or "").upper()),
+        doc.Paragraph(document.summary),
+        *document.findings,
+    ]
     paragraphs = [rf"\section*{{{in_prose(document.title)}}}"]
     paragraphs += filter(None, _paragraphs([*verdict, *document.subject, *document.body]))
     if any(r"\approx" in paragraph for paragraph in paragraphs):
@@ -57,55 +42,56 @@ def latex_text(document: Document) -> str:
     return "\n".join([_PREAMBLE, *_characters(body), r"\begin{document}", body, r"\end{document}"])
 
 
-def _paragraphs(blocks: Iterable[Block]) -> Iterator[str]:
-    for block in blocks_of(blocks, full=True):
+def _paragraphs(blocks: Iterable[doc.Block]) -> Iterator[str]:
+    for block in doc.blocks_of(blocks, full=True):
         match block:
-            case Paragraph():
+            case doc.Paragraph():
                 yield inline_latex(block)
-            case Equation() | Table():
+            case doc.Equation() | doc.Table():
                 yield rf"\board{{{inline_latex(block)}}}"
-            case Row():
+            case doc.Row():
                 yield rf"\row{{{inline_latex(block)}}}"
-            case Section(title, inner):
+            case doc.Section(title, inner):
                 content = list(_paragraphs(inner))
                 if title and content:
-                    yield rf"\subsection*{{{inline_latex(Paragraph(title))}}}"
+                    yield rf"\subsection*{{{inline_latex(doc.Paragraph(title))}}}"
                 yield from content
             case _:
                 yield from _paragraphs(simpler(block))
 
 
-def simpler(block: Block) -> list[Block]:
+def simpler(block: doc.Block) -> list[doc.Block]:
     """A block that LaTeX has no form for, as paragraphs, equations and sections."""
     match block:
-        case Listing(text):
-            return [*map(Paragraph, text.split("\n"))]
-        case Facts(rows):
+        case doc.Listing(text):
+            return [*map(doc.Paragraph, text.split("\n"))]
+        case doc.Facts(rows):
             return [
-                Paragraph([label, ": ", text] if label and not block.run_on else text) for label, text in rows
+                doc.Paragraph([label, ": ", text] if label and not block.run_on else text)
+                for label, text in rows
             ]
-        case Values(rows) if block.series:
+        case doc.Values(rows) if block.series:
             terms = [(c, words(name) if isinstance(name, str) else name) for name, c in rows]
             if all(number(c).kind == "exact" for c, _ in terms[:TERMS]):
-                return [Equation((combination(terms[:TERMS], len(terms) > TERMS),), note="exact")]
+                return [doc.Equation((combination(terms[:TERMS], len(terms) > TERMS),), note="exact")]
             return [*labelled_results((compose("c[{}]", "c[{}]", function), c) for c, function in terms)]
-        case Values(rows):
+        case doc.Values(rows):
             return [*labelled_results(rows)]
-        case Numbered(sections):
-            return [Section([f"{k}. ", s.title], s.blocks) for k, s in enumerate(sections, 1)]
-        case Folded(summary, inner):
-            return [Paragraph(summary), *inner]
+        case doc.Numbered(sections):
+            return [doc.Section([f"{k}. ", s.title], s.blocks) for k, s in enumerate(sections, 1)]
+        case doc.Folded(summary, inner):
+            return [doc.Paragraph(summary), *inner]
     return []
 
 
-def inline_latex(block: Paragraph | Equation | Row | Table) -> str:
+def inline_latex(block: doc.Paragraph | doc.Equation | doc.Row | doc.Table) -> str:
     """The block as it would stand in a paragraph."""
-    if isinstance(block, Paragraph):
+    if isinstance(block, doc.Paragraph):
         parts = typeset_parts(block.text, full=True)
         return "".join(in_prose(part) if isinstance(part, str) else rf"\({part.latex}\)" for part in parts)
-    if isinstance(block, Table):
+    if isinstance(block, doc.Table):
         return rf"\({array(block, full=True)}\)"
-    if isinstance(block, Row):
+    if isinstance(block, doc.Row):
         short = all(sum(len(side.text) for side in equation.sides) < 60 for equation in block.equations)
         pattern = r"\mbox{{{}}}" if short else "{}"
         return "\\qquad\n".join(pattern.format(inline_latex(equation)) for equation in block.equations)
@@ -113,28 +99,28 @@ def inline_latex(block: Paragraph | Equation | Row | Table) -> str:
     return rf"\(\displaystyle {block.latex}\){note}"
 
 
-def typeset_parts(text: Text, full: bool) -> Iterator[str | Math]:
+def typeset_parts(text: doc.Text, full: bool) -> Iterator[str | Math]:
     """Text as words, which are yet to be escaped, and mathematics."""
-    for part in parts_of(text, full):
+    for part in doc.parts_of(text, full):
         if isinstance(part, Math):
             yield part
-        elif isinstance(part, Formula):
+        elif isinstance(part, doc.Formula):
             yield typed_math(part)
-        elif isinstance(part, Number) and _DIGITS.fullmatch(part.digits) and "±" not in part.with_error:
+        elif isinstance(part, doc.Number) and _DIGITS.fullmatch(part.digits) and "±" not in part.with_error:
             yield decimal(part.digits.strip())
             if part.kind:
                 yield f" ({part.kind})"
         else:
-            yield plain(part, full=True)
+            yield doc.plain(part, full=True)
 
 
-def math_mode(text: Text, full: bool) -> str:
+def math_mode(text: doc.Text, full: bool) -> str:
     return "".join(
         in_math(part) if isinstance(part, str) else part.latex for part in typeset_parts(text, full)
     )
 
 
-def array(table: Table, full: bool) -> str:
+def array(table: doc.Table, full: bool) -> str:
     cells = [[math_mode(cell, full) for cell in row] for row in [table.header, *table.rows]]
     body = "".join(f"{' & '.join(row)} \\\\[3pt]\n" for row in cells[1:] if any(row))
     if table.header:

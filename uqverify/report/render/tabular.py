@@ -4,22 +4,22 @@ from collections.abc import Iterable
 
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.value import Value
-from uqverify.report.document import Block, Formula, Number, Paragraph, Table, Text, Values, plain
+from uqverify.report import document as doc
 
 _SHORT_FORM = 48
 
 
-def closed_form(value: Value) -> Text:
+def closed_form(value: Value) -> doc.Text:
     """The value's formula, if it is short and says more than its digits, or if there are no digits."""
     if value.exact is None:
         return ""
     form = formula_text(value.exact)
     if value.decimal is not None and (len(form) > _SHORT_FORM or form == value.decimal):
         return ""
-    return Formula(form)
+    return doc.Formula(form)
 
 
-def doubts(values: Iterable[tuple[Text, Value]]) -> list[Block]:
+def doubts(values: Iterable[tuple[doc.Text, Value]]) -> list[doc.Block]:
     """A note for each reason why some of the values are undefined, or may not exist."""
     names_by_note: dict[str, list[str]] = {}
     for name, value in values:
@@ -29,12 +29,14 @@ def doubts(values: Iterable[tuple[Text, Value]]) -> list[Block]:
                 if value.decimal
                 else f"Undefined: {value.reason}"
             )
-            names_by_note.setdefault(note, []).append(plain(name))
-    return [Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()]
+            names_by_note.setdefault(note, []).append(doc.plain(name))
+    return [doc.Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()]
 
 
-def tabulated(values: Values) -> list[Block]:
-    rows: list[list[Text]] = [[name, Number.of(value), closed_form(value)] for name, value in values.rows]
+def tabulated(values: doc.Values) -> list[doc.Block]:
+    rows: list[list[doc.Text]] = [
+        [name, doc.Number.of(value), closed_form(value)] for name, value in values.rows
+    ]
     if any(form for _, _, form in rows):
-        return [Table(["", "value", "closed form"], rows, stacked=True), *doubts(values.rows)]
-    return [Table(["", "value"], [row[:2] for row in rows]), *doubts(values.rows)]
+        return [doc.Table(["", "value", "closed form"], rows, stacked=True), *doubts(values.rows)]
+    return [doc.Table(["", "value"], [row[:2] for row in rows]), *doubts(values.rows)]

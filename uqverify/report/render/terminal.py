@@ -5,26 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from uqverify.arithmetic.decimals import formula_text
-from uqverify.report.document import (
-    Block,
-    Document,
-    Either,
-    Equation,
-    Facts,
-    Folded,
-    Listing,
-    Number,
-    Numbered,
-    Paragraph,
-    Rest,
-    Row,
-    Section,
-    Table,
-    Text,
-    Values,
-    blocks_of,
-    plain,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import WIDTH, aligned, wrap
 from uqverify.report.typeset.notation import split_outside
 
@@ -33,48 +14,48 @@ _GAP = None
 _LABEL_WIDTH = 13
 
 
-def terminal_text(document: Document) -> str:
+def terminal_text(document: doc.Document) -> str:
     """The subject and the body, then the findings, and the status on the last line."""
-    blocks = [*document.subject, *document.body, Section("", document.findings)]
+    blocks = [*document.subject, *document.body, doc.Section("", document.findings)]
     if document.status:
-        verdict = [document.status.upper(), plain(document.summary)]
-        blocks.append(Paragraph(": ".join(filter(None, verdict))))
+        verdict = [document.status.upper(), doc.plain(document.summary)]
+        blocks.append(doc.Paragraph(": ".join(filter(None, verdict))))
     runs = groupby(_lines(blocks, ""), lambda line: line is _GAP)
     return "\n\n".join("\n".join(map(str, lines)) for is_gap, lines in runs if not is_gap)
 
 
-def _lines(blocks: Iterable[Block], indent: str) -> Iterator[str | None]:
+def _lines(blocks: Iterable[doc.Block], indent: str) -> Iterator[str | None]:
     # Under a title, tables and equations stand further in than the sentences around them.
     display = indent + "  " if len(indent) > 2 else indent
-    for block in blocks_of(blocks, full=False):
+    for block in doc.blocks_of(blocks, full=False):
         match block:
-            case Paragraph(text, style):
-                yield from wrap(plain(text), indent if style == "prose" else indent + "  ", first=indent)
-            case Listing(text):
+            case doc.Paragraph(text, style):
+                yield from wrap(doc.plain(text), indent if style == "prose" else indent + "  ", first=indent)
+            case doc.Listing(text):
                 yield from ["", *text.split("\n")]
-            case Facts():
+            case doc.Facts():
                 yield from _facts(block, indent)
-            case Table():
+            case doc.Table():
                 yield from (display + line for line in _table(block))
-            case Values():
+            case doc.Values():
                 yield from _values(block)
-            case Equation():
+            case doc.Equation():
                 yield from _equation(block, display)
-            case Row(equations) if all(len(display + equation.text) <= WIDTH for equation in equations):
+            case doc.Row(equations) if all(len(display + equation.text) <= WIDTH for equation in equations):
                 yield from _fill([equation.text for equation in equations], display, display, "    ")
-            case Row(equations):
+            case doc.Row(equations):
                 yield from _lines(equations, indent)
-            case Section():
+            case doc.Section():
                 yield from [_GAP, *_lines(block.blocks, indent), _GAP]
-            case Numbered(sections):
+            case doc.Numbered(sections):
                 for k, section in enumerate(sections, 1):
-                    yield from [_GAP, *wrap(f"{k}. {plain(section.title)}", "   ")]
+                    yield from [_GAP, *wrap(f"{k}. {doc.plain(section.title)}", "   ")]
                     yield from [*_lines(section.blocks, "   "), _GAP]
-            case Rest(summary):
-                yield f"{indent}... and {plain(summary)} (see --all)"
-            case Folded(summary):
-                yield from wrap(plain(summary), indent + "  ", first=indent)
-                yield from _lines(block.blocks, indent + "  " if plain(summary) else indent)
+            case doc.Rest(summary):
+                yield f"{indent}... and {doc.plain(summary)} (see --all)"
+            case doc.Folded(summary):
+                yield from wrap(doc.plain(summary), indent + "  ", first=indent)
+                yield from _lines(block.blocks, indent + "  " if doc.plain(summary) else indent)
 
 
 def _fill(pieces: Sequence[str], first: str, rest: str, gap: str) -> list[str]:
@@ -88,8 +69,8 @@ def _fill(pieces: Sequence[str], first: str, rest: str, gap: str) -> list[str]:
     return lines
 
 
-def _facts(facts: Facts, indent: str) -> list[str]:
-    rows = [(plain(label), plain(text)) for label, text in facts.rows]
+def _facts(facts: doc.Facts, indent: str) -> list[str]:
+    rows = [(doc.plain(label), doc.plain(text)) for label, text in facts.rows]
     if not rows:
         return []
     if facts.run_on:
@@ -99,7 +80,7 @@ def _facts(facts: Facts, indent: str) -> list[str]:
     return [line for label, text in rows for line in wrap(label.ljust(width) + text, under, first=indent)]
 
 
-def _table(table: Table) -> list[str]:
+def _table(table: doc.Table) -> list[str]:
     """The labels of numbers get a column of their own. Rows and columns with nothing in them are dropped."""
     rows = [[half for cell in row for half in _text_and_label(cell)] for row in [table.header, *table.rows]]
     used = {k for row in rows for k, text in enumerate(row) if text}
@@ -107,26 +88,26 @@ def _table(table: Table) -> list[str]:
     return aligned(kept, gap=1 if table.tight else 2)
 
 
-def _text_and_label(cell: Text) -> tuple[str, str]:
-    if isinstance(cell, Either):
+def _text_and_label(cell: doc.Text) -> tuple[str, str]:
+    if isinstance(cell, doc.Either):
         return _text_and_label(cell.brief)
-    return (cell.digits, cell.kind) if isinstance(cell, Number) else (plain(cell), "")
+    return (cell.digits, cell.kind) if isinstance(cell, doc.Number) else (doc.plain(cell), "")
 
 
-def _values(values: Values) -> list[str]:
+def _values(values: doc.Values) -> list[str]:
     """A line for each value: its digits, its label, and its closed form if that is short and says more."""
     rows, formulas, reasons = [], [], set()
     for name, value in values.rows:
         formula = formula_text(value.exact) if values.closed_forms and value.exact is not None else ""
         if value.decimal is not None:
             digits = f"{value.decimal} +- {value.error}" if value.error else value.decimal
-            rows.append([plain(name), digits, value.kind, "if it exists" if value.reason else ""])
+            rows.append([doc.plain(name), digits, value.kind, "if it exists" if value.reason else ""])
         elif formula:
-            rows.append([plain(name), f"{formula}  (exact)"])
+            rows.append([doc.plain(name), f"{formula}  (exact)"])
         elif value.reason in reasons:
-            rows.append([plain(name), "undefined, for the same reason"])
+            rows.append([doc.plain(name), "undefined, for the same reason"])
         else:
-            rows.append([plain(name), f"undefined: {value.reason}"])
+            rows.append([doc.plain(name), f"undefined: {value.reason}"])
             reasons.add(value.reason)
         formulas.append("" if value.decimal in (None, formula) else formula)
     lines = []
@@ -143,7 +124,7 @@ def _values(values: Values) -> list[str]:
     return lines
 
 
-def _equation(equation: Equation, indent: str) -> list[str]:
+def _equation(equation: doc.Equation, indent: str) -> list[str]:
     """On one line if it fits. Else each side starts a line, and long sides break before a term."""
     if len(indent + equation.text) <= WIDTH:
         return [indent + equation.text]

@@ -8,25 +8,7 @@ from dataclasses import asdict
 from uqverify.arithmetic.value import Value
 from uqverify.conformance.findings import Audit, AuditCheck, Example, Finding
 from uqverify.conformance.grouping import UNEXPLAINED
-from uqverify.report.document import (
-    Badge,
-    Block,
-    Code,
-    Detail,
-    Document,
-    Either,
-    Facts,
-    Figure,
-    Folded,
-    Listing,
-    Number,
-    Numbered,
-    Paragraph,
-    Plot,
-    Section,
-    Table,
-    Text,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import brief, counted, shorten
 from uqverify.report.results.fields import Fields, attributes, finite, number
 from uqverify.report.results.verdict import cause_text, causes_fields, count_badges, folded_after
@@ -47,7 +29,7 @@ _MARKS = {"pass": "pass", "degraded": "degr", "fail": "FAIL", "error": "error", 
 _EXAMPLES, _UNEXPLAINED_EXAMPLES = 4, 12
 
 
-def audit_document(audit: Audit, everything: bool = False) -> Document:
+def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
     """With `everything`, the terminal lists every failing case, and the findings that the baseline knows."""
     versions = ", ".join(f"{name} {version}" for name, version in audit.versions.items())
     heading = "Audit of " + shorten(f"{audit.subject} ({versions})" if versions else audit.subject, 200)
@@ -55,62 +37,66 @@ def audit_document(audit: Audit, everything: bool = False) -> Document:
         heading += f", seed {audit.seed}"
     if audit.thorough:
         heading += ", thorough"
-    about: list[tuple[Text, Text]] = [
-        ("Name", Code(shorten(audit.subject, 600))),
+    about: list[tuple[doc.Text, doc.Text]] = [
+        ("Name", doc.Code(shorten(audit.subject, 600))),
         ("Its versions", shorten(versions, 600) or "not told"),
         ("Battery", "thorough" if audit.thorough else "standard"),
     ]
-    checks = Folded(f"All {counted(len(audit.checks), 'check')}", [_checks_table(audit.checks)])
+    checks = doc.Folded(f"All {counted(len(audit.checks), 'check')}", [_checks_table(audit.checks)])
     grid = marks_table([(check.family, check.task, _mark(check)) for check in audit.checks])
-    body: list[Block] = [
-        Section("The matrix", [Figure(lambda: _plot(audit)), grid, Detail.of(checks)]),
-        Numbered([_finding(finding, everything) for finding in audit.findings]),
+    body: list[doc.Block] = [
+        doc.Section("The matrix", [doc.Figure(lambda: _plot(audit)), grid, doc.Detail.of(checks)]),
+        doc.Numbered([_finding(finding, everything) for finding in audit.findings]),
     ]
     if everything:
         body.append(
-            Section("Every failing case", [_failures(check) for check in audit.checks if check.failures])
+            doc.Section("Every failing case", [_failures(check) for check in audit.checks if check.failures])
         )
     headlines = [_headline(k, finding) for k, finding in enumerate(audit.findings, 1) if not finding.known]
-    notes = [Paragraph(["Note: ", _clipped(note, 1800)]) for note in audit.notes]
+    notes = [doc.Paragraph(["Note: ", _clipped(note, 1800)]) for note in audit.notes]
     counts = Counter("known" if finding.known else finding.status for finding in audit.findings)
     found = ", ".join(f"{count} {status}" for status, count in counts.items())
-    return Document(
+    return doc.Document(
         f"Audit of {shorten(audit.subject, 120)}",
-        [Section("The subject", [Paragraph(Either(heading, "")), Detail.of(Facts(about))])],
+        [
+            doc.Section(
+                "The subject", [doc.Paragraph(doc.Either(heading, "")), doc.Detail.of(doc.Facts(about))]
+            )
+        ],
         body,
-        [Detail.of(*folded_after(headlines, "finding")), *notes],
+        [doc.Detail.of(*folded_after(headlines, "finding")), *notes],
         audit.status,
         [f"{audit.cases:,} cases; ", f"findings: {found}" if found else "no findings"],
         seed="none: the replies came from a file" if audit.seed is None else str(audit.seed),
     )
 
 
-def _clipped(text: str, longest: int = 600) -> Text:
+def _clipped(text: str, longest: int = 600) -> doc.Text:
     """A subject's message, of which a page shows only so much."""
-    return Either(text, shorten(text, longest))
+    return doc.Either(text, shorten(text, longest))
 
 
-def marks_table(marks: Sequence[tuple[str, str, Text | None]]) -> Table:
+def marks_table(marks: Sequence[tuple[str, str, doc.Text | None]]) -> doc.Table:
     """A row for each family and a column for each task, from a family, a task and a mark for each check.
 
     The mark is None where the subject offers nothing, and a row or column of those is left out.
     """
-    by_family: dict[str, dict[str, Text]] = {family: {} for family, _, _ in marks}
+    by_family: dict[str, dict[str, doc.Text]] = {family: {} for family, _, _ in marks}
     for family, task, mark in marks:
         if mark:
             by_family[family][task] = mark
     tasks = list(dict.fromkeys(task for _, task, mark in marks if mark))
     rows = [[family, *(row.get(task, "-") for task in tasks)] for family, row in by_family.items() if row]
-    return Table(["", *(SHORT_TASKS.get(task, task) for task in tasks)], rows, tight=len(tasks) > 7)
+    return doc.Table(["", *(SHORT_TASKS.get(task, task) for task in tasks)], rows, tight=len(tasks) > 7)
 
 
-def _mark(check: AuditCheck) -> Badge | None:
+def _mark(check: AuditCheck) -> doc.Badge | None:
     if check.status == "pass" and check.failures:
-        return Badge("remark", "known")
-    return Badge(check.status, _MARKS[check.status]) if check.status in _MARKS else None
+        return doc.Badge("remark", "known")
+    return doc.Badge(check.status, _MARKS[check.status]) if check.status in _MARKS else None
 
 
-def _plot(audit: Audit) -> Plot:
+def _plot(audit: Audit) -> doc.Plot:
     from uqverify.report.figures.matrix import height, plot_audit
 
     about = "The status of each task for each family. The list of checks has the same in words."
@@ -118,66 +104,71 @@ def _plot(audit: Audit) -> Plot:
         "Each place shows the worst of its cases, and a blank has none. A fail is a wrong answer, and an error a "
         "crash or a hang. A degraded answer is right, but to fewer digits than it should be."
     )
-    return Plot(lambda ax: plot_audit(audit, ax=ax), about, [caption], height=height(audit))
+    return doc.Plot(lambda ax: plot_audit(audit, ax=ax), about, [caption], height=height(audit))
 
 
-def _checks_table(checks: Sequence[AuditCheck]) -> Table:
-    rows: list[list[Text]] = []
+def _checks_table(checks: Sequence[AuditCheck]) -> doc.Table:
+    rows: list[list[doc.Text]] = []
     for check in checks:
         known = sum(failure.known for failure in check.failures)
         cases = [count_badges(check.counts), f" ({known:,} known)" if known else ""]
         rows.append([check.name, cases, shorten(check.reason or "", 200)])
-    return Table(["check", "cases", "first fault"], rows, stacked=True)
+    return doc.Table(["check", "cases", "first fault"], rows, stacked=True)
 
 
-def _failures(check: AuditCheck) -> Section:
-    lines = [Paragraph([f"{f.status}: {f.case}: ", _clipped(f.reason)]) for f in check.failures]
-    return Section("", [Folded(check.name, lines)])
+def _failures(check: AuditCheck) -> doc.Section:
+    lines = [doc.Paragraph([f"{f.status}: {f.case}: ", _clipped(f.reason)]) for f in check.failures]
+    return doc.Section("", [doc.Folded(check.name, lines)])
 
 
-def _headline(place: int, finding: Finding) -> Paragraph:
-    codes: list[Text] = [[" ", Code(cause.code)] for cause in finding.causes]
-    return Paragraph(
-        [Badge(finding.status), f" {place}. {finding.task}: {shorten(finding.symptom, 200)}", codes]
+def _headline(place: int, finding: Finding) -> doc.Paragraph:
+    codes: list[doc.Text] = [[" ", doc.Code(cause.code)] for cause in finding.causes]
+    return doc.Paragraph(
+        [doc.Badge(finding.status), f" {place}. {finding.task}: {shorten(finding.symptom, 200)}", codes]
     )
 
 
-def _finding(finding: Finding, everything: bool) -> Section:
+def _finding(finding: Finding, everything: bool) -> doc.Section:
     first, *others = finding.examples
-    blocks: list[Block] = [Paragraph(_example(first, figures=3))]
+    blocks: list[doc.Block] = [doc.Paragraph(_example(first, figures=3))]
     if first.figures:
-        rows: list[list[Text]] = [
-            [f.name, Number(repr(f.observed)), Number.of(f.expected)] for f in first.figures
+        rows: list[list[doc.Text]] = [
+            [f.name, doc.Number(repr(f.observed)), doc.Number.of(f.expected)] for f in first.figures
         ]
-        reason = Paragraph(["What goes wrong: ", _clipped(first.failure.reason)])
-        blocks.append(Detail.of(reason, Table(["", "it gives", "right"], rows, stacked=True)))
-    blocks += [Paragraph(cause_text(cause)) for cause in finding.causes]
+        reason = doc.Paragraph(["What goes wrong: ", _clipped(first.failure.reason)])
+        blocks.append(doc.Detail.of(reason, doc.Table(["", "it gives", "right"], rows, stacked=True)))
+    blocks += [doc.Paragraph(cause_text(cause)) for cause in finding.causes]
     most = _UNEXPLAINED_EXAMPLES if finding.causes[:1] == (UNEXPLAINED,) else _EXAMPLES
-    also = [Paragraph(["Also ", _example(other, figures=1)]) for other in others]
+    also = [doc.Paragraph(["Also ", _example(other, figures=1)]) for other in others]
     if everything or len(others) <= most:
         blocks += also
     else:
         families = ", ".join(dict.fromkeys(example.failure.family for example in others[most:]))
-        blocks += [*also[:most], Folded(f"Also for {families}.", [Detail.of(*also[most:])])]
+        blocks += [*also[:most], doc.Folded(f"Also for {families}.", [doc.Detail.of(*also[most:])])]
     if finding.knock_on:
         counts = ", ".join(f"{count} of {task}" for task, count in finding.knock_on.items())
-        blocks.append(Paragraph(f"Cases that use these rules go wrong too: {counts}."))
-    reproducer = Folded(
-        Either("To reproduce:", "To reproduce it"), [Listing(finding.reproducer)], printed=True
+        blocks.append(doc.Paragraph(f"Cases that use these rules go wrong too: {counts}."))
+    reproducer = doc.Folded(
+        doc.Either("To reproduce:", "To reproduce it"), [doc.Listing(finding.reproducer)], printed=True
     )
-    blocks.append(reproducer if everything or finding.status != "degraded" else Detail.of(reproducer))
-    title: Text = [
-        Badge(finding.status),
+    blocks.append(reproducer if everything or finding.status != "degraded" else doc.Detail.of(reproducer))
+    title: doc.Text = [
+        doc.Badge(finding.status),
         " (known)" if finding.known else "",
-        [Either(", ", " "), f"{finding.task}: ", _clipped(finding.symptom, 200)],
+        [doc.Either(", ", " "), f"{finding.task}: ", _clipped(finding.symptom, 200)],
         f" ({counted(finding.cases, 'case')})",
     ]
-    return Section(title, [Detail.of(*blocks)] if finding.known and not everything else blocks)
+    return doc.Section(title, [doc.Detail.of(*blocks)] if finding.known and not everything else blocks)
 
 
-def _example(example: Example, figures: int) -> Text:
+def _example(example: Example, figures: int) -> doc.Text:
     misses = "; ".join(miss_text(f.name, f.observed, f.expected) for f in example.figures[:figures])
-    return [Code(example.failure.case), ": ", _clipped((misses or example.failure.reason).rstrip(".")), "."]
+    return [
+        doc.Code(example.failure.case),
+        ": ",
+        _clipped((misses or example.failure.reason).rstrip(".")),
+        ".",
+    ]
 
 
 def miss_text(name: str, observed: float, expected: Value) -> str:

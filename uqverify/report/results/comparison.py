@@ -5,20 +5,7 @@ from functools import partial
 from typing import Any
 
 from uqverify.checks.study import Entry, Study
-from uqverify.report.document import (
-    Block,
-    Detail,
-    Document,
-    Facts,
-    Figure,
-    Number,
-    Paragraph,
-    Plot,
-    Section,
-    Table,
-    Text,
-    aside,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import counted
 from uqverify.report.results.estimate import (
     failed_runs,
@@ -35,69 +22,74 @@ _COMPARED = ("mean", "std", "skewness", "kurtosis")
 _TARGETS = {"1%": 1e-2, "0.01%": 1e-4, "0.0001%": 1e-6}
 
 
-def comparison_document(study: Study) -> Document:
+def comparison_document(study: Study) -> doc.Document:
     truth, ran = study.truth, [entry for entry in study.entries if entry.estimate]
     measured = [name for name in _COMPARED if any(name in entry.errors for entry in ran)]
     with_cdf = any(entry.cdf_error for entry in ran)
     drawn = [*measured, "cdf"] if with_cdf else measured
-    findings: list[Block] = []
+    findings: list[doc.Block] = []
     if measured:
         findings += [
-            Paragraph("The fewest model runs that came within 0.01% of the truth:"),
-            Facts([(name, _cheapest(study, name, _TARGETS["0.01%"])) for name in measured]),
-            Paragraph("One small error can be luck. In the figures, trust a line that stays down."),
+            doc.Paragraph("The fewest model runs that came within 0.01% of the truth:"),
+            doc.Facts([(name, _cheapest(study, name, _TARGETS["0.01%"])) for name in measured]),
+            doc.Paragraph("One small error can be luck. In the figures, trust a line that stays down."),
         ]
-    body: list[Block] = [moments_section(truth.moments, closed_forms=False)] if truth.moments else []
+    body: list[doc.Block] = [moments_section(truth.moments, closed_forms=False)] if truth.moments else []
     if truth.reason:
-        body.append(Section("", [Paragraph(f"No truth: {truth.reason}", "prose")]))
+        body.append(doc.Section("", [doc.Paragraph(f"No truth: {truth.reason}", "prose")]))
     body += [
-        Section("Error against model runs", [Figure(partial(_plot, study, name)) for name in drawn]),
-        Section("Every run", _errors(study, with_cdf)),
+        doc.Section("Error against model runs", [doc.Figure(partial(_plot, study, name)) for name in drawn]),
+        doc.Section("Every run", _errors(study, with_cdf)),
     ]
     sizes = (
         f"{counted(len({entry.method for entry in ran}), 'method')} at {counted(len(ran), 'size')} in all."
     )
-    return Document(
+    return doc.Document(
         titled("Comparison of methods", study.problem),
         [model_section(study.problem)],
         body,
-        [Detail.of(*findings)],
-        summary=aside(f"{sizes} Nothing is judged here: an error may be the method's due."),
+        [doc.Detail.of(*findings)],
+        summary=doc.aside(f"{sizes} Nothing is judged here: an error may be the method's due."),
         seed="0, for every method that draws samples",
     )
 
 
-def _errors(study: Study, with_cdf: bool) -> list[Block]:
+def _errors(study: Study, with_cdf: bool) -> list[doc.Block]:
     title = "Relative errors against model runs"
-    header: list[Text] = [aside("method"), aside("setting"), "runs", *_COMPARED]
+    header: list[doc.Text] = [doc.aside("method"), doc.aside("setting"), "runs", *_COMPARED]
     if with_cdf:
         title += "; for the CDF, the largest absolute error"
         header.append("CDF")
     targets = study.truth.targets
     if any(name not in targets or targets[name].kind == "undefined" for name in _COMPARED):
         title += ". Where there is no true value, =x is the estimate itself."
-    rows: list[list[Text]] = []
-    notes: list[Block] = []
+    rows: list[list[doc.Text]] = []
+    notes: list[doc.Block] = []
     previous = None
     for entry in study.entries:
         if entry.estimate is None:
-            notes.append(Paragraph([f"{entry.method} {entry.setting}".strip(), f": {entry.reason}"], "note"))
+            notes.append(
+                doc.Paragraph([f"{entry.method} {entry.setting}".strip(), f": {entry.reason}"], "note")
+            )
             continue
-        row: list[Text] = [aside(entry.method) if entry.method == previous else entry.method, entry.setting]
-        row += [Number(str(entry.estimate.runs)), *(_error(entry, name) for name in _COMPARED)]
+        row: list[doc.Text] = [
+            doc.aside(entry.method) if entry.method == previous else entry.method,
+            entry.setting,
+        ]
+        row += [doc.Number(str(entry.estimate.runs)), *(_error(entry, name) for name in _COMPARED)]
         if with_cdf:
-            row.append(Number(f"{abs(entry.cdf_error.absolute):.1e}" if entry.cdf_error else "-"))
+            row.append(doc.Number(f"{abs(entry.cdf_error.absolute):.1e}" if entry.cdf_error else "-"))
         rows.append(row)
         notes += failed_runs(entry.estimate)
         previous = entry.method
-    return [Paragraph(title, "prose"), Table(header, rows, tight=True), Section("", notes)]
+    return [doc.Paragraph(title, "prose"), doc.Table(header, rows, tight=True), doc.Section("", notes)]
 
 
-def _error(entry: Entry, name: str) -> Number:
+def _error(entry: Entry, name: str) -> doc.Number:
     value = getattr(entry.estimate, name)
     if name not in entry.errors and math.isfinite(value):
-        return Number(f"={value:.3g}")
-    return Number(relative_text(entry.errors.get(name)))
+        return doc.Number(f"={value:.3g}")
+    return doc.Number(relative_text(entry.errors.get(name)))
 
 
 def _cheapest(study: Study, name: str, target: float) -> str:
@@ -113,7 +105,7 @@ def _cheapest(study: Study, name: str, target: float) -> str:
     return f"{counted(fewest, 'run')}, by {', '.join(methods_by_runs[fewest])}"
 
 
-def _plot(study: Study, name: str) -> Plot:
+def _plot(study: Study, name: str) -> doc.Plot:
     from uqverify.report.figures.comparison import HEIGHT, plot_comparison
 
     def draw(ax: Any) -> None:
@@ -124,11 +116,13 @@ def _plot(study: Study, name: str) -> Plot:
             "The largest absolute error over the problem's levels. Most methods find the CDF from a fitted "
             "law or a sample, so their lines level off where that error takes over."
         )
-        return Plot(draw, "Each method's error in the CDF against its model runs", [caption], height=HEIGHT)
+        return doc.Plot(
+            draw, "Each method's error in the CDF against its model runs", [caption], height=HEIGHT
+        )
     rows = [[words, _cheapest(study, name, target)] for words, target in _TARGETS.items()]
-    table = Table([f"{name} within", "fewest runs"], rows)
+    table = doc.Table([f"{name} within", "fewest runs"], rows)
     about = f"Each method's error in the {name} against its model runs"
-    return Plot(draw, about, readouts=[({}, table)], height=HEIGHT)
+    return doc.Plot(draw, about, readouts=[({}, table)], height=HEIGHT)
 
 
 def comparison_fields(study: Study) -> Fields:

@@ -11,50 +11,55 @@ from uqverify.exact.moments import STATISTICS
 from uqverify.model.problem import Problem
 from uqverify.propagators.estimate import Estimate
 from uqverify.propagators.expansion import Expansion
-from uqverify.report.document import Block, Document, Number, Paragraph, Section, Table, Text
+from uqverify.report import document as doc
 from uqverify.report.layout import brief, counted, degrees_text, shorten
 from uqverify.report.results.fields import Fields, attributes, jsonable, number
 from uqverify.report.results.problem import problem_fields, problem_section, titled
 from uqverify.report.results.truth import cdf_fields, moments_fields
 
 
-def estimate_document(problem: Problem, estimate: Estimate, truth: Truth, scaling: str | None) -> Document:
+def estimate_document(
+    problem: Problem, estimate: Estimate, truth: Truth, scaling: str | None
+) -> doc.Document:
     """With a `scaling`, an expansion's coefficients are listed in it."""
     body = estimate_sections(estimate, truth)
     if terms := _terms(estimate, scaling):
-        table = Table([], [[degrees_text(index), Number(f"{c: .12g}")] for index, c in terms])
-        body.append(Section("", [Paragraph(f"Estimated coefficients by degree, {scaling} scaling"), table]))
-    return Document(titled("Estimate", problem), [model_section(problem)], body)
+        table = doc.Table([], [[degrees_text(index), doc.Number(f"{c: .12g}")] for index, c in terms])
+        body.append(
+            doc.Section("", [doc.Paragraph(f"Estimated coefficients by degree, {scaling} scaling"), table])
+        )
+    return doc.Document(titled("Estimate", problem), [model_section(problem)], body)
 
 
-def model_section(problem: Problem) -> Section:
+def model_section(problem: Problem) -> doc.Section:
     """The problem, and the model that was run. A function that only implements the formula is not named."""
     if isinstance(problem.function, Driver | NamedFunction) and problem.formula is not None:
-        return problem_section(problem, Paragraph(f"Model, run in place of f: {problem.function}"))
+        return problem_section(problem, doc.Paragraph(f"Model, run in place of f: {problem.function}"))
     return problem_section(problem)
 
 
-def estimate_sections(estimate: Estimate, truth: Truth) -> list[Block]:
+def estimate_sections(estimate: Estimate, truth: Truth) -> list[doc.Block]:
     options = ", ".join(f"{name} {_listed(value)}" for name, value in estimate.options.items())
     runs = counted(estimate.runs, "model run")
     if estimate.reused:
         runs += f", of which {estimate.reused:,} reused"
-    method = [Paragraph(f"{estimate.method} ({options}): {runs}"), *failed_runs(estimate)]
+    method = [doc.Paragraph(f"{estimate.method} ({options}): {runs}"), *failed_runs(estimate)]
     method += [
-        Paragraph(f"{name.replace('_', ' ')}: {_listed(value)}") for name, value in estimate.details.items()
+        doc.Paragraph(f"{name.replace('_', ' ')}: {_listed(value)}")
+        for name, value in estimate.details.items()
     ]
     return [
-        Section("The method", method),
-        Section("Statistics", [] if "mean" in estimate.undefined else _statistics(estimate, truth)),
-        Section("Probabilities", _probabilities(estimate, truth)),
+        doc.Section("The method", method),
+        doc.Section("Statistics", [] if "mean" in estimate.undefined else _statistics(estimate, truth)),
+        doc.Section("Probabilities", _probabilities(estimate, truth)),
     ]
 
 
-def failed_runs(estimate: Estimate) -> list[Paragraph]:
+def failed_runs(estimate: Estimate) -> list[doc.Paragraph]:
     if not estimate.failures:
         return []
     count = counted(len(estimate.failures), "failed run")
-    return [Paragraph(f"{estimate.method} stepped back from {count}. First, {estimate.failures[0]}")]
+    return [doc.Paragraph(f"{estimate.method} stepped back from {count}. First, {estimate.failures[0]}")]
 
 
 def relative_text(error: Error | None) -> str:
@@ -71,15 +76,18 @@ def _listed(value: Any) -> str:
     return f"{value:.3g}" if isinstance(value, float) else str(value)
 
 
-def _statistics(estimate: Estimate, truth: Truth) -> list[Block]:
+def _statistics(estimate: Estimate, truth: Truth) -> list[doc.Block]:
     errors, targets = truth.errors(estimate), truth.targets
-    rows: list[list[Text]] = []
+    rows: list[list[doc.Text]] = []
     for name in STATISTICS:
         value = getattr(estimate, name)
-        rows.append([name, Number(f"{value:.12g}" if math.isfinite(value) else "-")])
+        rows.append([name, doc.Number(f"{value:.12g}" if math.isfinite(value) else "-")])
         if truth.moments:
             kind = targets[name].kind if targets[name] is truth.moments.values[name] else "conditional"
-            rows[-1] += [Number(brief(targets[name], 12), kind), Number(relative_text(errors.get(name)))]
+            rows[-1] += [
+                doc.Number(brief(targets[name], 12), kind),
+                doc.Number(relative_text(errors.get(name))),
+            ]
     header = ["", "estimated"]
     notes = [f"Not estimated: {reason}." for reason in estimate.undefined.values()]
     if truth.moments:
@@ -92,13 +100,13 @@ def _statistics(estimate: Estimate, truth: Truth) -> list[Block]:
             )
     if truth.reason:
         notes.append(f"No truth: {truth.reason}")
-    return [Table(header, rows), *(Paragraph(note, "note") for note in dict.fromkeys(notes))]
+    return [doc.Table(header, rows), *(doc.Paragraph(note, "note") for note in dict.fromkeys(notes))]
 
 
-def _probabilities(estimate: Estimate, truth: Truth) -> list[Block]:
+def _probabilities(estimate: Estimate, truth: Truth) -> list[doc.Block]:
     points = estimate.cdf
     if not points:
-        return [Paragraph(f"Fitted: {estimate.cdf_route}", "prose")] if estimate.cdf_route else []
+        return [doc.Paragraph(f"Fitted: {estimate.cdf_route}", "prose")] if estimate.cdf_route else []
     columns = {
         "level": [f"{p.level:.6g}" for p in points],
         "estimated": ["-" if p.reason else f"{p.probability:.6g}" for p in points],
@@ -112,10 +120,10 @@ def _probabilities(estimate: Estimate, truth: Truth) -> list[Block]:
         ]
     title = f"P(f <= level), from {estimate.cdf_route}" if estimate.cdf_route else "P(f <= level)"
     return [
-        Paragraph(title, "prose"),
-        Table(list(columns), list(zip(*columns.values(), strict=False))),
+        doc.Paragraph(title, "prose"),
+        doc.Table(list(columns), list(zip(*columns.values(), strict=False))),
         *(
-            Paragraph(f"-: {reason}", "note")
+            doc.Paragraph(f"-: {reason}", "note")
             for reason in dict.fromkeys(p.reason for p in points if p.reason)
         ),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core.verdict import FAULTS, worst
-from uqverify.report.document import Badge, Block, Document, Paragraph, Section, Table, Text
+from uqverify.report import document as doc
 from uqverify.report.layout import shorten
 from uqverify.report.render.markdown import markdown_text
 from uqverify.report.results.audit import SHORT_TASKS, marks_table, miss_text
@@ -41,21 +41,21 @@ def matrix_text(audits: Sequence[tuple[Fields, Confirm]]) -> str:
         f"{_PREFACE}\nThe columns are the [tasks](protocol.md#tasks): {columns} and `sobol`.\n\n"
         "`uqverify matrix` makes this page, from each library's name or its `uqverify audit --json`."
     )
-    return markdown_text(Document(TITLE, body=[_library(*pair) for pair in audits]), preface)
+    return markdown_text(doc.Document(TITLE, body=[_library(*pair) for pair in audits]), preface)
 
 
-def _library(audit: Fields, confirm: Confirm) -> Section:
+def _library(audit: Fields, confirm: Confirm) -> doc.Section:
     versions = ", ".join(f"{name} {version}" for name, version in audit["versions"].items())
     kind = "thorough" if audit["thorough"] else "default"
     about = f"{versions}; the {kind} audit with the seed {audit['seed']}; {audit['cases']:,} cases."
     grid = marks_table([(check["family"], check["task"], _mark(check, confirm)) for check in audit["checks"]])
-    blocks: list[Block] = [Paragraph(about), grid]
+    blocks: list[doc.Block] = [doc.Paragraph(about), grid]
     if rows := [row for finding in audit["findings"] for row in _finding_rows(finding, confirm)]:
-        blocks.append(Table(["Task", "Small case", "Result", "Cause", "Also in"], rows))
-    return Section(audit["subject"], blocks)
+        blocks.append(doc.Table(["Task", "Small case", "Result", "Cause", "Also in"], rows))
+    return doc.Section(audit["subject"], blocks)
 
 
-def _mark(check: Fields, confirm: Confirm) -> Text | None:
+def _mark(check: Fields, confirm: Confirm) -> doc.Text | None:
     if check["status"] == "unsupported":
         return None
     if check["status"] == "skipped":
@@ -69,7 +69,7 @@ def _mark(check: Fields, confirm: Confirm) -> Text | None:
         return "?"
     if status == "degraded":
         return "digits"
-    return [Badge(status), f" {counts[status]}/{sum(counts.get(kind, 0) for kind in ('pass', *FAULTS))}"]
+    return [doc.Badge(status), f" {counts[status]}/{sum(counts.get(kind, 0) for kind in ('pass', *FAULTS))}"]
 
 
 def _finding_rows(finding: Fields, confirm: Confirm) -> list[list[str]]:

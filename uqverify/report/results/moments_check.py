@@ -6,7 +6,7 @@ from uqverify.checks.assessment import Truth
 from uqverify.checks.quantities.moments.check import MomentsVerdict
 from uqverify.exact.oracle import Grid
 from uqverify.model.problem import PerAxis, Problem
-from uqverify.report.document import Block, Detail, Document, Text, aside
+from uqverify.report import document as doc
 from uqverify.report.layout import counted
 from uqverify.report.results.plan import grid_words
 from uqverify.report.results.problem import titled
@@ -19,14 +19,14 @@ def declared_grid(problem: Problem, nodes: PerAxis | None) -> Grid:
     return () if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
 
 
-def expectation(grid: Grid) -> Text:
+def expectation(grid: Grid) -> doc.Text:
     return ["those of a correct Gauss grid of ", grid_words(grid), " nodes"] if grid else "the true ones"
 
 
-def moments_check_document(verdict: MomentsVerdict, nodes: PerAxis | None = None) -> Document:
+def moments_check_document(verdict: MomentsVerdict, nodes: PerAxis | None = None) -> doc.Document:
     problem, checks, grid = verdict.problem, verdict.checks, declared_grid(verdict.problem, nodes)
 
-    def background() -> list[Block]:
+    def background() -> list[doc.Block]:
         from uqverify.report.explorers.nodes import problem_figures
 
         moments = Truth.of(problem.at_levels([])).moments
@@ -37,8 +37,8 @@ def moments_check_document(verdict: MomentsVerdict, nodes: PerAxis | None = None
     return replace(
         document,
         title=titled("Check of statistics", problem),
-        body=[*document.body, Detail(background)],
-        summary=aside(
+        body=[*document.body, doc.Detail(background)],
+        summary=doc.aside(
             [counted(len(checks), "statistic"), ", compared with ", expectation(grid), f": {tally(checks)}."]
         ),
     )

@@ -8,23 +8,7 @@ from uqverify.checks.quantities.pce.check import PCEVerdict, TermCheck
 from uqverify.exact.oracle import Grid
 from uqverify.model.problem import PerAxis
 from uqverify.model.transform import with_polynomials
-from uqverify.report.document import (
-    Badge,
-    Block,
-    Detail,
-    Document,
-    Either,
-    Facts,
-    Figure,
-    Number,
-    Paragraph,
-    Plot,
-    Section,
-    Table,
-    Text,
-    aside,
-    first_few,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import counted, degrees_text, signed, term_label
 from uqverify.report.results.fields import Fields, attributes, finite, number
 from uqverify.report.results.moments_check import declared_grid, expectation
@@ -36,11 +20,11 @@ _LISTED_TERMS = 20
 
 def pce_check_document(
     verdict: PCEVerdict, source: str = "", nodes: PerAxis | None = None, everything: bool = False
-) -> Document:
+) -> doc.Document:
     """`source` says which file was read, and how. Of many terms, those that differ come first."""
     problem, terms, grid = verdict.problem, list(verdict.terms), declared_grid(verdict.problem, nodes)
-    facts: list[tuple[Text, Text]] = []
-    summary: Text = "The coefficients could not be compared."
+    facts: list[tuple[doc.Text, doc.Text]] = []
+    summary: doc.Text = "The coefficients could not be compared."
     if terms:
         facts += [("scaling", verdict.convention or ""), ("term order", verdict.order or "")]
         agreeing = sum(term.status == "pass" for term in terms)
@@ -53,35 +37,41 @@ def pce_check_document(
         facts.append(("polynomials", f"{verdict.polynomials}: through a transformation to normals"))
     if len(terms) > _LISTED_TERMS and not everything:
         terms.sort(key=lambda term: WORST_FIRST.index(term.status))
-    listed = first_few(terms, None if everything else _LISTED_TERMS, "term", _terms_table)
-    return Document(
+    listed = doc.first_few(terms, None if everything else _LISTED_TERMS, "term", _terms_table)
+    return doc.Document(
         titled("Check of coefficients", problem),
-        [problem_section(problem, Section("", [Paragraph(source), Facts(facts)]))],
-        [Section("The terms", listed), Detail(partial(_figures, verdict, grid))],
+        [problem_section(problem, doc.Section("", [doc.Paragraph(source), doc.Facts(facts)]))],
+        [doc.Section("The terms", listed), doc.Detail(partial(_figures, verdict, grid))],
         findings(verdict),
         verdict.status,
-        aside(summary),
+        doc.aside(summary),
     )
 
 
-def _terms_table(terms: Sequence[TermCheck]) -> list[Block]:
-    rows: list[list[Text]] = []
+def _terms_table(terms: Sequence[TermCheck]) -> list[doc.Block]:
+    rows: list[list[doc.Text]] = []
     for term in terms:
-        right = Number.of(term.expected, 12)
+        right = doc.Number.of(term.expected, 12)
         rows.append(
             [
-                Either(degrees_text(term.index), term_label(term.index)),
-                Number(f"{term.observed: .12g}"),
+                doc.Either(degrees_text(term.index), term_label(term.index)),
+                doc.Number(f"{term.observed: .12g}"),
                 replace(right, digits=signed(right.digits)),
-                aside(Number(f"{term.allowance:.1e}")),
-                Badge(term.status),
+                doc.aside(doc.Number(f"{term.allowance:.1e}")),
+                doc.Badge(term.status),
             ]
         )
-    header: list[Text] = [Either("degrees", "term"), " yours", " right", aside("allowed"), aside("status")]
-    return [Table(header, rows, stacked=True)] if rows else []
+    header: list[doc.Text] = [
+        doc.Either("degrees", "term"),
+        " yours",
+        " right",
+        doc.aside("allowed"),
+        doc.aside("status"),
+    ]
+    return [doc.Table(header, rows, stacked=True)] if rows else []
 
 
-def _figures(verdict: PCEVerdict, grid: Grid) -> list[Block]:
+def _figures(verdict: PCEVerdict, grid: Grid) -> list[doc.Block]:
     from uqverify.report.explorers.aliasing import aliasing_plot
     from uqverify.report.figures.coefficients import MOST_TERMS, plot_coefficients
 
@@ -89,17 +79,18 @@ def _figures(verdict: PCEVerdict, grid: Grid) -> list[Block]:
         ", in your scaling. ψ is an input's orthogonal polynomial, and its subscript is the degree. A triangle "
         "points to a value off the scale."
     )
-    caption: list[Text] = [["The bars are ", expectation(grid), explanation]]
+    caption: list[doc.Text] = [["The bars are ", expectation(grid), explanation]]
     if len(verdict.terms) > MOST_TERMS:
         caption.append(f"Of {len(verdict.terms):,} terms, those that differ and the largest are drawn.")
-    beside = Plot(
+    beside = doc.Plot(
         lambda ax: plot_coefficients(verdict, ax=ax), "Your coefficients beside the right ones", caption
     )
     problem = with_polynomials(verdict.problem, verdict.polynomials)
     return [
-        Section("Yours beside the right ones", [Figure(lambda: beside)]),
-        Section(
-            "Aliasing and truncation", [Figure(lambda: aliasing_plot(problem, start=max(grid, default=None)))]
+        doc.Section("Yours beside the right ones", [doc.Figure(lambda: beside)]),
+        doc.Section(
+            "Aliasing and truncation",
+            [doc.Figure(lambda: aliasing_plot(problem, start=max(grid, default=None)))],
         ),
     ]
 

@@ -10,7 +10,7 @@ from uqverify.exact.plan import NodeCount, Plan
 from uqverify.exact.sparse_plan import LevelPlan
 from uqverify.exact.taylor import TaylorEstimate
 from uqverify.model.problem import Problem
-from uqverify.report.document import Block, Document, Either, Formula, Paragraph, Section, Table, Text, Values
+from uqverify.report import document as doc
 from uqverify.report.layout import grid_text, shorten
 from uqverify.report.results.fields import Fields, attributes, number, present
 from uqverify.report.results.problem import problem_fields, problem_section, titled
@@ -20,18 +20,20 @@ from uqverify.report.typeset.notation import Math
 _STATISTICS = {1: "mean", 2: "variance and std", 3: "skewness", 4: "kurtosis"}
 
 
-def plan_document(problem: Problem, plan: Plan, sparse: LevelPlan, taylor: TaylorEstimate | None) -> Document:
-    body: list[Block] = [
+def plan_document(
+    problem: Problem, plan: Plan, sparse: LevelPlan, taylor: TaylorEstimate | None
+) -> doc.Document:
+    body: list[doc.Block] = [
         nodes_section(plan),
-        Section("Sparse grids", [Paragraph(level_sentence(sparse), "prose")]),
+        doc.Section("Sparse grids", [doc.Paragraph(level_sentence(sparse), "prose")]),
     ]
     if taylor:
         body.insert(0, taylor_section(taylor))
-    return Document(titled("Plan", problem), [problem_section(problem)], body)
+    return doc.Document(titled("Plan", problem), [problem_section(problem)], body)
 
 
-def nodes_section(plan: Plan) -> Section:
-    rows: list[list[Text]] = []
+def nodes_section(plan: Plan) -> doc.Section:
+    rows: list[list[doc.Text]] = []
     for label, by_input in (("degree", plan.degrees), ("order", plan.orders)):
         if by_input:
             rows.append([label, shorten(", ".join(f"{name}: {n}" for name, n in by_input.items()), 60)])
@@ -46,25 +48,25 @@ def nodes_section(plan: Plan) -> Section:
     ]
     statistic = _STATISTICS.get(plan.moment, f"standardised moment of order {plan.moment}")
     route = "by way of an expansion" if plan.orders else "straight from the rule"
-    title = Paragraph(f"Gauss nodes for the exact {statistic}, {route}")
-    notes = Section("", [Paragraph(" ".join(plan_notes(plan)), "prose")])
-    return Section("Tensor grids", [title, Table([], rows), notes])
+    title = doc.Paragraph(f"Gauss nodes for the exact {statistic}, {route}")
+    notes = doc.Section("", [doc.Paragraph(" ".join(plan_notes(plan)), "prose")])
+    return doc.Section("Tensor grids", [title, doc.Table([], rows), notes])
 
 
-def grid_words(grid: Sequence[int]) -> Either:
+def grid_words(grid: Sequence[int]) -> doc.Either:
     text = grid_text(grid)
-    return Either(
+    return doc.Either(
         Math(text, grid_math(grid).latex), shorten(text, 80).replace(" x ", " \N{MULTIPLICATION SIGN} ")
     )
 
 
-def count_text(count: NodeCount | None) -> Text:
+def count_text(count: NodeCount | None) -> doc.Text:
     if count is None:
         return "none"
     return [grid_words(count.grid), f" = {limits.count(count.total)}" if len(count.grid) > 1 else ""]
 
 
-def minimum_text(plan: Plan) -> Text:
+def minimum_text(plan: Plan) -> doc.Text:
     count = count_text(plan.minimum)
     if plan.minimum and plan.lucky:
         return [count, " (lucky)"]
@@ -96,18 +98,18 @@ def level_sentence(plan: LevelPlan) -> str:
     return f"{title}: {level}. Every level from {plan.sufficient} on suffices."
 
 
-def taylor_section(taylor: TaylorEstimate) -> Section:
+def taylor_section(taylor: TaylorEstimate) -> doc.Section:
     power = f"^{taylor.moment}" if taylor.moment > 1 else ""
     polynomial = spelled(taylor.polynomial)
-    blocks: list[Block] = [
-        Paragraph(f"The plan is for the Taylor polynomial of degree {taylor.degree} about the means,"),
-        Paragraph(Formula(polynomial, "T", width=len(polynomial) + 4), "formula"),
-        Paragraph(
+    blocks: list[doc.Block] = [
+        doc.Paragraph(f"The plan is for the Taylor polynomial of degree {taylor.degree} about the means,"),
+        doc.Paragraph(doc.Formula(polynomial, "T", width=len(polynomial) + 4), "formula"),
+        doc.Paragraph(
             f"To leading order, E[f{power}] - E[T{power}] is as follows. The rule's own error differs."
         ),
-        Values([("error", taylor.error)]),
+        doc.Values([("error", taylor.error)]),
     ]
-    return Section("A polynomial in place of the response", blocks)
+    return doc.Section("A polynomial in place of the response", blocks)
 
 
 def _count_fields(count: NodeCount | None) -> Fields | None:

@@ -6,20 +6,7 @@ from typing import Any
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.model.laws.forms import spell
 from uqverify.model.problem import Problem
-from uqverify.report.document import (
-    Block,
-    Code,
-    Detail,
-    Either,
-    Facts,
-    Folded,
-    Formula,
-    Listing,
-    Paragraph,
-    Section,
-    Text,
-    joined,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import WIDTH, shorten
 from uqverify.report.results.fields import Fields
 
@@ -30,35 +17,37 @@ def titled(job: str, problem: Problem) -> str:
     return f"{job}: {shorten(problem.title, 200)}" if problem.title.strip() else job
 
 
-def problem_section(problem: Problem, *more: Block) -> Section:
+def problem_section(problem: Problem, *more: doc.Block) -> doc.Section:
     """The response, the laws, the correlations and the definitions. A page has the title in its heading."""
-    pairs: list[Text] = [
-        ["corr(", Formula(a), ", ", Formula(b), ") = ", Either(formula_text(value), spell(value))]
+    pairs: list[doc.Text] = [
+        ["corr(", doc.Formula(a), ", ", doc.Formula(b), ") = ", doc.Either(formula_text(value), spell(value))]
         for (a, b), value in problem.correlation.items()
     ]
-    defined: list[Text] = [Formula(str(source), name, WIDTH) for name, source in problem.define.items()]
-    rows: list[tuple[Text, Text]] = []
+    defined: list[doc.Text] = [
+        doc.Formula(str(source), name, WIDTH) for name, source in problem.define.items()
+    ]
+    rows: list[tuple[doc.Text, doc.Text]] = []
     for label, lines in (("Inputs", _laws(problem)), ("Correlation", pairs), ("Where", defined)):
         rows += [("" if k else label, line) for k, line in enumerate(lines[:_MOST_LINES])]
         if len(lines) > _MOST_LINES:
             rows.append(("", f"and {len(lines) - _MOST_LINES:,} more"))
-    response: Text = Formula(str(problem.response), "f", 220)
-    as_file = Detail(lambda: [Folded("As a problem file", [Listing(problem_file(problem))])])
+    response: doc.Text = doc.Formula(str(problem.response), "f", 220)
+    as_file = doc.Detail(lambda: [doc.Folded("As a problem file", [doc.Listing(problem_file(problem))])])
     if problem.formula is None:
-        response, as_file = Either(response, "The response is a Python function."), Detail.of()
-    blocks: list[Block] = [
-        Paragraph(Either(problem.title, ""), "prose"),
-        Paragraph(response, "formula"),
-        Facts(rows, run_on=True),
+        response, as_file = doc.Either(response, "The response is a Python function."), doc.Detail.of()
+    blocks: list[doc.Block] = [
+        doc.Paragraph(doc.Either(problem.title, ""), "prose"),
+        doc.Paragraph(response, "formula"),
+        doc.Facts(rows, run_on=True),
     ]
     if problem.is_warped:
-        blocks.append(Paragraph("Axes are the independent normals of the Nataf transformation."))
+        blocks.append(doc.Paragraph("Axes are the independent normals of the Nataf transformation."))
     elif problem.correlation:
-        blocks.append(Paragraph("Axes are the independent z in x = mean + L z (covariance L D L^T)."))
-    return Section("The problem", [*blocks, as_file, *more])
+        blocks.append(doc.Paragraph("Axes are the independent z in x = mean + L z (covariance L D L^T)."))
+    return doc.Section("The problem", [*blocks, as_file, *more])
 
 
-def _laws(problem: Problem) -> list[Text]:
+def _laws(problem: Problem) -> list[doc.Text]:
     """A line for each input or, if there are many, for each different law."""
     groups = [(repr(law), [name]) for name, law in problem.inputs.items()]
     if len(groups) > _MOST_NAMES:
@@ -67,15 +56,16 @@ def _laws(problem: Problem) -> list[Text]:
             names_by_law.setdefault(law, []).extend(names)
         groups = list(names_by_law.items())
     return [
-        [_names(names), " ~ ", Either(shorten(law, 150), Code(shorten(law, 300)))] for law, names in groups
+        [_names(names), " ~ ", doc.Either(shorten(law, 150), doc.Code(shorten(law, 300)))]
+        for law, names in groups
     ]
 
 
-def _names(names: list[str]) -> Text:
+def _names(names: list[str]) -> doc.Text:
     if len(names) <= _MOST_NAMES:
-        return joined(map(Formula, names), ", ")
+        return doc.joined(map(doc.Formula, names), ", ")
     return [
-        *joined([Formula(names[0]), Formula(names[1]), "...", Formula(names[-1])], ", "),
+        *doc.joined([doc.Formula(names[0]), doc.Formula(names[1]), "...", doc.Formula(names[-1])], ", "),
         f" ({len(names):,} inputs)",
     ]
 

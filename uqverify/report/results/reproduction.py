@@ -7,22 +7,7 @@ from itertools import groupby
 
 from uqverify.casebook.reproduction import Cell, Reproduction, half_unit
 from uqverify.casebook.tables import ERRATUM, NOT_REPRODUCIBLE, REPRODUCED, SAMPLING
-from uqverify.report.document import (
-    Badge,
-    Block,
-    Detail,
-    Document,
-    Either,
-    Facts,
-    Folded,
-    Number,
-    Paragraph,
-    Section,
-    Table,
-    Text,
-    aside,
-    joined,
-)
+from uqverify.report import document as doc
 from uqverify.report.results.fields import Fields, attributes, number
 from uqverify.report.results.verdict import check_line, folded_after
 
@@ -39,52 +24,52 @@ _LEGEND = (
 )
 
 
-def reproduction_document(result: Reproduction, everything: bool = False) -> Document:
+def reproduction_document(result: Reproduction, everything: bool = False) -> doc.Document:
     """Without `everything`, only the errata and the cells that depart from their record are listed."""
     papers = []
     for paper, of_paper in groupby(result.cells, lambda cell: cell.paper):
-        blocks: list[Block] = [Paragraph(Either(f"== {result.titles[paper]}", ""))]
+        blocks: list[doc.Block] = [doc.Paragraph(doc.Either(f"== {result.titles[paper]}", ""))]
         for name, cells in groupby(of_paper, lambda cell: cell.table):
             table = _table(f"{name}. {result.titles[paper, name]}", list(cells), everything)
-            blocks.append(Section("", [table]) if everything else table)
-        papers.append(Section(result.titles[paper], blocks))
+            blocks.append(doc.Section("", [table]) if everything else table)
+        papers.append(doc.Section(result.titles[paper], blocks))
     counts = Counter(cell.standing for cell in result.cells)
-    meanings: list[list[Text]] = [
-        [_badge(standing), Number(f"{counts[standing]:,}"), meaning]
+    meanings: list[list[doc.Text]] = [
+        [_badge(standing), doc.Number(f"{counts[standing]:,}"), meaning]
         for standing, (_, meaning) in _STANDINGS.items()
         if counts[standing]
     ]
-    titles = Facts([("" if k else "Papers", paper.title) for k, paper in enumerate(papers)])
-    subject = Section(
-        "What was recomputed", [titles, Table(["standing", "cells", "meaning"], meanings, stacked=True)]
+    titles = doc.Facts([("" if k else "Papers", paper.title) for k, paper in enumerate(papers)])
+    subject = doc.Section(
+        "What was recomputed", [titles, doc.Table(["standing", "cells", "meaning"], meanings, stacked=True)]
     )
     departures = [
         check_line("fail", f"{c.paper}, {c.table}, {c.name}", f"{c.standing}, but recorded as {c.recorded}")
         for c in result.cells
         if c.departs
     ]
-    tally = Paragraph([f"{len(result.cells)} cells: ", _tally(result.cells)], "prose")
-    return Document(
+    tally = doc.Paragraph([f"{len(result.cells)} cells: ", _tally(result.cells)], "prose")
+    return doc.Document(
         "The published tables, recomputed",
-        [Detail.of(subject)],
+        [doc.Detail.of(subject)],
         papers,
-        [Paragraph(_LEGEND, "note"), tally, Detail.of(*folded_after(departures, "fault"))],
+        [doc.Paragraph(_LEGEND, "note"), tally, doc.Detail.of(*folded_after(departures, "fault"))],
         result.status,
         f"{len(departures)} depart from their recorded standing" if departures else "all stand as recorded",
         seed="fixed, from 0 on, wherever samples are drawn",
     )
 
 
-def _badge(standing: str, text: str = "") -> Badge:
-    return Badge(_STANDINGS[standing][0], text or standing)
+def _badge(standing: str, text: str = "") -> doc.Badge:
+    return doc.Badge(_STANDINGS[standing][0], text or standing)
 
 
-def _tally(cells: Sequence[Cell]) -> Text:
+def _tally(cells: Sequence[Cell]) -> doc.Text:
     counts = Counter(cell.standing for cell in cells)
-    return joined((_badge(s, f"{counts[s]} {s}") for s in _STANDINGS if counts[s]), ", ")
+    return doc.joined((_badge(s, f"{counts[s]} {s}") for s in _STANDINGS if counts[s]), ", ")
 
 
-def _table(title: str, cells: list[Cell], everything: bool) -> Block:
+def _table(title: str, cells: list[Cell], everything: bool) -> doc.Block:
     """Numbers in a table, with their reasons as footnotes; then the claims."""
     summary = [title, ": ", _tally(cells)]
     footnotes: dict[str, int] = {}
@@ -97,14 +82,16 @@ def _table(title: str, cells: list[Cell], everything: bool) -> Block:
             continue
         digits = 10 if len(cell.printed) > 10 or cell.printed.isdigit() else 7
         value = cell.computed.value
-        computed = Either(Number.of(value, digits), Number.of(value, 10)) if value else "-"
+        computed = doc.Either(doc.Number.of(value, digits), doc.Number.of(value, 10)) if value else "-"
         mark = f" [{footnotes.setdefault(cell.reason, len(footnotes) + 1)}]" if cell.reason else ""
         rows.append([cell.name, cell.printed, computed, [_standing(cell), mark]])
-    blocks: list[Block] = []
+    blocks: list[doc.Block] = []
     if rows:
-        blocks.append(Table([aside("cell"), "printed", "computed", aside("standing")], rows, stacked=True))
-    blocks += [*(Paragraph(f"[{k}] {reason}", "note") for reason, k in footnotes.items()), *claims]
-    return Folded(summary, blocks, printed=True) if blocks else Paragraph(summary)
+        blocks.append(
+            doc.Table([doc.aside("cell"), "printed", "computed", doc.aside("standing")], rows, stacked=True)
+        )
+    blocks += [*(doc.Paragraph(f"[{k}] {reason}", "note") for reason, k in footnotes.items()), *claims]
+    return doc.Folded(summary, blocks, printed=True) if blocks else doc.Paragraph(summary)
 
 
 def _is_number(cell: Cell) -> bool:
@@ -114,7 +101,7 @@ def _is_number(cell: Cell) -> bool:
         return cell.computed.value is not None
 
 
-def _standing(cell: Cell) -> Text:
+def _standing(cell: Cell) -> doc.Text:
     """With the distance in standard errors, where the paper sampled and its rounding does not explain the gap."""
     value, error = cell.computed.value, cell.computed.standard_error
     recorded = f", recorded as {cell.recorded}" if cell.departs else ""
@@ -122,13 +109,13 @@ def _standing(cell: Cell) -> Text:
         return [_badge(cell.standing), recorded]
     gap = float(cell.printed) - float(value)
     distance = f" {gap / error:+.1f}se" if abs(gap) > float(half_unit(cell.printed)) else ""
-    badge = Either(cell.standing.replace(SAMPLING, "sampling"), _badge(cell.standing))
-    return [badge, recorded, distance, aside(f" (standard error {error:.1e})")]
+    badge = doc.Either(cell.standing.replace(SAMPLING, "sampling"), _badge(cell.standing))
+    return [badge, recorded, distance, doc.aside(f" (standard error {error:.1e})")]
 
 
-def _claim(cell: Cell) -> Paragraph:
+def _claim(cell: Cell) -> doc.Paragraph:
     details = "; ".join(filter(None, [cell.reason, cell.computed.found]))
-    return Paragraph(
+    return doc.Paragraph(
         [f'{cell.name}, "{cell.printed}": ', _standing(cell), f" ({details})" if details else ""]
     )
 

@@ -2,14 +2,15 @@
 
 from uqverify.files.rule_formats import columns, describe
 from uqverify.quadrature.rule import Rule
-from uqverify.report.document import Document, Number, Paragraph, Section, Table
+from uqverify.report import document as doc
 from uqverify.report.layout import signed
 
 
-def rule_document(rule: Rule) -> Document:
+def rule_document(rule: Rule) -> doc.Document:
     rows = [
-        [Number(signed(x)) for x in [*point, weight]] for point, weight in zip(*rule.decimals(), strict=True)
+        [doc.Number(signed(x)) for x in [*point, weight]]
+        for point, weight in zip(*rule.decimals(), strict=True)
     ]
-    subject = Section("The rule", [Paragraph(sentence, "prose") for sentence in describe(rule)])
-    table = Table([*map(signed, columns(rule))], rows)
-    return Document(f"{rule.name} rule", [subject], [Section("Nodes and weights", [table])])
+    subject = doc.Section("The rule", [doc.Paragraph(sentence, "prose") for sentence in describe(rule)])
+    table = doc.Table([*map(signed, columns(rule))], rows)
+    return doc.Document(f"{rule.name} rule", [subject], [doc.Section("Nodes and weights", [table])])

@@ -7,19 +7,7 @@ from uqverify import limits
 from uqverify.checks.core.verdict import all_causes
 from uqverify.checks.quantities.rule.check import RuleVerdict
 from uqverify.checks.quantities.rule.file_check import FileVerdict, JudgedRule
-from uqverify.report.document import (
-    Badge,
-    Block,
-    Detail,
-    Document,
-    Either,
-    Facts,
-    Paragraph,
-    Section,
-    Table,
-    Text,
-    aside,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import counted, shorten
 from uqverify.report.results.fields import Fields, attributes, finite
 from uqverify.report.results.verdict import (
@@ -33,84 +21,95 @@ from uqverify.report.results.verdict import (
 )
 
 
-def rule_check_document(verdict: RuleVerdict) -> Document:
+def rule_check_document(verdict: RuleVerdict) -> doc.Document:
     """The verdict on one rule, whatever its source."""
     summary = f"{counted(len(verdict.checks), 'check')}: {tally(verdict.checks)}."
     if verdict.distinct:
         summary += f" Degree of exactness: {_qualified_degree(verdict)}."
-    subject = [Section("", [_facts(verdict)])]
-    return Document("Check of the rule", subject, [], findings(verdict), verdict.status, aside(summary))
+    subject = [doc.Section("", [_facts(verdict)])]
+    return doc.Document(
+        "Check of the rule", subject, [], findings(verdict), verdict.status, doc.aside(summary)
+    )
 
 
-def rule_file_document(name: str, file: FileVerdict, normalize: bool) -> Document:
+def rule_file_document(name: str, file: FileVerdict, normalize: bool) -> doc.Document:
     """Of several rules, a page draws the worst, and of those the largest."""
     drawn = min(file.rules, key=lambda rule: (WORST_FIRST.index(rule.verdict.status), -rule.verdict.points))
 
-    def figures() -> list[Block]:
+    def figures() -> list[doc.Block]:
         from uqverify.report.explorers.rules import rule_figures
 
         return rule_figures(drawn, normalize)
 
     several = len(file.rules) > 1
     document = _several_rules(file, drawn) if several else rule_check_document(drawn.verdict)
-    reading = Paragraph(f"{name}: {' '.join(file.reading)}")
+    reading = doc.Paragraph(f"{name}: {' '.join(file.reading)}")
     return replace(
         document,
         title=f"{document.title} in {PurePath(name).name}",
-        subject=[Section("The rules" if several else "The rule", [reading, *document.subject])],
-        body=[Detail(figures)],
+        subject=[doc.Section("The rules" if several else "The rule", [reading, *document.subject])],
+        body=[doc.Detail(figures)],
     )
 
 
-def _several_rules(file: FileVerdict, drawn: JudgedRule) -> Document:
-    rows: list[list[Text]] = []
-    remarks: list[Block] = []
-    closer_look: list[Block] = []
+def _several_rules(file: FileVerdict, drawn: JudgedRule) -> doc.Document:
+    rows: list[list[doc.Text]] = []
+    remarks: list[doc.Block] = []
+    closer_look: list[doc.Block] = []
     shared_notes = file.shared_notes
     for k, rule in enumerate(file.rules, 1):
         verdict = replace(rule.verdict, notes=tuple(n for n in rule.verdict.notes if n not in shared_notes))
         label = f"{k} ({rule.table.label})" if rule.table.label else str(k)
-        name = Either(shorten(label, 14), label)
-        degree = Either(
+        name = doc.Either(shorten(label, 14), label)
+        degree = doc.Either(
             f"{_degree(verdict)}?" if verdict.doubt else _degree(verdict), _qualified_degree(verdict)
         )
         measure = [_measure(verdict)]
         if verdict.identified:
-            measure += [aside(" (identified)"), f", mass {verdict.mass:.6g}"]
+            measure += [doc.aside(" (identified)"), f", mass {verdict.mass:.6g}"]
         rows.append(
-            [name, str(verdict.points), degree, f"{verdict.digits:.0f}", Badge(verdict.status), measure]
+            [name, str(verdict.points), degree, f"{verdict.digits:.0f}", doc.Badge(verdict.status), measure]
         )
         if verdict.status != "pass" or verdict.notes:
-            heading = Paragraph(["Rule ", name, f", from {rule.table.row_names[0]}"])
-            remarks.append(Section("", [heading, *findings(verdict)]))
+            heading = doc.Paragraph(["Rule ", name, f", from {rule.table.row_names[0]}"])
+            remarks.append(doc.Section("", [heading, *findings(verdict)]))
         if rule is drawn:
             closer_look = [
-                Paragraph(f"What follows is for rule {label}. --rule chooses another."),
+                doc.Paragraph(f"What follows is for rule {label}. --rule chooses another."),
                 _facts(verdict),
             ]
-    header: list[Text] = ["rule", "points", "degree", ["digits", aside(" (estimated)")], "status", "measure"]
-    doubts = dict.fromkeys(rule.verdict.doubt for rule in file.rules if rule.verdict.doubt)
-    listed: list[Block] = [
-        Table(header, rows),
-        *(Paragraph(Either(f"?: {doubt}.", "")) for doubt in doubts),
-        Detail.of(*closer_look),
+    header: list[doc.Text] = [
+        "rule",
+        "points",
+        "degree",
+        ["digits", doc.aside(" (estimated)")],
+        "status",
+        "measure",
     ]
-    return Document(
+    doubts = dict.fromkeys(rule.verdict.doubt for rule in file.rules if rule.verdict.doubt)
+    listed: list[doc.Block] = [
+        doc.Table(header, rows),
+        *(doc.Paragraph(doc.Either(f"?: {doubt}.", "")) for doubt in doubts),
+        doc.Detail.of(*closer_look),
+    ]
+    return doc.Document(
         "Check of the rules",
-        [Section("", listed)],
+        [doc.Section("", listed)],
         findings=[*folded_after(remarks, "rule"), *note_lines(shared_notes)],
         status=file.status,
-        summary=aside(f"{len(rows):,} rules, {counted(len(file.checks), 'check')}: {tally(file.checks)}."),
+        summary=doc.aside(
+            f"{len(rows):,} rules, {counted(len(file.checks), 'check')}: {tally(file.checks)}."
+        ),
     )
 
 
-def _facts(verdict: RuleVerdict) -> Facts:
-    rows: list[tuple[Text, Text]] = []
+def _facts(verdict: RuleVerdict) -> doc.Facts:
+    rows: list[tuple[doc.Text, doc.Text]] = []
     if verdict.inputs:
         rows.append(("measure", [_measure(verdict), " (identified)" if verdict.identified else ""]))
-    rows.append((Either("mass", "sum of weights"), f"{verdict.mass:.{min(verdict.precision + 1, 15)}g}"))
+    rows.append((doc.Either("mass", "sum of weights"), f"{verdict.mass:.{min(verdict.precision + 1, 15)}g}"))
     if not verdict.distinct:
-        return Facts(rows)
+        return doc.Facts(rows)
     points = f"{verdict.points:,}"
     if verdict.distinct < verdict.points:
         points += f" ({verdict.distinct:,} distinct)"
@@ -125,7 +124,7 @@ def _facts(verdict: RuleVerdict) -> Facts:
         miss = failure.value - failure.mean
         off = f"gets {failure.value:.4g} for {failure.mean}" if abs(miss) > 0.01 else f"is off by {miss:.1e}"
         rows.append(("first fails", f"{_monomial(failure.degrees)}, whose orthonormal test polynomial {off}"))
-    return Facts(rows)
+    return doc.Facts(rows)
 
 
 def _monomial(degrees: tuple[int, ...]) -> str:
@@ -133,11 +132,11 @@ def _monomial(degrees: tuple[int, ...]) -> str:
     return " ".join(f"{x}^{k}" if k > 1 else x for x, k in zip(names, degrees, strict=True) if k) or "1"
 
 
-def _measure(verdict: RuleVerdict) -> Text:
+def _measure(verdict: RuleVerdict) -> doc.Text:
     laws = [*map(repr, verdict.inputs)]
     if len(laws) > 1 and len(set(laws)) == 1:
         law = shorten(laws[0], 300)
-        return Either(f"{law}^{len(laws)}", f"{law} on each of {len(laws)} axes")
+        return doc.Either(f"{law}^{len(laws)}", f"{law} on each of {len(laws)} axes")
     return shorten(" x ".join(laws), 300)
 
 

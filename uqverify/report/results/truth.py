@@ -9,7 +9,7 @@ from uqverify.exact.pce import ExactPCE
 from uqverify.exact.sobol import SobolIndex
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
-from uqverify.report.document import Block, Document, Either, Paragraph, Section, Values
+from uqverify.report import document as doc
 from uqverify.report.layout import brief
 from uqverify.report.results.fields import Fields, number, numbers
 from uqverify.report.results.problem import problem_fields, problem_section, titled
@@ -35,43 +35,48 @@ class Answers:
     cdf: Sequence[Value] = ()
 
 
-def truth_document(answers: Answers) -> Document:
+def truth_document(answers: Answers) -> doc.Document:
     problem, moments = answers.problem, answers.moments
-    body: list[Block] = [moments_section(moments)]
+    body: list[doc.Block] = [moments_section(moments)]
     if answers.order is not None:
         raw = [(f"E[f^{n}]", moments.raw_values[n]) for n in range(1, answers.order + 1)]
         central = [(f"E[(f - mean)^{n}]", moments.central_values[n]) for n in range(2, answers.order + 1)]
-        body += [Section("Raw moments", [Values(raw)]), Section("Central moments", [Values(central)])]
+        body += [
+            doc.Section("Raw moments", [doc.Values(raw)]),
+            doc.Section("Central moments", [doc.Values(central)]),
+        ]
     if answers.pce is not None:
         body.append(pce_section(answers.pce, problem))
     if answers.sobol is not None:
         body.append(sobol_section(answers.sobol))
     if answers.cdf:
         events = (f"P(f <= {to_float(level):.10g})" for level in problem.levels)
-        body.append(Section("Probabilities", [Values(list(zip(events, answers.cdf, strict=True)))]))
-    return Document(titled("The true answers", problem), [problem_section(problem)], body)
+        body.append(doc.Section("Probabilities", [doc.Values(list(zip(events, answers.cdf, strict=True)))]))
+    return doc.Document(titled("The true answers", problem), [problem_section(problem)], body)
 
 
-def moments_section(moments: ExactMoments, closed_forms: bool = True) -> Section:
+def moments_section(moments: ExactMoments, closed_forms: bool = True) -> doc.Section:
     """Without `closed_forms`, the terminal shows only the digits."""
-    blocks: list[Block] = [Values(list(moments.values.items()), closed_forms)]
+    blocks: list[doc.Block] = [doc.Values(list(moments.values.items()), closed_forms)]
     if any(value.reason and value.decimal for value in moments.values.values()):
         # A page has a note of its own under the table.
         blocks.append(
-            Paragraph(Either("Where it says so, it could not be decided whether the moment exists.", ""))
+            doc.Paragraph(
+                doc.Either("Where it says so, it could not be decided whether the moment exists.", "")
+            )
         )
-    return Section("The true statistics", [*blocks, *conditional_blocks(moments)])
+    return doc.Section("The true statistics", [*blocks, *conditional_blocks(moments)])
 
 
-def conditional_blocks(moments: ExactMoments) -> list[Block]:
+def conditional_blocks(moments: ExactMoments) -> list[doc.Block]:
     if not (given := moments.conditional):
         return []
     left_out = f"{brief(given.left_out, 5)} ({given.left_out.kind})"
     title = f"Conditional: given that {given.condition}, which leaves out a probability of {left_out}"
-    return [Section("", [Paragraph(title, "prose"), Values(list(given.values.items()))])]
+    return [doc.Section("", [doc.Paragraph(title, "prose"), doc.Values(list(given.values.items()))])]
 
 
-def pce_section(pce: ExactPCE, problem: Problem | None = None) -> Section:
+def pce_section(pce: ExactPCE, problem: Problem | None = None) -> doc.Section:
     """With the `problem`, the text calls the classical polynomials by their usual letters."""
     terms = []
     for term in pce.terms:
@@ -81,8 +86,8 @@ def pce_section(pce: ExactPCE, problem: Problem | None = None) -> Section:
             text.append(f"{letter}{k}({x})")
             latex.append(rf"\psi_{{{k}}}\!\left({name_latex(x)}\right)")
         terms.append((Math(" ".join(text) or "1", r" \, ".join(latex) or "1"), term.value))
-    title = Paragraph(f"Polynomial chaos, {_SCALINGS[pce.scaling]}")
-    return Section("", [title, Values(terms, series=True) if terms else Paragraph("0")])
+    title = doc.Paragraph(f"Polynomial chaos, {_SCALINGS[pce.scaling]}")
+    return doc.Section("", [title, doc.Values(terms, series=True) if terms else doc.Paragraph("0")])
 
 
 def _letter(law: Law, scaling: str) -> str:
@@ -93,9 +98,9 @@ def _letter(law: Law, scaling: str) -> str:
     return "He" if law.classical.family == "hermite" else "L"
 
 
-def sobol_section(indices: Mapping[str, SobolIndex]) -> Section:
+def sobol_section(indices: Mapping[str, SobolIndex]) -> doc.Section:
     rows = [(f"{x} {kind}", value) for x, index in indices.items() for kind, value in index.values.items()]
-    return Section("", [Paragraph("Sobol indices"), Values(rows)])
+    return doc.Section("", [doc.Paragraph("Sobol indices"), doc.Values(rows)])
 
 
 def moments_fields(moments: ExactMoments) -> Fields:

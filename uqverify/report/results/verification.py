@@ -15,22 +15,7 @@ from uqverify.checks.methods.base import MethodCheck
 from uqverify.checks.methods.tensor import TensorTest
 from uqverify.checks.reference import JUDGED
 from uqverify.checks.verification import Verification
-from uqverify.report.document import (
-    Badge,
-    Block,
-    Detail,
-    Document,
-    Either,
-    Figure,
-    Folded,
-    Number,
-    Paragraph,
-    Section,
-    Table,
-    Text,
-    aside,
-    first_few,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import counted, shorten
 from uqverify.report.render.tabular import closed_form, doubts
 from uqverify.report.results.fields import Fields, attributes, number, present
@@ -59,75 +44,79 @@ _COUNTS = (
 )
 
 
-def verification_document(result: Verification, everything: bool = False) -> Document:
+def verification_document(result: Verification, everything: bool = False) -> doc.Document:
     """With `everything`, a table of all the checks replaces the two that sum them up."""
     checks = sorted(result.checks, key=lambda check: WORST_FIRST.index(check.status))
     faults = [check for check in checks if check.status in FAULTS]
     if everything:
-        tables: list[Block] = [_all_checks(result.checks)]
+        tables: list[doc.Block] = [_all_checks(result.checks)]
     else:
-        folded = Detail(lambda: [Folded(f"All {counted(len(checks), 'check')}", [_all_checks(checks)])])
-        tables = [*_summary_tables(result), Detail(lambda: [_settings(result.checks)]), folded]
+        folded = doc.Detail(
+            lambda: [doc.Folded(f"All {counted(len(checks), 'check')}", [_all_checks(checks)])]
+        )
+        tables = [*_summary_tables(result), doc.Detail(lambda: [_settings(result.checks)]), folded]
     reasons = Counter(check.reason for check in checks if check.status == "skipped")
-    skipped = [Paragraph(f"{n:,} skipped: {reason}", "note") for reason, n in reasons.most_common(6)]
-    tables.append(Section("", [*skipped[:3], Detail.of(*skipped[3:])]))
-    listed = first_few(
+    skipped = [doc.Paragraph(f"{n:,} skipped: {reason}", "note") for reason, n in reasons.most_common(6)]
+    tables.append(doc.Section("", [*skipped[:3], doc.Detail.of(*skipped[3:])]))
+    listed = doc.first_few(
         faults, None if everything else _LISTED_FAULTS, "fault", lambda some: map(_fault, some)
     )
     methods = counted(len({check.method for check in checks}), "method")
-    return Document(
+    return doc.Document(
         titled("Verification", result.problem),
         [problem_section(result.problem)],
         [
             _truth_and_plans(result) if result.plans else moments_section(result.moments, closed_forms=False),
-            Section("The checks", tables),
-            Detail(partial(_figures, result)),
+            doc.Section("The checks", tables),
+            doc.Detail(partial(_figures, result)),
         ],
-        [Paragraph(aside(_MEANINGS[result.status])), *listed],
+        [doc.Paragraph(doc.aside(_MEANINGS[result.status])), *listed],
         result.status,
         f"{len(checks)} checks of {methods}: {tally(checks)}",
         seed="0, for every method that draws samples",
     )
 
 
-def _truth_and_plans(result: Verification) -> Section:
-    rows: list[list[Text]] = []
+def _truth_and_plans(result: Verification) -> doc.Section:
+    rows: list[list[doc.Text]] = []
     for name, value in result.moments.values.items():
         plan = result.plans.get("variance" if name == "std" else name)
         counts = [count_text(plan.attar_vedula), minimum_text(plan)] if plan else []
-        row: list[Text] = [name, Number.of(value), aside(closed_form(value)), *counts]
-        rows.append(row if name in result.plans else [*map(aside, row)])
+        row: list[doc.Text] = [name, doc.Number.of(value), doc.aside(closed_form(value)), *counts]
+        rows.append(row if name in result.plans else [*map(doc.aside, row)])
     names_by_note: dict[str, list[str]] = {}
     for name, plan in result.plans.items():
         for note in plan_notes(plan):
             names_by_note.setdefault(note, []).append(name)
-    blocks: list[Block] = [
-        Table(["", "true value", aside("closed form"), "Attar-Vedula", "minimum nodes"], rows, stacked=True),
-        *(Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()),
-        Detail.of(*doubts(result.moments.values.items()), Paragraph(_COUNTS, "note")),
+    blocks: list[doc.Block] = [
+        doc.Table(
+            ["", "true value", doc.aside("closed form"), "Attar-Vedula", "minimum nodes"], rows, stacked=True
+        ),
+        *(doc.Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()),
+        doc.Detail.of(*doubts(result.moments.values.items()), doc.Paragraph(_COUNTS, "note")),
     ]
-    return Section("The true statistics", [*blocks, *conditional_blocks(result.moments)])
+    return doc.Section("The true statistics", [*blocks, *conditional_blocks(result.moments)])
 
 
-def _summary_tables(result: Verification) -> list[Block]:
+def _summary_tables(result: Verification) -> list[doc.Block]:
     on_grids = [c for c in result.checks if result.grids and METHOD_TESTS[c.method] is TensorTest]
     others = [c for c in result.checks if not result.grids or METHOD_TESTS[c.method] is not TensorTest]
-    blocks: list[Block] = [Paragraph("Verdicts, each with the error that a correct code must show")]
+    blocks: list[doc.Block] = [doc.Paragraph("Verdicts, each with the error that a correct code must show")]
     if on_grids:
-        blocks += [_by_grid(result, on_grids), Section("", [])]
+        blocks += [_by_grid(result, on_grids), doc.Section("", [])]
     if others:
         blocks.append(_by_method(others))
     if any(check.standard_error is not None and check.runs for check in others):
         note = f"se: standard errors from the truth. A false alarm has a chance under {FALSE_ALARM:g}."
-        blocks.append(Paragraph(note, "note"))
+        blocks.append(doc.Paragraph(note, "note"))
     return blocks
 
 
-def _by_grid(result: Verification, checks: list[MethodCheck]) -> Table:
+def _by_grid(result: Verification, checks: list[MethodCheck]) -> doc.Table:
     """Each statistic on its planned grids and on the first that is too small."""
     found = {(check.statistic, check.options["nodes"], check.method): check for check in checks}
     methods = list(dict.fromkeys(check.method for check in checks))
-    rows: list[list[Text]] = []
+    rows: list[list[doc.Text]] = []
     for name, grids in result.grids.items():
         plan = result.plans[name]
         shown = grids[:2] if plan.minimum == plan.attar_vedula else grids[:3]
@@ -135,28 +124,28 @@ def _by_grid(result: Verification, checks: list[MethodCheck]) -> Table:
             rows.append(
                 ["" if i else name, grid_words(grid), *(_cell(found[name, grid, m]) for m in methods)]
             )
-    return Table(["", "nodes", *methods], rows)
+    return doc.Table(["", "nodes", *methods], rows)
 
 
-def _by_method(checks: list[MethodCheck]) -> Table:
+def _by_method(checks: list[MethodCheck]) -> doc.Table:
     """Each method's first setting that could be judged."""
     settings: dict[str, str] = {}
     for check in sorted(checks, key=lambda check: check.status == "skipped"):
         settings.setdefault(check.method, check.setting)
     cells = {(check.method, check.setting, check.statistic): check for check in checks}
-    rows: list[list[Text]] = []
+    rows: list[list[doc.Text]] = []
     for method in dict.fromkeys(check.method for check in checks):
         found = (cells.get((method, settings[method], name)) for name in JUDGED)
         rows.append([method, _clipped(settings[method]), *("" if c is None else _cell(c) for c in found)])
-    return Table(["", "setting", *JUDGED], rows)
+    return doc.Table(["", "setting", *JUDGED], rows)
 
 
 def _clipped(setting: str) -> str:
     return setting if len(setting) <= 14 else f"{setting[:6]}...{setting[-5:]}"
 
 
-def _cell(check: MethodCheck) -> Text:
-    status = Badge(check.status)
+def _cell(check: MethodCheck) -> doc.Text:
+    status = doc.Badge(check.status)
     if check.status in ("skipped", "error") or check.expected is None or check.truth is None:
         return status
     if check.standard_error and check.observed is not None:
@@ -179,38 +168,40 @@ def _method_error(expected: Value, truth: Value) -> str:
     return f"{percent:+.3g}%" if 1 <= abs(percent) < 999 else f"{percent:+.1g}%"
 
 
-def _settings(checks: Sequence[MethodCheck]) -> Table:
-    rows: list[list[Text]] = []
+def _settings(checks: Sequence[MethodCheck]) -> doc.Table:
+    rows: list[list[doc.Text]] = []
     for method, group in groupby(checks, lambda check: check.method):
         own = list(group)
         settings = ", ".join(dict.fromkeys(_clipped(check.setting) for check in own))
         rows.append([method, count_badges(Counter(check.status for check in own)), shorten(settings, 120)])
-    return Table(["method", "checks", "tried with"], rows)
+    return doc.Table(["method", "checks", "tried with"], rows)
 
 
-def _all_checks(checks: Sequence[MethodCheck]) -> Table:
-    rows: list[list[Text]] = []
+def _all_checks(checks: Sequence[MethodCheck]) -> doc.Table:
+    rows: list[list[doc.Text]] = []
     for check in checks:
-        name = Either(check.name, check.name.replace(check.setting, _clipped(check.setting), 1))
-        row: list[Text] = [name, Badge(check.status)]
+        name = doc.Either(check.name, check.name.replace(check.setting, _clipped(check.setting), 1))
+        row: list[doc.Text] = [name, doc.Badge(check.status)]
         if check.expected is None or check.observed is None:
-            row.append(aside(shorten(check.reason or "", 200)))
+            row.append(doc.aside(shorten(check.reason or "", 200)))
         else:
             is_truth = "yes" if check.standard_error else {True: "yes", False: "no", None: ""}[check.is_truth]
             expected = float(check.expected)
-            row += [Either(f"{expected:.10g}", Number.of(check.expected, 10)), aside(is_truth)]
-            row += [Number(f"{abs(check.observed - expected):.1e}"), Number(f"{check.allowance:.1e}")]
+            row += [doc.Either(f"{expected:.10g}", doc.Number.of(check.expected, 10)), doc.aside(is_truth)]
+            row += [doc.Number(f"{abs(check.observed - expected):.1e}"), doc.Number(f"{check.allowance:.1e}")]
         rows.append(row)
-    expected_header = Either("expected", "a correct code gives")
-    return Table(["check", "status", expected_header, aside("is that the truth?"), "off by", "allowed"], rows)
+    expected_header = doc.Either("expected", "a correct code gives")
+    return doc.Table(
+        ["check", "status", expected_header, doc.aside("is that the truth?"), "off by", "allowed"], rows
+    )
 
 
-def _fault(check: MethodCheck) -> Paragraph:
-    detail: Text = check.reason or ""
+def _fault(check: MethodCheck) -> doc.Paragraph:
+    detail: doc.Text = check.reason or ""
     if check.expected is not None and check.observed is not None:
-        right: list[Text] = [
+        right: list[doc.Text] = [
             f"{check.expected.decimal}",
-            aside(f" ({check.expected.kind})"),
+            doc.aside(f" ({check.expected.kind})"),
             f" +- {check.allowance:.1e}",
         ]
         detail = [f"gives {check.observed!r}, should give ", *right, "."]
@@ -219,16 +210,16 @@ def _fault(check: MethodCheck) -> Paragraph:
     )
 
 
-def _figures(result: Verification) -> list[Block]:
+def _figures(result: Verification) -> list[doc.Block]:
     from uqverify.report.explorers.aliasing import aliasing_plot
     from uqverify.report.explorers.nodes import law_figures, problem_figures
 
     problem, moments = result.problem, result.moments
-    aliasing = Figure(lambda: aliasing_plot(problem, moments.values["variance"]))
+    aliasing = doc.Figure(lambda: aliasing_plot(problem, moments.values["variance"]))
     return [
         *problem_figures(problem, moments),
         law_figures(problem),
-        Section("Aliasing and truncation", [aliasing]),
+        doc.Section("Aliasing and truncation", [aliasing]),
     ]
 
 

@@ -3,18 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from uqverify.report.document import (
-    Block,
-    Detail,
-    Document,
-    Equation,
-    Numbered,
-    Paragraph,
-    Row,
-    Section,
-    Table,
-    plain,
-)
+from uqverify.report import document as doc
 from uqverify.report.layout import aligned
 from uqverify.report.render.latex import inline_latex, latex_text
 from uqverify.report.render.terminal import terminal_text
@@ -26,12 +15,12 @@ class Derivation:
     """`given` restates the problem, for a reader who has nothing else."""
 
     title: str
-    given: Sequence[Block]
-    steps: Sequence[Section]
+    given: Sequence[doc.Block]
+    steps: Sequence[doc.Section]
 
     @property
-    def document(self) -> Document:
-        return Document(self.title, [Detail.of(*self.given)], [Numbered(self.steps)])
+    def document(self) -> doc.Document:
+        return doc.Document(self.title, [doc.Detail.of(*self.given)], [doc.Numbered(self.steps)])
 
 
 def steps_text(derivation: Derivation) -> str:
@@ -52,16 +41,16 @@ def steps_fields(derivation: Derivation, with_latex: bool) -> Fields:
     return {"steps": steps}
 
 
-def _lines(blocks: Iterable[Block]) -> Iterator[Fields]:
+def _lines(blocks: Iterable[doc.Block]) -> Iterator[Fields]:
     for block in blocks:
         match block:
-            case Row(equations):
+            case doc.Row(equations):
                 yield from _lines(equations)
-            case Equation():
+            case doc.Equation():
                 sides = [side.text for side in block.sides]
                 yield {"text": block.text, "latex": inline_latex(block), "sides": sides, "kind": block.kind}
-            case Paragraph(text):
-                yield {"text": plain(text), "latex": inline_latex(block)}
-            case Table():
-                rows = [[plain(cell) for cell in row] for row in [block.header, *block.rows]]
+            case doc.Paragraph(text):
+                yield {"text": doc.plain(text), "latex": inline_latex(block)}
+            case doc.Table():
+                rows = [[doc.plain(cell) for cell in row] for row in [block.header, *block.rows]]
                 yield {"text": "\n".join(aligned(rows)), "latex": inline_latex(block), "rows": rows}
