@@ -68,7 +68,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """
     own = inspect.signature(command).parameters
     groups = {
-        name: inspect.signature(p.annotation).parameters
+        name: inspect.signature(own[name].annotation).parameters
         for name, p in own.items()
         if is_dataclass(p.annotation)
     }

@@ -42,8 +42,10 @@ def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
         ("Its versions", shorten(versions, 600) or "not told"),
         ("Battery", "thorough" if audit.thorough else "standard"),
     ]
+    subject: list[doc.Block] = [doc.Paragraph(doc.Either(heading, "")), doc.Detail.of(doc.Facts(about))]
     checks = doc.Folded(f"All {counted(len(audit.checks), 'check')}", [_checks_table(audit.checks)])
-    grid = marks_table([(check.family, check.task, _mark(check)) for check in audit.checks])
+    marks = marks_table([(check.family, check.task, _mark(check)) for check in audit.checks])
+    grid = doc.Folded(doc.aside("As a table"), [marks])
     body: list[doc.Block] = [
         doc.Section("The matrix", [doc.Figure(lambda: _plot(audit)), grid, doc.Detail.of(checks)]),
         doc.Numbered([_finding(finding, everything) for finding in audit.findings]),
@@ -58,11 +60,7 @@ def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
     found = ", ".join(f"{count} {status}" for status, count in counts.items())
     return doc.Document(
         f"Audit of {shorten(audit.subject, 120)}",
-        [
-            doc.Section(
-                "The subject", [doc.Paragraph(doc.Either(heading, "")), doc.Detail.of(doc.Facts(about))]
-            )
-        ],
+        [doc.Section("The subject", subject)],
         body,
         [doc.Detail.of(*folded_after(headlines, "finding")), *notes],
         audit.status,

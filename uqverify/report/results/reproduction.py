@@ -48,14 +48,17 @@ def reproduction_document(result: Reproduction, everything: bool = False) -> doc
         for c in result.cells
         if c.departs
     ]
+    standing = (
+        f"{len(departures)} depart from their recorded standing" if departures else "all stand as recorded"
+    )
     tally = doc.Paragraph([f"{len(result.cells)} cells: ", _tally(result.cells)], "prose")
     return doc.Document(
         "The published tables, recomputed",
         [doc.Detail.of(subject)],
-        papers,
-        [doc.Paragraph(_LEGEND, "note"), tally, doc.Detail.of(*folded_after(departures, "fault"))],
+        [*papers, doc.Paragraph(_LEGEND, "note")],
+        [tally, doc.Detail.of(*folded_after(departures, "fault"))],
         result.status,
-        f"{len(departures)} depart from their recorded standing" if departures else "all stand as recorded",
+        [doc.aside("Of the printed figures and claims, "), standing, doc.aside(".")],
         seed="fixed, from 0 on, wherever samples are drawn",
     )
 

@@ -159,7 +159,8 @@ def _trials(polynomial: Polynomial, plan: Plan, basis: Basis | None) -> Iterator
 
 
 def _table(polynomial: Polynomial, n: int, basis: Basis | None, grids: list[Grid]) -> Table:
-    prover, rows = ExactnessProver(polynomial, n), {}
+    prover = ExactnessProver(polynomial, n)
+    rows: dict[tuple[int, ...], list[str | Math]] = {}
     for grid in grids:
         value, exact = _statistic(polynomial, n, Scheme(grid, basis)), prover.is_exact(Scheme(grid, basis))
         shown = notation.number(value)
