@@ -7,26 +7,15 @@ import pytest
 from scipy import special, stats
 
 import uqverify as uq
-from uqverify.exact.expression import express
-from uqverify.exact.numeric import cubature, lines, regions, rules
+from tests.exact.estimating import conditional, prepared, small
+from uqverify.exact.numeric import cubature, regions, rules
+from uqverify.exact.numeric.grids import atoms, tensor_grids
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
 from uqverify.exact.numeric.rules import Approximation
-from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.space import Effort
 from uqverify.exact.numeric.statistics import finite, labelled, weighted_moments
 
 NORMAL, COIN = uq.Normal(0, 1), uq.Discrete([-1, 1], [0.5, 0.5])
-
-
-def prepared(text, **inputs):
-    response = express(uq.Problem(text, inputs))
-    return Space(response), response.expr
-
-
-@pytest.fixture(autouse=True)
-def _small(monkeypatch):
-    monkeypatch.setattr(cubature, "_SAMPLE_ENTRIES", 2**10)
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 4000)
-    monkeypatch.setattr(lines, "_LINES", 64)
 
 
 @pytest.mark.parametrize(
@@ -41,36 +30,24 @@ def _small(monkeypatch):
         ([NORMAL] * 4, None),
     ],
 )
-def test_a_grid_fills_the_room_that_the_atoms_leave(laws, shape, monkeypatch):
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 4000 if len(laws) != 5 else 3900)
+def test_a_grid_fills_the_points_that_the_atoms_leave(laws, shape):
+    effort = small(grid_points=4000 if len(laws) != 5 else 3900)
     inputs = {f"x{i}": law for i, law in enumerate(laws)}
-    grids = [*cubature._grids(prepared("+".join(inputs), **inputs)[0], False)]
+    grids = [*tensor_grids(prepared("+".join(inputs), effort, **inputs)[0])]
     assert [np.broadcast_shapes(*(x.shape for x in nodes)) for nodes, _ in grids[:1]] == [shape] * bool(shape)
 
 
-@pytest.mark.parametrize(
-    ("text", "names", "samples"),
-    [("abs(a + b)", "ab", False), ("1e9*(a + b + c) - 1e10", "abc", False), ("abs(a + b + c)", "abc", True)],
-)
-def test_samples_are_drawn_only_where_they_could_help(text, names, samples, monkeypatch):
-    drawn, sampled = [], cubature.sampled
-    monkeypatch.setattr(cubature, "sampled", lambda *args: drawn.append(1) or sampled(*args))
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 30**3)
-    cubature.coefficients(*prepared(text, **dict.fromkeys(names, NORMAL)), np.zeros((1, len(names)), int))
-    assert bool(drawn) is samples
-
-
-def test_each_figure_comes_from_the_route_that_knows_it_better(monkeypatch):
-    monkeypatch.setattr(cubature, "_SAMPLE_ENTRIES", 2**14)
-    arguments = prepared("abs(a) + b^3 + c", a=NORMAL, b=NORMAL, c=NORMAL)
+def test_each_figure_comes_from_the_route_that_knows_it_better():
+    arguments = prepared("abs(a) + b^3 + c", small(sample_entries=2**14), a=NORMAL, b=NORMAL, c=NORMAL)
     found = cubature.coefficients(*arguments, np.array([[0, 0, 0], [0, 3, 0]]))
     assert abs(found[0].value - math.sqrt(2 / math.pi)) <= found[0].error < 0.05
     assert abs(found[1].value - math.sqrt(6)) <= found[1].error < 0.01
 
 
-def test_samples_alone_find_moments_and_indices(monkeypatch):
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 1)
-    arguments = prepared("100 + 2*b + c", a=NORMAL, b=uq.Uniform(-3, 3), c=uq.Uniform(-3, 3))
+def test_samples_alone_find_moments_and_indices():
+    arguments = prepared(
+        "100 + 2*b + c", small(grid_points=1), a=NORMAL, b=uq.Uniform(-3, 3), c=uq.Uniform(-3, 3)
+    )
     found = cubature.moments(*arguments, 2) | cubature.sobol_indices(*arguments)
     found |= cubature.coefficients(*arguments, np.array([[0, 0], [1, 0]]))
     true = {"mean": 100, "variance": 15, ("first", 1): 0.8, ("total", 2): 0.2, 0: 100, 1: 12**0.5}
@@ -84,28 +61,11 @@ def test_indices_on_a_grid_are_by_the_problem_s_axis():
     assert shares == pytest.approx([1, 9, 0, 5, 9, 4])
 
 
-def test_sample_sizes_are_powers_of_two_that_shrink_with_the_inputs(monkeypatch):
-    monkeypatch.undo()
-    sizes = []
-    monkeypatch.setattr(cubature, "sobol", lambda rows, size, seed: sizes.append(size))
-    monkeypatch.setattr(cubature, "lattice", lambda *_: None)
-    for rows in (1, 100, 10**6):
-        cubature.sampled(lambda *_: {}, rows)
-    most, middle, least = dict.fromkeys(sizes)
-    assert 10**6 > most > middle > least > 1000
-    assert 10**6 < 100 * middle < 4 * 10**6
-    assert all(size.bit_count() == 1 for size in sizes)
-
-
 def test_a_narrow_poisson_law_keeps_its_long_tail():
-    values, weights = cubature._atoms(uq.Poisson(0.01))
+    values, weights = atoms(uq.Poisson(0.01), 1000)
     assert weights @ 50**values == pytest.approx(math.exp(0.49))
     assert weights.min() > 0
-    assert cubature._atoms(NORMAL) is None
-
-
-def test_a_uniform_number_at_either_end_gives_a_finite_normal():
-    assert rules._normals(np.array([0.0, 1])) == pytest.approx([-8.2, 8.2], abs=0.05)
+    assert atoms(NORMAL, 1000) is None
 
 
 def test_no_rule_reaches_where_the_density_underflows():
@@ -196,7 +156,7 @@ def along(margin, stops=np.arange(-12.0, 13)):  # noqa: B008
         (lambda u: np.maximum(0.89 + u, -99 * (u + 0.9)), [-0.9, -0.89]),
     ],
 )
-def test_the_ends_of_a_stretch(margin, ends):
+def test_the_ends_of_an_interval(margin, ends):
     _, start, end = along(margin).intervals(True)
     assert [*start, *end] == pytest.approx(ends, abs=1e-11)
 
@@ -222,7 +182,7 @@ def test_in_one_dimension_each_route_sees_fine_stripes():
 
     edges = np.linspace(-1, 1, 101)
     true = np.diff(special.ndtr(edges))[1::2].sum()
-    assert [found.probability() for found in Lines.by_each_rule(margin, np.ones(1), 0)] == pytest.approx(
+    assert [found.probability() for found in Lines.by_each_rule(margin, np.ones(1), 0, 64)] == pytest.approx(
         [true] * 3
     )
 
@@ -230,7 +190,7 @@ def test_in_one_dimension_each_route_sees_fine_stripes():
 @pytest.mark.parametrize(("axes", "tolerance"), [(2, 1e-6), (3, 0.01), (4, 0.03), (5, 0.03), (7, 0.03)])
 def test_lines_that_cross_a_half_space_aslant(axes, tolerance):
     direction = np.eye(axes)[0]
-    found = [*Lines.by_each_rule(lambda u: 1 - u[0] - u[-1] / 2, direction, 1)]
+    found = [*Lines.by_each_rule(lambda u: 1 - u[0] - u[-1] / 2, direction, 1, 64)]
     values = [route.probability() for route in found]
     assert values == pytest.approx([special.ndtr(-1 / math.sqrt(1.25))] * 3, abs=tolerance)
     assert len({route.feet.tobytes() for route in found}) == 3
@@ -239,20 +199,8 @@ def test_lines_that_cross_a_half_space_aslant(axes, tolerance):
 
 def test_lines_see_the_body_of_the_law_and_what_lies_past_a_remote_boundary():
     for distance, cut in ((0, 8.5), (20, 24)):
-        for route in Lines.by_each_rule(lambda u, cut=cut: cut - abs(u[0]), np.eye(2)[0], distance):
+        for route in Lines.by_each_rule(lambda u, cut=cut: cut - abs(u[0]), np.eye(2)[0], distance, 64):
             assert route.probability() == pytest.approx(2 * special.ndtr(-cut), rel=1e-9, abs=0)
-
-
-def test_lines_that_miss_a_part_of_the_region_give_way_to_the_count(monkeypatch):
-    monkeypatch.setattr(Lines, "probability", lambda _: 0.25)
-    (found,) = regions.cdf(*prepared("x", x=NORMAL), [0])
-    assert abs(float(found) - 0.5) <= float(found.error) < 0.01
-
-
-def test_lines_that_disagree_give_way_to_the_count(monkeypatch):
-    answers = iter([0.5, 0.4, 0.5])
-    monkeypatch.setattr(Lines, "probability", lambda _: next(answers))
-    assert float(regions.cdf(*prepared("x", x=NORMAL), [0])[0].error) < 0.01
 
 
 def test_past_an_edge_the_cdf_holds_the_value_at_the_edge():
@@ -267,20 +215,6 @@ def test_past_an_edge_the_cdf_holds_the_value_at_the_edge():
 def test_atoms_are_counted_on_the_right_side_of_a_level(text, level, true):
     (found,) = regions.cdf(*prepared(text, x=uq.Binomial(2, 0.5), y=NORMAL), [level])
     assert abs(float(found) - true) <= float(found.error) < 0.02
-
-
-def conditional(text, orders=2, **inputs):
-    response = express(uq.Problem(text, inputs))
-    return regions.conditional(Space(response), response.expr, response.edges, response.divisors, orders)
-
-
-@pytest.mark.parametrize(("mean", "left_out"), [(4, special.ndtr(-4)), (20, special.ndtr(-20))])
-def test_conditional_figures_are_a_truncated_law_s(mean, left_out):
-    found = conditional("sqrt(x)^2", x=uq.Normal(mean, 1))
-    assert (found.condition, list(found.values)) == ("the response is real", ["mean", "variance", "std"])
-    assert float(found.left_out) == pytest.approx(left_out, rel=1e-9, abs=0)
-    true = mean + stats.norm.pdf(mean) / special.ndtr(mean)
-    assert abs(float(found.values["mean"]) - true) <= float(found.values["mean"].error) < 1e-10
 
 
 def test_every_edge_is_kept_and_the_lines_point_at_the_nearest():
@@ -306,3 +240,16 @@ def test_an_edge_and_a_pole_are_both_named():
 )
 def test_nothing_is_conditioned_on_at_the_median_or_for_atoms(text, law):
     assert conditional(text, x=law) is None
+
+
+def test_sample_sizes_are_powers_of_two_that_shrink_with_the_inputs():
+    most, middle, least = sizes = [Effort().sample_size(axes) for axes in (1, 100, 10**6)]
+    assert 10**6 > most > middle > least > 1000
+    assert 10**6 < 100 * middle < 4 * 10**6
+    assert all(size.bit_count() == 1 for size in sizes)
+
+
+@pytest.mark.parametrize("frequency", [2 * math.pi / 0.0041, 5000], ids=["as wide as a step", "narrower"])
+def test_lines_that_miss_stripes_give_way_to_the_count(frequency):
+    (found,) = regions.cdf(*prepared(f"sin({frequency}*x)", x=NORMAL), [0])
+    assert abs(float(found) - 0.5) <= float(found.error) < 0.2

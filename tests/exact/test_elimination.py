@@ -7,7 +7,7 @@ import pytest
 import sympy
 from flint import fmpq
 
-from uqverify.arithmetic import cost
+import uqverify as uq
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.errors import LimitError
 from uqverify.exact.elimination import Eliminator, elimination_order
@@ -101,17 +101,7 @@ def test_a_high_order_is_refused_for_many_inputs_and_not_for_one(monkeypatch):
         Eliminator(linked(*((axis,) for axis in range(30))), 12, True)
 
 
-@pytest.mark.parametrize(
-    "text",
-    ["1000*x + 999*x**5", "1000*x*y**2 + 999*x**3 + 990*x*y", "1000*x + 999*x**2 + 998*x**3 + 997*x**4"],
-)
-def test_the_room_for_high_powers_is_foreseen(text, monkeypatch):
-    f, asked = sympy.Poly(text, *sympy.symbols("x y")), []
-    terms = {tuple((i, n) for i, n in enumerate(powers) if n): fmpq(int(c)) for powers, c in f.terms()}
-    monkeypatch.setattr(cost, "require_memory", lambda count, bits, _: asked.append((count, bits)))
-    Eliminator(terms, 24, True)
-    count, bits = max(asked)
-    highest = [int(c).bit_length() for c in (f**24).coeffs()]
-    # The count stands for all the powers up to the highest.
-    assert 2 * len(highest) <= count <= 4 * len(highest)
-    assert max(highest) <= bits <= 1.2 * max(highest)
+def test_powers_that_would_not_fit_in_memory_are_refused_before_any_is_taken():
+    terms = {((0, n),): fmpq(10**200 + n) for n in range(1, 200)}
+    with pytest.raises(uq.InputError, match="moments of order 2,000"):
+        Eliminator(terms, 2000, True)

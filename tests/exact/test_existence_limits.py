@@ -81,9 +81,14 @@ def test_a_ratio_of_two_things_that_vanish_with_a_divisor_is_not_taken_for_a_pol
     assert not behaviour(sympy.sin(x - 1) / (x - 1), x - 1, {x: arb(1, 1e-12)}).is_sharp
 
 
-def test_an_end_where_the_density_s_order_is_not_known_shows_nothing(monkeypatch):
-    response = express(uq.Problem("1/sqrt(x)", {"x": U}))
-    monkeypatch.setattr(uq.Uniform, "edges", (None, None))
+class UnknownEnds(uq.Uniform):
+    """A law that does not say how its density behaves at its ends."""
+
+    edges = (None, None)
+
+
+def test_an_end_where_the_density_s_order_is_not_known_shows_nothing():
+    response = express(uq.Problem("1/sqrt(x)", {"x": UnknownEnds(0, 1)}))
     with ctx.workprec(BITS):
         assert divergences(response, Witnesses(response.laws), 4) == []
 

@@ -1,14 +1,15 @@
 """The parts of an estimate, each alone. Together they hide a fault: a broken route only widens the error."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.special import ndtr
 
 import uqverify as uq
+from tests.exact.estimating import prepared, small
 from uqverify.exact.numeric import cubature, rules
+from uqverify.exact.numeric.grids import atoms
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
 from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.statistics import SPREAD, finite, labelled, weighted_moments
@@ -45,7 +46,7 @@ def test_the_error_is_three_times_the_greatest_disagreement():
 def test_samples_are_compared_within_their_kind_and_with_a_lattice():
     def error(on_lattice):
         runs = iter([4, 5, 5, 6])
-        return cubature.sampled(lambda _, jitter: {0: on_lattice if jitter else next(runs)}, 1)[0]
+        return cubature.sampled(lambda _, jitter: {0: on_lattice if jitter else next(runs)}, 1, small())[0]
 
     with pytest.MonkeyPatch.context() as patch:
         for name in ("sobol", "lattice"):
@@ -158,44 +159,26 @@ def test_every_route_finds_the_probability_of_a_half_space(axes):
     def margin(u):
         return 3 * axes**0.5 - u.sum(axis=0)
 
-    found = [lines.probability() for lines in Lines.by_each_rule(margin, np.ones(axes) / axes**0.5, 3.0)]
+    found = [
+        lines.probability() for lines in Lines.by_each_rule(margin, np.ones(axes) / axes**0.5, 3.0, 2048)
+    ]
     assert found == pytest.approx([ndtr(-3)] * 3)
 
 
 def test_a_long_discrete_law_is_summed_over_all_that_has_weight():
-    values, weights = cubature._atoms(uq.Poisson(3000))
+    values, weights = atoms(uq.Poisson(3000), 50_000)
     assert (weights @ values, weights @ (values - 3000) ** 2) == pytest.approx((3000, 3000), rel=1e-10)
     assert max(weights[0], weights[-1]) < 1e-280
-    assert cubature._atoms(uq.Poisson(2))[0][0] == 0
-    assert cubature._atoms(uq.Poisson(10**7)) is None
+    assert atoms(uq.Poisson(2), 50_000)[0][0] == 0
+    assert atoms(uq.Poisson(10**7), 50_000) is None
 
 
-@pytest.fixture
-def space():
-    """2 + 2a + ab for standard normals, with the noise that a route asks for left out."""
-
-    class Plain(SimpleNamespace):
-        def __len__(self):
-            return 2
-
-    return Plain(
-        axes=[0, 1],
-        laws=[uq.Normal(0, 1)] * 2,
-        to_axes=list,
-        on_axes=lambda _, axes, **__: 2 + 2 * axes[0] + axes[0] * axes[1],
-    )
-
-
-@pytest.fixture(params=["grid", "sample"])
-def _one_route(request, monkeypatch):
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 2500 if request.param == "grid" else 1)
-    monkeypatch.setattr(cubature, "_SAMPLE_ENTRIES", 2**14)
-
-
-@pytest.mark.usefixtures("_one_route")
-def test_grids_and_samples_each_find_indices_and_coefficients(space):
-    indices = cubature.sobol_indices(space, None)
-    terms = cubature.coefficients(space, None, np.array([[0, 0], [1, 0], [0, 1], [1, 1]]))
+@pytest.mark.parametrize("points", [2500, 1], ids=["grid", "sample"])
+def test_grids_and_samples_each_find_indices_and_coefficients(points):
+    effort = small(grid_points=points, sample_entries=2**14)
+    space, expr = prepared("2 + 2*a + a*b", effort, a=uq.Normal(0, 1), b=uq.Normal(0, 1))
+    indices = cubature.sobol_indices(space, expr)
+    terms = cubature.coefficients(space, expr, np.array([[0, 0], [1, 0], [0, 1], [1, 1]]))
     true = {("first", 0): 0.8, ("first", 1): 0, ("total", 0): 1, ("total", 1): 0.2, 0: 2, 1: 2, 2: 0, 3: 1}
     for key, (value, error) in (indices | terms).items():
         assert abs(value - true[key]) <= error + 1e-12 < 0.1

@@ -7,10 +7,10 @@ import pytest
 import sympy
 
 import uqverify as uq
-from uqverify.errors import LimitError, MissingMomentsError
-from uqverify.exact.exactness import ExactnessProver
+from uqverify.errors import LimitError
+from uqverify.exact.plan import NodeCount, Plan, with_minimum
 from uqverify.exact.polynomial import expand
-from uqverify.exact.sparse_plan import sufficient_level
+from uqverify.exact.sparse_plan import LevelPlan, sufficient_level, with_lowest_level
 from uqverify.polynomials.indices import Basis
 from uqverify.polynomials.smolyak import Smolyak
 
@@ -21,21 +21,6 @@ def problem(text, law=NORMAL, names=None):
     return uq.Problem(text, dict.fromkeys(names or sorted(set(re.findall(r"\b[a-dx]\b", text))), law))
 
 
-@pytest.fixture
-def verdicts(monkeypatch):
-    """Stand in for the prover with a verdict for each grid or level. Others are inexact."""
-    table = {}
-
-    def is_exact(_, scheme):
-        verdict = table.get(scheme.sparse.level if scheme.sparse else scheme.nodes, False)
-        if isinstance(verdict, Exception):
-            raise verdict
-        return verdict
-
-    monkeypatch.setattr(ExactnessProver, "is_exact", is_exact)
-    return table
-
-
 @pytest.mark.parametrize("plan", [uq.plan_nodes, uq.plan_level, uq.taylor_error])
 def test_a_plan_needs_numbers_and_a_moment(plan):
     with pytest.raises(uq.InputError, match="needs numbers"):
@@ -44,15 +29,13 @@ def test_a_plan_needs_numbers_and_a_moment(plan):
         plan(problem("x"), moment=0, **{"degree": 1} if plan is uq.taylor_error else {})
 
 
-def test_a_constant_has_no_skewness_to_plan_for(monkeypatch):
+def test_a_constant_has_no_skewness_to_plan_for():
     plan = uq.plan_nodes(problem("x - x + 2"), 3)
     assert (plan.minimum, plan.minimum_proved) == (None, False)
     assert plan.reason.endswith("the variance is zero.")
     plan = uq.plan_level(problem("x - x + 2"), 3)
     assert (plan.minimum, plan.minimum_proved, plan.lucky) == (None, False, False)
     assert "undefined" in plan.reason
-    monkeypatch.setattr(ExactnessProver, "is_defined", lambda _: None)
-    assert uq.plan_nodes(problem("x"), 3).reason.endswith("cannot be told from zero.")
 
 
 @pytest.mark.parametrize(
@@ -79,62 +62,11 @@ def test_the_search_keeps_each_count_on_its_own_axis():
     assert plan.minimum.nodes == {"a": 2, "b": 3, "c": 4, "d": 1}
 
 
-def test_the_smallest_grid_and_the_smallest_failure_above_it(verdicts):
-    verdicts |= dict.fromkeys([(1, 3), (2, 1), (3, 1)], True) | {(3, 2): None}
-    plan = uq.plan_nodes(problem("a^4*b^4"), 1)
-    assert (plan.minimum.grid, plan.fails_above.grid, plan.undecided) == ((2, 1), (2, 2), ())
-    assert (plan.minimum_proved, plan.reason) == (True, None)
-
-
-def test_an_undecided_grid_leaves_the_minimum_unproved(verdicts):
-    verdicts |= {(2,): None, (3,): True, (4,): None}
-    plan = uq.plan_nodes(problem("x^8"), 1)
-    assert (plan.minimum.total, plan.minimum_proved, plan.lucky) == (3, False, False)
-    assert [count.total for count in plan.undecided] == [2]
-    assert plan.reason == "1 smaller grid(s) could be proved neither exact nor inexact."
-
-
-@pytest.mark.parametrize(
-    ("table", "minimum", "ending"),
-    [
-        ({}, None, "its degree. No node count is exact: raise the order."),
-        ({(2,): None}, None, "nor inexact. No other count is exact."),
-        ({(2,): True}, 2, "its degree. The minimum is exact by coincidence."),
-    ],
-)
-def test_a_basis_that_truncates_has_no_bound(table, minimum, ending, verdicts):
-    verdicts |= table
-    plan = uq.plan_nodes(problem("x^3"), 2, order=1)
-    assert (plan.attar_vedula, plan.minimum and plan.minimum.total) == (None, minimum)
-    assert plan.minimum_proved is (minimum is not None)
-    assert plan.reason.endswith(ending)
-
-
 def test_a_search_stops_where_a_law_s_moments_do():
     plan = uq.plan_nodes(problem("x^2", uq.Moments([0, 1])), 1, order=4)
     assert (plan.minimum.total, plan.minimum_proved) == (4, False)
     assert plan.reason.startswith("The search for a minimum stopped at input x")
     assert plan.reason.endswith("may not be minimal.")
-
-
-@pytest.mark.parametrize(
-    ("text", "moment", "order", "grids"),
-    [("a^4*b^4*c^4*d^4", 1, None, 81), ("x^24", 1, None, 13), ("x^6", 4, None, 13), ("x", 1, 24, 13)],
-)
-def test_many_grids_or_long_rules_are_not_searched(text, moment, order, grids, verdicts, monkeypatch):
-    monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "8000")
-    plan = uq.plan_nodes(problem(text), moment, order)
-    assert (plan.minimum, plan.minimum_proved) == (plan.attar_vedula, False)
-    assert f"among {grids} grids is too large (UQVERIFY_MAX_SEARCH" in plan.reason
-    monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "13000")
-    assert uq.plan_nodes(problem(text), moment, order).minimum_proved
-
-
-def test_a_search_stops_once_its_work_is_spent(monkeypatch):
-    monkeypatch.setattr(ExactnessProver, "work", 10**9)
-    assert "too large" in uq.plan_nodes(problem("x^4"), 1).reason
-    assert uq.plan_nodes(problem("x^4"), 2, order=1).reason.endswith("raises the limit).")
-    assert not uq.plan_level(problem("x^4"), 1).minimum_proved
 
 
 @pytest.mark.parametrize(
@@ -185,34 +117,6 @@ def test_no_level_helps_a_basis_that_truncates():
     assert (plan.sufficient, plan.minimum, plan.reason) == (None, None, "The basis truncates the response.")
 
 
-@pytest.mark.parametrize(
-    ("table", "minimum", "proved", "lucky"),
-    [
-        ({1: True, 3: True}, 1, True, True),
-        ({1: None, 2: True, 3: True}, 2, False, False),
-        ({2: True, 3: None}, 2, True, False),
-        ({1: MissingMomentsError("too few"), 2: True}, 4, False, False),
-    ],
-)
-def test_a_level_is_minimal_only_if_all_below_are_inexact(table, minimum, proved, lucky, verdicts):
-    verdicts |= table
-    plan = uq.plan_level(problem("x^8"), 1)
-    assert (plan.minimum, plan.minimum_proved, plan.lucky) == (minimum, proved, lucky)
-    assert (plan.reason is None) is proved
-
-
-@pytest.mark.parametrize(
-    ("text", "moment"),
-    [("a^2*b^2*c^2*d^2", 1), ("x^8", 6), ("x^48", 1)],
-)
-def test_many_grids_or_high_powers_end_the_search_for_a_level(text, moment, verdicts, monkeypatch):
-    monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "24000")
-    plan = uq.plan_level(problem(text), moment)
-    assert (plan.minimum, plan.minimum_proved) == (plan.sufficient, False)
-    monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "480000")
-    assert uq.plan_level(problem(text), moment).minimum_proved
-
-
 def test_the_taylor_polynomial_is_about_the_means():
     laws = {"a": uq.Normal(2, 1), "b": uq.Moments([-1, 2])}
     found = uq.taylor_error(uq.Problem("a^4*b", laws), 3)
@@ -246,3 +150,79 @@ def test_too_many_derivatives_are_refused(text, allowed, refused, monkeypatch):
     assert uq.taylor_error(problem(text), allowed).error.exact == 0
     with pytest.raises(LimitError, match="differentiating"):
         uq.taylor_error(problem(text), refused)
+
+
+def concluded(bound, verdicts, has_bound=True):
+    """The plan that these verdicts give. Other grids below the bound are inexact."""
+    names = "ab"[: len(bound)]
+    count = NodeCount(dict(zip(names, bound, strict=True))) if has_bound else None
+    grids = dict.fromkeys(itertools.product(*(range(1, m + 1) for m in bound)), False) | {bound: has_bound}
+    return with_minimum(Plan(1, dict.fromkeys(names, 0), None, count, count), grids | verdicts)
+
+
+def test_the_smallest_grid_and_the_smallest_failure_above_it():
+    plan = concluded((3, 3), dict.fromkeys([(1, 3), (2, 1), (3, 1)], True) | {(3, 2): None})
+    assert (plan.minimum.grid, plan.fails_above.grid, plan.undecided) == ((2, 1), (2, 2), ())
+    assert (plan.minimum_proved, plan.reason) == (True, None)
+
+
+def test_an_undecided_grid_leaves_the_minimum_unproved():
+    plan = concluded((5,), {(2,): None, (3,): True, (4,): None})
+    assert (plan.minimum.total, plan.minimum_proved, plan.lucky) == (3, False, False)
+    assert [count.total for count in plan.undecided] == [2]
+    assert plan.reason == "1 smaller grid(s) could be proved neither exact nor inexact."
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "minimum", "ending"),
+    [
+        ({}, None, "No node count is exact: raise the order."),
+        ({(2,): None}, None, "nor inexact. No other count is exact."),
+        ({(2,): True}, 2, "The minimum is exact by coincidence."),
+    ],
+)
+def test_without_a_bound_a_minimum_is_a_coincidence(verdicts, minimum, ending):
+    plan = concluded((4,), verdicts, has_bound=False)
+    assert (plan.minimum and plan.minimum.total, plan.minimum_proved) == (minimum, minimum is not None)
+    assert plan.reason.endswith(ending)
+
+
+def test_a_basis_that_truncates_has_no_bound():
+    plan = uq.plan_nodes(problem("x^3"), 2, order=1)
+    assert (plan.attar_vedula, plan.minimum) == (None, None)
+    assert plan.reason.endswith("its degree. No node count is exact: raise the order.")
+
+
+@pytest.mark.parametrize(
+    ("text", "moment", "order", "grids"),
+    [("a^4*b^4*c^4*d^4", 1, None, 81), ("x^24", 1, None, 13), ("x^6", 4, None, 13), ("x", 1, 24, 13)],
+)
+def test_many_grids_or_long_rules_are_not_searched(text, moment, order, grids, monkeypatch):
+    assert uq.plan_nodes(problem(text), moment, order).minimum_proved
+    monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "8000")
+    plan = uq.plan_nodes(problem(text), moment, order)
+    assert (plan.minimum, plan.minimum_proved) == (plan.attar_vedula, False)
+    assert f"among {grids} grids is too large (UQVERIFY_MAX_SEARCH" in plan.reason
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "minimum", "proved", "lucky"),
+    [
+        ([False, True, False, True], 1, True, True),
+        ([False, None, True, True], 2, False, False),
+        ([False, False, True, None], 2, True, False),
+        ([False], 4, False, False),
+    ],
+)
+def test_a_level_is_minimal_only_if_all_below_are_inexact(verdicts, minimum, proved, lucky):
+    plan = with_lowest_level(LevelPlan("gauss", "linear", (1,)), 4, verdicts)
+    assert (plan.minimum, plan.minimum_proved, plan.lucky) == (minimum, proved, lucky)
+    assert (plan.reason is None) is proved
+
+
+@pytest.mark.parametrize(("text", "moment"), [("a^2*b^2*c^2*d^2", 1), ("x^8", 6), ("x^48", 1)])
+def test_many_grids_or_high_powers_end_the_search_for_a_level(text, moment, monkeypatch):
+    assert uq.plan_level(problem(text), moment).minimum_proved
+    monkeypatch.setenv("UQVERIFY_MAX_SEARCH", "24000")
+    plan = uq.plan_level(problem(text), moment)
+    assert (plan.minimum, plan.minimum_proved) == (plan.sufficient, False)

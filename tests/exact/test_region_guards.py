@@ -1,27 +1,19 @@
 """When lines are used for a probability, what they resolve, and when a count must do."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import special, stats
-from scipy.optimize import elementwise
 
 import uqverify as uq
-from uqverify.exact.expression import express
-from uqverify.exact.numeric import cubature, lines, regions
+from tests.exact.estimating import SMALL, conditional, prepared, small
+from uqverify.exact.numeric import regions
 from uqverify.exact.numeric.lines import Lines
 from uqverify.exact.numeric.rules import Approximation
-from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.space import Effort
 
 NORMAL, COIN = uq.Normal(0, 1), uq.Discrete([0, 1], [0.5, 0.5])
-
-
-@pytest.fixture(autouse=True)
-def _small(monkeypatch):
-    monkeypatch.setattr(cubature, "_SAMPLE_ENTRIES", 2**10)
-    monkeypatch.setattr(lines, "_LINES", 16)
 
 
 def along(margin):
@@ -36,20 +28,15 @@ def test_every_route_sees_slabs_that_nothing_around_them_betrays(axes, width):
         return np.where(((u[0, :, None] > starts) & (u[0, :, None] < starts + width)).any(axis=1), -1.0, 1)
 
     true = np.sum(special.ndtr(starts + width) - special.ndtr(starts))
-    assert [route.probability() for route in Lines.by_each_rule(margin, np.eye(axes)[0], 0)] == pytest.approx(
-        [true] * 3
-    )
+    assert [
+        route.probability() for route in Lines.by_each_rule(margin, np.eye(axes)[0], 0, 16)
+    ] == pytest.approx([true] * 3)
 
 
 def test_lines_do_not_go_far_past_a_boundary_that_is_near():
     seen = []
-    list(Lines.by_each_rule(lambda u: seen.append(abs(u).max()) or np.ones(u.shape[1]), np.ones(1), 1))
+    list(Lines.by_each_rule(lambda u: seen.append(abs(u).max()) or np.ones(u.shape[1]), np.ones(1), 1, 16))
     assert 8 < max(seen) < 20
-
-
-def test_a_crossing_that_cannot_be_refined_is_put_between_its_stops(monkeypatch):
-    monkeypatch.setattr(elementwise, "find_root", lambda *_, **__: SimpleNamespace(x=np.array([math.nan])))
-    assert along(lambda u: u - 2.2).probability() == pytest.approx(special.ndtr(2.5))
 
 
 def test_a_valley_beside_the_last_stop_is_found():
@@ -57,69 +44,30 @@ def test_a_valley_beside_the_last_stop_is_found():
     assert [*start, *end] == pytest.approx([11.1, 11.3])
 
 
-def test_stretches_of_different_lengths_are_weighted_by_their_probability():
+def test_intervals_of_different_lengths_are_weighted_by_their_probability():
     (u,), weights = along(lambda u: (u + 1.5) * (u + 0.5) * (u - 0.5) * (u - 3.5)).rule()
     left, right = (np.diff(special.ndtr(ends))[0] for ends in ([-1.5, -0.5], [0.5, 3.5]))
     assert weights[u < 0].sum() / weights.sum() == pytest.approx(left / (left + right))
 
 
-def test_across_three_axes_rules_are_accurate_and_across_four_samples_resolve_each_axis(monkeypatch):
-    monkeypatch.undo()
-    for feet, weights in lines._cross_sections(3):
-        assert weights @ np.exp(feet.sum(axis=0) / 4) == pytest.approx(math.exp(3 / 32), rel=1e-5)
-    found = [feet for feet, _ in lines._cross_sections(4)]
-    assert min(len(set(feet[0])) for feet in found) > 1000
-    assert len({feet.tobytes() for feet in found}) == 3
-
-
-def cdf(text, level, **inputs):
-    response = express(uq.Problem(text, inputs))
-    (found,) = regions.cdf(Space(response), response.expr, [level])
-    return float(found), float(found.error)
-
-
-def conditional(text, **inputs):
-    response = express(uq.Problem(text, inputs))
-    return regions.conditional(Space(response), response.expr, response.edges, response.divisors, 1)
-
-
 def test_a_probability_that_underflows_is_not_called_exactly_zero():
-    assert float(regions._probability(Approximation(0.0, 0.0)).error) > special.ndtr(-37)
+    assert float(regions.labelled_probability(Approximation(0.0, 0.0)).error) > special.ndtr(-37)
 
 
-@pytest.mark.parametrize(
-    ("results", "true"),
-    [
-        # The plain value first, and then as each disturbance of the arithmetic leaves it.
-        ([1e-9, 1e-9, 0, 1e-9], 1),
-        ([1e-9, 1e-9, 1e-9, 1e-9], 0),
-        ([1e-9, math.inf, 1e-9, 1e-9], 0),
-    ],
-)
-def test_an_atom_is_at_a_level_if_any_rounding_could_put_it_there(results, true, monkeypatch):
-    answers = iter(results * 5)
-    monkeypatch.setattr(Space, "on_axes", lambda *_, **__: np.array([next(answers)]))
-    assert cdf("x + y", 0, x=COIN, y=NORMAL)[0] == true
-
-
-def test_the_error_covers_all_that_may_be_nan(monkeypatch):
-    monkeypatch.setattr(
-        regions, "sampled", lambda *_: {0: Approximation(0.5, 0), None: Approximation(0.2, 0.1)}
-    )
-    assert cdf("x", 0, x=COIN)[1] >= 0.3
-
-
-def test_one_discrete_input_keeps_lines_out(monkeypatch):
-    monkeypatch.delattr(regions, "Lines")
+def test_one_discrete_input_keeps_lines_out():
     value, error = cdf("x + y", 0.5, x=COIN, y=NORMAL)
     assert abs(value - 0.5) <= error < 0.02
     assert conditional("sqrt(x + y + 5)", x=COIN, y=NORMAL) is None
 
 
 @pytest.mark.parametrize("most", [0, 1])
-def test_lines_are_used_up_to_the_limit_on_axes(most, monkeypatch):
-    monkeypatch.setattr(regions, "_MOST_AXES", most)
-    assert (cdf("x", 1, x=NORMAL)[1] < 1e-9) == (conditional("sqrt(x + 5)", x=NORMAL) is not None) == most
+def test_lines_are_used_up_to_the_limit_on_axes(most):
+    effort = small(line_axes=most)
+    assert (
+        (cdf("x", 1, effort, x=NORMAL)[1] < 1e-9)
+        == (conditional("sqrt(x + 5)", 1, effort, x=NORMAL) is not None)
+        == most
+    )
 
 
 def test_every_edge_must_be_clear_of_the_medians():
@@ -137,6 +85,15 @@ def test_what_is_left_out_does_not_depend_on_the_unit():
     assert float(found.left_out) == pytest.approx(stats.norm.cdf(-4))
 
 
-def test_no_lines_are_drawn_for_an_edge_through_the_medians():
-    response = express(uq.Problem("sqrt(x)", {"x": NORMAL}))
-    assert regions._routes(Space(response), response.edges) == []
+def cdf(text, level, effort=SMALL, **inputs):
+    (found,) = regions.cdf(*prepared(text, effort, **inputs), [level])
+    return float(found), float(found.error)
+
+
+def test_across_three_axes_rules_are_accurate_and_across_four_samples_resolve_each_axis():
+    def line_sets(axes):
+        return list(Lines.by_each_rule(lambda u: np.ones(u.shape[1]), np.eye(axes + 1)[0], 0, Effort().lines))
+
+    for found in line_sets(3):
+        assert found.weights @ np.exp(found.feet.sum(axis=0) / 4) == pytest.approx(math.exp(3 / 32), rel=1e-5)
+    assert min(len(set(found.feet[1])) for found in line_sets(4)) > 1000

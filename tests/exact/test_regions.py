@@ -4,13 +4,8 @@ import pytest
 from scipy.special import ndtr
 
 import uqverify as uq
-from uqverify.exact.numeric import cubature, regions
+from uqverify.exact.numeric import regions
 from uqverify.exact.numeric.rules import Approximation
-
-
-@pytest.fixture(autouse=True)
-def _few_samples(monkeypatch):
-    monkeypatch.setattr(cubature, "_SAMPLE_ENTRIES", 2**12)
 
 
 @pytest.mark.parametrize(
@@ -23,7 +18,7 @@ def _few_samples(monkeypatch):
     ],
 )
 def test_a_probability_is_clipped_and_never_claims_all_its_digits(figure, value, error):
-    found = regions._probability(Approximation(*figure))
+    found = regions.labelled_probability(Approximation(*figure))
     assert (float(found), float(found.error)) == pytest.approx((value, error), rel=0.11, abs=0)
 
 

@@ -4,7 +4,7 @@ import pytest
 from flint import fmpq
 
 from uqverify.errors import LimitError
-from uqverify.exact.rings import GeneralRing, RationalRing
+from uqverify.exact.rings import GeneralRing, RationalRing, product_size
 
 
 def row(ring, slot, length):
@@ -65,4 +65,4 @@ def test_the_bound_on_a_product_s_terms_is_met_by_full_polynomials():
         ((1 + x) ** 3 * (1 + y), 1 + x),
         (x * 0 + 3, x * 0 + 2),
     ]:
-        assert ring._size(p, q) == len(p * q)
+        assert product_size(p, q) == len(p * q)

@@ -4,7 +4,7 @@ import pytest
 from flint import fmpq
 
 from uqverify.errors import LimitError
-from uqverify.exact.rings import GeneralRing, RationalRing
+from uqverify.exact.rings import GeneralRing, RationalRing, product_size
 
 
 def test_a_product_too_large_is_refused_by_its_least_bound(monkeypatch):
@@ -12,7 +12,7 @@ def test_a_product_too_large_is_refused_by_its_least_bound(monkeypatch):
     x, y = ring.variables
     # The square of this has every monomial up to degree 60, and that is 1,891 of them.
     triangle = (1 + x + y) ** 30
-    assert [ring._size(p, p) for p in (triangle, (1 + x) ** 9 * (1 + y) ** 2, x**9 + y**9)] == [
+    assert [product_size(p, p) for p in (triangle, (1 + x) ** 9 * (1 + y) ** 2, x**9 + y**9)] == [
         1891,
         19 * 5,
         4,

@@ -53,14 +53,6 @@ def test_what_does_not_separate_is_refused(formula):
         separate(response, response.expr)
 
 
-def test_a_product_of_too_many_terms_is_refused_before_it_is_expanded(monkeypatch):
-    monkeypatch.setattr("uqverify.exact.closed.separation._MAX_TERMS", 6)
-    short, long = (express(uq.Problem(f"({first})*(1/g + p + q)", LAWS)) for first in ("a + b", "a + b + h"))
-    assert len(separate(short, short.expr)) == 6
-    with pytest.raises(NoClosedFormError):
-        separate(long, long.expr)
-
-
 def form(formula, inputs=LAWS, **more):
     response = express(uq.Problem(formula, inputs, **more))
     return ClosedForm(response, response.expr)
@@ -109,9 +101,15 @@ def test_a_sum_over_atoms_that_is_not_finite_is_refused():
         form("1/d").moments(lift_ball, 1)
 
 
-def test_too_many_products_of_one_input_are_refused(monkeypatch):
-    # Two functions have six products of degree at most 2.
-    monkeypatch.setattr("uqverify.exact.closed.form._MAX_PRODUCTS", 6)
+def test_a_product_of_too_many_terms_is_refused_before_it_is_expanded():
+    sums = [" + ".join(f"{name}^{k}" for k in range(1, 151)) for name in "ab"]
+    response = express(uq.Problem("({})*({})".format(*sums), LAWS))
+    with pytest.raises(NoClosedFormError):
+        separate(response, response.expr)
+
+
+def test_too_many_products_of_one_input_are_refused():
+    # Two functions have 6,216 products of degree at most 110.
     assert form("g + 1/g").moments(lift_ball, 2).raw[2] == G[2] + 2 + G[-2]
     with pytest.raises(NoClosedFormError):
-        form("g + 1/g").moments(lift_ball, 3)
+        form("g + g^2").moments(lift_ball, 110)

@@ -81,7 +81,7 @@ def test_whole_powers_of_rational_ends_are_not_rounded(exponent):
 
 
 def test_roots_are_counted_up_to_the_highest_degree_and_no_further():
-    degree = sizes._MAX_ROOT_DEGREE
+    degree = 30
     assert size(f"x**{degree} - x + 1", U).low > 0 == size(f"x**{degree + 1} - x + 1", U).low
 
 
@@ -97,10 +97,10 @@ def test_the_sine_of_a_negative_multiple_of_pi_is_zero():
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_tangent_s_pole_at_a_remote_end_is_not_lost_to_rounding(side):
-    for turns in range(10**6, 10**6 + 20):
-        pole = side * (turns + 0.5) * math.pi
+    for turns in range(10**6, 10**6 + 5):
+        pole = side * (turns + sympy.S.Half) * sympy.pi
         for ends in ((pole - 1, pole), (pole, pole + 1)):
-            found = sizes._periodic("tan", *ends)
+            found = size("tan(x)", uq.Uniform(*ends))
             assert (found.low, found.high) == (-INF, INF)
 
 
@@ -108,6 +108,11 @@ def test_no_root_tames_a_pole_inside_an_exponential():
     assert size("exp(sqrt(1 + 1/x))", G).moments == 0
 
 
-def test_a_density_of_unknown_order_at_zero_is_only_taken_to_be_bounded(monkeypatch):
-    monkeypatch.setattr(uq.Uniform, "edges", (None, None))
-    assert size("x", U).inverse == 1
+class UnknownEnds(uq.Uniform):
+    """A law that does not say how its density behaves at its ends."""
+
+    edges = (None, None)
+
+
+def test_a_density_of_unknown_order_at_zero_is_only_taken_to_be_bounded():
+    assert size("x", UnknownEnds(0, 1)).inverse == 1

@@ -9,6 +9,7 @@ import uqverify as uq
 from tests.reference import mp
 from uqverify.exact.expression import express
 from uqverify.exact.numeric import cubature
+from uqverify.exact.numeric.grids import atoms
 from uqverify.exact.numeric.space import Space
 
 POISSON = [math.exp(-2) * 2**k / math.factorial(k) for k in range(40)]
@@ -44,6 +45,6 @@ def test_masses_that_are_given_exactly_lose_nothing_however_large_the_values():
 
 
 def test_a_narrow_law_far_from_its_lower_end_is_summed_only_where_it_has_weight():
-    values, weights = cubature._atoms(uq.Binomial(10**12, "1 - 2/10^12"))
+    values, weights = atoms(uq.Binomial(10**12, "1 - 2/10^12"), 1000)
     # The failures are Poisson with the rate 2, to within the rounding of p.
     assert (values[-1], weights[-1]) == (10**12, pytest.approx(math.exp(-2), rel=1e-3))

@@ -6,7 +6,7 @@ import sympy
 from flint import ctx
 
 import uqverify as uq
-from uqverify.exact.existence.witnesses import BITS, Witnesses, _line
+from uqverify.exact.existence.witnesses import BITS, Witnesses, search_line
 from uqverify.model.laws.shifted import Shifted
 
 x = sympy.Symbol("x", real=True)
@@ -20,24 +20,24 @@ def precision():
 
 
 def test_a_line_covers_the_body_finely_and_goes_far_out_on_both_sides():
-    line = _line(N)
+    line = search_line(N)
     assert np.diff(line[abs(line) < 7]).max() < 0.1
     assert line[abs(line) < 7][[0, -1]] == pytest.approx([-7, 7], abs=0.1)
     assert min(-line[0], line[-1]) > 1e50
 
 
 def test_a_line_does_not_depend_on_the_unit():
-    assert _line(uq.Normal(0, 1000)) == pytest.approx(1000 * _line(N))
+    assert search_line(uq.Normal(0, 1000)) == pytest.approx(1000 * search_line(N))
 
 
 def test_a_line_closes_in_on_each_end_and_never_touches_it():
-    gaps = abs(_line(uq.Uniform(-6, -5))[[0, -1]] - [-6, -5])
+    gaps = abs(search_line(uq.Uniform(-6, -5))[[0, -1]] - [-6, -5])
     assert 0 < gaps.min() <= gaps.max() < 1e-14
 
 
 def test_a_line_of_atoms_has_the_body_and_the_tail_however_narrow_or_shifted_the_law():
-    assert _line(uq.Poisson(1e-9))[-1] > 1e50
-    line = _line(Shifted(uq.Poisson(10**4), sympy.Integer(10**6)))
+    assert search_line(uq.Poisson(1e-9))[-1] > 1e50
+    line = search_line(Shifted(uq.Poisson(10**4), sympy.Integer(10**6)))
     assert np.sum(abs(line - 1_010_000) < 100) > 20
 
 

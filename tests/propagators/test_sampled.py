@@ -107,8 +107,12 @@ def test_a_narrow_density_is_sampled_rightly():
     assert uq.propagate(problem, "lhs").std == pytest.approx(1e-4, rel=1e-3)
 
 
-def test_a_law_without_float64_quantiles_is_named(monkeypatch):
-    # Some versions of SciPy give nan for so large a rate.
-    monkeypatch.setattr(uq.Poisson, "from_normal", lambda _, u: u * math.nan)
+def test_a_law_without_float64_quantiles_is_named():
+    class Poisson(uq.Poisson):
+        """As with those versions of SciPy that give nan for a large rate."""
+
+        def from_normal(self, u):
+            return u * math.nan
+
     with pytest.raises(uq.InputError, match="quantiles of Poisson"):
-        uq.propagate(uq.Problem("x", {"x": "Poisson(1e15)"}), "mc", samples=100)
+        uq.propagate(uq.Problem("x", {"x": Poisson(1e15)}), "mc", samples=100)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uqverify as uq
-from uqverify.propagators import response, sampling, streams
+from uqverify.propagators import response, streams
 
 STATISTICS = ("mean", "variance", "skewness", "kurtosis")
 
@@ -62,17 +62,16 @@ def test_overflow_is_undefined_and_leaves_the_mean():
     assert (estimate.mean, estimate.undefined["variance"]) == (5e307, "the variance overflows float64")
 
 
-def test_a_grid_past_the_limit_on_points_is_never_held(monkeypatch):
-    monkeypatch.setattr(response, "_BLOCK_ENTRIES", 2**20)
+def test_a_grid_past_the_limit_on_points_is_never_held():
     problem = uq.Problem("1e6 + a*b + c^2", dict.fromkeys("abcdef", "Gamma(shape=2, scale=1)"))
     uq.propagate(problem, nodes=1)
     tracemalloc.start()
     try:
-        estimate = uq.propagate(problem, nodes=13, progress=False)
+        estimate = uq.propagate(problem, nodes=14, progress=False)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak < 8 * estimate.runs == 8 * 13**6
+    assert peak < 8 * estimate.runs == 8 * 14**6
     # A value near 1e6 is rounded by 1e-10, and the std is 11.
     assert figures(estimate) == pytest.approx(figures(uq.exact_moments(problem)), rel=1e-11)
 
@@ -87,25 +86,24 @@ def test_a_huge_size_is_refused_before_any_run(method, size, limit):
         uq.propagate(problem, method, **size)
 
 
-@pytest.fixture
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(sampling, "_BLOCK_ENTRIES", 1)
-    return uq.Problem("100 + x^2 + x*y", {"x": "Normal(0, 1)", "y": "Normal(0, 1)"}, levels=[100, 101])
+CURVED = uq.Problem("100 + x^2 + x*y", {"x": "Normal(0, 1)", "y": "Normal(0, 1)"}, levels=[100, 101])
+# A sample of two inputs is drawn in blocks of so many points.
+BLOCK = 2**20
 
 
-def test_a_streamed_sample_has_the_statistics_of_the_whole(small_blocks, monkeypatch):
-    held = uq.propagate(small_blocks, "mc", samples=3 * 1024 + 1)
+def test_a_streamed_sample_has_the_statistics_of_the_whole(monkeypatch):
+    held = uq.propagate(CURVED, "mc", samples=BLOCK + 1)
     values = held.sample.values
-    assert len(set(values)) == held.runs == 3 * 1024 + 1
+    assert len(np.unique(values)) == held.runs == BLOCK + 1
     assert [held.mean, held.variance] == pytest.approx([values.mean(), values.var(ddof=1)], rel=1e-14)
     assert [p.probability for p in held.cdf] == [np.mean(values <= 100), np.mean(values <= 101)]
-    monkeypatch.setenv("UQVERIFY_MAX_POINTS", "2000")
-    streamed = uq.propagate(small_blocks, "mc", samples=held.runs)
+    monkeypatch.setenv("UQVERIFY_MAX_POINTS", str(BLOCK))
+    streamed = uq.propagate(CURVED, "mc", samples=held.runs)
     assert (streamed.sample, figures(streamed), streamed.cdf) == (None, figures(held), held.cdf)
 
 
-def test_streamed_coefficients_are_means_about_the_whole_mean(small_blocks):
-    estimate = uq.propagate(small_blocks, "pce-sampling", samples=3000, order=1)
+def test_streamed_coefficients_are_means_about_the_whole_mean():
+    estimate = uq.propagate(CURVED, "pce-sampling", samples=BLOCK + 3000, order=1, levels=())
     (x, y), values = estimate.sample
     deviations = values - values.mean()
     expected = {(0, 0): values.mean(), (1, 0): np.mean(deviations * x), (0, 1): np.mean(deviations * y)}

@@ -6,7 +6,6 @@ import pytest
 from flint import arb, ctx
 
 import uqverify as uq
-from uqverify.quadrature import certificate
 from uqverify.quadrature.certificate import certify
 
 
@@ -30,17 +29,6 @@ def test_guesses_that_isolate_no_roots_prove_nothing(guesses):
     assert certify(uq.Normal(0, 1), [*map(arb, guesses)], 100) is None
 
 
-@pytest.mark.parametrize("order", range(4))
-def test_a_rule_that_misses_any_moment_is_never_returned(order, monkeypatch):
-    law, moments = uq.Normal(0, 1), [1, 0, 1, 0, 3]
-    recurrence = certificate.ball_recurrence(law, 2, 100)
-    monkeypatch.setattr(certificate, "ball_recurrence", lambda *_: recurrence)
-    wrong = [arb(moment + (k == order)) for k, moment in enumerate(moments)]
-    monkeypatch.setattr(type(law), "ball_moments", lambda _, top: wrong[: top + 1])
-    with pytest.raises(ArithmeticError, match=f"misses moment {order}"):
-        certify(law, [arb(-1), arb(1)], 100)
-
-
 @pytest.mark.parametrize(
     ("mean", "std", "zero"),
     [
@@ -57,15 +45,24 @@ def test_a_node_is_exactly_zero_only_if_that_is_proved(mean, std, zero):
     assert (low.contains(0), low.is_zero(), high > 0) == (True, zero, True)
 
 
-def test_a_zero_that_is_too_long_to_prove_keeps_its_ball(monkeypatch):
-    def refuse(*_):
-        raise certificate.TooLongError
-
-    monkeypatch.setattr(certificate, "of_law", refuse)
-    guesses = [arb(-1.01), arb(1.01)]
-    assert not certify(uq.Normal("pi", "pi"), guesses, 100).nodes[0].is_zero()
-    assert certify(uq.Normal(2, 2), guesses, 100).nodes[0].is_zero()
-
-
 def test_the_zero_of_a_lopsided_law_is_proved_too():
     assert certify(uq.Beta(1, 2, -1, 2), [arb(0.1)], 100).nodes[0].is_zero()
+
+
+@pytest.mark.parametrize("order", range(4))
+def test_a_rule_that_misses_any_moment_is_never_returned(order):
+    class Inconsistent(uq.Normal):
+        """One moment is off at the certificate's precision, which is below that of the recurrence."""
+
+        def ball_moments(self, top):
+            moments = super().ball_moments(top)
+            return [moment + (k == order and ctx.prec == 100) for k, moment in enumerate(moments)]
+
+    with pytest.raises(ArithmeticError, match=f"misses moment {order}"):
+        certify(Inconsistent(0, 1), [arb(-1), arb(1)], 100)
+
+
+def test_a_node_is_called_zero_only_where_that_is_proved():
+    guesses = [arb(-1.01), arb(1.01)]
+    assert certify(uq.Normal("pi", "pi"), guesses, 100).nodes[0].is_zero()
+    assert not certify(uq.Normal("pi + 1/10^9", "pi"), guesses, 100).nodes[0].is_zero()

@@ -53,12 +53,6 @@ def test_points_are_numbered_with_the_last_axis_fastest():
     assert tensor.flat_positions(counts, points).tolist() == [*range(24)]
 
 
-@pytest.mark.parametrize(("entries", "sizes"), [(10**6, [600]), (500, [250, 250, 100]), (1, [1] * 600)])
-def test_a_block_is_as_large_as_its_entries_allow(monkeypatch, entries, sizes):
-    monkeypatch.setattr(tensor, "_BLOCK_ENTRIES", entries)
-    assert [len(x) for x, _ in tensor.grid_blocks([np.arange(20.0), np.arange(30.0)])] == sizes
-
-
 def test_a_grid_of_a_few_thousand_points_is_one_block():
     assert len(list(tensor.grid_blocks([np.arange(15.0)] * 3))) == 1
 
@@ -90,31 +84,17 @@ def test_no_step_of_a_contraction_is_larger_than_both_ends(shapes):
     assert peak_bytes(lambda: tensor.contract(matrices, np.ones(400))) < 100_000
 
 
-@pytest.mark.parametrize("terms", [1, 100, 200, 700])
-def test_the_pairs_of_a_square_come_once_each_in_blocks_of_about_one_size(terms):
-    blocks = list(squaring._pairs(terms))
-    assert np.array_equal(np.concatenate(blocks, axis=1), np.triu_indices(terms))
-    size = max(squaring._FEWEST_PAIRS, terms * terms / 2 / squaring._BLOCKS)
-    assert all(size / 2 < len(left) <= size + terms for left, _ in blocks[:-1])
-    assert len(blocks[-1][0]) <= size + terms
-
-
-@pytest.mark.parametrize(
-    ("orders", "words"),
-    [([1] * 39, 1), ([1] * 40, 2), ([2] * 27, 1), ([2] * 28, 2), ([3] * 44, 2), ([40] * 10, 2)],
-)
-def test_the_degrees_of_a_square_are_packed_as_tightly_as_int64_allows(orders, words):
-    # 3^39, 5^27, 7^22 and 81^9 are the largest powers below 2^63.
-    units = squaring._units(orders).astype(object)
-    assert (len(units), np.count_nonzero(units)) == (words, len(orders))
-    for word in units:
-        base = 2 * orders[0] + 1
-        assert word[word != 0].tolist() == [base**k for k in range(np.count_nonzero(word))]
-        assert word @ (2 * np.array(orders, dtype=object)) < 2**63
-
-
 def test_a_square_keeps_small_terms_and_drops_those_below_rounding():
     # For He_1 + c He_2/sqrt(2), the third moment is 3 sqrt(2) c to first order.
     degrees = np.array([[1], [2], [1500]], dtype=np.int16)
     found = squaring.shape_by_squaring([NORMAL], degrees, np.array([-1, -1e-9, 1e-17]))
     assert found == pytest.approx((-3e-9 * 2**0.5, 3), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("axes", "order"), [(39, 1), (40, 1), (27, 2), (28, 2), (44, 3), (200, 1)])
+def test_the_square_of_a_sum_is_right_when_its_degrees_fill_a_word_or_its_pairs_a_block(axes, order):
+    # 3^39, 5^27 and 7^22 are the largest powers below 2^63. The cumulants of independent terms add.
+    skewness, kurtosis = {1: (0, 3), 2: (8**0.5, 15), 3: (0, 93)}[order]
+    degrees = order * np.eye(axes, dtype=np.int16)
+    found = squaring.shape_by_squaring([uq.Normal(0, 1)] * axes, degrees, np.full(axes, axes**-0.5))
+    assert found == pytest.approx((skewness / axes**0.5, 3 + (kurtosis - 3) / axes))

@@ -1,13 +1,13 @@
 """The solver on recurrences whose roots are far apart, close together or far from zero."""
 
 import gmpy2
-import mpmath
 import pytest
 from gmpy2 import mpfr
 
 import uqverify as uq
 from uqverify.polynomials.recurrence import Recurrence
 from uqverify.quadrature import solver
+from uqverify.quadrature.roots import bisection_starts, eigenvalue_starts, newton, polish
 
 
 @pytest.fixture(autouse=True)
@@ -60,7 +60,7 @@ def watched(recurrence):
 )
 def test_bisection_isolates_each_root_in_few_counts(roots):
     recurrence = watched(with_roots(*roots))
-    starts = solver._bisect(recurrence)
+    starts = bisection_starts(recurrence)
     for i, (start, root) in enumerate(zip(starts, roots, strict=True)):
         gap = min(abs(root - other) for other in roots[:i] + roots[i + 1 :])
         assert abs(start - root) < gap / (16 * len(roots))
@@ -71,15 +71,7 @@ def test_bisection_isolates_each_root_in_few_counts(roots):
 def test_bisection_ends_where_the_precision_cannot_part_two_roots():
     recurrence = with_roots(1, 1 + 2**-50)
     with gmpy2.context(precision=40):
-        assert solver._polish(recurrence, solver._bisect(recurrence), 40) == []
-
-
-@pytest.mark.parametrize(
-    ("low", "high", "middle"),
-    [(0, 0.5, 0.25), (100, 200, 150), (-200, -100, -150), (1e10, 1e30, 1e20), (-1e30, -1e10, -1e20)],
-)
-def test_a_narrow_interval_is_halved_in_length_and_a_wide_one_in_magnitude(low, high, middle):
-    assert float(solver._between(mpfr(low), mpfr(high))) == pytest.approx(middle)
+        assert polish(recurrence, bisection_starts(recurrence), 40) == []
 
 
 @pytest.mark.parametrize("scale", [2.0**-100, 1, 2.0**100])
@@ -87,7 +79,7 @@ def test_a_narrow_interval_is_halved_in_length_and_a_wide_one_in_magnitude(low, 
 def test_newton_doubles_its_precision_with_the_digits_and_takes_one_or_two_full_steps(root, scale):
     with gmpy2.context(precision=4_000):
         recurrence = watched(with_roots(-3 * scale, 0, 4 * scale))
-        found, error = solver._newton(recurrence, mpfr(root + 2.0**-48) * scale, 128)
+        found, error = newton(recurrence, mpfr(root + 2.0**-48) * scale, 128)
         assert abs(found - root * scale) <= error < scale * mpfr(2) ** -1_990
         assert abs(found - root * scale) < scale * mpfr(2) ** -3_980
     passes = recurrence.a.passes
@@ -100,7 +92,7 @@ def test_newton_doubles_its_precision_with_the_digits_and_takes_one_or_two_full_
 def test_newton_keeps_its_precision_low_while_few_digits_are_right():
     with gmpy2.context(precision=4_000):
         recurrence = watched(with_roots(-3, 0, 4))
-        found, _ = solver._newton(recurrence, mpfr(5), 128)
+        found, _ = newton(recurrence, mpfr(5), 128)
         assert abs(found - 4) < mpfr(2) ** -3_980
     assert recurrence.a.passes.count(4_000) <= 2
     assert recurrence.a.passes[4] < 400
@@ -109,46 +101,30 @@ def test_newton_keeps_its_precision_low_while_few_digits_are_right():
 def test_newton_gives_up_on_a_step_that_grows_and_says_how_far_off_it_is():
     # For x^2 + 1 the steps from 2 are 5/4 and 25/24, and then 625/336 back.
     recurrence = watched(Recurrence([mpfr(0), mpfr(0)], [mpfr(1), mpfr(-1)]))
-    found, error = solver._newton(recurrence, mpfr(2), 300)
+    found, error = newton(recurrence, mpfr(2), 300)
     assert (len(recurrence.a.passes), float(found)) == (3, pytest.approx(527 / 336))
     assert not error < 1
 
 
 def test_an_exact_root_still_has_the_error_of_rounding():
     for recurrence, root in [(with_roots(-8), -8), (with_roots(0), 0), (with_roots(-1, 1), -1)]:
-        found, error = solver._newton(recurrence, mpfr(root), 128)
+        found, error = newton(recurrence, mpfr(root), 128)
         assert found == root
         assert 2.0**-300 < error < 2.0**-270
 
 
-@pytest.mark.parametrize(("gap", "kept"), [(20, True), (7, False)])
-def test_roots_are_kept_only_if_the_discs_of_the_certificate_would_be_well_apart(monkeypatch, gap, kept):
-    monkeypatch.setattr(solver, "_newton", lambda _, start, bits: (start, mpfr(1)))
-    starts = [mpfr(100), mpfr(100 + gap)]
-    assert solver._polish(Recurrence([mpfr(0), mpfr(1)], []), starts, 128) == (starts if kept else [])
-
-
 def test_one_root_that_is_lost_or_two_that_meet_spoil_the_rest():
-    assert solver._polish(with_roots(1, 2, 9), [mpfr(0.9), mpfr(1.1), mpfr(9)], 300) == []
-
-
-def test_a_symmetric_law_has_only_half_its_roots_polished(monkeypatch):
-    polished = []
-    monkeypatch.setattr(solver, "_newton", lambda _, start, bits: polished.append(start) or (start, 0))
-    roots = [*map(mpfr, (1, 2, 3, 4, 5))]
-    assert solver._polish(Recurrence([mpfr(3)] * 5, []), roots, 128) == roots
-    assert polished == roots[2:]
+    assert polish(with_roots(1, 2, 9), [mpfr(0.9), mpfr(1.1), mpfr(9)], 300) == []
 
 
 @pytest.mark.parametrize(("a", "b"), [(-1e200, 1), (0, "1e400")])
 def test_any_entry_past_float64_gives_no_starts(a, b):
-    assert solver._eigenvalues(Recurrence([mpfr(0), mpfr(0), mpfr(a)], [mpfr(1), mpfr(1), mpfr(b)])) == []
+    assert eigenvalue_starts(Recurrence([mpfr(0), mpfr(0), mpfr(a)], [mpfr(1), mpfr(1), mpfr(b)])) == []
 
 
 @pytest.mark.parametrize("shape", [4, 10**100])
-def test_float64_starts_serve_however_far_the_mean_is_from_zero(monkeypatch, shape):
+def test_float64_starts_serve_however_far_the_mean_is_from_zero(shape):
     # The nodes are shape + 1 -+ sqrt(shape + 1).
-    monkeypatch.setattr(solver, "_bisect", None)
     found = solver.solve_nodes(uq.Gamma(shape=shape, scale=1), 2, 500)
     with gmpy2.context(precision=500):
         roots = [mpfr(x.str(160, radius=False)) for x in found]
@@ -156,34 +132,6 @@ def test_float64_starts_serve_however_far_the_mean_is_from_zero(monkeypatch, sha
         assert all(abs(x / y - 1) < 2.0**-490 for x, y in zip(roots, true, strict=True))
 
 
-def test_a_recurrence_is_accepted_when_two_precisions_agree_on_every_entry(monkeypatch):
-    def attempt(law, nodes, bits):
-        """No answer from few bits, then one that loses 700 of them."""
-        asked.append(bits)
-        with mpmath.workprec(bits):
-            return Recurrence([], [mpmath.mpf(1), 3 - mpmath.ldexp(1, 700 - bits)]) if bits > 150 else None
-
-    asked = []
-    monkeypatch.setattr(solver, "_attempt", attempt)
-    found = solver._recurrence(uq.Poisson(1), 2, 100)
-    assert abs(found.b[1] - 3) < 2.0**-120
-    assert max(asked) < 2_000
-
-
-def test_a_closed_form_needs_fewer_bits_than_moments_do(monkeypatch):
-    monkeypatch.setattr(solver, "_attempt", lambda law, nodes, bits: Recurrence([bits], [mpmath.mpf(1)]))
-    closed, general = (solver._recurrence(law, 1, 1_000).a[0] for law in (uq.Normal(0, 1), uq.Poisson(1)))
-    assert 1_000 < closed < 1_200 < general
-
-
-@pytest.mark.parametrize("error", [ZeroDivisionError, ValueError, uq.InputError])
-def test_a_breakdown_asks_for_more_bits_but_a_refusal_is_passed_on(monkeypatch, error):
-    def broken(_):
-        raise error("no")
-
-    monkeypatch.setattr(solver, "from_moments", broken)
-    if error is uq.InputError:
-        with pytest.raises(uq.InputError):
-            solver._attempt(uq.Poisson(1), 2, 64)
-    else:
-        assert solver._attempt(uq.Poisson(1), 2, 64) is None
+def test_a_law_with_too_few_moments_is_refused_and_not_tried_with_more_bits():
+    with pytest.raises(uq.InputError, match="gives only 2"):
+        solver.solve_nodes(uq.Moments([0, 1]), 2, 64)

@@ -1,6 +1,5 @@
 """Small Clenshaw-Curtis and sparse rules, against their closed forms."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -34,23 +33,6 @@ def test_clenshaw_curtis_weights_solve_the_moment_equations_of_a_lopsided_law(si
         assert close(ball.str(40, radius=False), true, 2.0**-100)
 
 
-def test_precision_is_raised_until_every_ball_is_tight(monkeypatch):
-    def from_few_bits(_):
-        return (2**k for k in range(4, 12))
-
-    for module in (cosines, gauss, sparse):
-        monkeypatch.setattr(module, "precisions", from_few_bits)
-    # Each has an exact entry, which is tight from the start.
-    rules = [
-        cosines.clenshaw_curtis_enclosures.__wrapped__(UNIFORM, 5, 100),
-        gauss.gauss_enclosures.__wrapped__(NORMAL, 3, 100),
-    ]
-    balls = [ball for rule in rules for ball in rule.nodes + rule.weights]
-    assert all(ball.is_zero() or ball.rel_accuracy_bits() >= 100 for ball in balls)
-    grid = sparse.sparse_grid.__wrapped__((NORMAL,) * 2, Smolyak.of([NORMAL] * 2, 2), 400)
-    assert all(ball.contains(0) or ball.rel_accuracy_bits() >= 400 for ball in grid.balls)
-
-
 @pytest.mark.parametrize(
     ("law", "family", "labels"),
     [
@@ -80,18 +62,10 @@ def test_equal_nodes_share_a_label(law, family, labels):
         (uq.Beta("pi", 3), [[0], [-1, 0, 1]], 0),
     ],
 )
-def test_balls_that_overlap_are_merged_only_if_a_common_root_accounts_for_each(
-    monkeypatch, law, places, merged
-):
+def test_balls_that_overlap_are_merged_only_if_a_common_root_accounts_for_each(law, places, merged):
     # Only odd rules of a symmetric law have a common root here, and they have one.
     rules = {len(row): Enclosures(tuple(arb(x, 0.1) for x in row), ()) for row in places}
-    monkeypatch.setitem(axis_rules.FAMILIES, "gauss", lambda _, count, bits: rules[count])
-    assert len(axis_rules.axis_rules.__wrapped__(law, "gauss", tuple(rules), 80).nodes) == sum(rules) - merged
-
-
-def test_nodes_stay_apart_if_the_proof_is_too_long(monkeypatch):
-    monkeypatch.setattr(axis_rules, "_PROOF_TERMS", 0)
-    assert len(axis_rules.axis_rules.__wrapped__(uq.Beta("pi", "pi"), "gauss", (1, 3), 80).nodes) == 4
+    assert len(axis_rules.shared_gauss_nodes(law, rules)) == merged
 
 
 def test_level_one_is_the_two_axes_less_the_centre():
@@ -158,7 +132,6 @@ def test_an_entry_that_cancels_is_shown_as_zero_with_a_bound():
     assert (rule.weights.tolist(), rule.decimals()[1][1:]) == ([1, 0, 0, 0], ["0"] * 3)
     assert 1e-40 <= float(rule.zeros) < 1.2e-40
     assert "+/-" not in repr(rule)
-    assert rule != dataclasses.replace(rule)
 
 
 def test_entries_hold_the_digits_asked_for_and_few_more():
@@ -166,3 +139,15 @@ def test_entries_hold_the_digits_asked_for_and_few_more():
     assert 100 <= rule.weights[1].man.bit_length() <= 120
     assert rule.decimals()[0][2] == ["1.73205080756887729352744634151", "5." + "0" * 29]
     assert (rule.degree, floats(rule.node_balls[0])) == (1, pytest.approx([-ROOT3, 5]))
+
+
+def test_every_ball_has_the_bits_that_were_asked_for():
+    # The moments of narrow laws are ill-conditioned.
+    rules = [
+        cosines.clenshaw_curtis_enclosures(uq.Beta(2, 300), 65, 100),
+        gauss.gauss_enclosures(uq.Lognormal(mu=0, sigma=1e-6), 8, 100),
+    ]
+    balls = [ball for rule in rules for ball in rule.nodes + rule.weights]
+    assert all(ball.is_zero() or ball.rel_accuracy_bits() >= 100 for ball in balls)
+    grid = sparse.sparse_grid((NORMAL,) * 2, Smolyak.of([NORMAL] * 2, 2), 400)
+    assert all(ball.contains(0) or ball.rel_accuracy_bits() >= 400 for ball in grid.balls)

@@ -8,6 +8,7 @@ import uqverify as uq
 from tests.reference import Known, gauss, mp
 from uqverify.polynomials.recurrence import Recurrence
 from uqverify.quadrature import solver
+from uqverify.quadrature.roots import bisection_starts, eigenvalue_starts, polish
 
 
 @pytest.fixture(autouse=True)
@@ -36,26 +37,26 @@ def distance(found, true):
 )
 def test_either_kind_of_start_is_polished_to_the_working_precision(make, law, size):
     recurrence, true = make(size), gauss(law, size)[0]
-    starts = solver._eigenvalues(recurrence)
+    starts = eigenvalue_starts(recurrence)
     assert distance(starts, true) < 1e-13
-    assert distance(solver._polish(recurrence, starts, 128), true) < 2.0**-280
-    assert distance(solver._polish(recurrence, solver._bisect(recurrence), 300), true) < 2.0**-280
+    assert distance(polish(recurrence, starts, 128), true) < 2.0**-280
+    assert distance(polish(recurrence, bisection_starts(recurrence), 300), true) < 2.0**-280
 
 
 def test_bisection_starts_within_a_sliver_of_each_gap():
     true = gauss(Known("gamma", (3, 1)), 5)[0]
-    assert distance(solver._bisect(laguerre(5))[:2], true[:2]) < (true[1] - true[0]) / (16 * 5)
+    assert distance(bisection_starts(laguerre(5))[:2], true[:2]) < (true[1] - true[0]) / (16 * 5)
 
 
 def test_starts_that_lead_to_one_root_are_refused():
     # The roots are 2 and 6.
-    assert solver._polish(laguerre(2), [mpfr(1.9), mpfr(2.1)], 300) == []
-    assert solver._polish(laguerre(2), [mpfr(1.9), mpfr(6.1)], 300) == pytest.approx([2, 6])
-    assert solver._polish(laguerre(1), [mpfr("nan")], 300) == []
+    assert polish(laguerre(2), [mpfr(1.9), mpfr(2.1)], 300) == []
+    assert polish(laguerre(2), [mpfr(1.9), mpfr(6.1)], 300) == pytest.approx([2, 6])
+    assert polish(laguerre(1), [mpfr("nan")], 300) == []
 
 
 def test_a_matrix_past_float64_gives_no_starts():
-    assert solver._eigenvalues(Recurrence([mpfr(0), mpfr(0), mpfr(1e200)], [mpfr(1)] * 3)) == []
+    assert eigenvalue_starts(Recurrence([mpfr(0), mpfr(0), mpfr(1e200)], [mpfr(1)] * 3)) == []
 
 
 def test_ill_conditioned_moments_still_give_the_bits_asked_for():

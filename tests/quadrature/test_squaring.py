@@ -6,7 +6,6 @@ import pytest
 from numpy.polynomial import hermite_e, laguerre, legendre
 
 import uqverify as uq
-from uqverify.quadrature import squaring
 from uqverify.quadrature.squaring import shape_by_squaring
 
 
@@ -27,9 +26,7 @@ AXES = {
 }
 
 
-@pytest.mark.parametrize("pairs", [1, 10**6])
-def test_the_square_gives_what_a_full_grid_gives(monkeypatch, pairs):
-    monkeypatch.setattr(squaring, "_FEWEST_PAIRS", pairs)
+def test_the_square_gives_what_a_full_grid_gives():
     tables, weights = zip(*AXES.values(), strict=True)
     degrees = [k for k in itertools.product(*(range(len(t)) for t in tables)) if 0 < sum(k) <= 3]
     values = np.random.default_rng(0).normal(size=len(degrees))

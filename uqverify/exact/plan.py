@@ -7,6 +7,7 @@ always minimal, and for n > 1 it holds only if the basis truncates nothing.
 
 import itertools
 import math
+import operator
 from dataclasses import dataclass, replace
 
 from uqverify import limits
@@ -107,47 +108,50 @@ def plan_nodes(problem: Problem, moment: int, order: PerAxis | None = None, basi
 
     bound = sufficient_grid(polynomial, moment, space)
     holds = moment == 1 or prover.is_untruncated(Scheme(basis=space))
-    notes = []
     if holds:
         analytic = sufficient_grid(
             polynomial, 1, space or Basis(polynomial.degrees if moment > 1 else (0,) * len(bound))
         )
         plan = replace(plan, attar_vedula=named(bound), minimum=named(bound), analytic=named(analytic))
     else:
-        notes.append("The basis truncates the response: the bound needs an order of at least its degree.")
+        plan = _noted(
+            plan, "The basis truncates the response: the bound needs an order of at least its degree."
+        )
 
     verdicts = _search(prover, bound, space, bool(holds))
     if isinstance(verdicts, str):
-        notes.append(
-            f"{verdicts} "
-            + ("The bound is given: it is sufficient, and may not be minimal." if holds else "")
+        plan = _noted(plan, verdicts)
+        return (
+            _noted(plan, "The bound is given: it is sufficient, and may not be minimal.") if holds else plan
         )
-        return replace(plan, reason=" ".join(notes).strip())
+    return with_minimum(plan, verdicts)
 
-    def size(grid: Grid) -> tuple[int, Grid]:
-        return math.prod(grid), grid
 
-    best = min((grid for grid, exact in verdicts.items() if exact), key=size, default=None)
-    open_ = sorted(
-        (g for g, exact in verdicts.items() if exact is None and (not best or size(g) < size(best))), key=size
-    )
-    if open_:
-        notes.append(f"{len(open_)} smaller grid(s) could be proved neither exact nor inexact.")
+def with_minimum(plan: Plan, verdicts: dict[Grid, bool | None]) -> Plan:
+    """The plan, given whether each grid up to the bound is exact. None stands for undecided."""
+
+    def named(grid: Grid) -> NodeCount:
+        return NodeCount(dict(zip(plan.degrees, grid, strict=True)))
+
+    grids = sorted(verdicts, key=lambda grid: (math.prod(grid), grid))
+    best = next((grid for grid in grids if verdicts[grid]), None)
+    smaller = grids[: grids.index(best)] if best else grids
+    undecided = tuple(named(grid) for grid in smaller if verdicts[grid] is None)
+    plan = replace(plan, undecided=undecided)
+    if undecided:
+        plan = _noted(plan, f"{len(undecided)} smaller grid(s) could be proved neither exact nor inexact.")
     if best is None:
-        notes.append("No other count is exact." if open_ else "No node count is exact: raise the order.")
-    elif not holds:
-        notes.append("The minimum is exact by coincidence.")
-    failing = [
-        g for g, exact in verdicts.items() if best and exact is False and all(map(int.__ge__, g, best))
-    ]
-    return replace(
-        plan,
-        minimum=named(best) if best else None,
-        minimum_proved=best is not None and not open_,
-        undecided=tuple(map(named, open_)),
-        fails_above=named(min(failing, key=size)) if failing else None,
-        reason=" ".join(notes) or None,
-    )
+        return _noted(
+            plan, "No other count is exact." if undecided else "No node count is exact: raise the order."
+        )
+    if plan.attar_vedula is None:
+        plan = _noted(plan, "The minimum is exact by coincidence.")
+    failing = (named(grid) for grid in grids if verdicts[grid] is False and all(map(operator.ge, grid, best)))
+    return replace(plan, minimum=named(best), minimum_proved=not undecided, fails_above=next(failing, None))
+
+
+def _noted(plan: Plan, note: str) -> Plan:
+    return replace(plan, reason=f"{plan.reason} {note}" if plan.reason else note)
 
 
 def sufficient_grid(polynomial: Polynomial, moment: int, basis: Basis | None) -> Grid:

@@ -31,6 +31,13 @@ class Ring(Protocol):
 _WORK = "the work for these moments, in elementary steps"
 
 
+def product_size(p: Element, q: Element) -> int:
+    """A bound on the number of terms in the product of two FLINT polynomials."""
+    degrees = [int(m + n) for m, n in zip(p.degrees(), q.degrees(), strict=True) if m + n > 0]
+    total = max(0, int(p.total_degree() + q.total_degree()))
+    return min(len(p) * len(q), math.prod(n + 1 for n in degrees), math.comb(len(degrees) + total, total))
+
+
 class RationalRing:
     def __init__(self, slots: int) -> None:
         self.context = fmpq_mpoly_ctx.get(("x", max(slots, 1)), "lex")
@@ -47,14 +54,9 @@ class RationalRing:
         self.work += 2 * len(triples) + products * (1 + len(self.variables) // 8) // 20
         if products > 100_000:
             limits.require("work", self.work, _WORK)
-            size = max(self._size(p, q) for _, p, q in triples) * (1 + len(self.variables) // 32)
+            size = max(product_size(p, q) for _, p, q in triples) * (1 + len(self.variables) // 32)
             limits.require("terms", size // 10, "a tenth of the terms in a power of the response")
         return sum(p * q if c == 1 else c * p * q for c, p, q in triples)
-
-    def _size(self, p: Element, q: Element) -> int:
-        degrees = [int(m + n) for m, n in zip(p.degrees(), q.degrees(), strict=True) if m + n > 0]
-        total = max(0, int(p.total_degree() + q.total_degree()))
-        return min(len(p) * len(q), math.prod(n + 1 for n in degrees), math.comb(len(degrees) + total, total))
 
     def integrate(self, p: Element, slot: int, moments: Sequence[Number]) -> Element:
         if len(self.variables) == 1:

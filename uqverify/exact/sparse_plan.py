@@ -107,8 +107,13 @@ def plan_level(
             verdicts.append(prover.is_exact(Scheme(basis=space, analytic=space is not None, sparse=grid)))
         except (LimitError, MissingMomentsError):
             break
+    return with_lowest_level(plan, sufficient, verdicts)
+
+
+def with_lowest_level(plan: LevelPlan, sufficient: int, verdicts: list[bool | None]) -> LevelPlan:
+    """The plan, given whether each level from 0 on is exact. None, or no verdict, stands for undecided."""
     minimum = verdicts.index(True) if True in verdicts else sufficient
-    proved = verdicts[:minimum] == [False] * minimum
+    proved = len(verdicts) >= minimum and None not in verdicts[:minimum]
     reason = None if proved else "Not every lower level was decided, so the level may not be minimal."
     lucky = False in verdicts[minimum:]
     return replace(

@@ -34,7 +34,7 @@ def latin_hypercube(problem: Problem, samples: int = 10_000, seed: int = 0) -> E
 def random_runs(problem: Problem, samples: int, seed: int) -> Iterator[Sample]:
     """Independent points and their values, a block at a time."""
     samples = limits.whole(samples, "samples", 2)
-    limits.require("streamed", _room(problem, samples), "the size of the sample")
+    limits.require("streamed", _entries(problem, samples), "the size of the sample")
     size = max(2**10, _BLOCK_ENTRIES // max(4, len(problem.axes)))
     runner_for(problem).progress.expect(samples)
     for block, start in enumerate(range(0, samples, size)):
@@ -67,11 +67,11 @@ def sobol_points(problem: Problem, samples: int) -> list[Floats]:
 
 def _checked(problem: Problem, samples: int, least: int = 2) -> int:
     samples = limits.whole(samples, "samples", least)
-    limits.require("points", _room(problem, samples), "the size of the sample")
+    limits.require("points", _entries(problem, samples), "the size of the sample")
     return samples
 
 
-def _room(problem: Problem, samples: int) -> int:
+def _entries(problem: Problem, samples: int) -> int:
     return samples * (1 + len(problem.axes) // 25)
 
 
@@ -101,7 +101,7 @@ class HeldSample:
     def add(self, block: Sample) -> None:
         self.size += len(block.values)
         self.blocks = (
-            [*self.blocks, block] if _room(self.problem, self.size) <= limits.limit("points") else []
+            [*self.blocks, block] if _entries(self.problem, self.size) <= limits.limit("points") else []
         )
 
     def whole(self) -> Sample | None:

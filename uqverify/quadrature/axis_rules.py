@@ -40,14 +40,10 @@ class AxisRules:
 @lru_cache(maxsize=256)
 def axis_rules(law: Law, family: str, counts: tuple[int, ...], bits: int) -> AxisRules:
     rules = {count: FAMILIES[family](law, count, bits) for count in counts}
-    names: dict[int, list[Hashable]] = {
-        m: [
-            (m, j) if family == "gauss" else Fraction(j, m - 1) if m > 1 else Fraction(1, 2) for j in range(m)
-        ]
-        for m in rules
-    }
-    for (m, i), (n, j) in _shared_gauss_nodes(law, rules) if family == "gauss" else ():
-        names[n][j] = names[m][i]
+    names = {m: [_node_name(family, m, j) for j in range(m)] for m in rules}
+    if family == "gauss":
+        for (m, i), (n, j) in shared_gauss_nodes(law, rules):
+            names[n][j] = names[m][i]
     balls = {name: ball for m, rule in rules.items() for name, ball in zip(names[m], rule.nodes, strict=True)}
     place = {name: i for i, name in enumerate(sorted(balls, key=lambda name: balls[name].mid()))}
     labels = {m: [place[name] for name in names[m]] for m in rules}
@@ -56,7 +52,14 @@ def axis_rules(law: Law, family: str, counts: tuple[int, ...], bits: int) -> Axi
     )
 
 
-def _shared_gauss_nodes(
+def _node_name(family: str, count: int, place: int) -> Hashable:
+    """A Clenshaw-Curtis node is known by its angle, as a share of pi. A Gauss node has only its place."""
+    if family == "gauss":
+        return count, place
+    return Fraction(place, count - 1) if count > 1 else Fraction(1, 2)
+
+
+def shared_gauss_nodes(
     law: Law, rules: dict[int, Enclosures]
 ) -> list[tuple[tuple[int, int], tuple[int, int]]]:
     """Pairs of (count, place). Only nodes whose balls overlap can be equal; a common factor proves that they are."""

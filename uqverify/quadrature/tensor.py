@@ -37,7 +37,7 @@ def grid_blocks(axes: Sequence[Floats], size: int | None = None) -> Iterator[lis
     counts = [len(axis) for axis in axes]
     total, size = math.prod(counts), size or max(1, min(_BLOCK_POINTS, _BLOCK_ENTRIES // len(axes)))
     strides = [*accumulate(counts[:0:-1], mul, initial=1)][::-1]
-    # A fast axis repeats itself within a block, so one stretch of it serves them all.
+    # A fast axis repeats itself within a block, so one piece of it serves them all.
     cycles = [
         np.tile(np.repeat(axis, stride), min(size, total) // period + 2) if period <= size else None
         for axis, stride, period in zip(axes, strides, map(mul, counts, strides), strict=True)

@@ -32,7 +32,7 @@ class Witnesses:
         spreads = np.concatenate([np.full(_BASES, 0.3), random.choice([1.0, 2.0, 4.0], _SCATTERED)])
         normals = np.clip(random.normal(size=(len(laws), len(spreads))) * spreads, -7, 7)
         self._scatter = {x: law.from_normal(u) for (x, law), u in zip(laws.items(), normals, strict=True)}
-        self._lines = {x: _line(law) for x, law in laws.items()}
+        self._lines = {x: search_line(law) for x, law in laws.items()}
 
     def ordinary(self) -> list[Box]:
         """Small boxes near the medians, at no special place."""
@@ -141,7 +141,7 @@ def _between(a: arb, b: arb) -> arb:
     return (a + (b - a) * 0.4871).mid()
 
 
-def _line(law: Law) -> Floats:
+def search_line(law: Law) -> Floats:
     """Ascending values of one input: its body finely, then out to any distance and up to any end."""
     if masses := law.masses():
         return np.array(sorted(map(to_float, masses)))

@@ -1,7 +1,6 @@
-"""Moments and Sobol indices by tensor rules or by quasi-Monte Carlo, whichever pair of routes agrees better."""
+"""Moments and Sobol indices by tensor rules or by quasi-Monte Carlo, whichever set of rules agrees better."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import reduce
 from typing import TypeVar
 
@@ -9,22 +8,16 @@ import numpy as np
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
-from uqverify.arithmetic.value import to_float
 from uqverify.exact.moments import Key
-from uqverify.exact.numeric.rules import REACH, RULES, Approximation, Rule, compared, lattice, sobol
-from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.grids import tensor_grids
+from uqverify.exact.numeric.rules import Approximation, compared, lattice, sobol
+from uqverify.exact.numeric.space import Effort, Space
 from uqverify.exact.numeric.statistics import finite, weighted_moments
-from uqverify.model.laws.base import Law
 from uqverify.polynomials.floats import Degrees, design_matrix, orthonormal
 
 K = TypeVar("K")
 
-_GRID_POINTS = 2_000_000
-_MOST_NODES, _FEWEST_NODES = 50_000, 10
-_SAMPLE_ENTRIES = 2**21
 _REPLICATES = 4
-_SHORT_REACH = 6.5
-_LAST_MASS = 1e-250
 # Where tensor rules agree this well, sampling has nothing to add.
 _AGREED = 1e-6
 
@@ -109,23 +102,21 @@ def _best(
     with np.errstate(all="ignore"):
         runs = []
         # All but the first rule also disturb the arithmetic, and drop what is not finite.
-        for jitter, (axes, weights) in enumerate(_grids(space, doubtful)):
+        for jitter, (axes, weights) in enumerate(tensor_grids(space, doubtful)):
             values = space.on_axes(expr, axes, jitter=jitter)
-            runs.append(
-                on_grid(
-                    finite(values, reduce(np.multiply, weights), True) if jitter else values, weights, axes
-                )
-            )
+            if jitter:
+                values = finite(values, reduce(np.multiply, weights), drop=True)
+            runs.append(on_grid(values, weights, axes))
         by_grid = compared(runs) if runs else {}
         if runs and (
             len(space) < 3 or all(f.error <= _AGREED * (1 + abs(f.value)) for f in by_grid.values())
         ):
             return by_grid
-        by_sample = sampled(on_sample, rows)
-    return by_sample | {key: _better(figure, by_sample[key]) for key, figure in by_grid.items()}
+        by_sample = sampled(on_sample, rows, space.effort)
+    return by_sample | {key: more_credible(figure, by_sample[key]) for key, figure in by_grid.items()}
 
 
-def _better(grid: Approximation, sample: Approximation) -> Approximation:
+def more_credible(grid: Approximation, sample: Approximation) -> Approximation:
     """Samples that miss a heavy tail have a small error and a wrong value, so the grids must bear them out."""
     if grid.error < sample.error:
         return grid
@@ -135,13 +126,11 @@ def _better(grid: Approximation, sample: Approximation) -> Approximation:
     return sample
 
 
-def sample_size(rows: int) -> int:
-    return int(2 ** min(18, max(10, int(math.log2(_SAMPLE_ENTRIES / rows)))))
-
-
-def sampled(on_sample: Callable[[Floats, int], dict[K, float]], rows: int) -> dict[K, Approximation]:
+def sampled(
+    on_sample: Callable[[Floats, int], dict[K, float]], rows: int, effort: Effort
+) -> dict[K, Approximation]:
     """Scrambled Sobol points, against other scramblings and against a lattice."""
-    size = sample_size(rows)
+    size = effort.sample_size(rows)
     runs = [on_sample(sobol(rows, size, seed), 0) for seed in range(_REPLICATES)]
     mean = {key: float(np.mean([run[key] for run in runs])) for key in runs[0]}
     within, between = compared([mean, *runs]), compared([mean, on_sample(lattice(rows, size, 0), 1)])
@@ -149,54 +138,3 @@ def sampled(on_sample: Callable[[Floats, int], dict[K, float]], rows: int) -> di
         key: Approximation(value, max(within[key].error, between[key].error / 3))
         for key, value in mean.items()
     }
-
-
-def _grids(space: Space, doubtful: bool) -> Iterator[tuple[list[Floats], list[Floats]]]:
-    """Each rule's tensor grid, as arrays that broadcast. Discrete axes are summed over their values."""
-    atoms = [_atoms(law) for law in space.laws]
-    budget, free = _GRID_POINTS / math.prod(len(rule[0]) for rule in atoms if rule), atoms.count(None)
-    size = min(_MOST_NODES, int(budget ** (1 / free))) if free else _FEWEST_NODES
-    routes = [(make, REACH) for make in RULES] + [(RULES[0], _SHORT_REACH)] * doubtful
-    for route, (make, reach) in enumerate(
-        routes if budget >= 1 and size >= _FEWEST_NODES and len(space) <= 32 else ()
-    ):
-        u, weights = make(size, reach)
-        rules = [
-            _disturbed(rule, route, law)
-            if rule
-            else (law.from_normal(u + route * law.accuracy * (1 + abs(u))), weights)
-            for rule, law in zip(atoms, space.laws, strict=True)
-        ]
-        shapes = [[-1 if j == i else 1 for j in range(len(space))] for i in range(len(space))]
-        nodes, masses = ([rule[k].reshape(s) for rule, s in zip(rules, shapes, strict=True)] for k in (0, 1))
-        yield nodes, masses
-
-
-def _disturbed(rule: Rule, route: int, law: Law) -> Rule:
-    """SciPy's masses are differences of large logarithms, so long lists of them have lost digits.
-
-    A list also ends where they underflow. Later routes end it sooner, which shows what its tail holds.
-    """
-    values, weights = rule
-    if route and len(values) > 200 and not law.masses():
-        # Neighbouring masses err alike, so noise alone would average out too well.
-        scores = (values - law.scipy.mean()) / law.scipy.std()
-        noise = np.random.default_rng(route).normal(size=len(values)) + np.cos(scores + route)
-        weights = weights * (1 + noise * 1e-14 * (values - to_float(law.lower)))
-    weights = weights * (weights > (_LAST_MASS if route else 0))
-    return values, weights / weights.sum()
-
-
-def _atoms(law: Law) -> Rule | None:
-    if masses := law.masses():
-        return np.array([*map(to_float, masses)]), np.array([*map(to_float, masses.values())])
-    if not law.discrete:
-        return None
-    lower, frozen = to_float(law.lower), law.scipy
-    mean, reach = frozen.mean() - lower, 40 * frozen.std() + 150
-    if reach > _MOST_NODES:
-        return None
-    # Counted from the lower end: once rounded, an atom of a shifted law may have no mass.
-    counts = np.arange(max(0, math.floor(mean - reach)), mean + reach, dtype=float)
-    weights = frozen.dist.pmf(counts, *frozen.args[: frozen.dist.numargs])
-    return lower + counts[weights > 0], weights[weights > 0] / weights.sum()

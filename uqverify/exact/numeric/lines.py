@@ -18,10 +18,9 @@ from uqverify.exact.numeric.rules import REACH, RULES, lattice, sobol
 Margin = Callable[[Floats], Floats]
 """Takes standard normals, a row for each axis. The region is where it is not positive."""
 
-_LINES = 2048
 _STEPS = (0.41, 0.53, 0.61)
 _BODY = 9.0
-# Each route's nodes and reach along a line. Were they the same, a kink or a heavy tail would not show.
+# Each variant's nodes and reach along a line. Were they the same, a kink or a heavy tail would not show.
 _ALONG = ((96, 11.0), (160, 20.0), (83, 11.0))
 
 
@@ -68,10 +67,12 @@ class Lines:
             self._roots = np.where(np.isfinite(found), found, (low + high) / 2)
 
     @classmethod
-    def by_each_rule(cls, margin: Margin, direction: Floats, distance: float) -> Iterator["Lines"]:
+    def by_each_rule(
+        cls, margin: Margin, direction: Floats, distance: float, count: int
+    ) -> Iterator["Lines"]:
         """The same region by different rules across the lines, and different steps along them."""
         across, reach = null_space(direction[None, :]), min(REACH, max(_BODY, distance + 5))
-        for (feet, weights), step in zip(_cross_sections(len(direction) - 1), _STEPS, strict=True):
+        for (feet, weights), step in zip(_cross_sections(len(direction) - 1, count), _STEPS, strict=True):
             step /= 100 if len(weights) == 1 else 1
             yield cls(margin, direction, across @ feet, weights, np.arange(-reach, reach + step, step))
 
@@ -103,7 +104,7 @@ class Lines:
             line, side, low, high = line[go], side[go], t[rows, best - 1][go], t[rows, best + 1][go]
 
     def intervals(self, inside: bool) -> tuple[Any, Floats, Floats]:
-        """Line, start and end of each stretch that is in the region, or of each that is not."""
+        """Line, start and end of each interval that is in the region, or of each that is not."""
 
         def sorted_ends(crossings: Any, open_ended: Any, infinity: float) -> tuple[Any, Floats]:
             extra = np.flatnonzero(open_ended == inside)
@@ -120,10 +121,10 @@ class Lines:
         masses = np.where(start > 0, ndtr(-start) - ndtr(-end), ndtr(end) - ndtr(start))
         return float(self.weights[line] @ masses)
 
-    def rule(self, route: int = 0) -> tuple[Floats, Floats]:
+    def rule(self, variant: int = 0) -> tuple[Floats, Floats]:
         """Points and weights in the region. They crowd towards its boundary, where roots are singular."""
         line, *ends = self.intervals(True)
-        size, reach = _ALONG[route]
+        size, reach = _ALONG[variant]
         start, end = (np.clip(t, -reach, reach)[:, None] for t in ends)
         nodes, widths = np.polynomial.legendre.leggauss(size)
         t = start + (end - start) * (1 + np.sin(np.pi * nodes / 2)) / 2
@@ -133,12 +134,12 @@ class Lines:
         return self.points(t, line[:, None]), weights.ravel()
 
 
-def _cross_sections(axes: int) -> Iterator[tuple[Floats, Floats]]:
+def _cross_sections(axes: int, count: int) -> Iterator[tuple[Floats, Floats]]:
     if axes > 3:
-        for points in (sobol(axes, _LINES, 0), lattice(axes, _LINES, 0), sobol(axes, _LINES, 1)):
-            yield points, np.full(_LINES, 1 / _LINES)
+        for points in (sobol(axes, count, 0), lattice(axes, count, 0), sobol(axes, count, 1)):
+            yield points, np.full(count, 1 / count)
         return
     for make in RULES:
-        u, weights = make(int(_LINES ** (1 / max(axes, 1))), _BODY)
+        u, weights = make(int(count ** (1 / max(axes, 1))), _BODY)
         index = np.array(list(itertools.product(range(len(u)), repeat=axes)), dtype=int).T
         yield u[index], np.prod(weights[index], axis=0)

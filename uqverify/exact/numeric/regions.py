@@ -12,7 +12,7 @@ from uqverify.arithmetic.value import Value
 from uqverify.exact.existence.decision import Existence
 from uqverify.exact.expression import Edge, Response, spelled
 from uqverify.exact.moments import STATISTICS, Conditional, keys_of
-from uqverify.exact.numeric.cubature import moments, sample_size, sampled
+from uqverify.exact.numeric.cubature import moments, sampled
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
 from uqverify.exact.numeric.rules import Approximation, compared
 from uqverify.exact.numeric.space import Space
@@ -24,12 +24,11 @@ FAR_OUT = 1e-3
 
 # A part as small as this changes no digit, so the finer tensor rules can ignore it.
 _UNSEEN = 1e-60
-_MOST_AXES = 40
 # A count can miss a part of the region that holds this many points of a sample, on average.
 _MISSED_POINTS = 3
 
 
-def _probability(figure: Approximation) -> Value:
+def labelled_probability(figure: Approximation) -> Value:
     value = min(max(figure.value, 0.0), 1.0)
     return Value.estimate(value, figure.error + 1e-11 * min(value, 1 - value) + 1e-14 * value + 1e-298)
 
@@ -48,18 +47,18 @@ def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
         return shares | {None: float(np.mean(np.isnan(values)))}
 
     with np.errstate(all="ignore"):
-        counts = sampled(counted, len(space))
-    missed = _MISSED_POINTS / sample_size(len(space))
+        counts = sampled(counted, len(space), space.effort)
+    missed = _MISSED_POINTS / space.effort.sample_size(len(space))
     found = {level: Approximation(counts[level].value, counts[level].error + missed) for level in levels}
-    smooth = len(space) <= _MOST_AXES and not any(law.discrete for law in space.laws)
+    smooth = len(space) <= space.effort.line_axes and not any(law.discrete for law in space.laws)
     for level in found if smooth else ():
 
         def margin(normals: Floats, level: float = level) -> Floats:
             return space.at(expr, normals, clamp=True) - level
 
         with np.errstate(all="ignore"):
-            routes = Lines.by_each_rule(margin, *nearest_boundary(margin, len(space)))
-            by_lines = compared([{level: lines.probability()} for lines in routes])[level]
+            variants = Lines.by_each_rule(margin, *nearest_boundary(margin, len(space)), space.effort.lines)
+            by_lines = compared([{level: lines.probability()} for lines in variants])[level]
         coarse = max(law.accuracy for law in space.laws) * 100 * min(by_lines.value, 1 - by_lines.value)
         by_lines = Approximation(by_lines.value, by_lines.error + coarse)
         # Lines can miss a part of the region, so they are believed only if the count bears them out.
@@ -68,7 +67,10 @@ def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
             found[level] = by_lines
     # Where the response is nan, it may be on either side of a level.
     unknown = counts[None].value + counts[None].error
-    return [_probability(Approximation(found[level].value, found[level].error + unknown)) for level in levels]
+    return [
+        labelled_probability(Approximation(found[level].value, found[level].error + unknown))
+        for level in levels
+    ]
 
 
 def conditional_statistics(response: Response, existence: Existence) -> Conditional | None:
@@ -89,7 +91,7 @@ def conditional(
     No moment exists right up to a pole, so its divisor must keep a share of its value at the medians: a
     millionth if the pole is so remote that this changes nothing, and at most a tenth.
     """
-    if len(space) > _MOST_AXES or any(law.discrete for law in space.laws):
+    if len(space) > space.effort.line_axes or any(law.discrete for law in space.laws):
         return None
     centre = np.zeros((len(space), 1))
     kept = list(edges)
@@ -98,20 +100,20 @@ def conditional(
         if not 0 < abs(value) < math.inf:
             return None
         side = 1 if value > 0 else -1
-        routes = _routes(space, [Edge(side * pole, "")])
-        beyond = routes[0].probability(inside=False) if routes else 1.0
+        variants = _line_sets(space, [Edge(side * pole, "")])
+        beyond = variants[0].probability(inside=False) if variants else 1.0
         share = 10.0 ** min(-1, max(-6, math.ceil(3 + math.log10(beyond + 1e-300) / 4)))
         least = float(f"{share * abs(value):.2g}")
         kept.append(Edge(side * pole - exact_number(least), f"{spelled(side * pole)} is above {least:g}"))
-    if not (routes := _routes(space, kept)):
+    if not (variants := _line_sets(space, kept)):
         return None
-    left_out = compared([{0: lines.probability(inside=False)} for lines in routes])[0]
+    left_out = compared([{0: lines.probability(inside=False)} for lines in variants])[0]
     if left_out.value > FAR_OUT:
         return None
     if left_out.value < _UNSEEN:
         figures = moments(space, expr, 4)
     else:
-        rules = (lines.rule(route) for route, lines in enumerate(routes))
+        rules = (lines.rule(variant) for variant, lines in enumerate(variants))
         figures = compared(
             [weighted_moments(space.at(expr, u, True, i), w, 4) for i, (u, w) in enumerate(rules)]
         )
@@ -120,10 +122,10 @@ def conditional(
     conditions = [edge.condition for edge in kept[len(edges) :]]
     if edges:
         conditions.insert(0, "the response is real")
-    return Conditional(" and ".join(conditions), _probability(left_out), named)
+    return Conditional(" and ".join(conditions), labelled_probability(left_out), named)
 
 
-def _routes(space: Space, edges: Sequence[Edge]) -> list[Lines]:
+def _line_sets(space: Space, edges: Sequence[Edge]) -> list[Lines]:
     """Lines through the region where no margin is negative; none unless it holds the medians."""
     centre = np.zeros((len(space), 1))
     units = [float(space.at(edge.margin, centre)[0]) for edge in edges]
@@ -139,4 +141,6 @@ def _routes(space: Space, edges: Sequence[Edge]) -> list[Lines]:
 
     with np.errstate(all="ignore"):
         boundaries = [nearest_boundary(partial(space.at, edge.margin), len(space)) for edge in edges]
-        return list(Lines.by_each_rule(margin, *min(boundaries, key=lambda boundary: boundary[1])))
+        return list(
+            Lines.by_each_rule(margin, *min(boundaries, key=lambda boundary: boundary[1]), space.effort.lines)
+        )

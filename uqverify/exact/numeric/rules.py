@@ -11,7 +11,7 @@ from uqverify.arithmetic.floats import Floats
 
 K = TypeVar("K")
 
-Rule = tuple[Floats, Floats]
+AxisRule = tuple[Floats, Floats]
 
 # Past this a normal density underflows.
 REACH = 37.0
@@ -22,18 +22,18 @@ class Approximation(NamedTuple):
     error: float
 
 
-def _weighted(u: Floats, widths: Floats | float) -> Rule:
+def _weighted(u: Floats, widths: Floats | float) -> AxisRule:
     weights = widths * np.exp(-(u**2) / 2)
     return u, weights / weights.sum()
 
 
-def trapezoid(size: int, reach: float = REACH, offset: float = 0.318) -> Rule:
+def trapezoid(size: int, reach: float = REACH, offset: float = 0.318) -> AxisRule:
     """The reach balances the error of stopping against that of the step. The offset avoids round numbers."""
     reach = min(reach, np.sqrt(np.pi * size))
     return _weighted((np.arange(size) + offset - size / 2) * 2 * reach / size, 1.0)
 
 
-def gauss(size: int, reach: float = REACH) -> Rule:
+def gauss(size: int, reach: float = REACH) -> AxisRule:
     """Gauss-Hermite or, where that would waste its nodes far out, panels of Gauss-Legendre."""
     if size <= 200:
         u, weights = roots_hermitenorm(size - size % 2)
@@ -44,12 +44,12 @@ def gauss(size: int, reach: float = REACH) -> Rule:
     return _weighted(u.ravel(), np.tile(widths, panels))
 
 
-def coarse_trapezoid(size: int, reach: float = REACH) -> Rule:
+def coarse_trapezoid(size: int, reach: float = REACH) -> AxisRule:
     """A third opinion, since on a kink two rules can agree by chance."""
     return trapezoid(size - size // 7, 0.93 * reach, 0.707)
 
 
-RULES: tuple[Callable[[int, float], Rule], ...] = (trapezoid, gauss, coarse_trapezoid)
+RULES: tuple[Callable[[int, float], AxisRule], ...] = (trapezoid, gauss, coarse_trapezoid)
 
 
 def sobol(axes: int, size: int, seed: int) -> Floats:

@@ -1,6 +1,8 @@
 """A response as a function of independent standard normals, one for each axis that it uses."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,9 +15,37 @@ from uqverify.model.transform import to_inputs
 _BLOCK = 2**15
 
 
+@dataclass(frozen=True)
+class Effort:
+    """The work that an estimate may take.
+
+    Attributes
+    ----------
+    grid_points, axis_nodes
+        The most points in a tensor grid, and the most nodes on one of its axes.
+    sample_entries
+        About how many numbers a quasi-Monte Carlo sample has.
+    lines, line_axes
+        How many parallel lines cross a region, and the most axes on which lines are tried.
+    """
+
+    grid_points: int = 2_000_000
+    axis_nodes: int = 50_000
+    sample_entries: int = 2**21
+    lines: int = 2048
+    line_axes: int = 40
+
+    def sample_size(self, axes: int) -> int:
+        """A power of two, which keeps Sobol points balanced."""
+        return int(2 ** min(18, max(10, int(math.log2(self.sample_entries / axes)))))
+
+
+USUAL_EFFORT = Effort()
+
+
 class Space:
-    def __init__(self, response: Response) -> None:
-        self.response, problem = response, response.problem
+    def __init__(self, response: Response, effort: Effort = USUAL_EFFORT) -> None:
+        self.response, self.effort, problem = response, effort, response.problem
         used = {response.axis(x) for x in response.laws}
         mixtures = {i: mixture for i, mixture in problem.mixtures.items() if i in used}
         self.axes = sorted(used.union(*(mixture.weights for mixture in mixtures.values()))) or [0]

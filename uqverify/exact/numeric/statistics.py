@@ -16,6 +16,7 @@ _ROUNDING = 3e-14
 # An input that rounds to the end of its support can make a response infinite where it has little weight.
 _NEGLIGIBLE, _WEIGHTLESS = 1e-4, 1e-25
 _UNSETTLED = 0.01
+_POWERS: dict[Key, int] = {"std": 1, "skewness": 0, "kurtosis": 0}
 
 
 def finite(values: Floats, weights: Floats, drop: bool = False) -> Floats:
@@ -48,7 +49,7 @@ def weighted_moments(values: Floats, weights: Floats, order: int) -> dict[Key, f
 
 
 def labelled(figures: dict[Key, Approximation], orders: range, proved_below: float) -> dict[Key, Value]:
-    """Estimates of those orders. One whose existence is open says so, or is withheld if the routes disagree."""
+    """Estimates of those orders. One whose existence is open says so, or is withheld if the rules disagree."""
     mean, spread = abs(figures["mean"].value), figures[SPREAD].value
     values: dict[Key, Value] = {}
     settled = True
@@ -56,7 +57,8 @@ def labelled(figures: dict[Key, Approximation], orders: range, proved_below: flo
         doubt = None if n < proved_below else "it could not be decided whether this moment exists"
         for key in keys_of(n):
             value, error = figures[key]
-            power = 0 if key in ("skewness", "kurtosis") else 1 if key == "std" else n
+            # The power of the response's unit that this figure has.
+            power = _POWERS.get(key, n)
             # Near the order at which a pole diverges, every rule converges slowly, and they differ by too little.
             error *= 2 / (1 - n / proved_below) if n < proved_below < math.inf else 1
             with np.errstate(all="ignore"):

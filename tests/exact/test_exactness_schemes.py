@@ -54,7 +54,7 @@ def test_an_open_question_meets_rising_precisions_and_closed_forms_and_stays_ope
             raise TooLongError
         precisions.append(ctx.prec)
 
-    assert prover("pi*x", 1).ask(question) is None
+    assert prover("pi*x", 1).decide(question) is None
     assert kinds == {arb, Formal}
     assert precisions == sorted(set(precisions))
     assert precisions[-1] > 10_000
@@ -63,7 +63,7 @@ def test_an_open_question_meets_rising_precisions_and_closed_forms_and_stays_ope
 def test_work_adds_up_and_closed_forms_weigh_more():
     found, works = prover("pi*x^2 + x", 2), []
     assert found.work == 0
-    found.ask(lambda oracle, _: works.append(oracle.work) or True)
+    found.decide(lambda oracle, _: works.append(oracle.work) or True)
     assert found.work == works.pop() > 0
-    found.ask(lambda oracle, _: works.append(oracle.work))
+    found.decide(lambda oracle, _: works.append(oracle.work))
     assert found.work > sum(works)

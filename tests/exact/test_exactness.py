@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from flint import arb, fmpq
 
-from uqverify.exact.exactness import ExactnessProver
+from uqverify.exact.exactness import same_statistic
 
 VAGUE = arb(0, 1)
 
@@ -34,4 +34,4 @@ VAGUE = arb(0, 1)
 def test_standardised_moments_are_compared_without_roots(order, given, true, same):
     number = arb if arb in map(type, given) else fmpq
     given, true = (SimpleNamespace(central=[*map(number, (1, 0, v, m, m, m))]) for v, m in (given, true))
-    assert ExactnessProver(None, order)._same(given, true) is same
+    assert same_statistic(order, given, true) is same

@@ -1,4 +1,4 @@
-"""An estimate's routes must differ in whatever could be wrong, so that its error covers the truth."""
+"""An estimate's rules must differ in whatever could be wrong, so that its error covers the truth."""
 
 import math
 
@@ -7,28 +7,18 @@ import pytest
 from scipy import integrate, special
 
 import uqverify as uq
+from tests.exact.estimating import CoarseNormal, prepared, small
 from uqverify.exact.expression import express
-from uqverify.exact.numeric import cubature, regions, space
+from uqverify.exact.numeric import cubature, regions
 from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Space
 
 NORMAL = uq.Normal(0, 1)
 
 
-def prepared(text, **inputs):
-    response = express(uq.Problem(text, inputs))
-    return Space(response), response.expr
-
-
 def covers(figure, true):
     value, error = figure if isinstance(figure, Approximation) else (float(figure), float(figure.error))
     return abs(value - true) <= error
-
-
-@pytest.fixture(autouse=True)
-def _small(monkeypatch):
-    monkeypatch.setattr(cubature, "_SAMPLE_ENTRIES", 2**10)
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 3000)
 
 
 @pytest.mark.parametrize(
@@ -74,12 +64,11 @@ def test_samples_that_miss_a_heavy_tail_do_not_replace_the_grids():
     ],
 )
 def test_samples_are_believed_where_the_grids_bear_them_out(grid, sample, expected):
-    assert cubature._better(Approximation(*grid), Approximation(*sample)) == expected
+    assert cubature.more_credible(Approximation(*grid), Approximation(*sample)) == expected
 
 
-def test_a_small_sample_allows_for_what_it_did_not_meet(monkeypatch):
-    monkeypatch.setattr(regions, "_MOST_AXES", 0)
-    found = regions.cdf(*prepared("x", x=NORMAL), [-4.2])
+def test_a_small_sample_allows_for_what_it_did_not_meet():
+    found = regions.cdf(*prepared("x", small(line_axes=0), x=NORMAL), [-4.2])
     assert covers(found[0], special.ndtr(-4.2))
     assert float(found[0].error) < 0.01
 
@@ -107,9 +96,8 @@ def test_a_moment_in_doubt_shows_its_slow_divergence():
     assert doubting["mean"].error > doubting["mean"].value
 
 
-def test_a_long_list_of_masses_shows_the_digits_that_it_lost(monkeypatch):
-    monkeypatch.setattr(cubature, "_GRID_POINTS", 10**5)
-    found = cubature.moments(*prepared("x", x=uq.Poisson(10**5)), 2)
+def test_a_long_list_of_masses_shows_the_digits_that_it_lost():
+    found = cubature.moments(*prepared("x", small(grid_points=10**5), x=uq.Poisson(10**5)), 2)
     assert covers(found["mean"], 10**5)
     assert covers(found["variance"], 10**5)
     assert found["variance"].error < 1e-3
@@ -117,23 +105,21 @@ def test_a_long_list_of_masses_shows_the_digits_that_it_lost(monkeypatch):
     assert short["mean"] == pytest.approx((1.5e9, 0), rel=0, abs=1e-4)
 
 
-def test_quantiles_that_are_coarse_widen_the_error(monkeypatch):
-    monkeypatch.setattr(uq.Normal, "accuracy", 1e-8)
+def test_quantiles_that_are_coarse_widen_the_error():
     for u in (-6, 6):
         # All the weight is near u, where quantiles may be off by accuracy * (1 + |u|).
-        found = cubature.moments(*prepared(f"exp({u}*x - 18)", x=NORMAL), 1)["mean"]
+        found = cubature.moments(*prepared(f"exp({u}*x - 18)", x=CoarseNormal(0, 1)), 1)["mean"]
         assert 6 * 7e-8 < found.error < 10 * 6 * 7e-8
         assert found.value == pytest.approx(1, rel=1e-12)
-    arguments = prepared("a + b/10^30", a=NORMAL, b=uq.Uniform(0, 1))
+    arguments = prepared("a + b/10^30", a=CoarseNormal(0, 1), b=uq.Uniform(0, 1))
     for level, found in zip((-3, 3), regions.cdf(*arguments, [-3, 3]), strict=True):
         assert covers(found, special.ndtr(level))
         assert 12e-8 < float(found.error) / special.ndtr(-3) < 1e-5
 
 
-def test_digits_that_the_formula_cancels_show_in_the_error(monkeypatch):
-    arguments = prepared("sqrt(1 + x^2) - 1", x=uq.Normal(0, 1e-9))
+def test_digits_that_the_formula_cancels_show_in_the_error():
     for points in (3000, 1):
-        monkeypatch.setattr(cubature, "_GRID_POINTS", points)
+        arguments = prepared("sqrt(1 + x^2) - 1", small(grid_points=points), x=uq.Normal(0, 1e-9))
         for found in (
             cubature.moments(*arguments, 1)["mean"],
             cubature.coefficients(*arguments, np.array([[0]]))[0],
@@ -166,13 +152,12 @@ def test_past_an_edge_a_function_is_nan_unless_it_is_clamped_or_disturbed():
     assert [plain.at(expr, u, clamp=True)[0], plain.at(expr, u, jitter=1)[0]] == [0, 0]
 
 
-def test_points_are_taken_in_blocks_that_change_nothing(monkeypatch):
-    monkeypatch.setattr(space, "_BLOCK", 4)
+def test_points_are_taken_in_blocks_that_change_nothing():
     plain, expr = prepared("a - 2*c", a=NORMAL, b=uq.Poisson(1), c=uq.Normal(1, 1))
     assert plain.axes == [0, 2]
-    for count in (4, 5, 11):
-        u = np.arange(2.0 * count).reshape(2, count)
-        assert plain.at(expr, u) == pytest.approx(u[0] - 2 * u[1] - 2)
+    for count in (4, 2**15, 2**15 + 1, 100_000):
+        u = np.linspace(-3, 3, 2 * count).reshape(2, count)
+        np.testing.assert_allclose(plain.at(expr, u), u[0] - 2 * u[1] - 2)
     assert prepared("2", x=NORMAL)[0].axes == [0]
 
 
