@@ -11,31 +11,46 @@ from uqverify.errors import InputError, about
 from uqverify.files.tables import read_sheet
 from uqverify.files.tables.blocks import Block, is_whole
 from uqverify.files.tables.columns import (
-    chosen,
+    COUNTER_NAME,
+    ROW_NUMBER_NAME,
+    chosen_columns,
+    columns_text,
     floats,
-    is_counter,
     is_text,
     joined,
     not_data,
     numeric_columns,
-    spelled,
-    turned,
+    transposed,
 )
 from uqverify.model.problem import Problem
 
 _COEFFICIENT_NAME = re.compile(r"c|ck|a|alpha|value|values|coe(f+|fs|ffs|fficients?)|koeffizient", re.I)
-_ROW_NAME = re.compile(r"#|no\.?|nr\.?|row|id|idx|term|unnamed.*", re.I)
 _DERIVED_NAME = re.compile(
     r"(.*[ _.])?(norms?|norm2|abs|magnitude|squared?|variance|share|fraction|percent|contribution|cumulative"
     r"|sobol|error|stderr|rank)([ _.].*)?",
     re.I,
 )
 # Dakota prints a term as its polynomials: He2 P0.
-_TAG = re.compile(r"(?:He|P|L|Pab|La|T|Num)([0-9]{1,4})")
+_DAKOTA_POLYNOMIAL = re.compile(r"(?:He|P|L|Pab|La|T|Num)([0-9]{1,4})")
+_HIGHEST_DEGREE = 1000
+# A column of the coefficients' squares may be printed with few digits.
+_SQUARES_AGREE = 1e-3
 
 
 @dataclass(frozen=True)
 class CoefficientFile:
+    """What was read.
+
+    Attributes
+    ----------
+    coefficients
+        As the file writes them, with all their digits.
+    indices
+        The multi-index of each, in the order of the problem's inputs, or None if the file has none.
+    reading
+        What was taken for what, a sentence each.
+    """
+
     coefficients: Any
     indices: Any
     reading: list[str]
@@ -50,59 +65,69 @@ def read_coefficients(
     decimal: str | None = None,
     sheet_name: str | None = None,
 ) -> CoefficientFile:
-    """Each numeric column is used, or is plainly a counter, a tag or a derived value, or is refused.
+    """Read a table of coefficients.
 
+    Each numeric column is used, or is plainly a counter, a tag or a derived value, or is refused.
     `column` and `index_columns` are the user's own choice, which leaves the other columns out.
     """
     sheet = read_sheet(path, decimal, sheet_name)
     with about(str(path)):
         block = joined(sheet.blocks)
-        block = replace(block, columns=[*map(_untagged, block.columns)])
+        block = replace(block, columns=[_dakota_degrees(cells) for cells in block.columns])
         if len(block) == 1 and not column and not _is_one_term(block, problem, index_path is not None):
-            block = turned(block)
-        places = chosen(block, index_columns, "--index-columns") if index_columns and not index_path else []
-        if column:
-            place, *others = chosen(block, column, "--coefficient-column")
-            if others:
-                raise InputError(
-                    f"--coefficient-column takes one column, not {spelled(block, [place, *others])}."
-                )
-        else:
-            place = _coefficients(block, places, problem)
-        if not places and not index_path:
-            places = _index_columns(block, problem, [place])
-        told, indices = [f"Coefficients are in {spelled(block, [place])}."], _table(block, places, problem)
-    if index_path:
-        blocks = read_sheet(index_path, integers=True).blocks
-        with about(str(index_path)):
-            second = joined(blocks)
-            second = turned(second) if len(second) != len(block) == len(second.columns) else second
-            if len(second) != len(block):
-                raise InputError(f"has {len(second)} rows, but there are {len(block)} coefficients.")
-            if index_columns:
-                found = chosen(second, index_columns, "--index-columns")
-            else:
-                found = _index_columns(second, problem, [], needed=True)
-            indices = _table(second, found, problem)
-            if not index_columns:
-                _require_no_other_data(second, found, indices, block.columns[place], "--index-columns")
-        told.append(f"Indices are in {spelled(second, found)} of {index_path}.")
-    elif places:
-        told.append(f"Indices are in {spelled(block, places)}.")
-    if not column:
-        used = [place, *places]
+            block = transposed(block)
+        index_places = []
         if index_columns and not index_path:
-            used += [i for i, cells in enumerate(block.columns) if _could_be_degrees(cells)]
+            index_places = chosen_columns(block, index_columns, "--index-columns")
+        place = _chosen_place(block, column) if column else _coefficient_place(block, index_places, problem)
+        if not index_columns and not index_path:
+            index_places = _index_places(block, problem, [place])
+    coefficients = block.columns[place]
+    reading = [f"Coefficients are in {columns_text(block, [place])}."]
+    indices = None
+    if index_path:
+        indices, where = _read_index_file(index_path, index_columns, coefficients, problem)
+        reading.append(f"Indices are in {where} of {index_path}.")
+    elif index_places:
+        indices = _multi_indices(block, index_places, problem)
+        reading.append(f"Indices are in {columns_text(block, index_places)}.")
+    used = [place, *index_places]
+    unused = [i for i in range(len(block.columns)) if i not in used]
+    if not column:
+        if index_columns and not index_path:
+            used += [i for i in unused if _could_be_degrees(block.columns[i])]
         with about(str(path)):
-            _require_no_other_data(block, used, indices, block.columns[place], "--coefficient-column")
-    if left := [i for i in range(len(block.columns)) if i not in (place, *places)]:
-        told.append(f"Not used: {spelled(block, left)}.")
-    told += not_data(sheet)
-    return CoefficientFile(block.columns[place], indices, told)
+            _require_no_other_data(block, used, indices, coefficients, "--coefficient-column")
+    if unused:
+        reading.append(f"Not used: {columns_text(block, unused)}.")
+    return CoefficientFile(coefficients, indices, reading + not_data(sheet))
 
 
-def _is_headed(block: Block, place: int, name: re.Pattern[str]) -> bool:
-    return bool(block.names) and name.fullmatch(block.names[place]) is not None
+def _read_index_file(path: Path, flag: str | None, coefficients: Any, problem: Problem) -> tuple[Any, str]:
+    """The multi-indices in a file of their own, and words for their columns. `flag` is --index-columns."""
+    sheet = read_sheet(path, integers=True)
+    with about(str(path)):
+        block = joined(sheet.blocks)
+        if len(block) != len(coefficients) and len(block.columns) == len(coefficients):
+            block = transposed(block)
+        if len(block) != len(coefficients):
+            raise InputError(f"has {len(block)} rows, but there are {len(coefficients)} coefficients.")
+        if flag:
+            places = chosen_columns(block, flag, "--index-columns")
+        else:
+            places = _index_places(block, problem, [], needed=True)
+        indices = _multi_indices(block, places, problem)
+        if not flag:
+            _require_no_other_data(block, places, indices, coefficients, "--index-columns")
+    return indices, columns_text(block, places)
+
+
+def _dakota_degrees(column: Any) -> Any:
+    """The degrees, if the column holds Dakota's names of polynomials, and else the column."""
+    if not is_text(column):
+        return column
+    names = [_DAKOTA_POLYNOMIAL.fullmatch(cell) for cell in column]
+    return [int(name[1]) for name in names if name] if all(names) else column
 
 
 def _is_one_term(block: Block, problem: Problem, has_index_file: bool) -> bool:
@@ -118,117 +143,138 @@ def _is_one_term(block: Block, problem: Problem, has_index_file: bool) -> bool:
     return set(problem.names) <= set(block.names) or (not is_text(last) and not floats(last).any())
 
 
-def _numbers_rows(block: Block, place: int) -> bool:
-    """Whether a column may be a counter, also one that has lost a row or two."""
-    if is_counter(block, place):
-        return True
-    column, is_named = block.columns[place], _is_headed(block, place, _ROW_NAME)
-    if not (place == 0 or is_named) or is_text(column) or not all(map(is_whole, column)):
-        return False
-    values = floats(column)
-    return bool(np.all(np.diff(values) > 0) and (is_named or 0 <= values[0] <= values[-1] <= len(values) + 2))
+def _chosen_place(block: Block, flag: str) -> int:
+    places = chosen_columns(block, flag, "--coefficient-column")
+    if len(places) > 1:
+        raise InputError(f"--coefficient-column takes one column, not {columns_text(block, places)}.")
+    return places[0]
 
 
-def _is_derived(block: Block, place: int, indices: Any, coefficients: Any) -> bool:
-    """Whether a column says so in its header, or is the total degree, or the size or square of the coefficient."""
-    if _is_headed(block, place, _DERIVED_NAME):
-        return True
-    values, sizes = floats(block.columns[place]), abs(floats(coefficients))
-    if indices is not None and np.array_equal(values, [floats(row).sum() for row in indices]):
-        return True
-    with np.errstate(over="ignore"):
-        # A column that repeats the coefficients nearly, but not quite, may be another code's.
-        return np.array_equal(values, sizes) or np.allclose(values, sizes * sizes, rtol=1e-3, atol=0)
+def _coefficient_place(block: Block, index_places: list[int], problem: Problem) -> int:
+    """The column of the coefficients, by the first kind of evidence that any column has."""
+    numeric = [i for i in numeric_columns(block) if i not in index_places]
+    fractional = [i for i in numeric if not _could_be_degrees(block.columns[i])]
+    named = [i for i in numeric if block.is_named(i, _COEFFICIENT_NAME)]
+    # A short name such as a or c may as well be an input's.
+    named_in_full = [i for i in named if len(block.name(i)) > 1]
+    by_evidence = [
+        [i for i in named_in_full or named if i in fractional],
+        named_in_full[-1:],
+        [i for i in fractional if not block.is_named(i, _DERIVED_NAME)],
+        fractional,
+        named[-1:],
+    ]
+    places = next((places for places in by_evidence if places), numeric)
+    if len(places) > 1 and not fractional:
+        places = _whole_coefficient_places(block, numeric, len(problem.names)) or places
+    if len(places) != 1:
+        raise InputError(
+            f"is ambiguous: the coefficients may be in {columns_text(block, places)}. "
+            "Say which with --coefficient-column."
+        )
+    return places[0]
+
+
+def _whole_coefficient_places(block: Block, numeric: list[int], inputs: int) -> list[int]:
+    """Where all are whole numbers: the end columns that leave distinct indices, and if possible a constant term."""
+
+    def indices_without(place: int) -> Any:
+        return np.array([floats(block.columns[i]) for i in numeric if i != place][-inputs:]).T
+
+    ends = (numeric[0], numeric[-1])
+    distinct = [i for i in ends if len(np.unique(indices_without(i), axis=0)) == len(block)]
+    with_constant = [i for i in distinct if (indices_without(i) == 0).all(axis=1).any()]
+    return with_constant or distinct
+
+
+def _index_places(block: Block, problem: Problem, taken: list[int], needed: bool = False) -> list[int]:
+    """The columns of the multi-indices, among those that are not `taken`. Unless `needed`, there may be none."""
+    inputs = len(problem.names)
+    free = [i for i in numeric_columns(block) if i not in taken]
+    named = [i for i in free if block.name(i) in problem.names]
+    for place in named:
+        _require_degrees(block, place)
+    if len(named) == inputs:
+        return named
+    places = [i for i in free if _could_be_degrees(block.columns[i])]
+    places = [i for i in places if i in named or not block.is_named(i, _DERIVED_NAME)]
+    if len(places) > 1 and places[0] not in named and block.is_named(places[0], ROW_NUMBER_NAME):
+        places = places[1:]
+    if places and places == named:
+        return places
+    if len(places) in (1, inputs + 1) and _numbers_terms(block, places[0]):
+        if len(places) != inputs:
+            places = places[1:]
+        elif not needed and np.array_equal(floats(block.columns[places[0]]), np.arange(1, len(block) + 1)):
+            # Numbers from 1 are no degrees, and leave open whether the first term is the constant.
+            places = []
+    if len(places) != inputs and (places or needed):
+        raise InputError(
+            f"has {len(places)} column(s) of whole numbers, but there are {inputs} input(s). Use --index-columns."
+        )
+    return places
+
+
+def _could_be_degrees(column: Any) -> bool:
+    return all(is_whole(cell) and 0 <= cell <= _HIGHEST_DEGREE for cell in column)
+
+
+def _require_degrees(block: Block, place: int) -> None:
+    for line, cell in zip(block.lines, block.columns[place], strict=True):
+        if not _could_be_degrees([cell]):
+            raise InputError(
+                f"{block.unit} {line} has {str(cell)[:40]!r} under {block.name(place)}, where a degree should be."
+            )
+
+
+def _multi_indices(block: Block, places: list[int], problem: Problem) -> list[list[Any]]:
+    """The rows of those columns. Columns that the inputs' names head may come in any order, or be left out."""
+    by_name = {block.name(i): block.columns[i] for i in places}
+    if by_name.keys() <= set(problem.names) and len(by_name) == len(places):
+        columns = [by_name.get(name, [0] * len(block)) for name in problem.names]
+    else:
+        columns = [block.columns[i] for i in places]
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def _require_no_other_data(block: Block, used: list[int], indices: Any, coefficients: Any, flag: str) -> None:
     for place in numeric_columns(block):
-        if place in used or _numbers_rows(block, place) or _is_derived(block, place, indices, coefficients):
+        if place in used or _numbers_terms(block, place) or _is_derived(block, place, indices, coefficients):
             continue
         column = block.columns[place]
         is_tag = len(column) > 1 and all(map(is_whole, column)) and len(set(floats(column))) == 1
         if not is_tag:
             raise InputError(
-                f"{spelled(block, [place])} holds numbers that would not be checked. "
+                f"{columns_text(block, [place])} holds numbers that would not be checked. "
                 f"Remove it, or choose the columns with {flag}."
             )
 
 
-def _untagged(column: Any) -> Any:
-    tags = [_TAG.fullmatch(cell) for cell in column] if is_text(column) else [None]
-    return [int(tag[1]) for tag in tags if tag] if all(tags) else column
+def _numbers_terms(block: Block, place: int) -> bool:
+    """Whether a column numbers the terms, of which a few may be lost.
+
+    Degrees are small integers too, so more is asked than of a rule's counter: it must rise, and be named or first.
+    """
+    if not all(map(is_whole, block.columns[place])):
+        return False
+    values = floats(block.columns[place])
+    steps = np.diff(values)
+    if np.any(steps <= 0):
+        return False
+    if block.is_named(place, ROW_NUMBER_NAME) or (block.is_named(place, COUNTER_NAME) and np.all(steps == 1)):
+        return True
+    return bool(place == 0 and values[0] >= 0 and values[-1] <= len(values) + 2)
 
 
-def _could_be_degrees(column: Any) -> bool:
-    return not is_text(column) and all(is_whole(cell) and 0 <= cell <= 1000 for cell in column)
-
-
-def _coefficients(block: Block, indices: list[int], problem: Problem) -> int:
-    numeric = [i for i in numeric_columns(block) if i not in indices]
-    named = [i for i in numeric if _is_headed(block, i, _COEFFICIENT_NAME)]
-    real = [i for i in numeric if not _could_be_degrees(block.columns[i])]
-    # A short name such as a or c may as well be an input's.
-    spelt_out = [i for i in named if len(block.names[i]) > 1]
-    named = spelt_out or named
-    underived = [i for i in real if not _is_headed(block, i, _DERIVED_NAME)]
-    options = [i for i in named if i in real] or spelt_out[-1:] or underived or real or named[-1:] or numeric
-    if len(options) > 1 and not real:
-        options = _whole_coefficients(block, numeric, len(problem.names)) or options
-    if len(options) != 1:
-        raise InputError(
-            f"is ambiguous: the coefficients may be in {spelled(block, options)}. Say which with --coefficient-column."
-        )
-    return options[0]
-
-
-def _whole_coefficients(block: Block, numeric: list[int], axes: int) -> list[int]:
-    """Where all are whole numbers: the end columns that leave distinct indices, and if possible a constant term."""
-
-    def rest(place: int) -> Any:
-        return np.array([floats(block.columns[i]) for i in numeric if i != place][-axes:]).T
-
-    options = [i for i in (numeric[0], numeric[-1]) if len(np.unique(rest(i), axis=0)) == len(block)]
-    return [i for i in options if not rest(i).any(axis=1).all()] or options
-
-
-def _index_columns(block: Block, problem: Problem, taken: list[int], needed: bool = False) -> list[int]:
-    axes = len(problem.names)
-    whole = [i for i, column in enumerate(block.columns) if i not in taken and _could_be_degrees(column)]
-    headed = [i for i in numeric_columns(block) if block.names and block.names[i] in problem.names]
-    for i in headed:
-        if i not in (*taken, *whole):
-            at = next(n for n, cell in enumerate(block.columns[i]) if not _could_be_degrees([cell]))
-            raise InputError(
-                f"{block.unit} {block.lines[at]} has {str(block.columns[i][at])[:40]!r} under {block.names[i]}, "
-                "where a degree should be."
-            )
-    named = [i for i in whole if i in headed]
-    if len(named) == axes:
-        return named
-    whole = [i for i in whole if i in named or not _is_headed(block, i, _DERIVED_NAME)]
-    if len(whole) > 1 and whole[0] not in named and _is_headed(block, whole[0], _ROW_NAME):
-        whole = whole[1:]
-    if whole and whole == named:
-        return whole
-    if len(whole) in (1, axes + 1) and len(whole) != axes and _numbers_rows(block, whole[0]):
-        whole = whole[1:]
-    elif len(whole) == 1 and is_counter(block, whole[0]) and block.columns[whole[0]][0] == 1 and not needed:
-        # These number the rows, which leaves open whether the first is the constant.
-        whole = []
-    if len(whole) != axes and (whole or needed):
-        raise InputError(
-            f"has {len(whole)} column(s) of whole numbers, but there are {axes} input(s). Use --index-columns."
-        )
-    return whole
-
-
-def _table(block: Block, places: list[int], problem: Problem) -> Any:
-    """In the inputs' order. Columns that are headed by the inputs' names may come in any order, or be left out."""
-    if not places:
-        return None
-    headed = {block.names[i]: block.columns[i] for i in places} if block.names else {}
-    if headed.keys() <= set(problem.names) and len(headed) == len(places):
-        columns = [headed.get(name, [0] * len(block)) for name in problem.names]
-    else:
-        columns = [block.columns[i] for i in places]
-    return [list(row) for row in zip(*columns, strict=True)]
+def _is_derived(block: Block, place: int, indices: Any, coefficients: Any) -> bool:
+    """Whether a column says so in its header, or is the total degree, or the size or square of the coefficient."""
+    if block.is_named(place, _DERIVED_NAME):
+        return True
+    values, sizes = floats(block.columns[place]), abs(floats(coefficients))
+    if indices is not None and np.array_equal(values, [floats(row).sum() for row in indices]):
+        return True
+    # A column that repeats the coefficients nearly, but not quite, may be another code's.
+    if np.array_equal(values, sizes):
+        return True
+    with np.errstate(over="ignore"):
+        return np.allclose(values, sizes * sizes, rtol=_SQUARES_AGREE, atol=0)

@@ -33,26 +33,44 @@ def load_problem(
     *,
     model: Callable[..., Any] | None = None,
 ) -> Problem:
-    """Read a problem file. Nothing in it is run. `define` replaces its definitions, or gives its symbols values.
+    """Read a problem file. Nothing in it is run.
 
-    Propagators run `model` in place of the file's response, which stays the truth and may then be absent.
+    Parameters
+    ----------
+    path : str or path
+        A TOML file with a `response` and a table of `inputs`.
+    define : mapping, optional
+        Values that replace the file's definitions, or that are given to its symbols.
+    model : callable, optional
+        What propagators run in place of the response. The response is still the truth, and may be absent.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "square.toml")
+    ...     _ = path.write_text('response = "x^2"\\n[inputs]\\nx = "Normal(0, 1)"')
+    ...     load_problem(path).names
+    ('x',)
     """
     with about(str(path)):
         fields = _fields(_parse(read_text(Path(path))), model)
         if define:
-            known = [*fields.get("define", ()), *sorted(map(str, _problem(fields).symbols))]
-            for name in define.keys() - known:
-                raise unknown("definition", name, known)
+            known = [*fields.get("define", ()), *sorted(map(str, Problem(**fields).symbols))]
+            for name in define:
+                if name not in known:
+                    raise unknown("definition", name, known)
             fields["define"] = fields.get("define", {}) | dict(define)
             fields["symbols"] = [name for name in fields.get("symbols", ()) if name not in define]
-        return _problem(fields)
-
-
-def _problem(fields: dict[str, Any]) -> Problem:
-    return Problem(**fields)
+        return Problem(**fields)
 
 
 def _parse(text: str) -> dict[str, Any]:
+    """The TOML document, as it stands or else with pasted punctuation mended. Decimals stay exact."""
     faults = []
     for candidate in (text, text.translate(_PASTED)):
         try:
@@ -66,6 +84,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def _fields(document: dict[str, Any], model: Callable[..., Any] | None) -> dict[str, Any]:
+    """The arguments of `Problem`. Keys may be in any case."""
     fields: dict[str, Any] = {}
     for written, value in document.items():
         key = written.lower()
@@ -79,17 +98,28 @@ def _fields(document: dict[str, Any], model: Callable[..., Any] | None) -> dict[
             raise unknown("key", written, _KEYS)
         if key in fields:
             raise InputError(f"{key} is given twice.")
-        if not isinstance(value, _KEYS[key][0]):
-            raise InputError(f"{key} must be {_KEYS[key][1]}.")
+        kind, form = _KEYS[key]
+        if not isinstance(value, kind):
+            raise InputError(f"{key} must be {form}.")
         fields[key] = value
+    if model is not None and not _tables_with("response", fields):
+        fields.setdefault("response", model)
     for key in ("response", "inputs"):
         if key not in fields:
-            tables = [name for name, table in fields.items() if isinstance(table, dict) and key in table]
-            if key == "response" and not tables and model is not None:
-                fields[key] = model
-                continue
-            where = " Or give propagate or compare a --model or a --driver." * (key == "response")
-            where = f" It stands under [{tables[0]}]: move it above the first table." if tables else where
-            raise InputError(f"{key} is missing. It must be {_KEYS[key][1]}.{where}")
+            raise _missing(key, fields)
     fields.pop("version", None)
     return fields | {"model": model}
+
+
+def _tables_with(key: str, fields: dict[str, Any]) -> list[str]:
+    """TOML puts a key that is written below a table's heading into that table."""
+    return [name for name, table in fields.items() if isinstance(table, dict) and key in table]
+
+
+def _missing(key: str, fields: dict[str, Any]) -> InputError:
+    message = f"{key} is missing. It must be {_KEYS[key][1]}."
+    if tables := _tables_with(key, fields):
+        message += f" It stands under [{tables[0]}]: move it above the first table."
+    elif key == "response":
+        message += " Or give propagate or compare a --model or a --driver."
+    return InputError(message)

@@ -24,7 +24,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The bytes that are no UTF-8 are decoded to surrogates, and those to the letters of Windows-1252.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_START_BYTES = 200
 
 
 def read_text(path: Path) -> str:
@@ -33,19 +35,21 @@ def read_text(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     with _reading(), path.open("rb") as file:
-        return _drained(file)
+        return _read_all(file)
 
 
 def read_standard_input() -> bytes:
     with _reading():
-        return _drained(sys.stdin.buffer) if sys.stdin else b""
+        return _read_all(sys.stdin.buffer) if sys.stdin else b""
 
 
-def _drained(file: BinaryIO) -> bytes:
-    most, data = limits.limit("file_bytes"), io.BytesIO()
+def _read_all(file: BinaryIO) -> bytes:
+    most = limits.limit("file_bytes")
+    data = io.BytesIO()
     # In pieces, since a pipe has no size and one read would reserve the whole limit.
     while piece := file.read(2**20):
-        if data.write(piece) and data.tell() > most:
+        data.write(piece)
+        if data.tell() > most:
             raise limits.past("file_bytes", "its size in bytes")
     return data.getvalue()
 
@@ -71,24 +75,38 @@ def packed_names(data: bytes) -> list[str]:
 
 
 def decode(data: bytes, path: Path) -> str:
-    """UTF-8, UTF-16 or UTF-32, else Windows-1252, with any line ends."""
+    """The text of a file in UTF-8, UTF-16 or UTF-32, else Windows-1252. Every line end becomes a newline."""
     text = _decode(data, path)
     if "\0" in text:
         raise InputError("is not a text file.")
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"\r+\n?", lambda ends: "\n" if ends[0][-1] == "\n" else "\n" * len(ends[0]), text)
+    return re.sub(r"\r+\n?", _newlines, text)
+
+
+def _newlines(ends: re.Match[str]) -> str:
+    """Returns before a newline are one line end, however often the file was converted. Alone, each is one."""
+    return "\n" if ends[0].endswith("\n") else ends[0].replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, as the byte order mark or the zero bytes show. None if it is neither."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    zeros = data.count(0)
+    if zeros == 0:
+        return None
+    if 20 * zeros < len(data):
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"is not a text file: line {line} has a zero byte.")
+    # Most characters of a table are ASCII, so the places of the zero bytes show the width and the order.
+    width = 4 if data[1::4].count(0) == data[2::4].count(0) == len(data) / 4 else 2
+    order = "be" if data[::width].count(0) > data[width - 1 :: width].count(0) else "le"
+    return f"utf-{8 * width}-{order}"
 
 
 def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if not encoding and b"\0" in data:
-        if 20 * data.count(0) < len(data):
-            line = data.count(b"\n", 0, data.index(0)) + 1
-            raise InputError(f"is not a text file: line {line} has a zero byte.")
-        # Most characters of a table are ASCII, so the places of the zero bytes show the width and the order.
-        width = 32 if data[1::4].count(0) == data[2::4].count(0) == len(data) / 4 else 16
-        ends = data[0 :: width // 8].count(0), data[width // 8 - 1 :: width // 8].count(0)
-        encoding = f"utf-{width}-{'be' if ends[0] > ends[1] else 'le'}"
+    encoding = _wide_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -104,7 +122,7 @@ def _decode(data: bytes, path: Path) -> str:
 
 
 def require_writable(path: Path, overwrite: bool) -> None:
-    """Refuse before the work, not after it."""
+    """Refuse a path that cannot be written, before the work and not after it."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{path} is not a regular file.")
     if os.path.exists(path) and not overwrite:
@@ -116,25 +134,28 @@ def require_writable(path: Path, overwrite: bool) -> None:
 def require_replaceable(
     path: Path, mark: str, inputs: Iterable[Path | None] = (), endings: tuple[str, ...] = ()
 ) -> None:
-    """Output that is made again and again may replace only its like, and never one of `inputs`.
+    """Refuse to replace one of the `inputs`, or a file that is no earlier output of the same kind.
 
-    Its like has `mark` near its start, or one of the `endings`. A forgotten name makes the next argument
-    the output's, and this keeps that file.
+    Such output has `mark` near its start, or one of the `endings`. If the user forgets the output's name,
+    the next argument is taken for it, and this keeps that file.
     """
     require_writable(path, overwrite=True)
     if not os.path.isfile(path):
         return
-    for source in (s for s in inputs if s and os.path.isfile(s) and os.path.samefile(s, path)):
-        raise InputError(f"{path} would replace the input {source}. Give the output another name.")
+    for source in inputs:
+        if source and os.path.isfile(source) and os.path.samefile(source, path):
+            raise InputError(f"{path} would replace the input {source}. Give the output another name.")
     if Path(os.path.realpath(path)).suffix.lower() in endings:
         return
     with about(str(path)), _reading(), path.open("rb") as file:
-        start = file.read(201)
-    if (start.strip() or len(start) > 200) and mark.lower().encode() not in start.lower():
+        start = file.read(_START_BYTES + 1)
+    is_blank = len(start) <= _START_BYTES and not start.strip()
+    if not is_blank and mark.lower().encode() not in start.lower():
         raise InputError(f"{path} exists and holds something else. Remove it, or give another name.")
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write a draft beside the file and rename it, so that an interruption leaves the old file whole."""
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

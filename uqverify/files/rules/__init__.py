@@ -17,14 +17,14 @@ from uqverify.files.rules.roles import Columns
 from uqverify.files.tables import read_sheet
 from uqverify.files.tables.blocks import WEIGHT_NAME, Block
 from uqverify.files.tables.columns import (
-    chosen,
+    chosen_columns,
+    columns_text,
     floats,
     is_counter,
     joined,
     not_data,
     numeric_columns,
-    spelled,
-    turned,
+    transposed,
 )
 
 __all__ = ["Choices", "Reading", "RuleFile", "RuleTable", "read_rule_file"]
@@ -135,17 +135,17 @@ def _read_weights(path: Path, choices: Choices) -> Any:
     with about(str(path)):
         block = joined(sheet.blocks)
         if len(block) == 1:
-            block = turned(block)
+            block = transposed(block)
         if choices.weight_column:
-            return block.columns[chosen(block, choices.weight_column, "--weight-column")[0]]
+            return block.columns[chosen_columns(block, choices.weight_column, "--weight-column")[0]]
         places = numeric_columns(block)
-        if named := [i for i in places if block.names and WEIGHT_NAME.fullmatch(block.names[i])]:
+        if named := [i for i in places if block.is_named(i, WEIGHT_NAME)]:
             places = named
         elif len(places) > 1:
-            places = [i for i in places if not is_counter(block, i)]
+            places = [i for i in places if not is_counter(floats(block.columns[i]), block.name(i), i == 0)]
         if len(places) != 1:
             raise InputError(
-                f"has numbers in {spelled(block, places)}. Say which are the weights with --weight-column."
+                f"has numbers in {columns_text(block, places)}. Say which are the weights with --weight-column."
             )
         return block.columns[places[0]]
 
@@ -170,6 +170,6 @@ def _why_unreadable(block: Block, inputs: int, choices: Choices) -> str:
         return "is not half of a symmetric rule, which has one column of nodes, all on one side of 0."
     wanted = f"{inputs} columns of nodes and one of weights" if inputs > 1 else "nodes and weights"
     return (
-        f"has numbers in {spelled(block, numeric)}, which cannot be read as {wanted}. "
+        f"has numbers in {columns_text(block, numeric)}, which cannot be read as {wanted}. "
         "Give the weights in a second file, or use --node-columns and --weight-column."
     )

@@ -11,7 +11,7 @@ from uqverify.files.rules import form
 from uqverify.files.rules.reading import Choices
 from uqverify.files.rules.roles import MOST_COLUMNS, TAG_NAME, counts_rows
 from uqverify.files.tables.blocks import Block, Sheet, is_whole
-from uqverify.files.tables.columns import is_text, joined, numeric_columns, turned
+from uqverify.files.tables.columns import is_text, joined, numeric_columns, transposed
 
 ONE_COLUMN = "has one column of numbers. Give the weights in a second file."
 
@@ -33,7 +33,7 @@ def layouts(sheet: Sheet, choices: Choices) -> list[Layout]:
     if whole.square is not None:
         return _either_way(whole, _with_square_transposed(whole, whole.square), choices)
     if choices.transpose:
-        return [Layout([turned(whole)])]
+        return [Layout([transposed(whole)])]
 
     stated = len(sheet.blocks) > 1 and all(block.marked for block in sheet.blocks)
     splits = [] if choices.split is False else _splits(sheet, whole, stated, asked=bool(choices.split))
@@ -43,7 +43,7 @@ def layouts(sheet: Sheet, choices: Choices) -> list[Layout]:
     found.insert(0, Layout([whole]))
     few_long_rows = 1 < len(whole) <= min(len(whole.columns), MOST_COLUMNS)
     if choices.transpose is None and few_long_rows and not whole.names:
-        found.append(Layout([turned(whole)], form.TRANSPOSED))
+        found.append(Layout([transposed(whole)], form.TRANSPOSED))
     if len(whole.columns) == len(numeric_columns(whole)) == 1 and len(whole) % 2 == 0 and not whole.names:
         found.append(Layout([_unstacked(whole)], refusal=ONE_COLUMN))
     return found
@@ -53,7 +53,7 @@ def layouts_beside(sheet: Sheet, weights: Any, choices: Choices) -> list[Layout]
     """The layouts for a file of nodes. The weights, from a second file, become the last column."""
 
     def with_weights(block: Block) -> Block:
-        names = block.names or ("",) * len(block.columns)
+        names = map(block.name, range(len(block.columns)))
         return replace(block, columns=[*block.columns, weights], names=(*names, "weights"))
 
     whole = joined(sheet.blocks)
@@ -61,18 +61,18 @@ def layouts_beside(sheet: Sheet, weights: Any, choices: Choices) -> list[Layout]
     if not choices.transpose and len(whole) == len(weights):
         found.append(Layout([with_weights(whole)]))
     if choices.transpose is not False and len(numeric_columns(whole)) == len(weights):
-        found.append(Layout([with_weights(turned(whole))]))
+        found.append(Layout([with_weights(transposed(whole))]))
     if not found:
         raise InputError(f"has {len(whole)} rows, but there are {len(weights)} weights.")
     return found
 
 
-def _either_way(upright: Block, transposed: Block, choices: Choices) -> list[Layout]:
+def _either_way(upright: Block, sideways: Block, choices: Choices) -> list[Layout]:
     found = []
     if not choices.transpose:
         found.append(Layout([upright]))
     if choices.transpose is not False:
-        found.append(Layout([transposed]))
+        found.append(Layout([sideways]))
     return found
 
 
@@ -106,13 +106,13 @@ def _splits(sheet: Sheet, whole: Block, stated: bool, asked: bool) -> list[Seque
 
 
 def _may_hold_numeric_tags(block: Block, place: int) -> bool:
-    named = bool(block.names) and TAG_NAME.fullmatch(block.names[place]) is not None
+    named = block.is_named(place, TAG_NAME)
     return (named or place == 0) and len(block.columns) > 2 and all(map(is_whole, block.columns[place]))
 
 
 def _are_sizes_or_levels(block: Block, place: int, tags: list[Any], runs: list[list[int]]) -> bool:
     """Whether whole numbers plainly name rules, and are not the first coordinate of a grid."""
-    name = block.names[place] if block.names else ""
+    name = block.name(place)
     if TAG_NAME.fullmatch(name):
         return True
     if re.fullmatch(r"[xu]_?\d*", name, re.I):

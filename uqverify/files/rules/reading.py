@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from uqverify.files.tables.blocks import Block
-from uqverify.files.tables.columns import spelled
+from uqverify.files.tables.columns import columns_text
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Reading:
 
     def columns_text(self, places: Sequence[int]) -> str:
         """Those columns as the file has them, which for a transposed table is as rows."""
-        text = spelled(self.blocks[0], places)
+        text = columns_text(self.blocks[0], places)
         return text.replace("column", "row", 1) if self.blocks[0].unit == "column" else text
 
     def summary(self) -> str:

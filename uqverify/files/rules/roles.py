@@ -11,13 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from uqverify.arithmetic.floats import Floats
 from uqverify.errors import InputError
 from uqverify.files.rules import form
 from uqverify.files.rules.derived import is_affine_image, is_known_function, is_multiple
 from uqverify.files.rules.reading import Choices
 from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, Block
-from uqverify.files.tables.columns import COUNTER_NAME, chosen, floats, numeric_columns, spelled
+from uqverify.files.tables.columns import (
+    are_whole,
+    chosen_columns,
+    columns_text,
+    floats,
+    is_counter,
+    numeric_columns,
+)
 
 MOST_COLUMNS = 12
 """In a wider table, the weights are first or last, and no column is taken for a derived one."""
@@ -49,16 +55,18 @@ class Columns:
 
     def __init__(self, block: Block) -> None:
         self.block = block
-        self.names = block.names or ("",) * len(block.columns)
+        self.names = [block.name(place) for place in range(len(block.columns))]
         self.values = {place: floats(block.columns[place]) for place in numeric_columns(block)}
 
     def roles(self, choices: Choices, inputs: int, weights_apart: bool) -> Iterator[Roles]:
         """Each assignment that the names and flags allow. `inputs` is the number of laws that were given."""
-        given = chosen(self.block, choices.node_columns, "--node-columns") if choices.node_columns else []
+        given = []
+        if choices.node_columns:
+            given = chosen_columns(self.block, choices.node_columns, "--node-columns")
         if weights_apart:
             weights = [len(self.names) - 1]
         elif choices.weight_column:
-            weights = chosen(self.block, choices.weight_column, "--weight-column")[:1]
+            weights = chosen_columns(self.block, choices.weight_column, "--weight-column")[:1]
         else:
             weights = [place for place in self._weight_places() if place not in given]
         for weight in weights:
@@ -83,7 +91,7 @@ class Columns:
             others = [p for p in named[1:] if not is_multiple(self.values[p], self.values[named[0]])]
             if others:
                 raise InputError(
-                    f"has weights in {spelled(self.block, [named[0], *others])}. "
+                    f"has weights in {columns_text(self.block, [named[0], *others])}. "
                     "Say which to judge with --weight-column."
                 )
             return named[:1]
@@ -109,14 +117,13 @@ class Columns:
             if len(self.values) - len(labels) <= 2:
                 break
             name = self.names[place]
-            if not np.all(np.isfinite(values) & (values == np.round(values))) or self._is_coordinate(place):
+            if not are_whole(values) or self._is_coordinate(place):
                 continue
             leading = position == len(labels)
             is_size = (
                 leading and len(values) > 1 and np.ptp(values) == 0 and counts_rows(values[0], len(values))
             )
-            named = COUNTER_NAME.fullmatch(name) or (leading and TAG_NAME.fullmatch(name))
-            if named or is_size or _is_counter(values, leading):
+            if is_size or (leading and TAG_NAME.fullmatch(name)) or is_counter(values, name, leading):
                 labels.append(place)
         return labels
 
@@ -163,8 +170,8 @@ class Columns:
         if not (any(named) or rescaled_copy or min(nodes) < weight < max(nodes)):
             return None
         return (
-            f"has numbers in {spelled(self.block, sorted([*nodes, weight]))}, and it is not plain which are nodes. "
-            "Say which with --node-columns and --weight-column."
+            f"has numbers in {columns_text(self.block, sorted([*nodes, weight]))}, "
+            "and it is not plain which are nodes. Say which with --node-columns and --weight-column."
         )
 
     def _penalty(self, nodes: list[int], weight: int) -> float:
@@ -188,12 +195,3 @@ class Columns:
             return places
         ordered = iter(sorted(found, key=lambda place: int(found[place][2])))
         return [next(ordered) if place in found else place for place in places]
-
-
-def _is_counter(values: Floats, leading: bool) -> bool:
-    """Whether whole numbers count the rows, in any order. A lost or repeated row leaves one flaw in the count."""
-    steps = np.diff(np.sort(values))
-    flaws = steps[steps != 1]
-    if len(values) > 4:
-        return len(flaws) <= 1
-    return leading and values.min() in (0, 1, 2) and flaws.tolist() in ([], [2])

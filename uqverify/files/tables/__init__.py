@@ -59,7 +59,7 @@ def _binary_sheet(data: bytes, decimal: str | None, sheet: str | None) -> Sheet 
 
 
 def _text_sheet(text: str, decimal: str | None, integers: bool) -> Sheet:
-    _require_room(text)
+    _require_few_cells(text)
     refuse_source_code(text)
     if found := json_sheet(text) or octave_sheet(text) or r_sheet(text):
         return found
@@ -69,12 +69,15 @@ def _text_sheet(text: str, decimal: str | None, integers: bool) -> Sheet:
     return to_sheet(text_rows(unwrapped(text), "point" if integers else decimal))
 
 
-def _require_room(text: str) -> None:
+def _require_few_cells(text: str) -> None:
     """Short cells take far more memory than their bytes, so they are counted before any is made."""
-    if len(text) > (most := limits.limit("cells")):
-        cells = sum(map(text.count, ",;\t|&\n"))
-        if cells > most or next(islice(re.finditer(r"[^\s,;|&]+", text), most, None), None):
-            raise limits.past("cells", "the number of its cells")
+    most = limits.limit("cells")
+    if len(text) <= most:
+        return
+    separators = sum(map(text.count, ",;\t|&\n"))
+    words = re.finditer(r"[^\s,;|&]+", text)
+    if separators > most or next(islice(words, most, None), None):
+        raise limits.past("cells", "the number of its cells")
 
 
 def _require_moderate_entries(sheet: Sheet) -> None:

@@ -9,7 +9,14 @@ from typing import Any, TypeAlias
 
 from uqverify import limits
 from uqverify.errors import InputError
-from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, Block, Sheet
+from uqverify.files.tables.blocks import (
+    NODE_NAME,
+    WEIGHT_NAME,
+    Block,
+    Sheet,
+    names_nodes_or_weights,
+    require_cells,
+)
 
 Variables: TypeAlias = dict[str, Any]
 
@@ -65,7 +72,7 @@ def _sorted_out(variables: Variables, skipped: list[str]) -> tuple[Variables, di
             arrays[name] = value if value.ndim else value.reshape(1)
     is_one_point = _has_weights(scalars) and all(array.size == 1 for array in arrays.values())
     for name, value in scalars.items():
-        if is_one_point and (NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name)):
+        if is_one_point and names_nodes_or_weights(name):
             arrays[name] = value.reshape(1)
         else:
             skipped.append(name)
@@ -76,8 +83,7 @@ def _is_scalar(name: str, array: Any, is_rule: bool) -> bool:
     if _COORDINATE.fullmatch(name):
         return False
     # R has no scalars, so jsonlite writes a single number as a list.
-    is_column = NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name)
-    return bool(array.ndim == 0 or (is_rule and array.size == 1 and not is_column))
+    return bool(array.ndim == 0 or (is_rule and array.size == 1 and not names_nodes_or_weights(name)))
 
 
 def _has_weights(value: Any) -> bool:
@@ -86,7 +92,7 @@ def _has_weights(value: Any) -> bool:
 
 def side_by_side(arrays: dict[str, Any], label: str | None = None) -> Block:
     """The arrays as the columns of one table. One that has its points along its second axis is transposed."""
-    limits.require("cells", sum(array.size for array in arrays.values()), "the number of its cells")
+    require_cells(sum(array.size for array in arrays.values()))
     limits.require("points", max(max(array.shape) for array in arrays.values()), "the length of an array")
     size = _number_of_rows(arrays)
     names: list[str] = []

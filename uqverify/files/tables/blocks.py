@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from uqverify import limits
 from uqverify.arithmetic.numerals import to_float
 
 NODE_NAME = re.compile(
@@ -18,7 +19,25 @@ COEFFICIENT_NAME = re.compile(r"c|coe(f+s?|fficients?)", re.I)
 
 @dataclass(frozen=True)
 class Block:
-    """Columns of equal length. `label` is the tag or the name that the file gives it, and `degree` its claim."""
+    """One table, as columns of equal length.
+
+    Attributes
+    ----------
+    columns
+        Each holds only numbers, with the digits that the file gives them, or only text.
+    lines, unit
+        Where each row stands in the file, and what those numbers count, for messages.
+    names
+        The header. It is empty if there is none.
+    label, degree
+        The tag or the name that the file gives the table, and the degree that it claims for it.
+    marked
+        Whether the file says that it stands alone, with more than a blank line or a title.
+    plus_minus
+        Whether an entry or a name has a plus-minus sign.
+    square
+        Where the columns of a square array start, if one stands beside others. Its points may run either way.
+    """
 
     columns: list[Any]
     lines: list[int]
@@ -26,14 +45,19 @@ class Block:
     label: str | None = None
     degree: int | None = None
     marked: bool = False
-    """Whether the file says that it stands alone, with more than a blank line or a title."""
     plus_minus: bool = False
     unit: str = "line"
     square: int | None = None
-    """Where the columns of a square array start, if one stands beside others. Its points may run either way."""
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def name(self, place: int) -> str:
+        """The header of a column, or nothing."""
+        return self.names[place] if self.names else ""
+
+    def is_named(self, place: int, pattern: re.Pattern[str]) -> bool:
+        return pattern.fullmatch(self.name(place)) is not None
 
 
 @dataclass(frozen=True)
@@ -45,6 +69,14 @@ class Sheet:
     """The lines that hold numbers and are no data, such as titles and counts."""
     skipped_names: list[str] = field(default_factory=list)
     """The same for a file of variables: those that only describe the table, such as `n` or `interval`."""
+
+
+def names_nodes_or_weights(name: str) -> bool:
+    return bool(NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name))
+
+
+def require_cells(count: int) -> None:
+    limits.require("cells", count, "the number of its cells")
 
 
 def is_whole(cell: Any) -> bool:

@@ -7,6 +7,9 @@ from uqverify.errors import InputError
 from uqverify.files.tables.blocks import is_written_as_integer
 from uqverify.files.tables.cells import Row
 
+# The middle node of a symmetric rule may be computed as a rounding error.
+_ZERO_NODE = 1e-14
+
 
 def could_be_counts(row: Row) -> bool:
     return all(is_written_as_integer(cell) and cell > 0 for cell in row.cells)
@@ -24,7 +27,7 @@ def agrees(count: Any, rows: list[Row]) -> bool:
     if any(entry != entry for column in columns for entry in column):
         return False
     one_sided = all(min(column) >= 0 or max(column) <= 0 for column in columns)
-    has_centre = any(abs(entry) < 1e-14 for column in columns for entry in column)
+    has_centre = any(abs(entry) < _ZERO_NODE for column in columns for entry in column)
     return one_sided and has_centre == (count % 2 == 1)
 
 

@@ -100,18 +100,22 @@ def _with_headed_pieces_joined(text: str) -> str:
         if not _HEADER_OF_PIECE.fullmatch(line):
             continue
         piece = _aligned_piece(lines, at)
-        is_next = at == end or (
-            first and at == end + 1 and "\\" in lines[first[0]] and not lines[end].strip()
-        )
-        if first and is_next and _continues(lines, first, piece):
+        if first and _follows(lines, first, end, at) and _continues(lines, first, piece):
             for target, source in zip(first, piece, strict=True):
-                cells = lines[source].split()[0 if source == at else 1 :]
+                cells = lines[source].split()
+                if source != at:
+                    del cells[0]  # The row's name.
                 lines[target] = " ".join([lines[target].rstrip("\\"), *cells])
                 lines[source] = ""
         else:
             first = piece
         end = piece.stop
     return "\n".join(lines)
+
+
+def _follows(lines: list[str], first: range, end: int, header: int) -> bool:
+    """R prints the next piece at once. pandas ends the first header with a backslash, and leaves a blank line."""
+    return header == end or (header == end + 1 and "\\" in lines[first[0]] and not lines[end].strip())
 
 
 def _aligned_piece(lines: list[str], header: int) -> range:

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from uqverify import limits
 from uqverify.arithmetic.numerals import read_numeral
 from uqverify.errors import InputError
 from uqverify.files.tables.arrays import Variables, variables_sheet
-from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, Sheet
+from uqverify.files.tables.blocks import WEIGHT_NAME, Sheet, names_nodes_or_weights, require_cells
 
 _COMMENT_OR_FENCE = re.compile(r"^[ \t]*(?:#|//|```).*", re.M)
 _ROW_NUMBER = re.compile(r"[0-9]{1,9}")
@@ -104,7 +103,7 @@ def _from_object(name: str, document: dict[str, Any]) -> Any:
             return _frame(list(document), _columns(name, values))
         if rows_are_inside:
             labels = list(dict.fromkeys(label for column in values for label in column))
-            limits.require("cells", len(labels) * len(values), "the number of its cells")
+            require_cells(len(labels) * len(values))
             return _frame(labels, {key: [*map(column.get, labels)] for key, column in document.items()})
     if _is_flat_object(document) and _has_row_labels(document):
         return _frame(list(document), {name: values})
@@ -183,7 +182,7 @@ def _is_whole_table(record: Any) -> bool:
 def _with_all_degrees(terms: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Terms as uqverify writes them, whose index leaves out the inputs of degree 0."""
     inputs = list(dict.fromkeys(name for term in terms for name in term["index"]))
-    limits.require("cells", len(inputs) * len(terms), "the number of its cells")
+    require_cells(len(inputs) * len(terms))
     return [
         {name: term["index"].get(name, 0) for name in inputs} | {"coefficient": term.get("coefficient")}
         for term in terms
@@ -197,7 +196,7 @@ def _columns(name: str, records: list[Any]) -> dict[str, list[Any]]:
             raise InputError(f"entry {place} of {name or 'the list'} is no object, as the others are.")
     # jsonlite keeps the names of the rows under _row.
     keys = dict.fromkeys(key for record in records for key in record if key != "_row")
-    limits.require("cells", len(keys) * len(records), "the number of its cells")
+    require_cells(len(keys) * len(records))
     return {key: [record.get(key) for record in records] for key in keys}
 
 
@@ -215,10 +214,9 @@ def _number(item: Any) -> Any:
 def _array(name: str, entries: list[Any]) -> Any:
     """A vector or a matrix, or None for a list of words."""
     subject = name or "the list"
-    if not _holds_numbers(entries):
-        is_column = NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name)
-        if not (is_column and None in entries):
-            return None
+    has_lost_numbers = names_nodes_or_weights(name) and None in entries
+    if not _holds_numbers(entries) and not has_lost_numbers:
+        return None
     rows = [entry if isinstance(entry, list) else [entry] for entry in entries]
     [(width, _)] = Counter(map(len, rows)).most_common(1)
     numbers = [[*map(_number, row)] for row in rows]

@@ -13,7 +13,7 @@ import numpy as np
 from uqverify import limits
 from uqverify.errors import InputError
 from uqverify.files.tables.arrays import Variables, squeezed, variables_sheet
-from uqverify.files.tables.blocks import Sheet
+from uqverify.files.tables.blocks import Sheet, require_cells
 
 # Version 4 has no signature. It starts with a variable's type, rows, columns, complex flag and name.
 _VERSION_4 = re.compile(
@@ -97,7 +97,7 @@ def _require_sound_matrix(content: memoryview, order: str) -> None:
     if len(dimensions) < 2 or dimensions.min() < 0:
         raise ValueError("a variable has no shape")
     size = int(dimensions.astype(object).prod())
-    limits.require("cells", size, "the number of its cells")
+    require_cells(size)
     if matlab_class == _STRUCT:
         (_, name_length), (_, names), *parts = parts
         size *= len(names) // struct.unpack(order + "i", name_length)[0]

@@ -9,7 +9,13 @@ import numpy as np
 from uqverify.arithmetic.numerals import read_numeral
 from uqverify.errors import InputError
 from uqverify.files.tables.arrays import side_by_side
-from uqverify.files.tables.blocks import COEFFICIENT_NAME, NODE_NAME, WEIGHT_NAME, Sheet
+from uqverify.files.tables.blocks import (
+    COEFFICIENT_NAME,
+    NODE_NAME,
+    WEIGHT_NAME,
+    Sheet,
+    names_nodes_or_weights,
+)
 from uqverify.files.tables.cells import Row
 from uqverify.files.tables.titles import has_label_of_total, is_spoilt
 
@@ -74,18 +80,14 @@ def _rows_by_name(rows: list[Row]) -> tuple[dict[str, list[Row]], list[int]] | N
             return None
         else:
             skipped.append(row.line)
-    kept = {name: lines for name, lines in named.items() if lines or _is_known(name)}
+    kept = {name: lines for name, lines in named.items() if lines or names_nodes_or_weights(name)}
     return kept, skipped
-
-
-def _is_known(name: str) -> bool:
-    return bool(NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name))
 
 
 def _name(text: str) -> str | None:
     """A name that is usual for nodes or weights, or any that is marked as a variable's: `$name`, `name =`."""
     words = re.findall(r"[^\s$=:<-]+", text.removesuffix("<- c"))
-    if len(words) == 1 and _is_known(words[0]):
+    if len(words) == 1 and names_nodes_or_weights(words[0]):
         return str(words[0])
     return str(words[-1]) if _MARKED_NAME.fullmatch(text) and words else None
 

@@ -11,7 +11,7 @@ from uqverify import limits
 from uqverify.arithmetic.numerals import read_numeral
 from uqverify.errors import InputError
 from uqverify.files.tables.arrays import Variables, variables_sheet
-from uqverify.files.tables.blocks import Sheet, is_whole
+from uqverify.files.tables.blocks import Sheet, is_whole, require_cells
 
 _NAME = r"[A-Za-z.][\w.]*|`[^`\n]*`|\"(?:[^\"\\\n]|\\.)*\""
 _START = re.compile(rf"(?:#.*\n|\s)*+(?:(?:{_NAME})\s*(?:<-|=)\s*(?:[-\d.]+L?\s+)?)*+(?:structure|list|c)\(")
@@ -121,7 +121,7 @@ def _called(function: str, arguments: _Object) -> _Object:
         if any(part.is_list for part in arguments.entries):
             raise InputError(f"line {arguments.line} joins lists with c(). Write the table with dput.")
         entries = [entry for part in arguments.entries for entry in part.entries]
-        limits.require("cells", len(entries), "the number of its cells")
+        require_cells(len(entries))
         return _Object(entries, arguments.line)
     if function != "structure" or not arguments.entries:
         return arguments

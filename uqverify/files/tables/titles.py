@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from uqverify.arithmetic.numerals import to_float
-from uqverify.files.tables.blocks import NODE_NAME, WEIGHT_NAME, is_written_as_integer
+from uqverify.files.tables.blocks import is_written_as_integer, names_nodes_or_weights
 from uqverify.files.tables.cells import Row
 
 # What programs print for a number that they lack or cannot fit.
@@ -27,6 +27,8 @@ _TITLE_WORD = re.compile(
 )
 _INTERVAL_WORD = re.compile(r"\b(?:interval|domain|support|range|bounds|on|over)\b", re.I)
 _DECIMALS_OF_DATA = 4
+# A total may be rounded, and the table above it faulty.
+_TOTALS_AGREE = 0.01
 
 
 def is_spoilt(word: str) -> bool:
@@ -108,7 +110,7 @@ class Table:
             return len(numbers) <= len(self._forms)
         sums = [sum(map(to_float, column)) for column in zip(*map(numbers_of, above), strict=True)]
         return all(
-            abs(to_float(x) - total) <= 0.01 * max(abs(total), 1)
+            abs(to_float(x) - total) <= _TOTALS_AGREE * max(abs(total), 1)
             for x, total in zip(numbers, sums, strict=True)
         )
 
@@ -138,7 +140,9 @@ class Table:
         amid_data = under_table and over_data
         if _has_only_settings(row):
             is_entry = amid_data or (len(self._forms) == 1 and len(words) == 1)
-            return only_sizes or bool(_LABEL.fullmatch(text)) or not (is_entry or _names_column(words[0]))
+            if only_sizes or _LABEL.fullmatch(text):
+                return True
+            return not is_entry and not names_nodes_or_weights(words[0].rstrip("=:"))
         if _LABEL.fullmatch(text) or _TOTAL.fullmatch(text):
             fills_row = under_table and len(row.cells) == len(self.shape)
             if not alike or (only_sizes and not fills_row):
@@ -159,11 +163,6 @@ def _has_only_settings(row: Row) -> bool:
     cells = [cell for cell in row.cells if cell != ""]
     before = [a for a, b in pairwise(cells) if not isinstance(b, str)]
     return all(isinstance(word, str) and word.endswith(("=", ":")) for word in before)
-
-
-def _names_column(word: str) -> bool:
-    name = word.rstrip("=:")
-    return bool(NODE_NAME.fullmatch(name) or WEIGHT_NAME.fullmatch(name))
 
 
 def _decimals(number: Any) -> int:
