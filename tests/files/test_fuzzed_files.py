@@ -17,7 +17,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uqverify as uq
-from uqverify.drivers.dakota import result_value
+from uqverify.drivers.results import result_value
 from uqverify.errors import InputError
 from uqverify.files.coefficient_file import read_coefficients
 from uqverify.files.rules import Choices, read_rule_file

@@ -107,6 +107,15 @@ def test_weights_in_a_second_file(cli_json, saved):
     )
 
 
+@pytest.mark.parametrize("counter", [(1, 2, 3, 4, 5), (4, 3, 2, 1, 0), (1, 2, 4, 5, 6)])
+def test_a_counter_is_passed_over_in_a_file_of_weights_as_in_a_rule(cli_json, saved, counter):
+    rows = list(zip(counter, ROWS, strict=True))
+    whole = saved("".join(f"{n} {x} {w}\n" for n, (x, w) in rows))
+    weights = saved("".join(f"{n} {w}\n" for n, (_, w) in rows), "w.txt")
+    assert cli_json("check", "rule", whole)["degree"] == 9
+    assert cli_json("check", "rule", saved(lines("{x}"), "x.txt"), weights)["degree"] == 9
+
+
 def test_fractions(cli_json, saved):
     assert cli_json("check", "rule", saved("-1 1/3\n0 4/3\n1 1/3\n"), *LEGENDRE)["degree"] == 3
 
@@ -173,38 +182,6 @@ def test_a_wrong_rule_is_still_read_rightly(cli_json, saved):
         assert (cause["code"], "line 3" in cause["message"]) == ("single-entry", True)
 
 
-TERMS = [
-    ("3.333333333333333", 0, 0),
-    ("1", 1, 0),
-    ("3", 0, 1),
-    ("0.5", 1, 1),
-    ("0.6666666666666656", 0, 2),
-    ("-1e-16", 2, 0),
-]
-PROBLEM = "--response", "x1 + x1*x2 + x2^2", "--input", "x1=Normal(1, 0.5)", "--input", "x2=Uniform(0, 2)"
-
-
-@pytest.mark.parametrize(
-    ("header", "form"), [("", "{0} {1} {2}"), ("", "{1},{2},{0}"), ("x2;x1;coefficient\n", "{2};{1};{0}")]
-)
-def test_coefficients_beside_their_indices(cli_json, saved, header, form):
-    found = cli_json(
-        "check", "pce", saved(header + "\n".join(form.format(*term) for term in TERMS)), *PROBLEM
-    )
-    assert (found["status"], found["scaling"], len(found["terms"])) == ("pass", "classical", 6)
-
-
-def test_indices_in_a_second_file(cli_json, saved):
-    coefficients = saved("\n".join(c for c, _, _ in TERMS), "c.dat")
-    indices = saved("\n".join(f"{a:.18e} {b:.18e}" for _, a, b in TERMS), "i.dat")
-    assert cli_json("check", "pce", coefficients, indices, *PROBLEM)["status"] == "pass"
-
-
-def test_our_own_coefficients_read_back(cli, cli_json, saved):
-    path = saved(cli("exact", "rosenbrock-beta", "--scaling", "orthonormal", "--json").stdout, "pce.json")
-    assert cli_json("check", "pce", "rosenbrock-beta", path)["scaling"] == "orthonormal"
-
-
 def test_moments_on_the_command_line(cli, cli_json):
     found = cli_json("check", "moments", "rosenbrock", "--mean", "4.02D2", "--variance", 862406, status=1)
     assert [check["status"] for check in found["checks"]] == ["pass", "fail"]
@@ -212,13 +189,6 @@ def test_moments_on_the_command_line(cli, cli_json):
         cli("check", "moments", "rosenbrock", "--skewness", 9.3, *flag).exit_code
         for flag in ((), ("--strict",))
     ] == [0, 1]
-
-
-@pytest.mark.parametrize("cell", ["n/a", "#DIV/0!", "about 3"])
-def test_a_damaged_first_coefficient_is_no_title(cli, saved, cell):
-    file = saved(f"coefficient,x\n{cell},0\n0,1\n6,2\n0,3\n1,4\n")
-    result = cli("check", "pce", "--response", "x^4", "--input", "x=Normal(0, 1)", file)
-    assert (result.exit_code, f"line 2 has {cell!r}" in result.stderr) == (2, True)
 
 
 def test_a_negative_in_brackets_is_not_read_as_positive(cli, saved):

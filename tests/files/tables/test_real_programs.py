@@ -9,7 +9,7 @@ from scipy import special
 from uqverify import InputError
 from uqverify.files.tables import read_sheet
 
-PROGRAMS = Path(__file__).parents[1] / "fixtures" / "programs"
+PROGRAMS = Path(__file__).parents[2] / "fixtures" / "programs"
 NODES, WEIGHTS = special.roots_legendre(9)
 GRID = [
     np.tile([-(3**0.5), 0, 3**0.5], 2),

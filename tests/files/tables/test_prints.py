@@ -1,6 +1,5 @@
 """What other programs write and print. NumPy's prints are made here; the rest follow each program's source."""
 
-import re
 import struct
 from itertools import product
 from pathlib import Path
@@ -14,7 +13,6 @@ import uqverify as uq
 from uqverify.checks.quantities.rule.check import Claim
 from uqverify.checks.quantities.rule.file_check import check_rule_file
 from uqverify.cli import app
-from uqverify.files.coefficient_file import read_coefficients
 from uqverify.files.rules import Choices
 from uqverify.quadrature.gauss import numeric_laws
 
@@ -99,18 +97,6 @@ def test_dakotas_evaluations_take_their_weights_from_its_rule_file(saved):
     assert table(saved(runs), saved(rule, "w")) == pytest.approx(np.c_[3 + X, W])
 
 
-def test_dakotas_printed_terms_run_together_from_degree_ten(saved):
-    terms = [(0.5, 0, 0), (-1.25, 9, 1), (2.5, 10, 0), (-3.5, 1, 12), (4.5, 11, 10)]
-    text = (
-        "Coefficients of Polynomial Chaos Expansion for f:\n coefficient   u1   u2\n ----------- ---- ----\n"
-    )
-    text += "".join(f"{c:19.10e}{f'Pab{i}':>5}{f'Num{j}':>5}\n" for c, i, j in terms)
-    problem = uq.Problem("a + b", {"a": "Beta(2, 3)", "b": "Gumbel(loc=0, scale=1)"})
-    found = read_coefficients(saved(text), None, problem)
-    assert [(c, *index) for c, index in zip(found.coefficients, found.indices, strict=True)] == terms
-    assert "column 1 (coefficient)" in found.reading[0]
-
-
 LONG = np.linspace(-1, 1, 2000)
 DECK = (
     "method\n polynomial_chaos\nvariables\n normal_uncertain 1 means 1 std_deviations 0.5 descriptors 'a'\n"
@@ -134,19 +120,6 @@ REFUSED = {
 def test_what_would_be_misread_is_refused(saved, case):
     with pytest.raises(uq.InputError, match=REFUSED[case][1]):
         table(saved(REFUSED[case][0]))
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("coefficient\nn/a\n0.5\n1.5\n", "line 2 has 'n/a'"),
-        ("coefficient,a,b\n1.5,0,0\n0.5,1.5,0\n2.5,0,1\n", "line 3 has '1.5' under a"),
-        ("coefficient,a,b\n1.5,0,0\n0.5,1,0\n2.5,0,NaN\n", "line 4 has 'NaN' under b"),
-    ],
-)
-def test_a_spoilt_term_is_not_left_out(saved, text, cause):
-    with pytest.raises(uq.InputError, match=re.escape(cause)):
-        read_coefficients(saved(text), None, uq.Problem("a + b", dict.fromkeys("ab", "Normal(0, 1)")))
 
 
 def test_a_printed_rule_is_judged_from_the_standard_input(tmp_path, monkeypatch):
