@@ -6,7 +6,7 @@ from flint import arb, ctx, fmpq
 
 import uqverify as uq
 from uqverify.arithmetic.formal import Atoms, Formal
-from uqverify.exact.evaluation import cannot_divide_by, evaluate, exactly, label
+from uqverify.exact.evaluation import Calculation, cannot_divide_by, exactly, label
 
 NUMERIC, SYMBOLIC = (uq.Problem("x", {"x": law}) for law in ("Normal(0, 1)", "Normal(mu, sigma)"))
 mu, sigma = sympy.symbols("mu sigma")
@@ -18,11 +18,13 @@ def power_and_third(lift):
 
 
 def test_a_short_closed_form_is_kept():
-    assert isinstance(evaluate(NUMERIC, power_and_third, 30)["power"], Formal)
+    assert isinstance(Calculation(NUMERIC, 30, power_and_third, dict).exact()["power"], Formal)
 
 
 def test_a_long_one_gives_way_to_a_ball_with_the_digits_asked_for():
-    found = evaluate(NUMERIC, power_and_third, 300, max_terms=3)
+    calculation = Calculation(NUMERIC, 300, power_and_third, dict)
+    assert calculation.exact(max_terms=3) is None
+    found = calculation.certified()
     assert found["third"] == fmpq(1, 3)
     assert found["power"].rad() < 1e-300
     with ctx.workprec(2000):

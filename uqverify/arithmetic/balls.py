@@ -111,7 +111,11 @@ def power(base: arb, exponent: int) -> arb:
 
 def ball_sign(ball: arb) -> int | None:
     """The sign that the ball proves, if it proves one."""
-    return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
+    if ball > 0:
+        return 1
+    if ball < 0:
+        return -1
+    return 0 if ball.is_zero() else None
 
 
 def is_tight(ball: arb, bits: int) -> bool:

@@ -48,7 +48,9 @@ def sign(number: Number) -> int | None:
     if expr.is_Rational:
         return int(expr.p > 0) - int(expr.p < 0)
     if expr.free_symbols:
-        return 1 if expr.is_positive else -1 if expr.is_negative else None
+        if expr.is_positive:
+            return 1
+        return -1 if expr.is_negative else None
     for bits in (128, 1024, 8192):
         with ctx.workprec(bits):
             if (proved := ball_sign(enclose(expr))) is not None:

@@ -10,7 +10,7 @@ from typing import Any
 from uqverify.arithmetic.value import Value
 from uqverify.casebook.problems import DATA
 
-REPRODUCED, SAMPLING, ERRATUM, NOT_REPRODUCIBLE = STANDINGS = (
+REPRODUCED, SAMPLING, ERRATUM, NOT_REPRODUCIBLE = (
     "reproduced",
     "within sampling error",
     "erratum",

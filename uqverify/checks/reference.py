@@ -6,13 +6,12 @@ from functools import cache, cached_property
 import sympy
 from flint import arb, ctx
 
-from uqverify.arithmetic.balls import bits_for
-from uqverify.arithmetic.numbers import lift_ball
+from uqverify.arithmetic.numbers import Lift, Number, lift_ball
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.enclosure import enclosed_statistics
 from uqverify.errors import LimitError, MissingMomentsError
 from uqverify.exact.elimination import elimination_order
-from uqverify.exact.evaluation import PREDICTION_TERMS, evaluate, label
+from uqverify.exact.evaluation import Calculation, label
 from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.moments import STATISTICS, predicted_statistics
 from uqverify.exact.oracle import Oracle, Scheme
@@ -118,11 +117,10 @@ class PolynomialReference(Reference):
 
     def interpolant(self, scheme: Scheme) -> Value:
         point = [sympy.Rational(*x.as_integer_ratio()) for x in self.probe]
-        found = evaluate(
-            self.problem,
-            lambda lift: {0: Oracle(self.polynomial, lift).interpolant(scheme, [*map(lift, point)])},
-            DIGITS,
-            PREDICTION_TERMS,
-        )
-        with ctx.workprec(2 * bits_for(DIGITS)):
-            return label(self.problem, DIGITS, found[0])
+
+        def compute(lift: Lift) -> dict[int, Number]:
+            return {0: Oracle(self.polynomial, lift).interpolant(scheme, [*map(lift, point)])}
+
+        return Calculation(
+            self.problem, DIGITS, compute, lambda found: label(self.problem, DIGITS, found[0])
+        ).prediction()

@@ -47,16 +47,6 @@ def in_balls(compute: Callable[[Lift], dict[K, Number]], digits: int) -> dict[K,
     return results
 
 
-def evaluate(
-    problem: Problem,
-    compute: Callable[[Lift], dict[K, Number]],
-    digits: int,
-    max_terms: int = CLOSED_FORM_TERMS,
-) -> dict[K, Number]:
-    found = exactly(problem, compute, max_terms)
-    return in_balls(compute, digits) if found is None else found
-
-
 @dataclass(frozen=True)
 class Calculation(Generic[K, Labelled]):
     """`compute` gives numbers in any lift's arithmetic, and `label` makes the labelled result from them."""

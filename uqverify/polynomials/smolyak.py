@@ -49,8 +49,8 @@ class Smolyak:
             raise unknown("family of rules", family, FAMILIES)
         if (growth := growth or FAMILIES[family]) not in GROWTHS:
             raise unknown("growth", growth, GROWTHS)
-        for law in laws if family != "gauss" else ():
-            if law.discrete or not law.bounded:
+        for law in laws:
+            if family != "gauss" and (law.discrete or not law.bounded):
                 raise InputError(
                     f"Clenshaw-Curtis nodes fill an interval up to its ends, and {law} is "
                     f"{'discrete' if law.discrete else 'not bounded'}. Use the gauss family."

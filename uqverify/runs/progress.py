@@ -35,8 +35,9 @@ class Progress:
 
     def _line(self, seconds: float) -> str:
         known, made = self.requests == 1, self.done - self.reused
-        line = f"{self.label}: {self.done:,}" + f" of {self.total:,}" * known + " runs"
-        line += f" ({self.reused:,} reused)" * bool(self.reused) + f" in {_clock(seconds)}"
+        total = f" of {self.total:,}" if known else ""
+        reused = f" ({self.reused:,} reused)" if self.reused else ""
+        line = f"{self.label}: {self.done:,}{total} runs{reused} in {_clock(seconds)}"
         if known and made and self.done < self.total:
             line += f", about {_clock(seconds / made * (self.total - self.done))} left"
         return line

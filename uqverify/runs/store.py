@@ -211,7 +211,7 @@ def _warn_of_other_runs(connection: sqlite3.Connection, path: str, name: str) ->
     query = "SELECT count(*) FROM runs JOIN models ON model = id WHERE name = ?"
     if earlier := connection.execute(query, (name,)).fetchone()[0]:
         message = (
-            f"{path} has {earlier:,} run{'s' * (earlier > 1)} of {name} with other code, files or inputs. "
+            f"{path} has {earlier:,} {'runs' if earlier > 1 else 'run'} of {name} with other code, files or inputs. "
             "They are kept, and not reused."
         )
         warnings.warn(message, InputWarning, stacklevel=2)

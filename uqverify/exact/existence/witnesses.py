@@ -56,7 +56,9 @@ class Witnesses:
     def zero_on_atoms(self, expr: Expr) -> bool:
         """Whether some values of the discrete inputs make `expr` zero whatever the others are."""
         discrete = [x for x in expr.free_symbols if self.laws[x].discrete]
-        for table in self._tables(expr) if discrete else ():
+        if not discrete:
+            return False
+        for table in self._tables(expr):
             sizes = np.abs(self._values(expr, table))
             for i in np.argsort(sizes)[:3]:
                 if sympy.expand(expr.xreplace({x: self._atom(x, table[x][i]) for x in discrete})) == 0:

@@ -50,27 +50,29 @@ def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
         counts = sampled(counted, len(space), space.effort)
     missed = _MISSED_POINTS / space.effort.sample_size(len(space))
     found = {level: Approximation(counts[level].value, counts[level].error + missed) for level in levels}
-    smooth = len(space) <= space.effort.line_axes and not any(law.discrete for law in space.laws)
-    for level in found if smooth else ():
-
-        def margin(normals: Floats, level: float = level) -> Floats:
-            return space.at(expr, normals, clamp=True) - level
-
-        with np.errstate(all="ignore"):
-            variants = Lines.by_each_rule(margin, *nearest_boundary(margin, len(space)), space.effort.lines)
-            by_lines = compared([{level: lines.probability()} for lines in variants])[level]
-        coarse = max(law.accuracy for law in space.laws) * 100 * min(by_lines.value, 1 - by_lines.value)
-        by_lines = Approximation(by_lines.value, by_lines.error + coarse)
-        # Lines can miss a part of the region, so they are believed only if the count bears them out.
-        by_count = found[level]
-        if by_lines.error < by_count.error and abs(by_lines.value - by_count.value) <= by_count.error:
-            found[level] = by_lines
+    if len(space) <= space.effort.line_axes and not any(law.discrete for law in space.laws):
+        for level, by_count in found.items():
+            by_lines = _by_lines(space, expr, level)
+            # Lines can miss a part of the region, so they are believed only if the count bears them out.
+            if by_lines.error < by_count.error and abs(by_lines.value - by_count.value) <= by_count.error:
+                found[level] = by_lines
     # Where the response is nan, it may be on either side of a level.
     unknown = counts[None].value + counts[None].error
     return [
         labelled_probability(Approximation(found[level].value, found[level].error + unknown))
         for level in levels
     ]
+
+
+def _by_lines(space: Space, expr: Expr, level: float) -> Approximation:
+    def margin(normals: Floats) -> Floats:
+        return space.at(expr, normals, clamp=True) - level
+
+    with np.errstate(all="ignore"):
+        variants = Lines.by_each_rule(margin, *nearest_boundary(margin, len(space)), space.effort.lines)
+        value, error = compared([{level: lines.probability()} for lines in variants])[level]
+    of_quantiles = max(law.accuracy for law in space.laws) * 100 * min(value, 1 - value)
+    return Approximation(value, error + of_quantiles)
 
 
 def conditional_statistics(response: Response, existence: Existence) -> Conditional | None:
