@@ -42,7 +42,13 @@ def processes():
         yield executor
 
 
-@pytest.mark.parametrize("method", METHODS)
+# A grid, a sample and a search. The other methods ask for their runs in one of these ways.
+QUICK = "ffni", "mc", "form"
+
+
+@pytest.mark.parametrize(
+    "method", [m if m in QUICK else pytest.param(m, marks=pytest.mark.libraries) for m in METHODS]
+)
 def test_no_method_depends_on_the_workers(method, processes):
     options = SIZES.get(method, {}) | {"cdf_samples": 64}
     expected = figures(uq.propagate(SMOOTH, method, **options))

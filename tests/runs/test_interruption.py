@@ -25,7 +25,11 @@ def saved(folder):
         return connection.execute("SELECT count(*) FROM runs").fetchone()[0]
 
 
-@pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGKILL, 1)], ids=["ctrl-c", "kill"])
+@pytest.mark.parametrize(
+    ("stop", "jobs"),
+    [(signal.SIGINT, 2), pytest.param(signal.SIGKILL, 1, marks=pytest.mark.libraries)],
+    ids=["ctrl-c", "kill"],
+)
 def test_a_stopped_study_leaves_nothing_running_and_resumes(cli, monkeypatch, tmp_path, stop, jobs):
     script(tmp_path / "drive", DRIVER.format(tmp_path))
     command = (

@@ -153,7 +153,8 @@ class Driver(Program):
             local = os.path.normpath(name).split(os.sep)[0] in (*staged, *self.files)
             if not local and (os.path.isfile(name) or (os.sep in name and os.path.isdir(name))):
                 word = flag + equals + str(self.folder / name)
-                named += [self.folder / name] * os.path.isfile(name)
+                if os.path.isfile(name):
+                    named.append(self.folder / name)
             command.append(word)
         tokens = dict(zip(("{PARAMETERS}", "{RESULTS}"), self.files, strict=True))
         if not any(token in word for word in command for token in tokens):
@@ -198,7 +199,7 @@ class Driver(Program):
         except FailedRun as failure:
             kept = f". Its files are in {folder}" if self.work_dir else ""
             raise FailedRun(
-                failure.reason.rstrip(".") + _last_words(folder / LOG) + kept, failure.mild
+                failure.reason.rstrip(".") + _end_of_log(folder / LOG) + kept, failure.mild
             ) from None
         finally:
             if not self.work_dir:
@@ -241,11 +242,12 @@ class Driver(Program):
         except subprocess.TimeoutExpired:
             raise FailedRun(f"the driver was stopped at its timeout of {self.timeout:g} s") from None
         except OSError as error:
-            hint = " A script must begin with #! and an interpreter that exists, and have Unix line ends."
-            hint *= error.errno in (errno.ENOEXEC, errno.ENOENT) and os.path.exists(self.command[0])
-            raise HaltError(
-                f"the driver {self.command[0]} cannot be started: {error.strerror}.{hint}"
-            ) from None
+            message = f"the driver {self.command[0]} cannot be started: {error.strerror}."
+            if error.errno in (errno.ENOEXEC, errno.ENOENT) and os.path.exists(self.command[0]):
+                message += (
+                    " A script must begin with #! and an interpreter that exists, and have Unix line ends."
+                )
+            raise HaltError(message) from None
         if status < 0:
             raise FailedRun(f"the driver was ended by signal {-status} ({signal.strsignal(-status)})")
         return status
@@ -351,7 +353,7 @@ def _descriptors(descriptors: Sequence[str] | None, output: str | None) -> tuple
     return labels, output or labels[0]
 
 
-def _last_words(log: Path) -> str:
+def _end_of_log(log: Path) -> str:
     try:
         with log.open("rb") as file:
             file.seek(max(0, log.stat().st_size - 1000))

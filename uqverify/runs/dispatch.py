@@ -96,8 +96,9 @@ class Dispatch:
         """Keep what has finished, and stop the rest."""
         finished = [f for f in pending if f.done() and not f.cancelled() and f.exception() is None]
         # A broken pool is failing its futures, and before Python 3.12 it trips over cancelled ones.
-        for future in () if self.broken else pending:
-            future.cancel()
+        if not self.broken:
+            for future in pending:
+                future.cancel()
         children.end(self.tag)
         for future in finished:
             self.take(pending[future], future.result())

@@ -8,6 +8,8 @@ TERMINAL, LOG = (1.0, 0.2), (5.0, 30.0)
 
 
 class Progress:
+    """Counts the runs of one stage of a study, and shows the count from time to time."""
+
     def __init__(self, shown: bool = True) -> None:
         self.shown = shown and sys.stderr is not None
         self.terminal = self.shown and sys.stderr.isatty()
@@ -34,11 +36,16 @@ class Progress:
             self._write("")
 
     def _line(self, seconds: float) -> str:
-        known, made = self.requests == 1, self.done - self.reused
-        total = f" of {self.total:,}" if known else ""
-        reused = f" ({self.reused:,} reused)" if self.reused else ""
-        line = f"{self.label}: {self.done:,}{total} runs{reused} in {_clock(seconds)}"
-        if known and made and self.done < self.total:
+        is_total_known = self.requests == 1
+        made = self.done - self.reused
+        line = f"{self.label}: {self.done:,}"
+        if is_total_known:
+            line += f" of {self.total:,}"
+        line += " runs"
+        if self.reused:
+            line += f" ({self.reused:,} reused)"
+        line += f" in {_clock(seconds)}"
+        if is_total_known and made and self.done < self.total:
             line += f", about {_clock(seconds / made * (self.total - self.done))} left"
         return line
 
@@ -48,7 +55,8 @@ class Progress:
             sys.stderr.flush()
         except (OSError, ValueError):
             self.shown = False
-        self.width = len(line) * self.terminal
+        if self.terminal:
+            self.width = len(line)
 
 
 def _clock(seconds: float) -> str:

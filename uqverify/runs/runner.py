@@ -69,71 +69,106 @@ class Runner:
         return {key: value}
 
     def _run(self, columns: Sequence[Floats], keys: list[str], strict: bool) -> Floats:
-        count, kept = len(columns[0]), bool(self.ledger and self.ledger.lasting)
-        values, failed = np.full(count, math.nan), dict[int, FailedRun | None]()
-        refused, unsaved = list[int](), list[tuple[str, float]]()
-
-        notes: list[InputWarning] = []
-
-        def save() -> None:
-            if self.ledger and unsaved:
-                self.ledger.save(unsaved)
-                unsaved.clear()
-            while notes:
-                note = notes.pop(0)
-                if str(note) not in self.warned:
-                    self.warned[str(note)] = note
-                    warnings.warn(note, stacklevel=2)
-
-        def take(start: int, batch: Batch) -> int:
-            stop, finite = start + len(batch.values), np.isfinite(batch.values)
-            values[start:stop] = batch.values
-            notes.extend(batch.notes)
-            if self.ledger:
-                good = np.flatnonzero(finite).tolist()
-                unsaved.extend((keys[start + i], float(batch.values[i])) for i in good)
-            # A strict batch was not run past its first failure, and a failed call on arrays is one failure.
-            for i in np.flatnonzero(~finite)[: 1 if strict or self.call.vectorized else None].tolist():
-                failure = failed[start + i] = batch.failures.get(i)
-                if strict or not (failure is None or failure.mild):
-                    refused.append(start + i)
-            self.progress.advance(len(batch.values))
-            return min(refused) if len(refused) >= (MOST_FAILURES if kept else 1) else count
-
-        def point(row: int) -> dict[str, float]:
-            return {name: float(x[row]) for name, x in zip(self.call.names, columns, strict=True)}
-
-        def where(row: int) -> str:
-            pairs = point(row).items()
-            if self.call.style == "formula":
-                return ", ".join(f"{name} = {x:.6g}" for name, x in list(pairs)[:12])
-            return ", ".join(f"{name} = {x!r}" for name, x in pairs)
-
-        def words(row: int) -> str:
-            if failure := failed[row]:
-                return f"the run at {where(row)} failed: {failure.reason.rstrip('.')}."
-            return f"the response is {values[row]} at {where(row)}."
-
+        """Run the model at every point. `keys` are the points' keys in the ledger."""
+        results = _Results(self, columns, keys, strict)
         dispatch = Dispatch(
-            self.task, columns, self.requested + 1, strict, bool(self.ledger), take, save, where
+            self.task,
+            columns,
+            number=self.requested + 1,
+            strict=strict,
+            singly=self.ledger is not None,
+            take=results.take,
+            save=results.save,
+            describe=results.point_text,
         )
-        self.requested += count
+        self.requested += len(columns[0])
         try:
             if self.executor is None:
                 dispatch.here()
             else:
                 dispatch.on(self.executor, self.progress.advance)
         finally:
-            save()
-        if refused:
-            first, *others = sorted(set(refused))
-            lines = [words(first)]
-            if kept:
-                lines += [f"Also, {words(row)}" for row in others[: MOST_FAILURES - 1]]
-                lines.append("The finished runs are saved, and the same study runs only the rest.")
-            error, failure = RunError("\n".join(lines)), failed[first]
-            error.point = point(first)
-            raise error from failure.cause if failure else None
+            results.save()
+        results.require_none_refused()
         if self.call.style != "formula":
-            self.tolerated += map(words, sorted(failed))
-        return values
+            self.tolerated += map(results.failure_text, sorted(results.failures))
+        return results.values
+
+
+class _Results:
+    """The values of one request for runs, as their batches arrive.
+
+    `failures` has each row that gave no finite value, with the exception if there was one. Those that the
+    study cannot go on without are `refused`.
+    """
+
+    def __init__(self, runner: Runner, columns: Sequence[Floats], keys: list[str], strict: bool) -> None:
+        self.runner, self.columns, self.keys, self.strict = runner, columns, keys, strict
+        self.are_kept = bool(runner.ledger and runner.ledger.lasting)
+        self.values = np.full(len(columns[0]), math.nan)
+        self.failures: dict[int, FailedRun | None] = {}
+        self.refused: list[int] = []
+        self.unsaved: list[tuple[str, float]] = []
+        self.notes: list[InputWarning] = []
+
+    def take(self, start: int, batch: Batch) -> int:
+        """Record the batch that begins at row `start`, and return the row from which no more is wanted."""
+        self.values[start : start + len(batch.values)] = batch.values
+        self.notes += batch.notes
+        finite = np.isfinite(batch.values)
+        if self.runner.ledger:
+            good = np.flatnonzero(finite).tolist()
+            self.unsaved += [(self.keys[start + i], float(batch.values[i])) for i in good]
+        failed = np.flatnonzero(~finite)
+        # A strict batch was not run past its first failure, and a failed call on arrays is one failure.
+        if self.strict or self.runner.call.vectorized:
+            failed = failed[:1]
+        for i in failed.tolist():
+            failure = self.failures[start + i] = batch.failures.get(i)
+            if self.strict or (failure is not None and not failure.mild):
+                self.refused.append(start + i)
+        self.runner.progress.advance(len(batch.values))
+        most = MOST_FAILURES if self.are_kept else 1
+        if len(self.refused) >= most:
+            return min(self.refused)
+        return len(self.values)
+
+    def save(self) -> None:
+        """Commit the new values, and give each new warning once."""
+        if self.runner.ledger and self.unsaved:
+            self.runner.ledger.save(self.unsaved)
+            self.unsaved.clear()
+        while self.notes:
+            note = self.notes.pop(0)
+            if str(note) not in self.runner.warned:
+                self.runner.warned[str(note)] = note
+                warnings.warn(note, stacklevel=2)
+
+    def require_none_refused(self) -> None:
+        if not self.refused:
+            return
+        first, *others = sorted(set(self.refused))
+        lines = [self.failure_text(first)]
+        if self.are_kept:
+            lines += [f"Also, {self.failure_text(row)}" for row in others[: MOST_FAILURES - 1]]
+            lines.append("The finished runs are saved, and the same study runs only the rest.")
+        error = RunError("\n".join(lines))
+        error.point = self.point(first)
+        failure = self.failures[first]
+        cause = failure.cause if failure else None
+        raise error from cause
+
+    def point(self, row: int) -> dict[str, float]:
+        return {name: float(x[row]) for name, x in zip(self.runner.call.names, self.columns, strict=True)}
+
+    def point_text(self, row: int) -> str:
+        """A user's model gets every digit, so that the run can be repeated."""
+        pairs = list(self.point(row).items())
+        if self.runner.call.style == "formula":
+            return ", ".join(f"{name} = {x:.6g}" for name, x in pairs[:12])
+        return ", ".join(f"{name} = {x!r}" for name, x in pairs)
+
+    def failure_text(self, row: int) -> str:
+        if failure := self.failures[row]:
+            return f"the run at {self.point_text(row)} failed: {failure.reason.rstrip('.')}."
+        return f"the response is {self.values[row]} at {self.point_text(row)}."

@@ -210,9 +210,9 @@ def _add(connection: sqlite3.Connection, name: str, inputs: str, mark: str) -> i
 def _warn_of_other_runs(connection: sqlite3.Connection, path: str, name: str) -> None:
     query = "SELECT count(*) FROM runs JOIN models ON model = id WHERE name = ?"
     if earlier := connection.execute(query, (name,)).fetchone()[0]:
+        runs = "1 run" if earlier == 1 else f"{earlier:,} runs"
         message = (
-            f"{path} has {earlier:,} {'runs' if earlier > 1 else 'run'} of {name} with other code, files or inputs. "
-            "They are kept, and not reused."
+            f"{path} has {runs} of {name} with other code, files or inputs. They are kept, and not reused."
         )
         warnings.warn(message, InputWarning, stacklevel=2)
 
