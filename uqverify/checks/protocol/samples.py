@@ -1,4 +1,4 @@
-"""The laws of the fixed battery, as the protocol spells them. Each family lists its own, in its `audit`."""
+"""The laws of the fixed requests, as the protocol spells them. Each family lists its own, in its `audit`."""
 
 from uqverify.checks.protocol.requests import MIXED, Spec, audit_cases, spec
 

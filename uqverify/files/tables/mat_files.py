@@ -25,7 +25,7 @@ _HEADER_BYTES = 128
 # The types of the elements of versions 5 to 7, from MathWorks' "MAT-File Format".
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _SPARSE, _LAST_NUMERIC_CLASS = 1, 2, 5, 15
+_CELL, _STRUCT, _OBJECT, _SPARSE, _LAST_NUMERIC_CLASS = 1, 2, 3, 5, 15
 
 
 def is_mat_file(data: bytes) -> bool:
@@ -56,12 +56,12 @@ def mat_sheet(data: bytes) -> Sheet:
 def _require_sound(data: bytes) -> None:
     """Check sizes and types first. SciPy trusts them: it unpacks without limit, and a wrong type crashes it."""
     order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
-    room = limits.limit("unpacked_bytes")
+    bytes_left = limits.limit("unpacked_bytes")
     for kind, content in _elements(memoryview(data)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(content, room + 1)
-            room -= len(unpacked)
-            if room < 0:
+            unpacked = zlib.decompressobj().decompress(content, bytes_left + 1)
+            bytes_left -= len(unpacked)
+            if bytes_left < 0:
                 raise limits.past("unpacked_bytes", "its unpacked size in bytes")
             [(kind, content)] = _elements(memoryview(unpacked), order)
         if kind != _MATRIX:
@@ -88,7 +88,7 @@ def _require_sound_matrix(content: memoryview, order: str) -> None:
     (_, flags), (_, shape), (_, name), *parts = _elements(content, order)
     word, _ = struct.unpack(order + "II", flags)
     matlab_class, is_complex = word & 0xFF, word & 0x800
-    if is_complex or matlab_class in (3, _SPARSE) or matlab_class > _LAST_NUMERIC_CLASS:
+    if is_complex or matlab_class in (_OBJECT, _SPARSE) or matlab_class > _LAST_NUMERIC_CLASS:
         raise InputError(
             f"{bytes(name).decode('ascii', 'replace') or 'a variable'} is complex, sparse or an object such as "
             "a table. Save the table as real, full matrices."
