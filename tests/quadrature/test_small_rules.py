@@ -60,6 +60,12 @@ def test_equal_nodes_share_a_label(law, family, labels):
         (uq.Beta("pi", "pi"), [[0], [0, 1]], 0),
         (uq.Beta("pi", "pi"), [[0, 1], [0, 2, 3]], 0),
         (uq.Beta("pi", 3), [[0], [-1, 0, 1]], 0),
+        # It is symmetric, but its moments are too long to show that.
+        (
+            uq.Beta(*["pi + log(2) + log(3) + log(5) + log(7) + log(11) + log(13) + log(17)"] * 2),
+            [[0], [-3, -2, -1, 0, 1, 2, 3]],
+            0,
+        ),
     ],
 )
 def test_balls_that_overlap_are_merged_only_if_a_common_root_accounts_for_each(law, places, merged):
