@@ -9,7 +9,17 @@ import pytest
 from scipy import special
 
 import uqverify as uq
-from tests.checks.suspects import BOOLE, cross, grid, hermite, laguerre, legendre, moved, rounded, typo
+from tests.checks.quantities.rule.rules import (
+    BOOLE,
+    cross,
+    grid,
+    hermite,
+    laguerre,
+    legendre,
+    moved,
+    rounded,
+    typo,
+)
 from tests.reference import Known, clenshaw_curtis, gauss, mp, smolyak_pairs
 
 NORMAL, UNIFORM, EXPONENTIAL = "Normal(0, 1)", "Uniform(-1, 1)", "Exponential(scale=1)"

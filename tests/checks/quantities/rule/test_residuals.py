@@ -1,14 +1,13 @@
 """The room on each test polynomial, and what a rule's marginals and its mass keep of their entries' errors."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from gmpy2 import mpfr
 
 import uqverify as uq
-from tests.checks.suspects import column
+from tests.checks.quantities.rule.rules import column
 from uqverify.checks.core.precision import Measured, reals, working
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData
@@ -115,28 +114,6 @@ def test_the_moments_that_bound_a_sample_are_balls_around_the_truth():
     assert all(ball.rad() < 0.01 * 3**n for n, ball in enumerate(found))
 
 
-@pytest.mark.parametrize(
-    ("laws", "rows", "digits", "wide"),
-    [
-        ([NORMAL], 31, 17, True),
-        ([NORMAL], 2000, 17, True),
-        ([NORMAL], 2001, 17, False),
-        ([uq.Uniform(0, 1)], 30, 17, True),
-        ([uq.Uniform(0, 1)], 31, 17, False),
-        ([uq.Uniform(0, 1)], 31, 18, True),
-        ([uq.Binomial(50, 0.5)], 31, 17, True),
-        ([NORMAL] * 2, 3, 17, False),
-        ([NORMAL] * 2, 3, 18, True),
-    ],
-)
-def test_float64_sums_only_what_it_can_carry(laws, rows, digits, wide):
-    nodes = replace(column(np.arange(rows) / rows, 0), digits=digits)
-    summer = ResidualSums(RuleData((nodes,) * len(laws), nodes), laws)
-    found = summer.residuals(laws, 1)
-    assert (found.values.dtype, found.allowances.dtype) == (object if wide else float,) * 2
-    assert summer.cost(3) == summer.sums.entries(3) * (60 if wide else 1)
-
-
 def test_long_entries_keep_their_digits_in_the_polynomials():
     x = Measured(
         reals(1 + mpfr(2) ** -80 * k for k in range(40)), reals([mpfr(0)] * 40), np.arange(40), 30, EPS
@@ -145,9 +122,3 @@ def test_long_entries_keep_their_digits_in_the_polynomials():
         [uq.Uniform(0, 2)], 1
     )
     assert float(found.values[1]) == pytest.approx(-20 * 2.0**-80 * 3**0.5, rel=1e-6, abs=0)
-
-
-def test_scattered_points_get_the_room_of_100_nodes_at_most():
-    nodes = column(range(150), 0)
-    rooms = [ResidualSums(RuleData((nodes,) * axes, nodes), [NORMAL] * axes).room for axes in (1, 2)]
-    assert rooms == [(10 * 150**2 + 1) * EPS, (10 * 100**2 + 2) * EPS]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import uqverify as uq
-from tests.checks.suspects import (
+from tests.checks.quantities.rule.rules import (
     BOOLE,
     EXPONENTIAL,
     NORMAL,
@@ -12,20 +12,14 @@ from tests.checks.suspects import (
     SIMPSON,
     UNIFORM,
     cross,
-    findings,
     grid,
     hermite,
     laguerre,
-    legendre,
     moved,
     rounded,
     said,
-    suspect,
     typo,
 )
-from uqverify.checks.core.precision import working
-from uqverify.checks.quantities.rule.causes import diagnose
-from uqverify.checks.quantities.rule.causes.entry import single_entry
 
 X, W = hermite(4)
 SQUARE = grid(hermite(2), hermite(3))
@@ -33,7 +27,7 @@ SQUARE = grid(hermite(2), hermite(3))
 
 def advice(*arguments, **options):
     """Which entry, its wrong and right values, and what more is said."""
-    which, rest = said(single_entry, *arguments, **options).split(" is ", 1)
+    which, rest = said("single-entry", *arguments, **options).split(" is ", 1)
     wrong, rest = rest.split(": change it to ")
     right, more = f"{rest} ".split(". ", 1)
     return which, pytest.approx(float(wrong)), pytest.approx(float(right), abs=1e-12), more.strip()
@@ -56,7 +50,7 @@ def test_an_entry_of_a_gauss_rule(rule, row, column, name):
 
 
 def test_the_right_entry_has_the_table_s_digits():
-    message = said(single_entry, ([-1.732, 0, 1.832], [0.1667, 0.6667, 0.1667]), NORMAL, "gauss")
+    message = said("single-entry", ([-1.732, 0, 1.832], [0.1667, 0.6667, 0.1667]), NORMAL, "gauss")
     assert message == "The node in row 3 is 1.832: change it to 1.732."
 
 
@@ -77,17 +71,17 @@ def test_a_wrong_weight_that_the_others_were_rescaled_to_make_up_for():
 
 def test_a_rescaled_table_of_few_digits():
     rule = rounded((hermite(3)[0], np.array([2, 4, 1]) / 7), 5)
-    assert said(single_entry, (rule[0], rule[1] + [0, 1e-5, 0]), NORMAL, "gauss").endswith("then rescaled.")
+    assert said("single-entry", (rule[0], rule[1] + [0, 1e-5, 0]), NORMAL, "gauss").endswith("then rescaled.")
 
 
 @pytest.mark.parametrize("total", [0.5, 1.5])
 def test_a_wrong_weight_and_a_wrong_sum_are_two_faults(total):
     rule = hermite(3)[0], np.array([2, 4, 1]) / 7 * total
-    assert said(single_entry, rule, NORMAL, "gauss") == ""
+    assert said("single-entry", rule, NORMAL, "gauss") == ""
 
 
 def test_either_of_two_rescaled_weights_may_be_the_wrong_one():
-    assert said(single_entry, (hermite(2)[0], [0.6, 0.4]), NORMAL, "gauss") == ""
+    assert said("single-entry", (hermite(2)[0], [0.6, 0.4]), NORMAL, "gauss") == ""
 
 
 def test_a_wrong_weight_among_weights_of_any_sum():
@@ -115,23 +109,7 @@ def test_a_typo_in_half_of_a_symmetric_table(nodes, weights):
     ],
 )
 def test_other_pairs_of_wrong_entries_are_two_faults(rule):
-    assert said(single_entry, rule, NORMAL, "gauss") == ""
-
-
-def test_an_entry_that_is_barely_off_is_not_blamed():
-    x, w = rounded(legendre(3), 4)
-    with working(17):
-        barely, clearly = (
-            diagnose(suspect((np.round(x + np.array([0, 0, by]), 4), w), UNIFORM, "gauss"))[0]
-            for by in (2e-4, 2e-2)
-        )
-    assert (barely.code, clearly.code) == ("unexplained", "single-entry")
-    assert "too little" in barely.message
-
-
-def test_a_rescaled_weight_that_is_barely_off_is_not_even_suggested():
-    rule = rounded(hermite(3), 4)[0], [0.1665, 0.6668, 0.1667]
-    assert findings(single_entry, rule, NORMAL, "gauss") == []
+    assert said("single-entry", rule, NORMAL, "gauss") == ""
 
 
 @pytest.mark.parametrize("by", [np.pi / 100, -np.pi * 1e-9])
@@ -189,4 +167,32 @@ def test_a_repeated_point_is_one_place_for_a_wrong_weight():
     ],
 )
 def test_no_entry_is_blamed_without_evidence(rule):
-    assert said(single_entry, rule, UNIFORM) == ""
+    assert said("single-entry", rule, UNIFORM) == ""
+
+
+def only_cause(x, w):
+    (cause,) = uq.check_rule(x, w, NORMAL, gauss=True).causes
+    return cause.code, cause.message
+
+
+def test_a_typo_that_was_mirrored_or_jumped_or_rescaled_is_still_one_typo():
+    x, w = hermite(5)
+    for message, table in {
+        "mirror image": (x * [1, 1.01, 1, 1.01, 1], w),
+        "node in row 2": (x * [1, -1.5, 1, 1, 1], w),
+        "node in row 5": (x * [1, 1, 1, 1, -0.7], w),
+        "then rescaled": (x, w * [1, 2, 1, 1, 1] / (1 + w[1])),
+    }.items():
+        code, said = only_cause(*table)
+        assert (code, message in said) == ("single-entry", True)
+
+
+def test_two_typos_are_not_one():
+    x, w = hermite(5)
+    assert only_cause(x * [1, 1.01, 1, 1.02, 1], w)[0] == "unexplained"
+
+
+def test_one_dropped_or_zeroed_node_is_counted():
+    x, w = hermite(8)
+    assert "7 of the 8 nodes" in only_cause(x[:-1], w[:-1])[1]
+    assert f"2 smallest weight(s), of up to {w[0]:.2g}" in only_cause(x, w * (w > 1e-3))[1]

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pytest
 import sympy
 from gmpy2 import mpfr
@@ -11,7 +10,7 @@ from scipy import stats
 import uqverify as uq
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import fitting
-from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.model.laws.diagnosis import bisect
 
 SHIFTED_BETA = stats.beta(2.5, 1.5, 3, 4), {"a": 2.5, "b": 1.5, "lower": 3, "upper": 7}
 
@@ -85,33 +84,33 @@ def test_a_law_s_own_recipes_keep_some_of_its_parameters():
     ],
 )
 def test_the_simplest_number_within_reach(value, reach, simplest, cost):
-    assert fitting._simplest(mpfr(value), mpfr(reach)) == (sympy.S(simplest), cost)
+    assert fitting.simplest_number(mpfr(value), mpfr(reach)) == (sympy.S(simplest), cost)
 
 
-def test_what_the_digits_leave_open_in_each_statistic():
-    # The mean is 10 and the std 3^(1/2). Every entry is within 5e-5, and dividing by the mass adds to that.
-    x, w = np.array([7, 11]), np.array([0.25, 0.75])
-    data = RuleData.of([["7.00000001", "11"]], ["0.25", "0.75"])
-    data = RuleData((data.axes[0].mapped(0, 1, 1e-5),), data.weights.mapped(0, 1, 1e-4))
-    z, dz = abs(x - 10) / 3**0.5, data.axes[0].row_errors.astype(float) / 3**0.5
-    e1, e2, e3, e4 = (1.001e-4 * w @ z**n + w @ (n * z ** (n - 1) * dz) for n in (1, 2, 3, 4))
-    skewness, kurtosis = 2 / 3**0.5, 7 / 3
-    found, errors = (np.array(part, dtype=float) for part in fitting._statistics(data))
-    assert found == pytest.approx([10, 3**0.5, -skewness, kurtosis])
-    # These are the first-order changes of standardised moments.
-    assert errors == pytest.approx(
-        [
-            e1 * 3**0.5,
-            e2 * 3**0.5 / 2,
-            e3 + 3 * e1 + 1.5 * skewness * e2,
-            e4 + 4 * skewness * e1 + 2 * kurtosis * e2,
-        ],
-        rel=2e-3,
-    )
+def test_bisection_finds_the_root_of_a_function_of_any_size():
+    assert bisect(lambda x: (3 * x - 1) / 100, 0, 1) == pytest.approx(1 / 3)
 
 
-def test_nearby_laws_are_two_reaches_away_on_a_side_that_exists():
-    assert fitting._varied(uq.Uniform(0, 1), {"lower": 0.75, "upper": 0.25}) == [
-        uq.Uniform(-1.5, 1),
-        uq.Uniform(0, 1.5),
-    ]
+def test_a_parameter_or_a_reach_that_is_not_finite_is_no_fit():
+    for value, reach in [(1, math.inf), (math.inf, math.inf), (math.nan, 1)]:
+        with pytest.raises(ArithmeticError):
+            fitting.simplest_number(mpfr(value), mpfr(reach))
+
+
+def test_a_fraction_is_believed_only_if_it_is_shorter_than_the_digits_known():
+    # Four digits bear out a denominator near 10, and six one near 100.
+    assert simplest(10 / 11, 9e-5) == sympy.Rational(10, 11)
+    assert simplest(12 / 13, 9e-5) == sympy.Rational("0.923")
+    assert simplest(12 / 13, 9e-7) == sympy.Rational(12, 13)
+
+
+def test_two_digits_bear_out_no_fraction():
+    assert simplest(math.pi, 0.01) == sympy.Rational("3.14")
+
+
+def test_a_value_with_no_doubt_keeps_all_its_digits():
+    assert simplest(1 + 2.0**-10, 0) == sympy.Rational(1025, 1024)
+
+
+def simplest(value, doubt):
+    return fitting.simplest_number(mpfr(value), mpfr(doubt))[0]

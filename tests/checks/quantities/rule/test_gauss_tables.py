@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from scipy import special
 
 import uqverify as uq
-from tests.checks.tables import UNIFORM, codes, floats, rounded
+from tests.checks.quantities.rule.rules import codes, floats, to_digits
 from tests.reference import Known, clenshaw_curtis, gauss, mp
+
+UNIFORM = Known("uniform", (-1, 1))
 
 scales, shifts = st.sampled_from([1e-6, 0.0793, 1, 3, 1e5]), st.sampled_from([0, -2, 700, 10**5])
 families = st.one_of(
@@ -34,7 +36,7 @@ precisions = st.sampled_from([*range(4, 18), "float32"])
 @given(families, st.integers(1, 20), precisions, st.randoms(use_true_random=False), st.booleans())
 def test_no_false_alarm(law, size, digits, random, claimed):
     rule, order = uq.gauss_rule(law, size, digits=25), random.sample(range(size), size)
-    x, w = rounded(rule.nodes, digits)[order], rounded(rule.weights, digits)[order]
+    x, w = to_digits(rule.nodes, digits)[order], to_digits(rule.weights, digits)[order]
     verdict = uq.check_rule(x, w, law, gauss=claimed)
     assert (verdict.status, verdict.causes) == ("pass", ())
     assert verdict.degree == 2 * size - 1 or (
@@ -54,7 +56,7 @@ def test_no_miss(law, size, digits, fault, data):
         x[row] += size_of_fault * max(abs(x[row]), x[-1] - x[0])
     else:
         w = [v * (1 + size_of_fault * (fault == "scale" or i == row)) for i, v in enumerate(w)]
-    verdict = uq.check_rule(rounded(x, digits), rounded(w, digits), law, degree=2 * size - 1)
+    verdict = uq.check_rule(to_digits(x, digits), to_digits(w, digits), law, degree=2 * size - 1)
     assert verdict.status in (["fail"] if size_of_fault > 2e-5 else ["fail", "degraded"])
     right = ["weight-scale" if fault == "scale" else "single-entry"]
     assert codes(verdict) in ([right] if size > 2 and rounding < 1e-9 else [right, ["unexplained"]])
@@ -106,9 +108,9 @@ def test_errors_that_keep_growing_end_the_degree_however_small():
 
 
 def test_too_few_digits_are_admitted():
-    x, w = (rounded(part, 4) for part in clenshaw_curtis(UNIFORM, 17))
+    x, w = (to_digits(part, 4) for part in clenshaw_curtis(UNIFORM, 17))
     assert "overstated" in uq.check_rule(x, w, "Uniform(-1, 1)").doubt
-    x, w = (rounded(part, 4) for part in gauss(Known("normal", (1000, 1)), 5))
+    x, w = (to_digits(part, 4) for part in gauss(Known("normal", (1000, 1)), 5))
     verdict = uq.check_rule(x, w, "Normal(1000, 1)", gauss=True)
     assert (verdict.status, verdict.degree < 9, "too few digits" in verdict.doubt) == ("pass", True, True)
 

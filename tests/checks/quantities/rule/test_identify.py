@@ -1,4 +1,4 @@
-"""Which law a rule is for, and how much a table looks like a rule at all."""
+"""Which law a rule is for."""
 
 import math
 
@@ -7,11 +7,12 @@ import pytest
 from scipy import stats
 
 import uqverify as uq
-from tests.checks.suspects import (
+from tests.checks.quantities.rule.rules import (
     EXPONENTIAL,
     NORMAL,
     SIMPSON,
     UNIFORM,
+    grid,
     hermite,
     laguerre,
     legendre,
@@ -22,15 +23,11 @@ from tests.checks.suspects import (
     typo,
 )
 from uqverify.checks.core.precision import working
-from uqverify.checks.quantities.rule import identify
 from uqverify.checks.quantities.rule.identify import SCREENING_DEGREE, candidates, has_textbook_mass
 
 
 @pytest.fixture(autouse=True)
-def _few_families(monkeypatch):
-    """The others take long to fit, and would only lose."""
-    few = [r for r in identify.all_recipes() if r[0] in (uq.Normal, uq.Exponential, uq.Gamma, uq.Binomial)]
-    monkeypatch.setattr(identify, "all_recipes", lambda: few)
+def _precision():
     with working(17):
         yield
 
@@ -70,7 +67,7 @@ def best(rule, **options):
     [
         (legendre(5), {}, ("Uniform(-1, 1)", 9, 9)),
         (laguerre(7), {}, ("Exponential(scale=1)", 13, 13)),
-        (laguerre(7), {"glance": True}, ("Exponential(scale=1)", SCREENING_DEGREE, SCREENING_DEGREE)),
+        (laguerre(7), {"screening": True}, ("Exponential(scale=1)", SCREENING_DEGREE, SCREENING_DEGREE)),
         (moved(legendre(6), mass=2), {}, ("Uniform(-1, 1)", 11, 11)),
         (moved(legendre(5), mass=-7), {}, ("Uniform(-1, 1)", 9, 6)),
         (moved(legendre(5), mass=7), {"whole": False}, ("Uniform(-1, 1)", 9, 9)),
@@ -125,3 +122,13 @@ def test_two_nodes_are_too_few_to_show_a_typo():
 
 def test_lost_digits_do_not_hide_the_law():
     assert best(noisy(legendre(5)))[:2] == ("Uniform(-1, 1)", 9)
+
+
+def test_a_column_that_no_law_fits_is_named():
+    with pytest.raises(uq.InputError, match="the rule in node column 2 well"):
+        uq.check_rule(*grid(hermite(3), ([3, 5.1, 11, 12.7, 40], [-2, 0.3, 7, -1, 0.1])))
+
+
+def test_another_family_that_fits_a_small_rule_as_well_is_noted():
+    assert "fits it as well" in uq.check_rule(*hermite(2), gauss=True).notes[0]
+    assert uq.check_rule(*hermite(6), gauss=True).notes == ()

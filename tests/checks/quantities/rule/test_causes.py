@@ -2,11 +2,14 @@ import math
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import uqverify as uq
-from tests.checks.tables import NORMAL, UNIFORM, codes, floats, rounded
-from tests.reference import gauss
+from tests.checks.quantities.rule.rules import codes, floats, said, to_digits
+from tests.reference import Known, gauss
+
+NORMAL = Known("normal", (0, 1))
+UNIFORM = Known("uniform", (-1, 1))
 
 
 @pytest.mark.parametrize("size", [3, 5, 12])
@@ -126,7 +129,7 @@ def test_signs_that_are_plain_to_see():
 )
 def test_the_measure_is_identified(law, digits):
     rule = uq.gauss_rule(law, 7, digits=25)
-    verdict = uq.check_rule(rounded(rule.nodes, digits), rounded(3 * rule.weights, digits))
+    verdict = uq.check_rule(to_digits(rule.nodes, digits), to_digits(3 * rule.weights, digits))
     assert (verdict.status, verdict.degree, repr(verdict.inputs[0])) == ("pass", 13, law)
     assert verdict.mass == pytest.approx(3)
 
@@ -134,3 +137,37 @@ def test_the_measure_is_identified(law, digits):
 def test_numbers_that_are_no_rule_are_not_identified():
     with pytest.raises(uq.InputError, match="--input"):
         uq.check_rule(*np.random.default_rng(0).random((2, 8)))
+
+
+@pytest.mark.parametrize("size", [9, 12, 20])
+def test_a_spreadsheets_general_format(size):
+    x, w = special.roots_hermitenorm(size)
+    nodes, weights = [f"{t:.9f}" for t in x], [f"{t:.9f}" if t >= 1e-4 else f"{t:.5E}" for t in w / w.sum()]
+    assert uq.check_rule(nodes, weights, "Normal(0, 1)", gauss=True).status == "pass"
+    weights[0] = f"{float(weights[0]) * 1.01:.5E}"
+    assert codes(uq.check_rule(nodes, weights, "Normal(0, 1)", gauss=True)) == ["single-entry"]
+
+
+def test_a_node_near_the_end_of_its_interval_has_absolute_accuracy():
+    (t,), _ = special.roots_jacobi(1, 53, -0.9)
+    assert uq.check_rule([(t + 1) / 2], [1.0], "Beta(0.1, 54)", gauss=True).status == "pass"
+
+
+def test_a_symmetric_rule_is_no_rule_for_another_interval():
+    x = (np.arange(12) + 0.5) / 12
+    assert codes(uq.check_rule(x, np.full(12, 1 / 12), "Uniform(0, 1)", degree=3)) == ["unexplained"]
+
+
+def test_a_typo_does_not_hide_a_small_tensor_grid():
+    x = np.array([(a, b) for a in (-1, 1) for b in (-(3**0.5), 0, 3**0.5)])
+    x[0, 1] -= 0.01
+    verdict = uq.check_rule(x, np.tile([1 / 12, 1 / 3, 1 / 12], 2), "Normal(0, 1)", gauss=True)
+    assert codes(verdict) == ["single-entry"]
+
+
+def test_a_cut_is_found_in_a_rounded_table():
+    # Three nodes of a symmetric law follow from its second and fourth moments.
+    second, fourth = (stats.truncnorm.moment(n, -2, 2) for n in (2, 4))
+    outer = second**2 / fourth / 2
+    rule = np.array([-1, 0, 1]) * (fourth / second) ** 0.5, np.array([outer, 1 - 2 * outer, outer])
+    assert "cut off at -2 and 2" in said("missing-tail", np.round(rule, 5), "Normal(0, 1)")

@@ -1,18 +1,11 @@
 """How a degree is read from the errors at each degree. They are chosen here, in units of their allowance."""
 
 import math
-from types import SimpleNamespace
 
 import pytest
 
-from uqverify.checks.quantities.rule import exactness
-from uqverify.checks.quantities.rule.exactness import (
-    GRADUAL,
-    TOO_FEW_DIGITS,
-    UNEXPLORED,
-    DegreeError,
-    Exactness,
-)
+from uqverify.checks.quantities.rule.degree import GRADUAL, TOO_FEW_DIGITS, UNEXPLORED, Exactness, read_degree
+from uqverify.checks.quantities.rule.degree_errors import DegreeError
 
 INF, UNIT = math.inf, 2.0**-50
 WRONG = 1 / UNIT
@@ -20,19 +13,14 @@ WRONG = 1 / UNIT
 GROWING = [1e2, 1e4, 1e6, 1e8, 1e10, 1e12]
 
 
-@pytest.fixture
-def read(monkeypatch):
-    def run(ratios, claim=None, ended=False, blind=INF, digits=17, unit=UNIT):
-        # A pair is a ratio and an error, for a degree whose allowance is wider than the others'.
-        pairs = [ratio if isinstance(ratio, tuple) else (ratio, ratio) for ratio in ratios]
-        steps = [
-            DegreeError((k,), 0.0, 0, ratio, error * unit, error * unit, 0.11 if k >= blind else 0.1)
-            for k, (ratio, error) in enumerate(pairs)
-        ]
-        monkeypatch.setattr(exactness, "_steps", lambda *_: (steps, ended))
-        return exactness._by_residuals(SimpleNamespace(digits=digits), [], claim, (), None)
-
-    return run
+def read(ratios, claim=None, ended=False, blind=INF, digits=17, unit=UNIT):
+    # A pair is a ratio and an error, for a degree whose allowance is wider than the others'.
+    pairs = [ratio if isinstance(ratio, tuple) else (ratio, ratio) for ratio in ratios]
+    errors = [
+        DegreeError((k,), 0.0, 0, ratio, error * unit, error * unit, 0.11 if k >= blind else 0.1)
+        for k, (ratio, error) in enumerate(pairs)
+    ]
+    return read_degree(errors, ended, claim, digits)
 
 
 def summary(found):
@@ -63,17 +51,17 @@ def test_a_claim_passes_while_sound_and_fails_once_not_held(degree, sound, held,
 
 
 @pytest.mark.parametrize("first", range(5))
-def test_the_degree_ends_before_a_jump(read, first):
+def test_the_degree_ends_before_a_jump(first):
     assert summary(read([1] * first + [WRONG] * 2)) == (first - 1, first - 1, first - 1, first, None)
 
 
-def test_with_no_failure_every_claim_stands(read):
+def test_with_no_failure_every_claim_stands():
     assert summary(read([0, 1, 0], ended=True)) == (INF, INF, INF, None, None)
     assert summary(read([0, 1, 0])) == (2, INF, INF, None, UNEXPLORED)
 
 
 @pytest.mark.parametrize(("blind", "degree"), [(0, 0), (1, 0), (2, 1), (4, 3), (5, 4)])
-def test_a_degree_that_could_not_have_failed_is_not_reported(read, blind, degree):
+def test_a_degree_that_could_not_have_failed_is_not_reported(blind, degree):
     found = read([0] * 5 + [WRONG], blind=blind)
     assert summary(found) == (degree, 4, 4, 5, TOO_FEW_DIGITS if blind < 5 else None)
 
@@ -90,11 +78,11 @@ def test_a_degree_that_could_not_have_failed_is_not_reported(read, blind, degree
         ([0, 0, 100, 1e-5 / UNIT], (1, 1, 1, 2, None)),
     ],
 )
-def test_errors_that_end_in_a_jump_were_lost_digits(read, ratios, expected):
+def test_errors_that_end_in_a_jump_were_lost_digits(ratios, expected):
     assert summary(read(ratios)) == expected
 
 
-def test_errors_within_a_wide_allowance_are_no_jump(read):
+def test_errors_within_a_wide_allowance_are_no_jump():
     assert summary(read([1, 1, 1, 100], unit=1e-3)) == (2, 2, 2, 3, None)
     assert summary(read([0, 0, 0, 1.5], unit=1e-3)) == (2, 2, 2, 3, GRADUAL)
 
@@ -125,7 +113,7 @@ def test_errors_within_a_wide_allowance_are_no_jump(read):
         ([0, 1.5, 1.5, 1.5], (3, 0, INF, None, UNEXPLORED)),
     ],
 )
-def test_errors_that_wander_are_lost_digits_and_those_that_grow_are_not(read, ratios, expected):
+def test_errors_that_wander_are_lost_digits_and_those_that_grow_are_not(ratios, expected):
     assert summary(read(ratios)) == expected
 
 
@@ -141,13 +129,11 @@ def test_errors_that_wander_are_lost_digits_and_those_that_grow_are_not(read, ra
         ([0, 0, 0, 0.1, 0.1, 0.1], 9, 5),
     ],
 )
-def test_errors_that_rise_within_the_allowance_lower_the_degree_but_fail_no_claim(
-    read, within, claim, degree
-):
+def test_errors_that_rise_within_the_allowance_lower_the_degree_but_fail_no_claim(within, claim, degree):
     assert summary(read([*within, 2, *GROWING], claim)) == (degree, 5, 5, 6, GRADUAL)
 
 
-def test_a_first_error_of_a_thirtieth_of_a_jump_is_not_gradual(read):
+def test_a_first_error_of_a_thirtieth_of_a_jump_is_not_gradual():
     assert [read([0, 0, 0, ratio, *GROWING]).doubt for ratio in (33, 1000 / 30)] == [GRADUAL, None]
     assert read([0, 0, 2, *GROWING]).doubt is None
 
@@ -163,5 +149,5 @@ def test_a_first_error_of_a_thirtieth_of_a_jump_is_not_gradual(read):
         ([0, 1e-50, 1], 30, 30),
     ],
 )
-def test_digits_are_those_of_the_worst_error_up_to_the_degree(read, errors, shown, digits):
+def test_digits_are_those_of_the_worst_error_up_to_the_degree(errors, shown, digits):
     assert read([error / 1e-6 for error in errors], digits=shown, unit=1e-6).digits == digits

@@ -6,9 +6,8 @@ import pytest
 from scipy import special
 
 import uqverify as uq
-from tests.checks.tables import codes
+from tests.checks.quantities.rule.rules import codes
 from uqverify.checks.core.precision import measure
-from uqverify.checks.quantities.rule import causes
 
 UNIFORM = "Uniform(-1, 1)"
 
@@ -52,8 +51,7 @@ def test_another_rule_is_taken_at_four_digits_and_told_if_rounding_may_be_its_fa
     assert (exact.status, exact.precision) == ("pass", 4)
 
 
-def test_three_digits_that_cannot_tell_the_nodes_apart_confirm_nothing(monkeypatch):
-    monkeypatch.setattr(causes, "REPAIRS", ())
+def test_three_digits_that_cannot_tell_the_nodes_apart_confirm_nothing():
     verdict = uq.check_rule([998, 1000, 1000], [0.167, 0.667, 0.167], "Normal(1000, 1)", gauss=True)
     assert (verdict.status, "rounded to 3 digits" in verdict.causes[0].message) == ("fail", True)
 

@@ -1,17 +1,16 @@
-"""Textbook rules from NumPy and SciPy, and a way to put a faulty one before a single repair."""
+"""Textbook rules from NumPy and SciPy, ways to spoil them, and their verdicts."""
 
 import itertools
 import math
 
+import mpmath
 import numpy as np
 from gmpy2 import mpfr
 from scipy import special
 
 import uqverify as uq
-from uqverify.checks.core.precision import Measured, reals, working
-from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
+from uqverify.checks.core.precision import Measured, reals
 from uqverify.checks.quantities.rule.data import RuleData
-from uqverify.checks.quantities.rule.exactness import find_exactness, gauss_counts, gauss_degree
 
 NORMAL, UNIFORM, EXPONENTIAL = uq.Normal(0, 1), uq.Uniform(-1, 1), uq.Exponential(scale=1)
 
@@ -84,28 +83,27 @@ def column(entries, error):
     return Measured(reals(map(mpfr, values)), reals(mpfr(error) for _ in values), index, 9, mpfr(2.0**-20))
 
 
-def suspect(rule, laws, claim=None, free_mass=False):
-    """`claim` is a degree, or "gauss". One law serves every column."""
-    data, gauss = table(rule), claim == "gauss"
-    laws = tuple(laws if isinstance(laws, list) else [laws] * len(data.axes))
-    claim = gauss_degree(laws, gauss_counts(data)) if gauss else claim
-    with working(data.digits):
-        exactness = find_exactness(data, laws, claim, gauss=gauss, free_mass=free_mass)
-    return RuleEvidence(
-        data, laws, claim, gauss, free_mass, exactness, [f"row {n + 1}" for n in range(len(data))]
-    )
+def check(rule, laws, claim=None, free_mass=False):
+    """`claim` is a degree, or "gauss"."""
+    options = {"gauss": True} if claim == "gauss" else {"degree": claim}
+    return uq.check_rule(*rule, laws, normalize=free_mass, **options)
 
 
-def findings(repair, *arguments, **options):
-    faulty = suspect(*arguments, **options)
-    with working(faulty.data.digits):
-        return list(repair(faulty))
+def codes(verdict):
+    return [cause.code for cause in verdict.causes]
 
 
-def codes(*arguments, **options):
-    return [cause.code for finding in findings(*arguments, **options) for cause in finding.causes]
+def said(code, *arguments, **options):
+    """The messages of a rule's causes, if the first has that code."""
+    causes = check(*arguments, **options).causes
+    return " ".join(cause.message for cause in causes) if causes and causes[0].code == code else ""
 
 
-def said(*arguments, **options):
-    """All that a repair has to say, which is nothing if it does not work."""
-    return " ".join(cause.message for finding in findings(*arguments, **options) for cause in finding.causes)
+def to_digits(numbers, digits):
+    if digits == "float32":
+        return np.array([*map(float, numbers)], dtype=np.float32)
+    return np.array([float(mpmath.nstr(x, digits)) for x in numbers])
+
+
+def floats(rule):
+    return [np.array([*map(float, part)]) for part in rule]

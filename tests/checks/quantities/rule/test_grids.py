@@ -5,8 +5,11 @@ from hypothesis import strategies as st
 
 import uqverify as uq
 from tests import reference
-from tests.checks.tables import NORMAL, UNIFORM, codes, rounded
+from tests.checks.quantities.rule.rules import codes, to_digits
 from tests.reference import Known, smolyak_pairs
+
+NORMAL = Known("normal", (0, 1))
+UNIFORM = Known("uniform", (-1, 1))
 
 
 def sparse_grid(laws, level, family="gauss"):
@@ -17,7 +20,7 @@ def sparse_grid(laws, level, family="gauss"):
 @given(st.lists(reference.laws, min_size=2, max_size=3), st.integers(1, 2), st.sampled_from([7, 10, 17]))
 def test_sparse_grids_with_repeated_points_and_negative_weights_pass(laws, level, digits):
     x, w = sparse_grid(laws, level)
-    x, w = np.column_stack([rounded(column, digits) for column in x.T]), rounded(w, digits)
+    x, w = np.column_stack([to_digits(column, digits) for column in x.T]), to_digits(w, digits)
     verdict = uq.check_rule(x, w, [law.text for law in laws], degree=2 * level + 1)
     assert (verdict.status, verdict.degree) == ("pass", 2 * level + 1)
 

@@ -10,7 +10,7 @@ from flint import arb
 from scipy import special, stats
 
 import uqverify as uq
-from tests.checks.suspects import NORMAL, UNIFORM, grid, hermite, laguerre, moved, rounded, table
+from tests.checks.quantities.rule.rules import NORMAL, UNIFORM, grid, hermite, laguerre, moved, rounded, table
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule.basis import mean_and_std, products_at, recurrence, true_means
 from uqverify.checks.quantities.rule.bounds import least_points

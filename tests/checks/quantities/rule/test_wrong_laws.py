@@ -7,14 +7,14 @@ import pytest
 from scipy import stats
 
 import uqverify as uq
-from tests.checks.suspects import (
+from tests.checks.quantities.rule.rules import (
     BOOLE,
     EXPONENTIAL,
     NORMAL,
     SIMPSON,
     UNIFORM,
+    check,
     codes,
-    findings,
     grid,
     hermite,
     jacobi,
@@ -25,11 +25,6 @@ from tests.checks.suspects import (
     said,
     typo,
 )
-from uqverify import limits
-from uqverify.checks.quantities.rule.causes.entry import single_entry
-from uqverify.checks.quantities.rule.causes.parameters import fitted_law, misread_parameters
-from uqverify.checks.quantities.rule.causes.symmetry import mirrored, permuted
-from uqverify.checks.quantities.rule.causes.tail import cut_law, dropped_nodes
 
 BETA, GAMMA = uq.Beta(2, 5), uq.Gamma(shape=2, scale=1)
 JACOBI = " Swap the Jacobi exponents."
@@ -52,7 +47,7 @@ def two_nodes(frozen):
     ],
 )
 def test_nodes_may_be_mirrored_about_the_middle_zero_the_mean_or_the_mode(rule, law, centre, more):
-    assert said(mirrored, rule, law) == f"The nodes are mirrored about {centre}: reflect them.{more}"
+    assert said("mirrored", rule, law) == f"The nodes are mirrored about {centre}: reflect them.{more}"
 
 
 @pytest.mark.parametrize(
@@ -64,24 +59,24 @@ def test_nodes_may_be_mirrored_about_the_middle_zero_the_mean_or_the_mode(rule, 
     ],
 )
 def test_one_input_or_every_input_may_be_mirrored(rules, laws, which):
-    assert said(mirrored, grid(*rules), laws) == f"The nodes of {which}: reflect them.{JACOBI}"
+    assert said("mirrored", grid(*rules), laws) == f"The nodes of {which}: reflect them.{JACOBI}"
 
 
 def test_every_one_of_many_inputs_may_be_mirrored():
     # The corners of a regular simplex have a mean of 0 and the identity for their covariance.
     corners = np.linalg.qr(np.eye(12) - 1 / 12)[0][:, :11] * 12**0.5
     rule = stats.beta.mean(5, 2) + stats.beta.std(5, 2) * corners, np.full(12, 1 / 12)
-    assert "of every input" in said(mirrored, rounded(rule, 12), BETA)
+    assert "of every input" in said("mirrored", rounded(rule, 12), BETA)
 
 
 def test_weights_in_the_opposite_order_to_the_nodes():
     (x, w), order = laguerre(3), [1, 2, 0]
-    assert "opposite order" in said(mirrored, (x[order], w[::-1][order]), EXPONENTIAL)
+    assert "opposite order" in said("mirrored", (x[order], w[::-1][order]), EXPONENTIAL)
 
 
 @pytest.mark.parametrize("mass", [3, -3])
 def test_a_mirrored_rule_may_have_another_sum_too(mass):
-    assert codes(mirrored, moved(jacobi(2, 5, 2), mass=mass), BETA) == ["mirrored", "weight-scale"]
+    assert codes(check(moved(jacobi(2, 5, 2), mass=mass), BETA)) == ["mirrored", "weight-scale"]
 
 
 @pytest.mark.parametrize(
@@ -99,23 +94,18 @@ def test_a_mirrored_rule_may_have_another_sum_too(mass):
     ],
 )
 def test_the_order_that_puts_the_columns_right(rules, laws, order):
-    assert said(permuted, grid(*rules), laws).endswith(f"take them as {order}.")
+    assert said("permuted-inputs", grid(*rules), laws).endswith(f"take them as {order}.")
 
 
 def test_columns_whose_laws_differ_only_in_high_moments():
     wide, r = uq.Uniform("-sqrt(3)", "sqrt(3)"), moved(legendre(3), 0, 3**0.5)
     rule = moved(grid(r, hermite(3)), mass=-2)
-    assert codes(permuted, rule, [NORMAL, wide], 5) == ["permuted-inputs", "weight-scale"]
-
-
-@pytest.mark.parametrize("repair", [mirrored, permuted, misread_parameters, fitted_law, single_entry])
-def test_weights_that_cancel_repair_nothing(repair):
-    assert codes(repair, (grid(hermite(2), hermite(2))[0], [1, -1, 2, -2]), [NORMAL, UNIFORM]) == []
+    assert codes(check(rule, [NORMAL, wide], 5)) == ["permuted-inputs", "weight-scale"]
 
 
 def test_columns_of_one_law_are_not_permuted():
     rule = moved(grid(hermite(2), hermite(2), legendre(2)), mass=2)
-    assert codes(permuted, rule, [NORMAL, NORMAL, UNIFORM]) == []
+    assert said("permuted-inputs", rule, [NORMAL, NORMAL, UNIFORM]) == ""
 
 
 @pytest.mark.parametrize(
@@ -130,12 +120,12 @@ def test_columns_of_one_law_are_not_permuted():
 )
 def test_the_physicists_weight_explains_its_own_sum_only(mass, more):
     rule = moved(hermite(2), 5, 3 * 0.5**0.5, mass)
-    assert codes(misread_parameters, rule, uq.Normal(5, 3), 3) == ["physicists-hermite", *more]
+    assert codes(check(rule, uq.Normal(5, 3), 3)) == ["physicists-hermite", *more]
 
 
 def test_the_physicists_advice_is_completed_where_it_would_leave_the_sum_wrong():
     def advice(*arguments, **options):
-        return said(misread_parameters, moved(*arguments), NORMAL, 3, **options)
+        return said("physicists-hermite", moved(*arguments), NORMAL, 3, **options)
 
     narrow = moved(hermite(2), 0, 0.5**0.5)
     assert advice(narrow).endswith("Here the weights sum to 1 already.")
@@ -154,11 +144,7 @@ def test_the_physicists_advice_is_completed_where_it_would_leave_the_sum_wrong()
     ],
 )
 def test_a_slip_is_joined_by_a_wrong_sum_only_past_rounding(rule, more):
-    assert codes(misread_parameters, rule, uq.Normal(5, 2)) == ["other-parameters", *more]
-
-
-def test_a_reflection_is_no_slip_in_the_parameters():
-    assert codes(misread_parameters, jacobi(2, 5, 2), BETA) == []
+    assert codes(check(rule, uq.Normal(5, 2))) == ["other-parameters", *more]
 
 
 @pytest.mark.parametrize(
@@ -180,12 +166,12 @@ def test_a_reflection_is_no_slip_in_the_parameters():
     ],
 )
 def test_the_member_of_the_family_that_a_rule_is_for(rule, laws, fitted):
-    assert said(fitted_law, rule, laws).startswith(f"The rule is exact to degree {fitted}. Check")
+    assert said("other-parameters", rule, laws).startswith(f"The rule is exact to degree {fitted}")
 
 
 def test_parameters_that_are_not_round_are_fitted_to_the_digits_shown():
     rule = rounded(grid(laguerre(3, math.e), hermite(3)), 8)
-    assert "for Gamma(shape=2.71828" in said(fitted_law, rule, [GAMMA, NORMAL])
+    assert "for Gamma(shape=2.71828" in said("other-parameters", rule, [GAMMA, NORMAL])
 
 
 @pytest.mark.parametrize(
@@ -203,7 +189,7 @@ def test_parameters_that_are_not_round_are_fitted_to_the_digits_shown():
     ],
 )
 def test_a_fitted_law_needs_more_degrees_than_it_used_up(rule, laws, free_mass, found):
-    assert bool(codes(fitted_law, rule, laws, free_mass=free_mass)) is found
+    assert bool(said("other-parameters", rule, laws, free_mass=free_mass)) is found
 
 
 X, W = hermite(6)
@@ -213,7 +199,7 @@ X, W = hermite(6)
     ("weights", "count", "largest"), [([0, 1, 1, 1, 1, 0], 2, W[0]), ([0, 0, 1, 1, 0, 0], 4, W[1])]
 )
 def test_the_smallest_weights_were_zeroed(weights, count, largest):
-    message = said(dropped_nodes, (X, W * weights), NORMAL, "gauss")
+    message = said("missing-tail", (X, W * weights), NORMAL, "gauss")
     assert message.startswith(f"The {count} smallest weight(s), of up to {largest:.2g}, are 0")
 
 
@@ -233,7 +219,7 @@ def test_the_smallest_weights_were_zeroed(weights, count, largest):
     ],
 )
 def test_other_zeros_and_gaps_are_no_missing_tail(rule):
-    assert codes(dropped_nodes, rule, NORMAL) == []
+    assert said("missing-tail", rule, NORMAL) == ""
 
 
 @pytest.mark.parametrize(
@@ -251,16 +237,9 @@ def test_other_zeros_and_gaps_are_no_missing_tail(rule):
 )
 def test_the_outer_nodes_were_dropped(rule, law, kept, claim):
     x, w = rule
-    message = said(dropped_nodes, (x[kept], w[kept] / w[kept].sum()), law, claim)
+    message = said("missing-tail", (x[kept], w[kept] / w[kept].sum()), law, claim)
     assert message.startswith(f"These are {len(kept)} of the {len(x)} nodes")
     assert f"up to {np.delete(w, kept).max():.2g}," in message
-
-
-@pytest.mark.parametrize(("most", "found"), [(6, ["missing-tail"]), (5, [])])
-def test_the_larger_rule_is_sought_within_the_limit_on_nodes(most, found, monkeypatch):
-    usual = limits.limit
-    monkeypatch.setattr(limits, "limit", lambda name: most if name == "nodes" else usual(name))
-    assert codes(dropped_nodes, (X[1:], W[1:]), NORMAL) == found
 
 
 def cut_rule(frozen, lower, upper, size):
@@ -284,10 +263,7 @@ def cut_rule(frozen, lower, upper, size):
 @pytest.mark.parametrize("normalised", [True, False])
 def test_where_a_law_was_cut_off(frozen, law, ends, size, words, normalised):
     rule = moved(cut_rule(frozen, *ends, size), mass=1 if normalised else np.diff(frozen.cdf(ends)))
-    (finding,) = findings(cut_law, rule, law)
-    assert words in finding.causes[0].message
-    # It chose one number, as the repair of a typo does.
-    assert finding.freedom == findings(single_entry, typo(BOOLE, 1, 1, 0.1), UNIFORM)[0].freedom
+    assert words in said("missing-tail", rule, law)
 
 
 @pytest.mark.parametrize(
@@ -302,4 +278,4 @@ def test_where_a_law_was_cut_off(frozen, law, ends, size, words, normalised):
     ],
 )
 def test_other_narrow_rules_are_no_cut_law(rule, law):
-    assert codes(cut_law, rule, law) == []
+    assert said("missing-tail", rule, law) == ""
