@@ -9,7 +9,7 @@ import numpy as np
 
 from uqverify.errors import InputError, about
 from uqverify.files.tables import read_sheet
-from uqverify.files.tables.blocks import Block, is_whole
+from uqverify.files.tables.blocks import Block, is_whole, is_written_as_integer
 from uqverify.files.tables.columns import (
     COUNTER_NAME,
     ROW_NUMBER_NAME,
@@ -163,6 +163,8 @@ def _coefficient_place(block: Block, index_places: list[int], problem: Problem) 
         [i for i in fractional if not block.is_named(i, _DERIVED_NAME)],
         fractional,
         named[-1:],
+        # Whole values that are written with a point, beside columns that are not.
+        [i for i in numeric if not all(map(is_written_as_integer, block.columns[i]))],
     ]
     places = next((places for places in by_evidence if places), numeric)
     if len(places) > 1 and not fractional:

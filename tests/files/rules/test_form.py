@@ -59,10 +59,11 @@ def test_a_grid_on_whole_numbers_is_no_list_of_tagged_rules(check):
         ((Z, 10 + 2 * Z, P), "x x_mapped w"),
         ((Z, P, np.sin(Z)), "x w sin(x)"),
         ((Z, P, np.sin(Z)), "x w f"),
+        ((Z, P, np.sin(Z) * 1e-16), "x w error"),
         (([5] * 5, range(1, 6), Z, P), ""),
         (([3, 0, 4, 1, 2], Z, P), ""),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_counters_tags_and_derived_columns_are_listed_and_not_used(check, columns, header):
     found = check(table(*columns, header=header), *NORMAL, "--gauss")
@@ -133,3 +134,38 @@ def test_whole_numbers_beside_five_decimals_are_no_groups_of_digits(check):
     text = table(np.outer(w, w).ravel() * 4, *points.T, digits=6)
     assert " 2.45081 4\n" in text
     assert check(text, "--input", "Uniform(2, 6)", "--normalize", "--gauss")["degree"] == 5
+
+
+def test_a_column_headed_as_a_response_is_a_coordinate_if_it_makes_a_grid(check):
+    first, second = np.array([*itertools.product([-1, 1], [-1, 1])]).T
+    assert check(table(first, second, [0.25] * 4, header="E F weight"), *NORMAL, "--gauss")["dimension"] == 2
+    wrong = table(first, 3 * second, [0.25] * 4, header="E F weight")
+    assert "column 2 (F)" in check(wrong, *NORMAL, "--gauss", status=1)["causes"][0]["message"]
+
+
+@pytest.mark.parametrize(("row", "column"), [(1, 0), (1, 1), (2, 2)])
+def test_equal_weights_before_a_small_grid_stay_the_weights_despite_a_typo(check, row, column):
+    rows = np.array(
+        [[0.25, *point] for point in itertools.product(0.5 + np.array([-1, 1]) / 12**0.5, repeat=2)]
+    )
+    rows[row, column] += 0.03
+    found = check(table(*rows.T), "--input", "Uniform(0, 1)", "--gauss", status=1)
+    assert found["causes"][0]["code"] == "single-entry"
+
+
+def test_equal_weights_may_be_the_number_of_rows(check):
+    points = np.array([*itertools.product(4 + np.array([-2, 2]) / 3**0.5, repeat=3)])
+    assert (
+        check(table([8] * 8, *points.T), "--input", "Uniform(2, 6)", "--normalize", "--gauss")["dimension"]
+        == 3
+    )
+
+
+def test_halves_of_small_rules_with_each_size_on_the_first_row(check):
+    text = ""
+    for size in range(1, 7):
+        x, w = special.roots_legendre(size)
+        text += f"{size} " + "".join(
+            f"{abs(a):.12f} {b:.12f}\n" for a, b in zip(x[size // 2 :], w[size // 2 :], strict=True)
+        )
+    assert [rule["degree"] for rule in check(text, *UNIFORM, "--gauss")["rules"]] == [1, 3, 5, 7, 9, 11]

@@ -247,7 +247,13 @@ def _short_forms(parsed: Sequence[Any], forms: Sequence[_Form]) -> Sequence[_For
     fixed = max((form.decimals for form in shown if form.digits), default=0) == few
     if max(form.digits for form in shown) == few:
         return [replace(form, digits=few, decimals=few if fixed else math.inf) for form in forms]
-    return [replace(f, digits=f.top + 1 + few, decimals=few) if fixed else None for f in forms]
+    if fixed:
+        return [replace(form, digits=form.top + 1 + few, decimals=few) for form in forms]
+    # One column may have been printed with three decimals, beside a longer one.
+    return [
+        replace(form, digits=form.top + 1 + few, decimals=few) if written.decimals == few else None
+        for form, written in zip(forms, shown, strict=True)
+    ]
 
 
 def _restored(form: _Form, best: _Form) -> _Form:

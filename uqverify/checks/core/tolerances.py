@@ -107,6 +107,8 @@ TYPED_CONSTANT = 1e-6
 """A textbook's mass, such as sqrt(pi), may have been typed to no better than this."""
 NEARBY_LAWS_EXPLAIN = 1e4
 """The doubt in a fitted law's parameters may explain errors of up to this many allowances."""
+EVEN_SPACING = 1e-12
+"""Written nodes are evenly spaced if their gaps agree to this share of the largest node."""
 LONE_FACTOR = 50
 """Among entries that are right to the digits shown, one that is off by this many times its own rounding is a typo.
 In the rules of NumPy, SciPy and LAPACK with up to 64 nodes, a lone error reaches 21 times."""

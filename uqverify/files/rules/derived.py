@@ -28,6 +28,7 @@ _FUNCTIONS: tuple[Callable[[Floats, Floats], Floats], ...] = (
     lambda x, w: 1 / w**2,
     # Other forms of the nodes.
     lambda x, w: np.arccos(x),
+    lambda x, w: np.arcsin(x),
     lambda x, w: np.exp(x),
     lambda x, w: x**2,
 )

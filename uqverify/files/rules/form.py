@@ -32,6 +32,7 @@ _DESCENDING = 0.5
 _OUT_OF_PLACE = 0.75
 _UNSORTED = 1.5
 _NO_GRID = 1.5
+_CONSTANT_COORDINATE = 0.5
 _TOO_FEW_POINTS = 2.0
 _NEEDLESS_SPLIT = 3.0
 _UNEQUAL_MASSES = 1.0
@@ -155,7 +156,7 @@ def _line_penalty(x: Floats) -> float:
 def _steps_against_the_trend(x: Floats) -> int:
     with np.errstate(all="ignore"):
         steps = np.diff(x)
-    return min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+    return int(min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)))
 
 
 def _grid_penalty(nodes: Sequence[Floats]) -> float:
@@ -167,6 +168,8 @@ def _grid_penalty(nodes: Sequence[Floats]) -> float:
     distinct = [np.unique(x, return_inverse=True) for x in nodes]
     cells = math.prod(len(values) for values, _ in distinct)
     keys = np.ravel_multi_index([index for _, index in distinct], [len(values) for values, _ in distinct])
-    if len(np.unique(keys)) < 0.75 * points:
+    if len(np.unique(keys)) <= 0.75 * points:
         penalty += _REPEATED_NODE
+    if points > 1 and any(len(values) == 1 for values, _ in distinct):
+        penalty += _CONSTANT_COORDINATE
     return penalty + _NO_GRID * (1 - min(points / cells, 1))

@@ -31,6 +31,9 @@ TAG_NAME = re.compile(r"n|m|order|level|size|rule|degree|npts|\(?index\)?", re.I
 
 # The last five are Dakota's default descriptors.
 _RESPONSE_NAME = re.compile(r"(f|obj_fn|response_fn|least_sq_term|nln_eq_con|nln_ineq_con)[_\d]*", re.I)
+_DERIVED_NAME = re.compile(
+    r"(.*[ _.])?(err|error|residual|angle|theta|latitude|cumulative|sum|value)([ _.].*)?", re.I
+)
 _SECOND_COORDINATE_NAME = re.compile(r"(y|v|s|eta|zeta)_?[\dijkn]*", re.I)
 _NUMBERED = re.compile(r"(\D+)([0-9]{1,6})")
 
@@ -97,17 +100,20 @@ class Columns:
             return named[:1]
         if len(self.names) == 2:
             return list(self.values)
-        excluded = {*self._row_labels(), *self._named(NODE_NAME), *self._named(_RESPONSE_NAME)}
+        # Equal weights may happen to be the number of rows.
+        counters = [place for place in self._row_labels() if self.names[place] or np.ptp(self.values[place])]
+        excluded = {*counters, *self._named(NODE_NAME), *self._named(_RESPONSE_NAME)}
         places = [place for place in self.values if place not in excluded]
         return places if len(places) <= MOST_COLUMNS else [places[0], places[-1]]
 
     def _node_places(self, weight: int, inputs: int) -> list[int]:
-        named_otherwise = {weight, *self._named_weights(), *self._named(_RESPONSE_NAME)}
-        others = [place for place in self.values if place not in named_otherwise]
+        others = [place for place in self.values if place != weight and place not in self._named_weights()]
         left_out = [place for place in self._row_labels() if place in others]
+        left_out += self._responses([place for place in others if place not in left_out], weight)
         left_out += self._derived([place for place in others if place not in left_out], weight)
         # If the laws call for more columns, those that were least plainly something else are nodes after all.
-        left_out = left_out[: max(len(others) - max(inputs, 1), 0)]
+        if inputs > 1:
+            left_out = left_out[: max(len(others) - inputs, 0)]
         return self._in_order_of_their_numbers([place for place in others if place not in left_out])
 
     def _row_labels(self) -> list[int]:
@@ -130,6 +136,20 @@ class Columns:
     def _is_coordinate(self, place: int) -> bool:
         name = self.names[place]
         return bool(NODE_NAME.fullmatch(name) or _SECOND_COORDINATE_NAME.fullmatch(name))
+
+    def _responses(self, places: list[int], weight: int) -> list[int]:
+        """Those of `places` that are headed as a result, and have one value at each point of the others."""
+        named = [
+            place
+            for place in places
+            if _RESPONSE_NAME.fullmatch(self.names[place])
+            or (place > weight > places[0] and _DERIVED_NAME.fullmatch(self.names[place]))
+        ]
+        points = [self.values[place] for place in places if place not in named]
+        if not (named and points):
+            return []
+        distinct = len(np.unique(points, axis=1).T)
+        return [p for p in named if len(np.unique([*points, self.values[p]], axis=1).T) == distinct]
 
     def _derived(self, places: list[int], weight: int) -> list[int]:
         """Those of `places` that were computed from the weights and from another of them."""

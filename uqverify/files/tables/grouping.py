@@ -127,6 +127,14 @@ def _shape_of_data(rows: list[Row]) -> Shape:
         return weight * shapes[shape], sum(shape), -len(shape)
 
     shape = max(shapes, key=votes)
+    # In halves of small rules, the rows that start with a size may be the most.
+    longer = [at for at, row in enumerate(rows) if row.shape == shape and not row.comment]
+    if (
+        len(shape) > 2
+        and shapes[shape[1:]] > 1
+        and all(_starts_with_size(rows, at, shape[1:]) for at in longer)
+    ):
+        return shape[1:]
     # In a deck or a log, a few lines of keywords and values may happen to be alike.
     if len(shape) >= 2 * sum(shape) > 2 and 3 * shapes[shape] < sum(not row.comment for row in rows):
         raise InputError("holds no table of numbers.")

@@ -170,4 +170,4 @@ def test_a_cut_is_found_in_a_rounded_table():
     second, fourth = (stats.truncnorm.moment(n, -2, 2) for n in (2, 4))
     outer = second**2 / fourth / 2
     rule = np.array([-1, 0, 1]) * (fourth / second) ** 0.5, np.array([outer, 1 - 2 * outer, outer])
-    assert "cut off at -2 and 2" in said("missing-tail", np.round(rule, 5), "Normal(0, 1)")
+    assert "cut off at -2 and 2" in said("missing-tail", np.round(rule, 5), "Normal(0, 1)", "gauss")

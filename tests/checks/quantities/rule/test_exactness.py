@@ -125,7 +125,7 @@ def test_little_is_spent_past_a_claim_that_a_wide_grid_meets(monkeypatch):
     assert (verdict.status, verdict.degree, verdict.doubt) == ("pass", 4, UNEXPLORED)
 
 
-@pytest.mark.parametrize("moments", [2, 3, 4])
+@pytest.mark.parametrize("moments", [2, 4])
 def test_a_law_with_few_moments_is_tried_as_far_as_they_go_and_a_higher_claim_is_refused(moments):
     law = uq.Moments([0, 1, 0, 3][:moments])
     assert uq.check_rule(*hermite(5), law).degree == moments

@@ -73,3 +73,35 @@ def test_the_errors_of_a_table_if_it_was_rounded(columns, errors):
     rounded = [column.rounded for column in measure(columns)]
     found = [float(error) for column in rounded if column for error in column.row_errors]
     assert found == pytest.approx(errors or [])
+
+
+@pytest.mark.parametrize("forms", [(".3f", ".8f"), (".8f", ".3f")])
+def test_one_column_may_have_three_decimals_beside_a_longer_one(forms):
+    table = (
+        [format(v, form) for v in part] for part, form in zip(special.roots_legendre(5), forms, strict=True)
+    )
+    assert uq.check_rule(*table, UNIFORM, gauss=True, normalize=True).status == "pass"
+
+
+def test_a_table_that_was_cut_off_and_not_rounded_is_told_so():
+    table = ([f"{v:.9f}"[:-5] for v in part] for part in special.roots_legendre(8))
+    assert "cut off" in uq.check_rule(*table, UNIFORM, gauss=True, normalize=True).causes[0].message
+
+
+@pytest.mark.parametrize(
+    ("nodes", "weights", "law", "degree"),
+    [
+        (range(100, 111), [0.05, *[0.1] * 9, 0.05], "Uniform(100, 110)", 1),
+        ([k / 16 for k in range(17)], [k / 48 for k in (1, *[4, 2] * 7, 4, 1)], "Uniform(0, 1)", 3),
+        (range(1000, 1005), [k / 90 for k in (7, 32, 12, 32, 7)], "Uniform(1000, 1004)", 5),
+    ],
+    ids=["trapezoid", "Simpson", "Boole"],
+)
+def test_evenly_spaced_nodes_are_exact_however_short(nodes, weights, law, degree):
+    right, wrong = (uq.check_rule(list(nodes), weights, law, degree=claim) for claim in (degree, degree + 1))
+    assert (right.status, right.degree, wrong.status) == ("pass", degree, "fail")
+
+
+def test_a_claim_that_the_digits_could_not_contradict_is_refused():
+    with pytest.raises(uq.InputError, match="too few to tell whether it has degree 3"):
+        uq.check_rule([1000, 1001, 1003], [0.25, 0.5, 0.25], "Uniform(1000, 1003)", degree=3)

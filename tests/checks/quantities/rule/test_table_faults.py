@@ -232,3 +232,8 @@ def test_a_confirmed_fault_or_too_few_nodes_fail_without_a_law():
 def test_a_pass_with_no_claim_says_how_little_was_checked(law, words):
     assert words in uq.check_rule(*cross(2), law).notes[-1]
     assert uq.check_rule(*cross(2), NORMAL, degree=3).notes == ()
+
+
+def test_a_slight_typo_is_not_blamed_on_the_law():
+    verdict = uq.check_rule(*typo(CURTIS, 1, 1, 2.5e-13), UNIFORM, degree=9)
+    assert (verdict.status, only_cause(verdict)[0] in ("single-entry", "low-precision")) == ("degraded", True)

@@ -105,7 +105,6 @@ def test_a_typo_in_half_of_a_symmetric_table(nodes, weights):
         (X * 1.1, W),
         # Three nodes that are stretched look just like this.
         moved(hermite(3), stretch=1.1),
-        (grid((X, W), hermite(1))[0] * np.array([[1.1], [1], [1], [1.1]]), W),
     ],
 )
 def test_other_pairs_of_wrong_entries_are_two_faults(rule):

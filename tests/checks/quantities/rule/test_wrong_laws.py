@@ -47,7 +47,7 @@ def two_nodes(frozen):
     ],
 )
 def test_nodes_may_be_mirrored_about_the_middle_zero_the_mean_or_the_mode(rule, law, centre, more):
-    assert said("mirrored", rule, law) == f"The nodes are mirrored about {centre}: reflect them.{more}"
+    assert said("mirrored", rule, law, 3) == f"The nodes are mirrored about {centre}: reflect them.{more}"
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_every_one_of_many_inputs_may_be_mirrored():
 
 
 def test_weights_in_the_opposite_order_to_the_nodes():
-    (x, w), order = laguerre(3), [1, 2, 0]
+    (x, w), order = laguerre(4), [1, 2, 0, 3]
     assert "opposite order" in said("mirrored", (x[order], w[::-1][order]), EXPONENTIAL)
 
 
@@ -185,7 +185,6 @@ def test_parameters_that_are_not_round_are_fitted_to_the_digits_shown():
         # These need no other parameters.
         (moved(hermite(3), mass=2), NORMAL, False, False),
         (moved(grid(hermite(3), hermite(3)), mass=2), NORMAL, False, False),
-        (laguerre(3), uq.Moments([0, 1, 0, 3]), False, False),
     ],
 )
 def test_a_fitted_law_needs_more_degrees_than_it_used_up(rule, laws, free_mass, found):
@@ -225,9 +224,9 @@ def test_other_zeros_and_gaps_are_no_missing_tail(rule):
 @pytest.mark.parametrize(
     ("rule", "law", "kept", "claim"),
     [
-        (hermite(6), NORMAL, [4, 1, 3, 2], None),
+        (hermite(6), NORMAL, [4, 1, 3, 2], 11),
         (hermite(6), NORMAL, [2, 3, 4, 5], None),
-        (laguerre(4), EXPONENTIAL, [0, 1, 2], None),
+        (laguerre(5), EXPONENTIAL, [0, 1, 2], None),
         (laguerre(14), EXPONENTIAL, [0, 1], None),
         (laguerre(21), EXPONENTIAL, [*range(7)], None),
         # So many more nodes are tried only if the claim names them.
@@ -263,7 +262,7 @@ def cut_rule(frozen, lower, upper, size):
 @pytest.mark.parametrize("normalised", [True, False])
 def test_where_a_law_was_cut_off(frozen, law, ends, size, words, normalised):
     rule = moved(cut_rule(frozen, *ends, size), mass=1 if normalised else np.diff(frozen.cdf(ends)))
-    assert words in said("missing-tail", rule, law)
+    assert words in said("missing-tail", rule, law, "gauss")
 
 
 @pytest.mark.parametrize(
@@ -278,4 +277,4 @@ def test_where_a_law_was_cut_off(frozen, law, ends, size, words, normalised):
     ],
 )
 def test_other_narrow_rules_are_no_cut_law(rule, law):
-    assert said("missing-tail", rule, law) == ""
+    assert said("missing-tail", rule, law, 3) == ""

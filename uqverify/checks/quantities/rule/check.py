@@ -13,6 +13,8 @@ from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.claims import claim_checks
 from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.degree import TOO_FEW_DIGITS
+from uqverify.checks.quantities.rule.even_nodes import with_exact_even_nodes
 from uqverify.checks.quantities.rule.exactness import find_exactness, gauss_counts, gauss_degree
 from uqverify.checks.quantities.rule.matching import as_partial_rule
 from uqverify.checks.quantities.rule.measure import Measure, identify_measure
@@ -137,8 +139,16 @@ def judge_rule(
         with working(table.digits):
             return _verdict(table, claim, lines or _RowNames(range(len(data))), columns, hint)
 
-    verdict = _of_short_table(data, judge) if data.weights.rounded else judge(data)
+    def judge_as_written(table: RuleData) -> RuleVerdict:
+        is_short = any(column.rounded for column in table.columns)
+        return _of_short_table(table, judge) if is_short else judge(table)
+
+    verdict = judge_as_written(data)
+    # The nodes of a narrow Gauss rule may be rounded to an even spacing.
+    if not verdict.is_gauss and (even := with_exact_even_nodes(data)):
+        verdict = judge_as_written(even)
     _refuse_a_guessed_failure(verdict)
+    _refuse_a_blind_pass(verdict, claim)
     if verdict.status == "pass" and claim.degree is None and not claim.gauss:
         return replace(verdict, notes=(*verdict.notes, _NO_CLAIM if claim.laws else _NO_CLAIM_AND_NO_LAW))
     return verdict
@@ -179,6 +189,22 @@ def _refuse_a_guessed_failure(verdict: RuleVerdict) -> None:
         f"no known measure fits the rule as it is claimed to be. The nearest is {measure}, for which it {reach}; "
         "but it may be right for another, such as one on a triangle or a sphere. Name its law with --input."
     )
+
+
+def _refuse_a_blind_pass(verdict: RuleVerdict, claim: Claim) -> None:
+    """A table whose digits could not show a wrong variance has not been checked, unless entry by entry."""
+    if (
+        verdict.status == "fail"
+        or verdict.doubt != TOO_FEW_DIGITS
+        or verdict.is_gauss
+        or claim.degree is None
+    ):
+        return
+    if verdict.degree is not None and verdict.degree < min(claim.degree, 2):
+        raise InputError(
+            f"its {verdict.precision} digits are too few to tell whether it has degree {claim.degree}: rounding alone "
+            f"could hide any error past degree {verdict.degree}. Print more digits, or give fractions."
+        )
 
 
 def _of_short_table(data: RuleData, judge: Callable[[RuleData], RuleVerdict]) -> RuleVerdict:

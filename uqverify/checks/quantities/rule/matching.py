@@ -34,9 +34,15 @@ def paired_entries(
 ) -> Entries | None:
     """The table beside the tensor Gauss rule that has as many points. None if most rows are at no point of it."""
     nodes, weights = _float_rules(laws, counts)
-    places, on_node = _nearest_nodes(data, laws, nodes)
+    places, radii = _nearest_nodes(data, nodes), _radii(data, laws)
+    x = np.array([axis.floats for axis in data.axes])
+    # A row is settled if it is at one node on each axis, and no other row is there.
+    nodes_in_reach = [
+        np.searchsorted(true, seen + radius, "right") - np.searchsorted(true, seen - radius)
+        for true, seen, radius in zip(nodes, x, radii, strict=True)
+    ]
     cells = np.ravel_multi_index(tuple(places), counts)
-    settled = on_node.all(axis=0) & (np.bincount(cells)[cells] == 1)
+    settled = np.all(np.equal(nodes_in_reach, 1), axis=0) & (np.bincount(cells)[cells] == 1)
     stray = np.flatnonzero(~settled)
     if len(stray) > _MOST_STRAY_ROWS:
         return None
@@ -44,7 +50,8 @@ def paired_entries(
         from scipy.optimize import linear_sum_assignment
 
         vacant = np.array(np.unravel_index(np.setdiff1d(np.arange(len(data)), cells[settled]), counts))
-        wrong_nodes = ~on_node[:, stray, None] | (places[:, stray, None] != vacant[:, None, :])
+        at_vacant = np.array([true[k] for true, k in zip(nodes, vacant, strict=True)])
+        wrong_nodes = np.abs(x[:, stray, None] - at_vacant[:, None, :]) > radii[:, stray, None]
         cost = wrong_nodes.sum(axis=0) + _weight_misfit(data, weights, places, settled, stray, vacant)
         cost += _order_misfit(places, settled, stray, vacant) / (100 * len(data))
         places[:, stray] = vacant[:, linear_sum_assignment(cost)[1]]
@@ -56,17 +63,17 @@ def _float_rules(laws: Sequence[Law], counts: Sequence[int]) -> tuple[list[Float
     return [x.astype(float) for x, _ in rules], [w.astype(float) for _, w in rules]
 
 
-def _nearest_nodes(
-    data: RuleData, laws: Sequence[Law], nodes: Sequence[Floats]
-) -> tuple[Places, NDArray[np.bool_]]:
-    """The node nearest to each coordinate, and whether the coordinate is that node but for lost digits."""
-    places, on_node = [], []
-    for axis, law, true in zip(data.axes, laws, nodes, strict=True):
-        x, std = axis.floats, float(mean_and_std(law)[1])
-        nearest = np.searchsorted(true[1:] / 2 + true[:-1] / 2, x)
-        places.append(nearest)
-        on_node.append(np.abs(x - true[nearest]) <= 2 * axis.row_errors.astype(float) + DEGRADED * std)
-    return np.array(places), np.array(on_node)
+def _nearest_nodes(data: RuleData, nodes: Sequence[Floats]) -> Places:
+    midpoints = (true[1:] / 2 + true[:-1] / 2 for true in nodes)
+    return np.array(
+        [np.searchsorted(mid, axis.floats) for mid, axis in zip(midpoints, data.axes, strict=True)]
+    )
+
+
+def _radii(data: RuleData, laws: Sequence[Law]) -> Floats:
+    """How far each coordinate may be from a node, and be that node but for lost digits."""
+    stds = np.array([[float(mean_and_std(law)[1])] for law in laws])
+    return np.asarray(2 * np.array([axis.row_errors.astype(float) for axis in data.axes]) + DEGRADED * stds)
 
 
 def _weight_misfit(
@@ -124,7 +131,7 @@ def as_partial_rule(data: RuleData, laws: Sequence[Law], claim: float | None) ->
     with suppress(InputError):
         for counts in _larger_grids(data, laws, claim):
             nodes, _ = _float_rules(laws, counts)
-            places, _ = _nearest_nodes(data, laws, nodes)
+            places = _nearest_nodes(data, nodes)
             cells = np.ravel_multi_index(tuple(places), counts)
             if len(np.unique(cells)) < len(data):
                 continue
@@ -144,7 +151,7 @@ def _larger_grids(data: RuleData, laws: Sequence[Law], claim: float | None) -> I
             if len(data) < count <= 2 * len(data) and _has_nodes_among(data, laws[0], count):
                 yield (count,)
         return
-    counts = []
+    counts: list[int] = []
     for axis, (law, seen) in enumerate(zip(laws, data.counts, strict=True)):
         if math.prod(counts) * seen > 2 * len(data):
             return

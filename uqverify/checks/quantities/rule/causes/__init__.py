@@ -56,13 +56,13 @@ def gauss_table_fault(evidence: RuleEvidence) -> tuple[Cause, ...]:
 def diagnose(evidence: RuleEvidence) -> tuple[Cause, ...]:
     """The simplest repair that is confirmed. If the data cannot choose between two, neither is named."""
     found = tried(evidence, HYPOTHESES)
-    if len(evidence.data) <= 2:
-        found = iter(_from_two_rows(list(found), len(evidence.data)))
+    if min(evidence.data.counts) <= 2:
+        found = iter(_from_two_nodes(list(found), len(evidence.data)))
     return choose(found, partial(_is_rival, evidence)) or unexplained(_NO_REPAIR)
 
 
-def _from_two_rows(found: list[Explanation], size: int) -> list[Explanation]:
-    """One or two rows may look like a spoilt table by chance, so a repair that chooses nothing comes first."""
+def _from_two_nodes(found: list[Explanation], size: int) -> list[Explanation]:
+    """So few nodes on an axis may look like a spoilt table by chance. A repair that chooses nothing comes first."""
     if any(explanation.freedom == 0 for explanation in found):
         return [explanation._replace(decisive=False) for explanation in found]
     if size == 1 and found and min(found, key=lambda e: e.freedom).causes[0].code == "single-entry":

@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 import gmpy2
+import numpy as np
 
 from uqverify.checks.core.diagnosis import Explanation
+from uqverify.checks.core.tolerances import SLIGHT, STANDS_OUT
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.misreadings import Misreading, misreadings
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence, reach
@@ -20,6 +22,7 @@ from uqverify.checks.quantities.rule.identify import (
     candidates,
     has_textbook_mass,
 )
+from uqverify.checks.quantities.rule.residuals import ResidualSums
 from uqverify.model.laws.base import Law
 
 _MOST_AXES = 6
@@ -54,7 +57,7 @@ def fitted_law(evidence: RuleEvidence) -> Iterator[Explanation]:
             return
         chosen.append(max(options, key=partial(_merit, marginal)))
     laws, fitted_moments = [fit.law for fit in chosen], max(fit.moments for fit in chosen)
-    if not fitted_moments or tuple(laws) == evidence.laws:
+    if not fitted_moments or tuple(laws) == evidence.laws or not _is_far_off(evidence, fitted_moments):
         return
 
     # Symmetry gives an odd degree for nothing: any symmetric rule has degree 3 for some uniform law. That degree
@@ -65,6 +68,15 @@ def fitted_law(evidence: RuleEvidence) -> Iterator[Explanation]:
     advice = "Check the parameters that the rule was built with."
     if causes := _confirmed(evidence, laws, nearby, least_degree, advice):
         yield Explanation(causes, 1 + fitted_moments)
+
+
+def _is_far_off(evidence: RuleEvidence, moments: int) -> bool:
+    """Whether the rule plainly misses the law's own low moments. If not, a fit would only take up its small errors."""
+    entries, laws = evidence.exactness.entries, evidence.laws
+    if entries is not None and (entries.errors / entries.allowances).max() > SLIGHT:
+        return True
+    found = ResidualSums(evidence.data.normalised(), laws).residuals(laws, max(moments, 2))
+    return bool(np.any(abs(found.errors) > 2 * STANDS_OUT * found.allowances))
 
 
 def other_family(evidence: RuleEvidence) -> Iterator[Explanation]:
@@ -80,7 +92,8 @@ def other_family(evidence: RuleEvidence) -> Iterator[Explanation]:
         marginal = data.marginal(axis)
         own = find_exactness(marginal, [law], free_mass=True, highest=SCREENING_DEGREE).degree
         found = candidates(marginal, whole=len(laws) == 1, screening=True)
-        if found and found[0].score >= CONVINCING and found[0].degree > own + 1:
+        is_better = bool(found) and found[0].score >= CONVINCING and found[0].degree > own + 1
+        if is_better and (law.classical is None or found[0].law.classical != law.classical):
             laws[axis] = found[0].law
             nearby += [(axis, other) for other in found[0].nearby]
     if tuple(laws) == evidence.laws:

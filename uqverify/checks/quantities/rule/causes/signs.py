@@ -27,6 +27,8 @@ def low_precision(evidence: RuleEvidence) -> Iterator[Explanation]:
             f"The entries show {data.digits} digits and hold about {exactness.digits:.0f}. Compute them in higher "
             "precision, or check that they were not copied from a shorter table."
         )
+    elif entries is not None and _is_truncated(entries):
+        message = "The entries are right, but were cut off after their last digit. Round them, or print more."
     elif entries is not None and _has_absolute_accuracy(entries, rounding_bound(exactness.counts, data.eps)):
         message = (
             f"The weights are right only to {entries.errors[-1].max():.0e} absolutely, so the tiny ones are wrong, "
@@ -36,6 +38,13 @@ def low_precision(evidence: RuleEvidence) -> Iterator[Explanation]:
     else:
         return
     yield Explanation((Cause("low-precision", message),), SIGN_FREEDOM)
+
+
+def _is_truncated(entries: Entries) -> bool:
+    """Whether several entries are off, each towards zero, and by under one unit of its last digit."""
+    off = entries.off
+    towards_zero = np.all(abs(entries.observed[off]) < abs(entries.expected[off]))
+    return bool(off.sum() > 2 and towards_zero and np.all(entries.errors <= 2 * entries.allowances))
 
 
 def _has_absolute_accuracy(entries: Entries, rounding: float) -> bool:
