@@ -11,6 +11,7 @@ from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.rule.basis import mean_and_std
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence, reach
 from uqverify.checks.quantities.rule.data import RuleData
+from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.checks.quantities.rule.identify import has_textbook_mass
 
 _MOST_AXES = 30
@@ -50,10 +51,11 @@ def node_scale(evidence: RuleEvidence) -> Iterator[Explanation]:
             continue
         # About a mean of zero, degree 2 was fitted and degree 3 comes by symmetry. A round factor is no fit.
         is_fitted = abs(mean) <= doubt * std and data.counts[axis] > 2 and not _is_round(factor, doubt)
-        least_degree = 4 if is_fitted else 3
-        if exactness := evidence.repaired(
-            data.with_column(axis, column.mapped(0, factor, doubt)), least_degree=least_degree
-        ):
+        scaled = data.with_column(axis, column.mapped(0, factor, doubt))
+        # A grid's total degree is that of its shortest axis, so this axis is asked for its own.
+        if is_fitted and find_exactness(scaled.marginal(axis), [law], free_mass=True, highest=4).degree < 4:
+            continue
+        if exactness := evidence.repaired(scaled, least_degree=3):
             digits = max(min(int(-gmpy2.log10(doubt + EPS)) - 1, 10), 3)
             message = (
                 f"The nodes in {evidence.column_name(axis)} are {1 / factor:.{digits}g} times the right ones, as if in "
