@@ -26,6 +26,7 @@ from uqverify.files.tables.titles import (
 )
 
 Shape = tuple[bool, ...]
+"""Which cells of a row are numbers."""
 
 _PART_OF_SENTENCE = re.compile(r"^\d+$|:$|^(?:and|of|for|the|with|quadrature)$", re.I)
 _UNDERLINE = re.compile(r":?[-=]{2,}:?|:-:?|-:")
@@ -43,6 +44,7 @@ class _Run:
 
 
 def to_sheet(rows: list[Row]) -> Sheet:
+    """The tables in rows of text or of a workbook. The data are the rows with the commonest shape."""
     rows = [row for row in rows if row.comment or any(row.shape) or any(cell != "" for cell in row.cells)]
     rows = _without_empty_columns(rows)
     if vectors := named_vectors_sheet(rows):
@@ -142,17 +144,23 @@ def _shape_of_data(rows: list[Row]) -> Shape:
 
 
 def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
-    """The runs of data, and the lines with numbers that are plainly no data."""
+    """The runs of data, and the lines with numbers that are plainly no data.
+
+    Each row is tried, in this order, as more of the current run, as words alone, as a total, as the start of
+    a run, as a count of the rows below, and as a title. One that is none of these is an error.
+    """
     table = Table([row for row in rows if row.shape == shape and not row.comment])
     runs: list[_Run] = []
     skipped: list[int] = []
     stated: list[Row] = []
-    header, title, last_data = None, None, -2
+    header: Row | None = None
+    title: Row | None = None
+    last_data_line = -2
     for at, row in enumerate(rows):
-        under_data = row.line <= last_data + 1
+        under_data = row.line <= last_data_line + 1
         if under_data and row.shape == shape and row.shape[0] and not stated:
             runs[-1].rows.append(row)
-            last_data = row.line
+            last_data_line = row.line
             continue
         over_data = any(r.shape == shape and r.line == row.line + 1 for r in rows[at + 1 : at + 2])
         if row.comment or not any(row.shape):
@@ -169,7 +177,7 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
             if stated or not under_data:
                 runs.append(_Run(header, stated))
             runs[-1].rows.append(row)
-            stated, last_data = [], row.line
+            stated, last_data_line = [], row.line
         elif counts.could_be_counts(row) and (len(row.cells) == 1 or not runs):
             stated.append(row)
             skipped.append(row.line)
@@ -279,6 +287,7 @@ def _block(rows: list[Row], header: Row | None) -> Block:
 
 
 def _misfit(row: Row, table: Table) -> InputError:
+    """The refusal of a row, which says how it differs from the table's."""
     shape = table.shape
     others = f"line {table.rows[0].line} has" if len(table.rows) == 1 else "the other rows have"
     if len(row.cells) != len(shape):
