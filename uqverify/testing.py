@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from uqverify.checks.protocol.strategies import laws, polynomials, problems, specs
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.audit import audit
 from uqverify.conformance.cases import selection
 from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.subjects.launch import Subject
-from uqverify.conformance.tasks import TASKS
 from uqverify.public import guarded, publish
 from uqverify.report.junit import check_details
 from uqverify.report.layout import printable
@@ -84,7 +84,7 @@ def parametrize_with_checks(
         SubjectCheck(task, family, strict, {"subject": subject} | options)
         for task in tasks
         for family in families
-        if next(TASKS[task].fixed(family, False), None)
+        if next(audit_tasks()[task].fixed(family, False), None)
     ]
     return pytest.mark.parametrize("check", checks, ids=[f"{check.task}-{check.family}" for check in checks])
 

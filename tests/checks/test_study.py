@@ -8,8 +8,8 @@ import pytest
 import uqverify as uq
 from uqverify.arithmetic.value import Value
 from uqverify.checks import study
+from uqverify.checks.alternatives import nodes_words, smaller_grids
 from uqverify.checks.assessment import Truth
-from uqverify.checks.grids import nodes_words, smaller_grids
 
 PAIR = uq.Problem("a*b", {"a": "Normal(0, 1)", "b": "Uniform(0, 1)"})
 

@@ -7,8 +7,8 @@ import pytest
 import uqverify as uq
 from uqverify.arithmetic.value import Value
 from uqverify.checks import assessment, study
+from uqverify.checks.alternatives import grid_words, nodes_words, smaller_grids, with_laws
 from uqverify.checks.assessment import Truth
-from uqverify.checks.grids import grid_words, nodes_words, smaller_grids, with_laws
 from uqverify.errors import LimitError
 from uqverify.runs.failures import HaltError, RunError
 

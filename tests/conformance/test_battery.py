@@ -13,12 +13,12 @@ from tests.conformance.subjects import BROKEN, Plain
 from uqverify import testing
 from uqverify.checks.protocol import samples
 from uqverify.checks.protocol.requests import audited_families, describe, law_of
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.cases import fixed_requests, judged, selection
 from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.search import drawn
 from uqverify.conformance.subjects.connection import Answer
 from uqverify.conformance.subjects.serve import answer
-from uqverify.conformance.tasks import TASKS
 
 CLASSICAL = ["normal", "uniform", "exponential", "gamma", "beta"]
 
@@ -84,7 +84,7 @@ def test_every_family_can_be_passed(subject):
 @pytest.mark.parametrize("family", audited_families())
 def test_the_second_route_agrees_with_the_oracle(family):
     tasks = ["distribution_moments", "polynomials", "sobol"]
-    requests = [{"task": task} | next(TASKS[task].fixed(family, False)) for task in tasks]
+    requests = [{"task": task} | next(audit_tasks()[task].fixed(family, False)) for task in tasks]
     assert [outcome(crosscheck.answer, request).status for request in requests] == ["pass"] * 3
 
 
@@ -99,7 +99,7 @@ def test_the_battery_has_what_it_promises():
         assert {r["nodes"] for r in rules if r["input"]["family"] == family} >= {*range(1, 21), 26}
     assert len({json.dumps(r) for r in requests}) < len(requests)
     assert len({(r["task"], describe(r)) for r in requests}) == len({json.dumps(r) for r in requests})
-    assert {r["task"] for r in requests} == TASKS.keys()
+    assert {r["task"] for r in requests} == audit_tasks().keys()
 
 
 def test_a_fault_between_the_fixed_sizes_is_found_by_the_search_and_shrunk():

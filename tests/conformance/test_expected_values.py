@@ -5,14 +5,16 @@ import math
 import pytest
 import sympy
 
-from uqverify.conformance.tasks import TASKS
+from uqverify.checks.quantities import audit_tasks
 
 NORMAL = {"family": "normal", "mean": 1.0, "std": 2.0}
 SQUARE = {"inputs": [NORMAL], "polynomial": [{"coefficient": 1.0, "powers": [2]}], "nodes": [3], "order": 2}
 
 
 def shown(task, request, reply):
-    return {f.name: f.expected for f in TASKS[task].judge(request | {"task": task}, reply, 17).figures()}
+    return {
+        f.name: f.expected for f in audit_tasks()[task].judge(request | {"task": task}, reply, 17).figures()
+    }
 
 
 @pytest.mark.parametrize(

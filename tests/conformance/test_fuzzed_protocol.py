@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 import uqverify as uq
 from tests.promise.schemas import validator
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.adapters import for_uqverify
 from uqverify.conformance.baseline import baseline_text
 from uqverify.conformance.crosscheck import answers as crosscheck
 from uqverify.conformance.offline import audit_replies
-from uqverify.conformance.tasks import TASKS
 from uqverify.report.junit import junit_text
 from uqverify.report.render.terminal import terminal_text
 from uqverify.report.results.audit import audit_document, audit_fields
@@ -36,7 +36,7 @@ VALUES = st.recursive(
 @cache
 def exchange(task, family):
     """A small request, and the right reply."""
-    requests = [{"task": task} | fields for fields in TASKS[task].fixed(family, False)]
+    requests = [{"task": task} | fields for fields in audit_tasks()[task].fixed(family, False)]
     request = requests[1 if task in ("named_rule", "sparse_grid") else 2 if task == "gauss_rule" else 0]
     reply = crosscheck.answer(request) or for_uqverify.answer(request)
     return json.loads(json.dumps([request, reply], default=lambda array: array.tolist()))
@@ -106,7 +106,7 @@ def reported(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("task", audit_tasks())
 @given(st.data())
 @FEW
 def test_any_reply_gets_a_verdict(reported, task, data):
@@ -118,7 +118,7 @@ def test_any_reply_gets_a_verdict(reported, task, data):
         assert found.status == "fail"
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("task", audit_tasks())
 @given(st.data())
 @FEW
 def test_any_request_is_judged_or_refused(reported, task, data):

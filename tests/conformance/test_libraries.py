@@ -11,12 +11,12 @@ from pkgutil import resolve_name
 import pytest
 
 import uqverify as uq
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.adapters import adapters
 from uqverify.conformance.cases import judged
 from uqverify.conformance.crosscheck.confirmation import is_confirmed
 from uqverify.conformance.subjects.connection import Answer, Connection
 from uqverify.conformance.subjects.launch import Subject
-from uqverify.conformance.tasks import TASKS
 
 LARGE = [pytest.param(name, marks=pytest.mark.libraries) for name in ("chaospy", "openturns", "dakota")]
 VERSIONS = {"numpy": "2.4", "scipy": "1.17", "chaospy": "4.3.21", "openturns": "1.28", "dakota": "6.24"}
@@ -46,9 +46,9 @@ def test_conventions_are_translated(name):
     # Rules of one node show no convention, and chaospy's are wrong outside the Askey families.
     requests = [
         {"task": task} | request
-        for task in TASKS
+        for task in audit_tasks()
         for family in (families[:5] if task == "sparse_grid" else families)
-        for request in [*TASKS[task].fixed(family, False)][2 * (task == "gauss_rule") :][:1]
+        for request in [*audit_tasks()[task].fixed(family, False)][2 * (task == "gauss_rule") :][:1]
     ]
     requests = [
         r for r in requests if r["task"] != "raw_moments" or r["input"]["family"] in ("normal", "gamma")
@@ -99,8 +99,10 @@ def test_known_defects_are_found_and_confirmed(name, task, family, case, words):
 def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
     require(name)
     with Connection(Subject.of(name), timeout=120) as connection:
-        for task in TASKS if name not in ("numpy", "scipy") else ["gauss_rule", "distribution_moments"]:
-            request = {"task": task} | [*TASKS[task].fixed("uniform", False)][1]
+        for task in (
+            audit_tasks() if name not in ("numpy", "scipy") else ["gauss_rule", "distribution_moments"]
+        ):
+            request = {"task": task} | [*audit_tasks()[task].fixed("uniform", False)][1]
             if not (reply := connection.ask(request).reply):
                 continue
             text = connection.reproducer([request])

@@ -7,14 +7,14 @@ import pytest
 
 import uqverify as uq
 from uqverify.checks.protocol.requests import spec
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.offline import audit_replies, read_requests, requests_text
-from uqverify.conformance.tasks import TASKS
 
 UNIFORM = spec("uniform", -1, 1)
 
 
 def first(task, **changes):
-    return {"task": task} | next(TASKS[task].fixed("uniform", False)) | changes
+    return {"task": task} | next(audit_tasks()[task].fixed("uniform", False)) | changes
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def assert_read_back(text, folder):
     assert json.dumps(read, sort_keys=True) == json.dumps(written, sort_keys=True)
 
 
-@pytest.mark.parametrize(("seed", "task"), [*enumerate(TASKS)])
+@pytest.mark.parametrize(("seed", "task"), [*enumerate(audit_tasks())])
 def test_what_is_written_is_read_back(seed, task, tmp_path):
     assert_read_back(requests_text(seed, False, task, None), tmp_path)
 

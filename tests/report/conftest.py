@@ -3,7 +3,8 @@ import pytest
 import sympy
 
 from uqverify.arithmetic.value import Value
-from uqverify.conformance.findings import Audit, AuditCheck, Discrepancy, Example, FailedCase, Finding
+from uqverify.checks.core.verdict import Discrepancy
+from uqverify.conformance.findings import Audit, AuditCheck, Example, FailedCase, Finding
 
 matplotlib.use("Agg")
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uqverify.arithmetic.value import Value
+from uqverify.checks.core.tolerances import DECIMAL_ERROR
 from uqverify.errors import InputError
-from uqverify.exact.moments import STATISTICS, ExactMoments
+from uqverify.exact.moments import ExactMoments
 from uqverify.exact.truth import exact_cdf, exact_moments
 from uqverify.model.problem import Problem
 from uqverify.propagators.estimate import Estimate
@@ -52,9 +53,9 @@ class Truth:
     def errors(self, estimate: Estimate) -> dict[str, Error]:
         """For the statistics that both have."""
         targets, found = self.targets, {}
-        for name in STATISTICS if targets else ():
-            unit = float(targets["std"]) if name == "mean" else 1.0
-            if error := _error(getattr(estimate, name), targets[name], unit if unit > 0 else 1.0):
+        for name, target in targets.items():
+            std = float(targets["std"])
+            if error := _error(getattr(estimate, name), target, std if name == "mean" and std > 0 else 1.0):
                 found[name] = error
         return found
 
@@ -68,4 +69,4 @@ def _error(observed: float, truth: Value, unit: float) -> Error | None:
     if not math.isfinite(observed - true):
         return None
     size = abs(true) if abs(true) > doubt else unit
-    return Error(observed - true, (observed - true) / size, max(doubt / size, 1e-15))
+    return Error(observed - true, (observed - true) / size, max(doubt / size, DECIMAL_ERROR))

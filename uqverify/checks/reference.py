@@ -8,6 +8,7 @@ from flint import arb, ctx
 
 from uqverify.arithmetic.numbers import Lift, Number, lift_ball
 from uqverify.arithmetic.value import DIGITS, Value
+from uqverify.checks.core.tolerances import DECIMAL_ERROR
 from uqverify.checks.enclosure import enclosed_statistics
 from uqverify.errors import LimitError, MissingMomentsError
 from uqverify.exact.elimination import elimination_order
@@ -17,7 +18,7 @@ from uqverify.exact.moments import STATISTICS, predicted_statistics
 from uqverify.exact.oracle import Oracle, Scheme
 from uqverify.exact.pce import predicted_coefficients
 from uqverify.exact.plan import sufficient_grid
-from uqverify.exact.polynomial import Polynomial
+from uqverify.exact.polynomial import Polynomial, as_polynomial
 from uqverify.exact.sparse_plan import sufficient_level
 from uqverify.exact.truth import estimated_central_moments, exact_moments
 from uqverify.model.problem import Problem
@@ -25,6 +26,7 @@ from uqverify.polynomials.indices import Index, total_degree
 from uqverify.quadrature.tables import GaussGrid
 
 JUDGED = {name: order for name, order in STATISTICS.items() if name != "std"}
+"""The statistics that a propagator or a subject is judged by, each with its order."""
 
 # Where between an axis's two Gauss nodes the interpolant is probed. Any places off the grids would do.
 _PROBES = (0.69, 0.19, 0.91)
@@ -54,7 +56,10 @@ class Reference:
             values += tuple(estimated_central_moments(self.problem, range(5, 9)))
         known = next((n for n, value in enumerate(values) if value.reason), len(values))
         with ctx.workprec(128):
-            return [arb(v.decimal or 0) * arb(1, 1e-15) + arb(0, float(v.error or 0)) for v in values[:known]]
+            return [
+                arb(v.decimal or 0) * arb(1, DECIMAL_ERROR) + arb(0, float(v.error or 0))
+                for v in values[:known]
+            ]
 
 
 class PolynomialReference(Reference):
@@ -79,6 +84,7 @@ class PolynomialReference(Reference):
         return predicted, self._provers[order].is_exact(scheme)
 
     def _is_promised(self, scheme: Scheme, order: int) -> bool:
+        """Whether a bound on the degree says that the scheme gets this moment exactly."""
         if scheme.sparse:
             return scheme.sparse.level >= sufficient_level(
                 self.polynomial, order, scheme.sparse, scheme.basis
@@ -90,6 +96,7 @@ class PolynomialReference(Reference):
 
     @cached_property
     def central_moments(self) -> list[arb]:
+        """Balls, from order 0 to the highest of 16, 8, 4 and 2 that is affordable."""
         degrees, buckets = self.polynomial.degrees, elimination_order(self.polynomial.terms)
         for order in (16, 8, 4, 2):
             sizes = [
@@ -109,6 +116,7 @@ class PolynomialReference(Reference):
 
     @cached_property
     def probe(self) -> list[float]:
+        """A point off the grids, between each axis's two Gauss nodes."""
         pairs = [
             GaussGrid.of([law], [2 if q else 1]).nodes[0]
             for law, q in zip(self.problem.axes, self.polynomial.degrees, strict=True)
@@ -116,6 +124,7 @@ class PolynomialReference(Reference):
         return [float(x[0] + _PROBES[i % len(_PROBES)] * (x[-1] - x[0])) for i, x in enumerate(pairs)]
 
     def interpolant(self, scheme: Scheme) -> Value:
+        """The value at `probe` of the polynomial that interpolates the response on the scheme's grid."""
         point = [sympy.Rational(*x.as_integer_ratio()) for x in self.probe]
 
         def compute(lift: Lift) -> dict[int, Number]:
@@ -124,3 +133,8 @@ class PolynomialReference(Reference):
         return Calculation(
             self.problem, DIGITS, compute, lambda found: label(self.problem, DIGITS, found[0])
         ).prediction()
+
+
+def reference_for(problem: Problem) -> Reference:
+    polynomial = as_polynomial(problem)
+    return PolynomialReference(polynomial) if polynomial else Reference(problem)

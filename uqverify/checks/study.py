@@ -9,6 +9,7 @@ from typing import Any
 from uqverify import limits
 from uqverify.arithmetic.summary import summary
 from uqverify.checks.assessment import Error, Truth
+from uqverify.checks.core.tolerances import CONVERGED
 from uqverify.errors import InputError, LimitError, unknown
 from uqverify.model.problem import Problem
 from uqverify.model.transform import with_polynomials
@@ -21,57 +22,57 @@ from uqverify.quadrature.sparse import sparse_grid
 from uqverify.runs.failures import HaltError, RunError
 from uqverify.runs.store import PathLike, Store
 
-Steps = Iterator[tuple[str, dict[str, Any], int]]
+Settings = Iterator[tuple[str, dict[str, Any], int]]
 """Settings in order of cost: a label, the options, and a bound on the runs."""
 
 _SIZES = (2, 3, 5, 7, 9)
 _ORDERS = (1, 2, 4, 6)
 _MOST_TERMS = 1_500
-_CONVERGED = 1e-12
 
 
-def _tensor(problem: Problem) -> Steps:
+def _tensor(problem: Problem) -> Settings:
     return ((f"{m} nodes", {"nodes": m}, math.prod(law.cap(m) for law in problem.axes)) for m in _SIZES)
 
 
-def _reduction(problem: Problem) -> Steps:
+def _reduction(problem: Problem) -> Settings:
     return ((f"{m} nodes", {"nodes": m}, 1 + m * len(problem.axes)) for m in (3, 5, 9))
 
 
-def _levels(problem: Problem) -> Steps:
+def _levels(problem: Problem) -> Settings:
     for level in (*_ORDERS, 8):
-        yield (
-            f"level {level}",
-            {"level": level},
-            len(sparse_grid(problem.axes, Smolyak.of(problem.axes, level))),
-        )
+        grid = sparse_grid(problem.axes, Smolyak.of(problem.axes, level))
+        yield f"level {level}", {"level": level}, len(grid)
 
 
-def _projection(problem: Problem) -> Steps:
-    for polynomials in ("own", "hermite")[: 1 + (with_polynomials(problem, "hermite").axes != problem.axes)]:
-        for p in _ORDERS[polynomials == "hermite" :]:
-            options = {"order": p, "basis": "total", "polynomials": polynomials}
-            yield f"order {p}" + " He" * (polynomials == "hermite"), options, (p + 1) ** len(problem.axes)
+def _projection(problem: Problem) -> Settings:
+    """In the inputs' own polynomials and then, where they differ, in Hermite's."""
+    series: list[tuple[str, str, tuple[int, ...]]] = [("own", "", _ORDERS)]
+    if with_polynomials(problem, "hermite").axes != problem.axes:
+        series.append(("hermite", " He", _ORDERS[1:]))
+    for polynomials, mark, orders in series:
+        for order in orders:
+            options = {"order": order, "basis": "total", "polynomials": polynomials}
+            yield f"order {order}{mark}", options, (order + 1) ** len(problem.axes)
 
 
-def _regression(problem: Problem) -> Steps:
+def _regression(problem: Problem) -> Settings:
     sizes = {p: Basis.of(problem, p, "total").size for p in _ORDERS}
     return ((f"order {p}", {"order": p}, 2 * size) for p, size in sizes.items() if size <= _MOST_TERMS)
 
 
-def _samples(problem: Problem) -> Steps:
+def _samples(problem: Problem) -> Settings:
     return (("seed 0", {"samples": 10**k}, 10**k) for k in range(2, 7))
 
 
-def _sampled_projection(problem: Problem) -> Steps:
+def _sampled_projection(problem: Problem) -> Settings:
     return (("order 2", options | {"order": 2}, runs) for _, options, runs in _samples(problem))
 
 
-def _once(problem: Problem) -> Steps:
+def _once(problem: Problem) -> Settings:
     yield "", {}, 0
 
 
-LADDERS: dict[str, Callable[[Problem], Steps]] = {
+SETTINGS: dict[str, Callable[[Problem], Settings]] = {
     "ffni": _tensor,
     "udr": _reduction,
     "sparse": _levels,
@@ -108,6 +109,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Study:
+    """The result of `compare`."""
+
     problem: Problem
     truth: Truth
     entries: tuple[Entry, ...]
@@ -128,53 +131,70 @@ def compare(
 ) -> Study:
     """Run each method at rising sizes, until it has converged or one size needs more than `runs` runs.
 
-    A failed run ends its method, and is that entry's reason. The keywords are those of `propagate`.
+    A failed run ends its method, and is that entry's reason. Nothing is judged: an error may be the method's due.
 
+    Parameters
+    ----------
+    problem : Problem
+        The response, as a formula or a function, and its inputs.
+    runs : int
+        The most model runs that one size of one method may take.
+    methods : str or list of str, optional
+        Only these propagators.
+    executor : concurrent.futures.Executor, optional
+        Where a function's runs are made.
+    store : Store or path, optional
+        Where a function's runs are kept, so that none is made twice.
+    progress : bool
+        Whether to show the progress of slow runs.
+
+    Returns
+    -------
+    Study
+        Its `entries` have each run's estimate, and its errors if the `truth` can be had.
+
+    Examples
+    --------
     >>> study = compare(Problem("x^3", {"x": "Normal(1, 1)"}), methods=["ffni"])
     >>> [(entry.estimate.runs, abs(entry.errors["std"].relative) < 1e-12) for entry in study.entries]
     [(2, False), (3, False), (5, True), (7, True)]
     """
     problem.require_numbers("compare")
-    runs, ladders = limits.whole(runs, "runs"), LADDERS | _ON_REQUEST
-    usual = [name for name in LADDERS if name != "form" or problem.levels]
-    chosen = list(dict.fromkeys(map(canonical, [methods] if isinstance(methods, str) else methods or usual)))
-    for method in (method for method in chosen if method not in ladders):
-        raise unknown("method to compare", method, ladders)
+    runs, known = limits.whole(runs, "runs"), SETTINGS | _ON_REQUEST
+    if isinstance(methods, str):
+        methods = [methods]
+    usual = [name for name in SETTINGS if name != "form" or problem.levels]
+    chosen = list(dict.fromkeys(map(canonical, methods or usual)))
+    for method in chosen:
+        if method not in known:
+            raise unknown("method to compare", method, known)
     truth = Truth.of(problem)
     with running(problem, executor, store, progress):
         entries = tuple(
-            entry for name in chosen for entry in _climb(problem, truth, name, ladders[name](problem), runs)
+            entry for name in chosen for entry in _entries(problem, truth, name, known[name](problem), runs)
         )
-    if problem.function is not None and not any(entry.estimate for entry in entries):
-        for failure in filter(None, (entry.failure for entry in entries)):
-            raise failure
+    failures = [entry.failure for entry in entries if entry.failure]
+    if problem.function is not None and failures and not any(entry.estimate for entry in entries):
+        raise failures[0]
     return Study(problem, truth, entries)
 
 
-def _climb(problem: Problem, truth: Truth, method: str, steps: Steps, budget: int) -> Iterator[Entry]:
+def _entries(problem: Problem, truth: Truth, method: str, settings: Settings, budget: int) -> list[Entry]:
+    """One method's runs. Each kind of polynomials stops once it has converged."""
     entries: list[Entry] = []
     converged, setting = set(), ""
     try:
-        for setting, options, runs in steps:
+        for setting, options, runs in settings:
+            # A sparse grid's size is known only once it is built, so no larger one is looked at.
             if runs > budget and "level" in options:
                 break
             if runs > budget or options.get("polynomials") in converged:
                 continue
-            estimate = run_method(problem, method, options)
-            errors = truth.errors(estimate)
-            at_levels = truth.cdf_errors(estimate)
-            worst = (
-                max(filter(None, at_levels), key=lambda e: abs(e.absolute), default=None)
-                if all(at_levels)
-                else None
-            )
-            entries.append(Entry(method, setting, estimate, errors, worst))
-            if "kurtosis" in errors and all(
-                abs(e.relative) <= max(e.floor, _CONVERGED) for e in errors.values()
-            ):
-                converged.add(options.get("polynomials"))
+            entries.append(_entry(truth, method, setting, run_method(problem, method, options)))
+            if _has_converged(entries[-1]):
                 if "polynomials" not in options:
                     break
+                converged.add(options["polynomials"])
     except HaltError:
         raise
     except RunError as error:
@@ -182,6 +202,18 @@ def _climb(problem: Problem, truth: Truth, method: str, steps: Steps, budget: in
     except InputError as error:
         if not (entries and isinstance(error, LimitError)):
             entries.append(Entry(method, setting, None, {}, reason=str(error)))
-    yield from entries or [
+    return entries or [
         Entry(method, "", None, {}, reason=f"its smallest size needs more than {budget:,} runs")
     ]
+
+
+def _entry(truth: Truth, method: str, setting: str, estimate: Estimate) -> Entry:
+    at_levels, worst = truth.cdf_errors(estimate), None
+    if all(at_levels):
+        worst = max(filter(None, at_levels), key=lambda error: abs(error.absolute), default=None)
+    return Entry(method, setting, estimate, truth.errors(estimate), worst)
+
+
+def _has_converged(entry: Entry) -> bool:
+    errors = entry.errors
+    return "kurtosis" in errors and all(abs(e.relative) <= max(e.floor, CONVERGED) for e in errors.values())

@@ -1,20 +1,20 @@
 """The main job: the truth, the plan, and every propagator judged at the planned sizes and below them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
 from uqverify import limits
-from uqverify.checks.core.verdict import Judged
+from uqverify.checks.core.verdict import Judged, all_causes
 from uqverify.checks.methods import METHOD_TESTS, ON_LEVELS, ON_NODES
 from uqverify.checks.methods.base import MethodCheck, Sizes
-from uqverify.checks.reference import JUDGED, PolynomialReference, Reference
+from uqverify.checks.reference import JUDGED, PolynomialReference, Reference, reference_for
 from uqverify.errors import InputError, MissingMomentsError
 from uqverify.exact.moments import ExactMoments
 from uqverify.exact.oracle import Grid
 from uqverify.exact.plan import Plan, plan_nodes
-from uqverify.exact.polynomial import Polynomial, as_polynomial
+from uqverify.exact.polynomial import Polynomial
 from uqverify.model.problem import PerAxis, Problem
 from uqverify.propagators import canonical
 
@@ -43,45 +43,81 @@ def verify(
     methods: Iterable[str] | None = None,
     level: int | None = None,
 ) -> Verification:
-    """With enough nodes a propagator must give the truth, and with too few exactly the predicted error.
+    """Judge our own propagators on a problem, from both sides.
 
-    `nodes` and `level` replace the planned sizes, and run only the methods that have them. `methods`
-    chooses among the propagators.
+    With enough nodes a propagator must give the truth, and with too few exactly the predicted error.
 
-    >>> verify(Problem("x^2", {"x": "Uniform(-1, 1)"})).status
+    Parameters
+    ----------
+    problem : Problem
+        The response, as a formula, and its inputs.
+    nodes : int or one for each input, optional
+        Use this tensor grid in place of the planned ones, and only the methods that have nodes.
+    methods : str or list of str, optional
+        Only these propagators.
+    level : int, optional
+        Use this level of sparse grid in place of the planned ones, and only the sparse methods.
+
+    Returns
+    -------
+    Verification
+        It has a `status`, `causes`, the true `moments`, the `plans`, and a check for each result of each run.
+
+    Examples
+    --------
+    >>> verify(Problem("x^2", {"x": "Uniform(-1, 1)"}), methods="ffni").status
     'pass'
     """
     problem.require_numbers("verify")
-    sized = ON_NODES * (nodes is not None) + ON_LEVELS * (level is not None)
-    chosen = list(
-        dict.fromkeys(
-            map(canonical, [methods] if isinstance(methods, str) else methods or sized or METHOD_TESTS)
-        )
-    )
-    for method in (method for method in chosen if method not in METHOD_TESTS):
-        raise InputError(f"{method} has no predicted value to be judged by. `propagate` shows its error.")
+    chosen = _chosen(methods, nodes is not None, level is not None)
     asked = None if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
-    # It is the propagators that are judged, so they run the formula and not a model that stands in for it.
-    problem = problem.but(function=None) if problem.formula else problem
-    polynomial = as_polynomial(problem)
-    reference = PolynomialReference(polynomial) if polynomial else Reference(problem)
-    plans = {name: _plan(polynomial, order) for name, order in JUDGED.items()} if polynomial else {}
+    if level is not None:
+        level = limits.whole(level, "level", 0)
+    if problem.formula:
+        # It is the propagators that are judged, so they run the formula and not a model that stands in for it.
+        problem = problem.but(function=None)
+    reference, plans = reference_for(problem), {}
+    if isinstance(reference, PolynomialReference):
+        plans = {name: _plan(reference.polynomial, order) for name, order in JUDGED.items()}
     grids = {name: (asked,) if asked else _around(plan) for name, plan in plans.items()}
-    distinct = [grid for group in grids.values() for grid in group] or (
-        [asked] if asked else _unplanned(problem)
-    )
-    sizes = Sizes(tuple(dict.fromkeys(distinct)), None if level is None else limits.whole(level, "level", 0))
+    planned = [asked] if asked else [grid for group in grids.values() for grid in group]
+    sizes = Sizes(tuple(dict.fromkeys(planned or _unplanned(problem))), level)
 
-    trials = (trial for method in chosen for trial in METHOD_TESTS[method].planned(reference, method, sizes))
-    checks = tuple(check for trial in trials for check in trial.checks())
-    if all(check.status == "skipped" for check in checks):
-        reason = (
-            checks[0].reason
-            if checks
-            else "these methods have no prediction for this problem, or it is too large"
+    checks = tuple(check for method in chosen for check in _checks(reference, method, sizes))
+    if not checks:
+        raise InputError(
+            "nothing could be checked: these methods have no prediction for this problem, or it is too large"
         )
-        raise InputError(f"nothing could be checked: {reason}")
+    if all(check.status == "skipped" for check in checks):
+        raise InputError(f"nothing could be checked: {checks[0].reason}")
     return Verification(problem=problem, moments=reference.truth, plans=plans, grids=grids, checks=checks)
+
+
+def _chosen(methods: Iterable[str] | None, has_nodes: bool, has_level: bool) -> list[str]:
+    """The methods that were named, or else those that have the sizes given, or else all."""
+    if isinstance(methods, str):
+        methods = [methods]
+    sized = []
+    if has_nodes:
+        sized += ON_NODES
+    if has_level:
+        sized += ON_LEVELS
+    chosen = list(dict.fromkeys(map(canonical, methods or sized or METHOD_TESTS)))
+    for method in chosen:
+        if method not in METHOD_TESTS:
+            raise InputError(f"{method} has no predicted value to be judged by. `propagate` shows its error.")
+    return chosen
+
+
+def _checks(reference: Reference, method: str, sizes: Sizes) -> Iterator[MethodCheck]:
+    """A search for causes costs many predictions, so it is given up once it has been in vain for this method."""
+    seeks_causes = True
+    for test in METHOD_TESTS[method].planned(reference, method, sizes):
+        checks = test.checks(seeks_causes)
+        codes = {cause.code for cause in all_causes(checks)}
+        if codes and codes <= {"unexplained", "low-precision"}:
+            seeks_causes = False
+        yield from checks
 
 
 def _unplanned(problem: Problem) -> list[Grid]:
@@ -103,9 +139,10 @@ def _around(plan: Plan) -> tuple[Grid, ...]:
         return ()
     least = plan.minimum.grid
     axes = [axis for axis, count in enumerate(least) if count > 1][:_AXES_REDUCED]
-    below = [tuple(count - (i == axis) for i, count in enumerate(least)) for axis in axes]
-    unlucky = [plan.fails_above.grid] if plan.fails_above else []
-    grids = [plan.attar_vedula.grid, least, *below, *unlucky]
+    below = [(*least[:axis], least[axis] - 1, *least[axis + 1 :]) for axis in axes]
+    grids = [plan.attar_vedula.grid, least, *below]
+    if plan.fails_above:
+        grids.append(plan.fails_above.grid)
     if min(map(math.prod, grids)) > limits.limit("points") and len(least) <= _MOST_AXES_CUT:
         # None can be run. One node on the later axes still tests the methods, against the error that it must give.
         sizes = accumulate(least, lambda size, count: min(size * count, _UNPLANNED_POINTS + 1))

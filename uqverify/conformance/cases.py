@@ -14,11 +14,11 @@ from uqverify.checks.core.verdict import FAULTS, Status
 from uqverify.checks.misreadings import textbook_log_masses
 from uqverify.checks.protocol.replies import MalformedError
 from uqverify.checks.protocol.requests import MIXED, Request, audited_families, describe, family_of, laws_of
+from uqverify.checks.protocol.task import NOT_FINITE, Outcome
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.subjects.channel import DIES
 from uqverify.conformance.subjects.connection import RAISES, Answer
-from uqverify.conformance.tasks import TASKS
-from uqverify.conformance.tasks.base import NOT_FINITE, Outcome
 from uqverify.errors import unknown
 
 OVERFLOWS = "the weight function's mass overflows float64"
@@ -81,7 +81,9 @@ def selection(
     tasks: str | Iterable[str] | None, families: str | Iterable[str] | None
 ) -> tuple[list[str], list[str]]:
     """The tasks and the families that the user names, in our order. To name none is to choose all."""
-    return _chosen("task", tasks, list(TASKS)), _chosen("family", families, [*audited_families(), MIXED])
+    return _chosen("task", tasks, list(audit_tasks())), _chosen(
+        "family", families, [*audited_families(), MIXED]
+    )
 
 
 def _chosen(what: str, names: str | Iterable[str] | None, choices: list[str]) -> list[str]:
@@ -104,7 +106,7 @@ def fixed_requests(tasks: Sequence[str], families: Sequence[str], thorough: bool
         {"task": task} | fields
         for task in tasks
         for family in families
-        for fields in TASKS[task].fixed(family, thorough)
+        for fields in audit_tasks()[task].fixed(family, thorough)
     ]
     if not requests:
         raise NothingCheckedError(
@@ -120,13 +122,13 @@ def fixed_requests(tasks: Sequence[str], families: Sequence[str], thorough: bool
 
 def rules_used(request: Request) -> list[Request]:
     """The requests for the Gauss rules on which a subject builds its reply to `request`."""
-    rules = TASKS[request["task"]].rules(request)
+    rules = audit_tasks()[request["task"]].rules(request)
     return [{"task": "gauss_rule", "input": law, "nodes": nodes} for law, nodes in rules]
 
 
 def judged(request: Request, answer: Answer, digits: int, thorough: bool) -> Outcome:
     """The task's verdict on an answer. A crash or a NaN is skipped where float64 itself is to blame."""
-    task = TASKS[request["task"]]
+    task = audit_tasks()[request["task"]]
     outcome = Outcome(answer.status, answer.symptom, answer.reason)
     if answer.reply is not None:
         try:

@@ -3,22 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from uqverify.arithmetic.value import Value
-from uqverify.checks.core.verdict import FAULTS, Cause, Check, Judged, Status
+from uqverify.checks.core.verdict import FAULTS, Cause, Check, Discrepancy, Judged, Status
 from uqverify.errors import InputError
 
 
 class NothingCheckedError(InputError):
     """The subject offers nothing that was asked for, so a pass would mean nothing."""
-
-
-@dataclass(frozen=True)
-class Discrepancy:
-    """One number of a reply, beside the right one."""
-
-    name: str
-    observed: float
-    expected: Value
 
 
 @dataclass(frozen=True)

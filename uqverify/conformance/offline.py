@@ -10,13 +10,13 @@ from uqverify.checks.core.tolerances import REQUEST_RANGE
 from uqverify.checks.protocol.replies import parse_reply
 from uqverify.checks.protocol.requests import Request, audited_families, describe, specs_of
 from uqverify.checks.protocol.samples import ordinary
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance import results
 from uqverify.conformance.cases import fixed_requests, selection
 from uqverify.conformance.findings import Audit
 from uqverify.conformance.record import DIGITS, Progress, Record
 from uqverify.conformance.search import drawn
 from uqverify.conformance.subjects.connection import Answer
-from uqverify.conformance.tasks import TASKS
 from uqverify.errors import InputError, about, unknown
 from uqverify.files.text import read_text
 
@@ -58,9 +58,9 @@ def _objects(path: Path) -> Iterator[tuple[int, Any, dict[str, Any]]]:
 def _checked(line: int, request: Request) -> Request:
     """The request, if it is one that its task could have made. The file may have been edited."""
     with about(f"line {line}"):
-        if not isinstance(request.get("task"), str) or request["task"] not in TASKS:
-            raise unknown("task", request.get("task"), TASKS)
-        task = TASKS[request["task"]]
+        if not isinstance(request.get("task"), str) or request["task"] not in audit_tasks():
+            raise unknown("task", request.get("task"), audit_tasks())
+        task = audit_tasks()[request["task"]]
         template = {"task": task.name} | next(task.fixed("uniform", False))
         request = _conformed(request, template)
         _require_sizes(request)

@@ -11,8 +11,8 @@ from hypothesis.errors import NoSuchExample, Unsatisfiable
 
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Status, worst
 from uqverify.checks.protocol.requests import Request, audited_families, specs_of
+from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.cases import Attempt, Case, request_key
-from uqverify.conformance.tasks import TASKS
 
 _FEWEST_DRAWS = 5
 _THOROUGH_FACTOR = 10
@@ -66,7 +66,7 @@ def _draw_until(
     if not families:
         return
     # One or two families need fewer draws.
-    draws = max(_FEWEST_DRAWS, int(TASKS[task].examples * min(1, len(families) / 3)))
+    draws = max(_FEWEST_DRAWS, int(audit_tasks()[task].examples * min(1, len(families) / 3)))
     if thorough:
         draws *= _THOROUGH_FACTOR
     options = settings(
@@ -79,7 +79,7 @@ def _draw_until(
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    requests = TASKS[task].searched(families).map(lambda fields: {"task": task} | fields)
+    requests = audit_tasks()[task].searched(families).map(lambda fields: {"task": task} | fields)
     with suppress(NoSuchExample, Unsatisfiable), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         find(requests, fails, settings=options, random=random.Random(f"{seed} {task}"))

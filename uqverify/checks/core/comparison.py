@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.tolerances import DEGRADED, TINY, kept_digits
+from uqverify.checks.core.tolerances import DEGRADED, GUESS_ROUNDING, TINY, kept_digits
 from uqverify.checks.core.verdict import SEVERITY, Status
 
 BEYOND_FLOAT64 = (
@@ -124,6 +124,12 @@ class Comparison:
         if not self.is_decidable:
             return "skipped"
         return grade(self.error, self.allowance, self.scale)
+
+    def is_given_by(self, value: float) -> bool:
+        """Whether the observed number would pass, were `value` the right one. That confirms a mistake."""
+        return math.isfinite(self.observed) and (
+            abs(self.observed - value) <= self.allowance + GUESS_ROUNDING * abs(self.observed)
+        )
 
     def observing(self, observed: float) -> "Comparison":
         return replace(self, observed=float(observed))

@@ -5,12 +5,14 @@ mistake. It yields only what it has confirmed: the repaired data passes, or the 
 that were seen. `diagnose` tries a list of them in order, and chooses among what they confirm.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from uqverify.checks.core.comparison import Comparison
 from uqverify.checks.core.tolerances import MOST_FREEDOM
 from uqverify.checks.core.verdict import Cause
 from uqverify.errors import InputError
@@ -86,6 +88,16 @@ def diagnose(
 ) -> tuple[Cause, ...]:
     """Try the hypotheses on the evidence, and `choose` among what they confirm."""
     return choose(tried(evidence, hypotheses), is_rival)
+
+
+def lost_digits(
+    comparison: Comparison, owner: str = "Your", advice: str = "Give more, or look for rounded data."
+) -> Cause:
+    """The cause of a number that is nearly right, where nothing else is confirmed."""
+    digits = max(0.0, math.log10(comparison.scale or 1) - math.log10(comparison.error))
+    return Cause(
+        "low-precision", f"{owner} {comparison.name} is right to only about {digits:.0f} digits. {advice}"
+    )
 
 
 def unexplained(message: str) -> tuple[Cause, ...]:

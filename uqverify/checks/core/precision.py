@@ -141,6 +141,16 @@ def half_unit(numeral: Numeral) -> float:
     return float(f"5e{int(numeral.as_tuple().exponent) - 1}")
 
 
+def printing_error(numeral: Numeral, column: Measured, unit: float) -> float:
+    """The error of the digits of one number, which `measure` took as a column by itself.
+
+    A bare 0 shows no digits, so it is taken to hold those of its neighbours, of its natural `unit`.
+    """
+    if not numeral:
+        return min(half_unit(numeral), 0.5 * 10.0**-column.digits * unit)
+    return float(column.errors[0]) if math.isfinite(column.values[0]) else 0.0
+
+
 def may_be_rounded(numerals: Sequence[Numeral]) -> bool:
     """Whether some entry shows two digits or two decimals. Numbers such as 0, 3 and 0.5 are taken as exact."""
     written = [x.as_tuple() for x in numerals if isinstance(x, Decimal) and x.is_finite()]

@@ -28,6 +28,8 @@ FALSE_ALARM = 1e-6
 """The most that the chance may be of failing a correct Monte Carlo code, in one check."""
 STANDARD_ERRORS = 3
 """How far a published figure that was sampled may be from its true value."""
+FEWEST_NODES = 5
+"""A code whose grid is not known is allowed the rounding of at least this many nodes."""
 CONVERSION = 8 * EPS
 """The relative error of an expected value that was scaled or mapped in float64."""
 DECIMAL_ERROR = 1e-15
@@ -171,6 +173,11 @@ def kept_digits(digits: int) -> tuple[float, float]:
     if digits > 8:
         return 1.0, last_place
     return float(np.finfo(np.float32).eps) / EPS, last_place
+
+
+def fit_spread(digits: int) -> float:
+    """The share of the whole expansion by which a coefficient of that many digits may be off, if it is 0 too."""
+    return min(kept_digits(digits)[1], MOST_SPREAD)
 
 
 def is_cancellation(error: float, lost: float) -> bool:

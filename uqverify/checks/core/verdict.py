@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
+from uqverify.arithmetic.value import Value
 from uqverify.model.arguments import flag
 
 Status = Literal["pass", "degraded", "fail", "error", "unsupported", "skipped"]
@@ -25,6 +26,15 @@ class Cause:
 
     code: str
     message: str
+
+
+@dataclass(frozen=True)
+class Discrepancy:
+    """One number of a subject's reply, beside the right one."""
+
+    name: str
+    observed: float
+    expected: Value
 
 
 class Assertable:
@@ -81,6 +91,15 @@ class Check(Assertable):
         return [f"{self.status.upper()}: {_description(self)}", *_cause_lines(self.causes)]
 
 
+@dataclass(frozen=True, kw_only=True)
+class NumberCheck(Check):
+    """One number beside the right one. There is no `allowance` if they could not be compared."""
+
+    observed: float
+    expected: Value
+    allowance: float | None = None
+
+
 def _description(check: Check) -> str:
     """The check's name and reason, with its figures if it compares a number."""
     observed, expected, allowance = (getattr(check, x, None) for x in ("observed", "expected", "allowance"))
@@ -93,6 +112,7 @@ def _description(check: Check) -> str:
 
 
 def overall(checks: Iterable[Check]) -> Status:
+    """`fail` if any failed or crashed, else `degraded` if any lost digits, else `pass`."""
     statuses = {check.status for check in checks}
     if statuses.intersection(_FAILING):
         return "fail"

@@ -5,7 +5,6 @@ A Latin hypercube is held to Monte Carlo's bound. Its variance is at most N/(N -
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,25 +12,31 @@ import numpy as np
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core.allowances import response, statistics
 from uqverify.checks.core.allowances.sampling import Scatter, scatter
+from uqverify.checks.core.comparison import Comparison
 from uqverify.checks.core.tolerances import rounding_bound
-from uqverify.checks.methods.base import MethodCheck, MethodTest, Sizes, carried
+from uqverify.checks.methods.base import Details, MethodTest, Sizes, require_finite
+from uqverify.checks.quantities.moments.causes import other_conventions, other_problems
 from uqverify.checks.reference import Reference
 from uqverify.errors import InputError
 from uqverify.exact.oracle import TRUTH
 
-_SAMPLES, _ENTRIES = 100_000, 1_000_000
+_FEWEST_SAMPLES, _MOST_SAMPLES, _MOST_ENTRIES = 1_000, 100_000, 1_000_000
 
 
 class SamplingTest(MethodTest):
     may_refuse = True
+    hypotheses = (other_conventions, other_problems)
 
     @classmethod
     def planned(cls, reference: Reference, method: str, sizes: Sizes) -> Iterator[MethodTest]:
-        samples = max(1_000, min(_SAMPLES, _ENTRIES // len(reference.problem.axes) // 1_000 * 1_000))
-        options = {"order": 1} if method == "pce-sampling" else {}
-        trial = cls(reference, method, "seed 0", TRUTH, samples=samples, seed=0, **options)
-        trial.results = ["mean"] if options else ["mean", "variance"]
-        yield trial
+        affordable = _MOST_ENTRIES // len(reference.problem.axes) // _FEWEST_SAMPLES * _FEWEST_SAMPLES
+        options = {"samples": max(_FEWEST_SAMPLES, min(_MOST_SAMPLES, affordable)), "seed": 0}
+        results = ["mean", "variance"]
+        if method == "pce-sampling":
+            options["order"], results = 1, ["mean"]
+        test = cls(reference, method, "seed 0", TRUTH, **options)
+        test.results = results
+        yield test
 
     def expected(self, statistic: str) -> tuple[Value, bool | None]:
         return self.reference.truth.values[statistic], None
@@ -47,14 +52,15 @@ class SamplingTest(MethodTest):
     def _rounding(self) -> dict[str, float]:
         assert self.estimate.sample is not None
         slack, size = rounding_bound([2] * len(self.problem.axes)), self.options["samples"]
-        values = carried(response.at_points(self.problem, self.estimate.sample.axes, slack))
+        values = require_finite(response.at_points(self.problem, self.estimate.sample.axes, slack))
         return statistics.weighted(values, np.full(size, 1 / size), slack)
 
     def allowance(self, statistic: str) -> float:
         truth, reach = self.expected(statistic)[0], self._scatter(statistic).allowance
-        if 0 < max(abs(float(truth)), self.spread if statistic == "mean" else 0) <= reach:
+        if 0 < max(abs(float(truth)), self.units[statistic]) <= reach:
             raise InputError("the tails are too heavy for a sample of this size to be judged")
-        return reach + float(truth.error or 0) + self._rounding[statistic]
+        return reach + self._rounding[statistic]
 
-    def statistic(self, check: MethodCheck) -> MethodCheck:
-        return replace(super().statistic(check), standard_error=self._scatter(check.statistic).standard_error)
+    def compare(self, result: str) -> tuple[Comparison, Details]:
+        comparison, details = super().compare(result)
+        return comparison, details | {"standard_error": self._scatter(result).standard_error}

@@ -3,11 +3,11 @@
 from uqverify.checks.core.tolerances import DEGRADED, rounding_bound
 from uqverify.checks.core.verdict import Status
 from uqverify.checks.protocol.requests import Request
+from uqverify.checks.quantities.rule.cases.named import KINDS
 from uqverify.conformance.cases import judged
 from uqverify.conformance.crosscheck.answers import answer, worst_monomial
 from uqverify.conformance.record import DIGITS
 from uqverify.conformance.subjects.connection import Answer, Connection
-from uqverify.conformance.tasks.named_rule import KINDS
 
 
 def is_confirmed(connection: Connection, request: Request, status: Status) -> bool:
@@ -20,6 +20,9 @@ def is_confirmed(connection: Connection, request: Request, status: Status) -> bo
             return judged(request, Answer(independent), DIGITS, thorough=True).status == "pass"
         if again.reply is None or status == "error":
             return True
+        if "rule" not in request:
+            # The task is another package's, and the cross-check has no answer to it.
+            return False
         degree = (
             KINDS[request["rule"]].degree(request["nodes"])
             if "nodes" in request

@@ -11,10 +11,10 @@ import gmpy2
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
+from uqverify.checks.core.tolerances import CROSSCHECK_AGREEMENT, CROSSCHECK_BISECTION
 from uqverify.checks.protocol.requests import Spec
 from uqverify.conformance.crosscheck.discretisation import Point, plain_density, weighted_points
 
-_AGREEMENT = 1e-24
 _STEPS = [2.0**-k for k in range(3, 15)]
 _NEWTON_STEPS = 4
 
@@ -41,7 +41,7 @@ def _recurrence(law_as_json: str, n: int) -> Any:
     for step in _STEPS:
         found = _stieltjes(weighted_points(law, 2 * n, step), n)
         b = found[1]
-        if coarser is not None and np.all(abs(found - coarser) <= _AGREEMENT * (b + b[0])):
+        if coarser is not None and np.all(abs(found - coarser) <= CROSSCHECK_AGREEMENT * (b + b[0])):
             return found
         coarser = found
     raise ArithmeticError("the integration did not settle")
@@ -72,7 +72,7 @@ def gauss(law: Spec, n: int) -> tuple[Any, Any]:
     if n == 1:
         return a, a * 0 + 1
     diagonal, beside = ((a - a[0]) / b[0]).astype(float), (b[:-1] / b[0]).astype(float)
-    guesses = eigvalsh_tridiagonal(diagonal, beside, lapack_driver="stebz", tol=1e-300)
+    guesses = eigvalsh_tridiagonal(diagonal, beside, lapack_driver="stebz", tol=CROSSCHECK_BISECTION)
     x = a[0] + b[0] * guesses.astype(object)
     for _ in range(_NEWTON_STEPS):
         # By the Christoffel-Darboux formula, the sum of squares is the node polynomial's slope times p_(n-1).

@@ -1,4 +1,7 @@
-"""The rounding in a response's values, by running error analysis of its formula."""
+"""The rounding in a response's values, by running error analysis of its formula.
+
+See Higham, Accuracy and Stability of Numerical Algorithms (2002), section 3.3.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -11,6 +14,7 @@ from uqverify.arithmetic.value import to_float
 from uqverify.checks.core.tolerances import EPS, TINY, Uncertain, rounding_bound, uncertain_nodes
 from uqverify.model.formula import Node, fold
 from uqverify.model.problem import Problem
+from uqverify.quadrature.slices import Slices
 from uqverify.quadrature.tables import GaussGrid
 from uqverify.quadrature.tensor import grid_blocks
 
@@ -19,6 +23,7 @@ _MOST_FACTORS = 1_000
 
 
 def on_grid(problem: Problem, grid: GaussGrid) -> Uncertain:
+    """The values at every point of a tensor grid, with the rounding of its nodes."""
     slack = rounding_bound(grid.counts)
     errors = [uncertain_nodes(nodes, slack).error for nodes in grid.nodes]
     pairs = zip(grid_blocks(grid.nodes), grid_blocks(errors), strict=True)
@@ -27,7 +32,17 @@ def on_grid(problem: Problem, grid: GaussGrid) -> Uncertain:
 
 
 def at_points(problem: Problem, axes: Sequence[Floats], slack: float) -> Uncertain:
+    """The values at points whose coordinates, like each operation, have the relative error `slack`."""
     return _values(problem, [uncertain_nodes(x, slack) for x in axes], slack)
+
+
+def on_slices(
+    problem: Problem, slices: Slices, slack: float
+) -> tuple[Uncertain, list[tuple[Uncertain, Floats]]]:
+    """The value at the mean, and the values along each axis through it with their weights."""
+    values = at_points(problem, slices.points, slack)
+    parts = [(values.at(rows), weights) for rows, weights in zip(slices.rows, slices.weights, strict=True)]
+    return values.at(0), parts
 
 
 def _values(problem: Problem, axes: Sequence[Uncertain], slack: float) -> Uncertain:

@@ -1,1 +1,1 @@
-"""Judge someone's mean, variance, skewness and kurtosis."""
+"""A response's mean, variance, std, skewness and kurtosis."""

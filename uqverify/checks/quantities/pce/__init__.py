@@ -1,1 +1,1 @@
-"""Judge someone's polynomial chaos coefficients."""
+"""The coefficients of a polynomial chaos expansion."""

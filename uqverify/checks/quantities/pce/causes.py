@@ -1,36 +1,59 @@
-"""Why coefficients do not pass. A new cause is a function that confirms it, and a line in `REPAIRS`."""
+"""Why coefficients do not pass. A new cause is a function that confirms it, and a line in `HYPOTHESES`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, permutations, product
 
 import numpy as np
 
-from uqverify.checks.core.tolerances import stands_out
+from uqverify.arithmetic.floats import Floats
+from uqverify.checks.alternatives import (
+    UNKNOWN_DEGREE_NODES,
+    has_at_least,
+    mistaken_problems,
+    nearby_grids,
+    nodes_words,
+    smaller_grids,
+)
+from uqverify.checks.core.diagnosis import Explanation, Hypothesis, diagnose, unexplained
+from uqverify.checks.core.tolerances import SHOWS_FACTOR, stands_out
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.grids import UNKNOWN_DEGREE_NODES, nodes_words, smaller_grids, with_laws
-from uqverify.checks.misreadings import misreadings
 from uqverify.checks.quantities.pce.conventions import SCALES, Scale, physicists, term_orders
-from uqverify.checks.quantities.pce.target import Match, Target, hull
+from uqverify.checks.quantities.pce.target import Match, Target, hull, term_name
 from uqverify.errors import InputError
-from uqverify.exact.oracle import Grid
+from uqverify.exact.oracle import TRUTH, Grid, Scheme
 from uqverify.exact.plan import sufficient_grid
 from uqverify.exact.polynomial import as_polynomial
+from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
+from uqverify.polynomials.floats import Degrees
 
-Causes = Iterator[tuple[Cause, ...]]
-
-_MOST_PERMUTATIONS, _MOST_SLIPS = 120, 24
+_MOST_PERMUTATIONS = 120
+_MOST_REFLECTED, _MOST_NAMED = 20, 10
 
 
 @dataclass(frozen=True)
-class Suspect:
-    """`readings` are all that were allowed, the best first. `indexed` says that the terms came with their degrees."""
+class CoefficientEvidence:
+    """Someone's coefficients under each reading that is allowed.
+
+    Attributes
+    ----------
+    readings
+        The best first.
+    indexed
+        Whether the terms came with their degrees.
+    grid
+        The grid on which they should have been projected, if they need not be the true ones.
+    is_ours
+        Whether they are our own propagator's. Other grids then come from the oracle, and not from the code
+        that is judged. That is slower, so only the nearest are tried.
+    """
 
     readings: Sequence[Match]
     indexed: bool
-    nodes: Grid | None
+    grid: Scheme = TRUTH
+    is_ours: bool = False
 
     @property
     def best(self) -> Match:
@@ -40,216 +63,185 @@ class Suspect:
     def problem(self) -> Problem:
         return self.best.target.problem
 
+    @property
+    def nodes(self) -> Grid | None:
+        return self.grid.nodes
+
+    @property
+    def listings(self) -> list[Degrees]:
+        return [match.degrees for match in self.readings]
+
     def passing(self, target: Target, scale: Scale | None = None) -> Match | None:
+        """The first reading that passes against another target, and perhaps in another scaling."""
         matches = (replace(match, target=target, scale=scale or match.scale) for match in self.readings)
         return next((match for match in matches if match.passes), None)
 
-    def target_for(self, problem: Problem) -> Target:
-        return Target.of(problem, [match.degrees for match in self.readings], self.nodes)
-
-
-def term_name(problem: Problem, degrees: Sequence[int]) -> str:
-    return (
-        " ".join(f"{name}:{k}" for name, k in zip(problem.names, degrees, strict=True) if k) or "the constant"
-    )
-
-
-def _scaling(suspect: Suspect) -> Causes:
-    target = suspect.best.target
-    for name, (_, scale) in SCALES.items():
-        if suspect.passing(target, scale):
-            yield (
-                Cause(
-                    "basis-scaling", f"They are right in another scaling: {name}. Convert them, or say so."
-                ),
-            )
-    if suspect.passing(target, physicists):
-        message = "They belong to the physicists' H_n(z/sqrt(2)), not to He_n(z): multiply each by 2^(n/2)."
-        yield (Cause("physicists-hermite", message),)
-    for name, (_, scale) in SCALES.items():
-        if suspect.passing(target, lambda law, order, scale=scale: 1 / scale(law, order)):  # type: ignore[misc]
-            message = f"They are the means E[f psi] for the scaling {name}: divide each by the mean of psi^2."
-            yield (Cause("basis-scaling", message),)
-
-
-def _order(suspect: Suspect) -> Causes:
-    best, laws = suspect.best, suspect.problem.axes
-    listed = term_orders(laws, len(best.degrees), suspect.nodes) if suspect.indexed else ()
-    swaps = islice(permutations(range(len(laws))), 1, _MOST_PERMUTATIONS)
-    options = [
-        (Cause("term-order", f"They are right if listed {name}: pair them with those indices."), d)
-        for name, d in listed
-    ]
-    for swap in swaps:
-        names = ", ".join(suspect.problem.names[i] for i in np.argsort(swap))
-        options.append(
-            (
-                Cause("permuted-inputs", f"The indices are right for the inputs in the order {names}."),
-                best.degrees[:, swap],
-            )
-        )
-    found = []
-    for cause, degrees in options:
-        if all(law.cap(int(top) + 1) > top for law, top in zip(laws, degrees.max(axis=0), strict=True)):
-            known = cause.code != "term-order" and not suspect.nodes and best.target.kind != "estimated"
-            same = known or {*map(tuple, degrees.tolist())} == {*map(tuple, best.degrees.tolist())}
-            if same and any(replace(match, degrees=degrees).passes for match in suspect.readings):
-                found.append(cause)
-    if found:
-        # In two inputs, listing each degree backwards is the same as swapping them.
-        yield tuple({cause.code: cause for cause in reversed(found)}.values())[::-1]
-
-
-def _any_order(suspect: Suspect) -> Causes:
-    for match in suspect.readings:
-        mine, theirs = np.argsort(match.expected), np.argsort(match.observed.values)
-        room = match.allowances[mine] - match.observed.errors[mine] + match.observed.errors[theirs]
-        if np.all(abs(match.observed.values[theirs] - match.expected[mine]) <= room):
-            worst = term_name(suspect.problem, match.degrees[np.argmax(match.excess)])
-            yield (
-                Cause(
-                    "term-order", f"The numbers are right, but some are on the wrong terms, such as {worst}."
-                ),
-            )
-
 
 def enough_nodes(problem: Problem, matches: Sequence[Match]) -> Grid | None:
+    """The grid that finds these terms of a polynomial response without aliasing."""
     polynomial = as_polynomial(problem)
     return sufficient_grid(polynomial, 1, hull([match.degrees for match in matches])) if polynomial else None
 
 
-def _aliasing(suspect: Suspect) -> Causes:
-    problem, readings = suspect.problem, [match.degrees for match in suspect.readings]
-    enough = enough_nodes(problem, suspect.readings)
-    tried = enough or [max(UNKNOWN_DEGREE_NODES, p + 4) for p in hull(readings).orders]
-    for words, options in smaller_grids(problem, tried):
+def _reciprocal(scale: Scale) -> Scale:
+    def reciprocal(law: Law, order: int) -> Floats:
+        return 1 / scale(law, order)
+
+    return reciprocal
+
+
+def other_scaling(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    target = evidence.best.target
+    for name, (_, scale) in SCALES.items():
+        if evidence.passing(target, scale):
+            yield Cause(
+                "basis-scaling", f"They are right in another scaling: {name}. Convert them, or say so."
+            )
+    if evidence.passing(target, physicists):
+        message = "They belong to the physicists' H_n(z/sqrt(2)), not to He_n(z): multiply each by 2^(n/2)."
+        yield Cause("physicists-hermite", message)
+    for name, (_, scale) in SCALES.items():
+        if evidence.passing(target, _reciprocal(scale)):
+            message = f"They are the means E[f psi] for the scaling {name}: divide each by the mean of psi^2."
+            yield Cause("basis-scaling", message)
+
+
+def other_order(evidence: CoefficientEvidence) -> Iterator[Explanation]:
+    """Another usual order of the terms, or of the inputs. In two inputs, both may describe one mistake."""
+    best, problem = evidence.best, evidence.problem
+    terms = {*map(tuple, best.degrees.tolist())}
+
+    def repairs(degrees: Degrees, may_be_other_terms: bool) -> bool:
+        highest = degrees.max(axis=0).tolist()
+        if any(law.cap(top + 1) <= top for law, top in zip(problem.axes, highest, strict=True)):
+            return False
+        if not may_be_other_terms and {*map(tuple, degrees.tolist())} != terms:
+            return False
+        return any(replace(match, degrees=degrees).passes for match in evidence.readings)
+
+    causes = []
+    for name, degrees in term_orders(problem.axes, len(terms), evidence.nodes) if evidence.indexed else ():
+        if repairs(degrees, may_be_other_terms=False):
+            causes.append(
+                Cause("term-order", f"They are right if listed {name}: pair them with those indices.")
+            )
+            break
+    # A grid's target and an estimated one have only the terms that were listed.
+    has_every_term = best.target.scheme == TRUTH
+    for order in islice(permutations(range(len(problem.axes))), 1, _MOST_PERMUTATIONS):
+        if repairs(best.degrees[:, order], has_every_term):
+            names = ", ".join(problem.names[axis] for axis in np.argsort(order))
+            causes.append(
+                Cause("permuted-inputs", f"The indices are right for the inputs in the order {names}.")
+            )
+            break
+    if causes:
+        yield Explanation(tuple(causes), decisive=True)
+
+
+def aliasing(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    problem, listings = evidence.problem, evidence.listings
+    largest = enough_nodes(problem, evidence.readings)
+    if largest is None:
+        largest = tuple(max(UNKNOWN_DEGREE_NODES, order + 4) for order in hull(listings).orders)
+    grids, predict = smaller_grids(problem, largest), Target.by_propagator
+    if evidence.is_ours:
+        grids, predict = nearby_grids(evidence.grid), Target.of
+    for words, grid in grids:
+        # Sparse grids come last, and are tried only in place of a grid that was named.
+        if grid.sparse and evidence.grid == TRUTH:
+            return
         with suppress(InputError):
-            if options.get("nodes") != suspect.nodes and (
-                match := suspect.passing(Target.on_grid(problem, readings, options))
-            ):
+            if grid != evidence.grid and (match := evidence.passing(predict(problem, listings, grid))):
                 needed = enough_nodes(problem, [match])
-                if needed and all(map(int.__ge__, options.get("nodes", (0,)), needed)):
+                if needed and has_at_least(grid, needed):
                     continue
                 advice = f"You need {nodes_words(needed)} nodes." if needed else "Use more nodes."
-                yield (
-                    Cause("aliasing", f"They are what a correct {words} gives, which is too small. {advice}"),
+                yield Cause(
+                    "aliasing", f"They are what a correct {words} gives, which is too small. {advice}"
                 )
 
 
-def _truncation(suspect: Suspect) -> Causes:
-    for match in suspect.readings:
-        totals, off = match.degrees.sum(axis=1), match.excess > 1
-        if not match.observed.values[totals >= totals[off].min()].any() and totals[off].min() > 1:
-            message = f"They are right up to order {totals[off].min() - 1}, and zero from there on: raise the order."
-            yield (Cause("truncation", message),)
+def truncation(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    for match in evidence.readings:
+        totals = match.degrees.sum(axis=1)
+        first_wrong = totals[match.excess > 1].min()
+        if first_wrong > 1 and not match.observed.values[totals >= first_wrong].any():
+            message = (
+                f"They are right up to order {first_wrong - 1}, and zero from there on: raise the order."
+            )
+            yield Cause("truncation", message)
 
 
-def _factor(suspect: Suspect) -> Causes:
-    # The room below is wide enough for a factor near 1 to absorb a small typo.
-    if suspect.best.typo is not None:
+def common_factor(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    # The allowances below are wide enough for a factor near 1 to absorb a small typo.
+    if evidence.best.typo is not None:
         return
-    for match in suspect.readings:
+    for match in evidence.readings:
         sizes = abs(match.expected) / match.allowances
-        k = int(np.argmax(sizes))
-        factor = match.observed.values[k] / match.expected[k] if match.expected[k] else 0
-        room = (match.allowances + abs(match.expected) / sizes[k]) * max(1, abs(factor))
-        if (
-            factor
-            and np.sum(sizes > 100) > 1
-            and np.all(abs(match.observed.values - factor * match.expected) <= room)
-        ):
+        surest = int(np.argmax(sizes))
+        if not match.expected[surest] or np.sum(sizes > SHOWS_FACTOR) < 2:
+            continue
+        factor = match.observed.values[surest] / match.expected[surest]
+        allowances = (match.allowances + abs(match.expected) / sizes[surest]) * max(1, abs(factor))
+        if factor and np.all(abs(match.observed.values - factor * match.expected) <= allowances):
             message = (
                 f"All are {factor:.10g} times too large, as when weights do not sum to 1: divide by that."
             )
-            yield (Cause("weight-scale", message),)
+            yield Cause("weight-scale", message)
 
 
-def _mirror(suspect: Suspect) -> Causes:
-    axes = range(len(suspect.problem.axes))
-    for match, flipped in ((m, f) for m in suspect.readings for f in [*([i] for i in axes[:20]), list(axes)]):
-        signs = (-1.0) ** match.degrees[:, flipped].sum(axis=1)
-        if replace(match, observed=replace(match.observed, values=match.observed.values * signs)).passes:
-            names = ", ".join(suspect.problem.names[i] for i in flipped[:10])
-            yield (
-                Cause(
-                    "mirrored",
-                    f"Terms of odd degree in {names} have the wrong sign: that variable is reflected.",
-                ),
+def other_problem(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    problem = evidence.problem
+    correlated = {problem.names.index(name) for pair in problem.correlation for name in pair}
+    # An input that was moved to other polynomials would not be so in a problem with other laws.
+    if any(mixture.law and axis not in correlated for axis, mixture in problem.mixtures.items()):
+        return
+    for code, other, words in mistaken_problems(problem):
+        with suppress(InputError):
+            target = Target.of(other, evidence.listings, evidence.grid)
+            if evidence.passing(target) or (
+                code == "physicists-hermite" and evidence.passing(target, physicists)
+            ):
+                yield Cause(code, f"They are right for {words}")
+
+
+def reflection(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    """Of one input, or of all."""
+    axes = list(range(len(evidence.problem.axes)))
+    choices = [*([axis] for axis in axes[:_MOST_REFLECTED]), axes]
+    for match, reflected in product(evidence.readings, choices):
+        if match.with_values(
+            match.observed.values * (-1.0) ** match.degrees[:, reflected].sum(axis=1)
+        ).passes:
+            names = ", ".join(evidence.problem.names[axis] for axis in reflected[:_MOST_NAMED])
+            message = f"Terms of odd degree in {names} have the wrong sign: that variable is reflected."
+            yield Cause("mirrored", message)
+
+
+def any_order(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    """The sorted lists agree."""
+    for match in evidence.readings:
+        observed, right, seen = match.observed, np.argsort(match.expected), np.argsort(match.observed.values)
+        allowances = match.allowances[right] - observed.errors[right] + observed.errors[seen]
+        if np.all(abs(observed.values[seen] - match.expected[right]) <= allowances):
+            worst = term_name(evidence.problem, match.degrees[np.argmax(match.excess)])
+            yield Cause(
+                "term-order", f"The numbers are right, but some are on the wrong terms, such as {worst}."
             )
 
 
-def _other_problem(suspect: Suspect) -> Causes:
-    problem = suspect.problem
-    if any(
-        law and i not in _correlated(problem) for i, law in ((i, m.law) for i, m in problem.mixtures.items())
-    ):
-        return
-    laws = tuple(problem.inputs.values())
-    if problem.correlation and suspect.passing(suspect.target_for(with_laws(problem, correlated=False))):
-        yield (Cause("ignored-correlation", "They are right for independent inputs: apply the correlation."),)
-    for slip in islice(misreadings(laws), _MOST_SLIPS):
-        with suppress(InputError):
-            target = suspect.target_for(with_laws(problem, slip.laws))
-            if suspect.passing(target) or (
-                slip.code == "physicists-hermite" and suspect.passing(target, physicists)
-            ):
-                yield (Cause(slip.code, f"They are right for {slip.instead_of(laws)}. {slip.advice}"),)
-    for swap in islice(permutations(laws), 1, 6):
-        with suppress(InputError):
-            if swap != laws and suspect.passing(suspect.target_for(with_laws(problem, swap))):
-                pairs = ", ".join(f"{name} ~ {law}" for name, law in zip(problem.names, swap, strict=True))
-                yield (
-                    Cause(
-                        "permuted-inputs", f"They are right for {pairs}: put the laws in the inputs' order."
-                    ),
-                )
-
-
-def _correlated(problem: Problem) -> set[int]:
-    return {problem.names.index(name) for pair in problem.correlation for name in pair}
-
-
-def _wrong_row(match: Match) -> int | None:
-    if match.typo is not None:
-        return match.typo
-    if np.sum(match.excess > 1) == 1 < len(match.excess) and stands_out(match.excess):
-        return int(np.argmax(match.excess))
-    return None
-
-
-def _single_entry(suspect: Suspect) -> Causes:
-    best, row = suspect.best, _wrong_row(suspect.best)
-    if row is None:
-        return
-    # Where zeros at the end hid the typo, the right value needs more digits than the list seems to have.
-    is_hidden = abs(best.observed.values[row] - best.expected[row]) <= best.observed.errors[row]
-    digits = min(best.observed.digits + (6 if is_hidden else 0), 16)
-    seen, right = f"{best.observed.values[row]:.{min(digits, 15)}g}", f"{best.expected[row]:.{digits}g}"
-    message = f"Only {term_name(suspect.problem, best.degrees[row])} is wrong: change {seen} to {right}."
-    # The other entries may be the same in several scalings.
-    rivals = {right: best.scaling}
-    for match in suspect.readings:
-        if match.scaling and match.order == best.order and _wrong_row(match) == row:
-            rivals.setdefault(f"{match.expected[row]:.{digits}g}", match.scaling)
-    for value, scaling in list(rivals.items())[1:]:
-        message += f" If the scaling is {scaling}, it should be {value}."
-    yield (Cause("single-entry", message),)
-
-
-def _lost_row(suspect: Suspect) -> Causes:
+def lost_row(evidence: CoefficientEvidence) -> Iterator[Cause]:
     """Without indices, a lost row moves each later entry up by one term."""
-    if suspect.indexed:
+    best, problem = evidence.best, evidence.problem
+    if evidence.indexed:
         return
-    best, problem = suspect.best, suspect.problem
-    orders = list(term_orders(problem.axes, len(best.degrees) + 1, suspect.nodes))
-    if not orders:
+    listings = [degrees for _, degrees in term_orders(problem.axes, len(best.degrees) + 1, evidence.nodes)]
+    if not listings:
         return
-    try:
-        target = Target.of(problem, [degrees for _, degrees in orders], suspect.nodes)
-    except InputError:
-        return
-    scales = {match.scaling: match.scale for match in suspect.readings}
-    for (_, degrees), (scaling, scale) in product(orders, scales.items()):
+    target = Target.of(problem, listings, evidence.grid)
+    scales = {match.scaling: match.scale for match in evidence.readings}
+    for degrees, (scaling, scale) in product(listings, scales.items()):
         before = Match(best.observed, target, degrees[:-1], scale)
         row = int(np.argmax(before.excess > 1))
         after = replace(before, degrees=np.delete(degrees, row, axis=0))
@@ -259,41 +251,63 @@ def _lost_row(suspect: Suspect) -> Causes:
                 f"A row is lost before entry {row + 1}: {term_name(problem, degrees[row])}, which is "
                 f"{before.expected[row]:.10g} in the scaling {scaling}. Add it, and the others are right."
             )
-            yield (Cause("missing-row", message),)
+            yield Cause("missing-row", message)
 
 
-def _lost_digits(suspect: Suspect) -> Causes:
-    match = suspect.best
-    if "fail" not in match.statuses:
-        worst = np.max(abs((match.observed.values - match.expected) / match.factors)) / match.target.norm
+def _wrong_row(match: Match) -> int | None:
+    if match.typo is not None:
+        return match.typo
+    if match.misses == 1 < len(match.excess) and stands_out(match.excess):
+        return int(np.argmax(match.excess))
+    return None
+
+
+def single_entry(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    best, row = evidence.best, _wrong_row(evidence.best)
+    if row is None:
+        return
+    # Where zeros at the end hid the typo, the right value needs more digits than the list seems to have.
+    is_hidden = best.errors[row] <= best.observed.errors[row]
+    digits = min(best.observed.digits + (6 if is_hidden else 0), 16)
+    seen, right = f"{best.observed.values[row]:.{min(digits, 15)}g}", f"{best.expected[row]:.{digits}g}"
+    message = f"Only {term_name(evidence.problem, best.degrees[row])} is wrong: change {seen} to {right}."
+    # The other entries may be the same in several scalings.
+    rivals = {right: best.scaling}
+    for match in evidence.readings:
+        if match.scaling and match.order == best.order and _wrong_row(match) == row:
+            rivals.setdefault(f"{match.expected[row]:.{digits}g}", match.scaling)
+    for value, scaling in list(rivals.items())[1:]:
+        message += f" If the scaling is {scaling}, it should be {value}."
+    yield Cause("single-entry", message)
+
+
+def lost_digits(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    match = evidence.best
+    if not match.failures:
+        held = -np.log10(np.max(match.errors / abs(match.factors)) / match.target.norm)
         message = (
-            f"They show {match.observed.digits} digits, and hold about {-np.log10(worst):.0f} of the whole expansion. "
+            f"They show {match.observed.digits} digits, and hold about {held:.0f} of the whole expansion. "
             "Look for rounded data or an ill-conditioned fit."
         )
-        yield (Cause("low-precision", message),)
+        yield Cause("low-precision", message)
 
 
-REPAIRS: tuple[Callable[[Suspect], Causes], ...] = (
-    _scaling,
-    _order,
-    _aliasing,
-    _truncation,
-    _factor,
-    _other_problem,
-    _mirror,
-    _any_order,
-    _lost_row,
-    _single_entry,
-    _lost_digits,
+HYPOTHESES: tuple[Hypothesis[CoefficientEvidence], ...] = (
+    other_scaling,
+    other_order,
+    aliasing,
+    truncation,
+    common_factor,
+    other_problem,
+    reflection,
+    any_order,
+    lost_row,
+    single_entry,
+    lost_digits,
 )
+"""Those that explain many terms at once come first."""
 
 
-def diagnose(suspect: Suspect) -> tuple[Cause, ...]:
-    """The first repair that is confirmed. Those that explain many terms at once come first."""
-    with np.errstate(all="ignore"):
-        found = next((causes for repair in REPAIRS for causes in repair(suspect)), None)
-    return found or (
-        Cause(
-            "unexplained", "No scaling, order of terms, smaller grid or other law gives these coefficients."
-        ),
-    )
+def coefficient_causes(evidence: CoefficientEvidence) -> tuple[Cause, ...]:
+    message = "No scaling, order of terms, smaller grid or other law gives these coefficients."
+    return diagnose(evidence, HYPOTHESES) or unexplained(message)

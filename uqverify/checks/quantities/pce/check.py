@@ -1,7 +1,5 @@
 """`check_pce`: the verdict on someone's coefficients, and its cause."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,27 +8,33 @@ import numpy as np
 
 from uqverify import limits
 from uqverify.arithmetic.numerals import as_array, to_numeral
-from uqverify.arithmetic.value import Value
-from uqverify.checks.core.allowances import foreign
+from uqverify.arithmetic.value import DIGITS, Value
+from uqverify.checks.alternatives import nodes_words
 from uqverify.checks.core.precision import measure, short_errors
-from uqverify.checks.core.verdict import Cause, Check, Judged, Status, overall
-from uqverify.checks.grids import nodes_words
-from uqverify.checks.quantities.pce.causes import Suspect, diagnose, enough_nodes, term_name
+from uqverify.checks.core.tolerances import fit_spread
+from uqverify.checks.core.verdict import Cause, Check, Judged, Status, worst
+from uqverify.checks.quantities.pce.causes import CoefficientEvidence, coefficient_causes, enough_nodes
 from uqverify.checks.quantities.pce.completeness import completeness
 from uqverify.checks.quantities.pce.conventions import SCALES
+from uqverify.checks.quantities.pce.correlated import require_one_answer, rotated_reading
 from uqverify.checks.quantities.pce.readings import best_readings, require_float64
-from uqverify.checks.quantities.pce.target import Match, Observed, Target
+from uqverify.checks.quantities.pce.target import Match, Observed, Target, term_name
 from uqverify.errors import InputError, unknown
-from uqverify.exact.polynomial import as_polynomial
+from uqverify.exact.oracle import Scheme
 from uqverify.model.problem import PerAxis, Problem
 from uqverify.model.transform import POLYNOMIALS, with_polynomials
 from uqverify.polynomials.floats import Degrees
-from uqverify.polynomials.indices import Index, total_degree
 from uqverify.polynomials.scaling import checked_scaling
+
+_TOO_FEW_DIGITS = Cause(
+    "low-precision", "They are right to the digits shown, which are too few to be sure of. Give at least 4."
+)
 
 
 @dataclass(frozen=True)
 class TermCheck:
+    """One coefficient beside the right one. `index` has its degree in each input that it depends on."""
+
     index: dict[str, int]
     observed: float
     expected: Value
@@ -59,10 +63,30 @@ def check_pce(
     nodes: PerAxis | None = None,
     polynomials: str | None = None,
 ) -> PCEVerdict:
-    """Judge coefficients: a list, with a row of `indices` for each if their order is known, or a dict by index.
+    """Judge polynomial chaos coefficients, and name the cause if they are wrong. What is not given is identified.
 
-    What is not given is identified. With `nodes`, they should be what that tensor Gauss grid finds.
+    Parameters
+    ----------
+    problem : Problem
+        The response, as a formula, and its inputs.
+    coefficients : array_like or dict
+        A list of numbers, or a dict by each term's degrees. Text is judged to the digits that it shows.
+    indices : array_like, optional
+        A row of degrees for each coefficient. Without it, the usual orders of terms are tried.
+    scaling : {"classical", "monic", "orthonormal"}, optional
+        The scaling of the polynomials.
+    nodes : int or one for each input, optional
+        Expect what a projection on this tensor Gauss grid finds, and not the true coefficients.
+    polynomials : {"own", "askey", "hermite"}, optional
+        The inputs' own polynomials, or others through a transformation.
 
+    Returns
+    -------
+    PCEVerdict
+        It has a `status`, `causes`, `notes`, the reading that was found, and each of the `terms`.
+
+    Examples
+    --------
     >>> verdict = check_pce(Problem("x^4", {"x": "Normal(0, 1)"}), [3, 0, 3, 0, -0.75])
     >>> verdict.status, verdict.causes[0].code
     ('fail', 'aliasing')
@@ -93,10 +117,10 @@ def check_pce(
         name: scale for name, (kind, scale) in SCALES.items() if kind == checked_scaling(scaling or kind)
     }
 
-    digits = min(measured.digits, 17)
+    digits = min(measured.digits, DIGITS)
     errors = measured.row_errors.astype(float)
     padded = measure([column.reshape(-1)], padded=True)[0].row_errors.astype(float)
-    observed = Observed(values, errors, digits, 0.0, foreign.spread(digits), np.minimum(errors, padded))
+    observed = Observed(values, errors, digits, 0.0, fit_spread(digits), np.minimum(errors, padded))
 
     def read(listed: Observed) -> tuple[str, list[Match]]:
         others = () if polynomials else _other_polynomials(problem)
@@ -112,8 +136,8 @@ def check_pce(
     notes = []
     if written is not None and not np.array_equal(found[0].degrees, written):
         notes.append("No index is 0, so they are taken to count from 1.")
-    suspect = Suspect(found, written is not None, grid)
-    return _verdict(replace(verdict, polynomials=kind), suspect, notes, rounded)
+    evidence = CoefficientEvidence(found, written is not None, Scheme(grid))
+    return _verdict(replace(verdict, polynomials=kind), evidence, notes, rounded)
 
 
 def _other_polynomials(problem: Problem) -> Iterator[str]:
@@ -145,126 +169,63 @@ def _degrees(problem: Problem, indices: Any, terms: int) -> Degrees:
     return degrees
 
 
-def _require_one_answer(suspect: Suspect) -> None:
-    """A grid that aliases gives other numbers for each factorisation of the covariance."""
-    problem = suspect.problem
-    if not (suspect.nodes and problem.correlation):
-        return
-    polynomial = as_polynomial(problem)
-    degree = max(map(total_degree, polynomial.terms), default=0) if polynomial else math.inf
-    order = int(suspect.best.degrees.sum(axis=1).max())
-    if 2 * min(suspect.nodes[axis] for axis in problem.mixtures) - 1 < degree + order:
-        raise InputError(
-            "what this grid finds depends on how the covariance is factorised, and yours may differ rightly. "
-            "Leave out the nodes, to compare with the true coefficients."
-        )
-
-
-def _verdict(verdict: PCEVerdict, suspect: Suspect, notes: list[str], rounded: Match | None) -> PCEVerdict:
+def _verdict(
+    verdict: PCEVerdict, evidence: CoefficientEvidence, notes: list[str], rounded: Match | None
+) -> PCEVerdict:
     """`rounded` is the reading that passes if entries of under four digits are taken to be rounded."""
-    match, problem = suspect.best, suspect.problem
-    statuses = match.statuses
+    match, problem = evidence.best, evidence.problem
     require_float64(match)
-    rotated = None
-    if not match.passes and problem.correlation and not _is_lone_slip(match):
-        rotated = _refactored(suspect)
-    if rotated:
+    statuses = match.statuses
+    if rotated := rotated_reading(evidence):
         match, statuses = rotated, ["pass"] * len(statuses)
         notes.append(
             "They are for another factorisation of the covariance, so only the variance at each order was checked."
         )
     elif rounded:
         statuses = ["pass" if status == "pass" else "degraded" for status in statuses]
-    status = overall(Check(name="", status=status) for status in statuses)
-    check = Check(name="coefficients", status=status)
-    if status != "pass":
+    check = Check(name="coefficients", status=worst(statuses))
+    if check.status != "pass":
+        if not rounded:
+            require_one_answer(evidence)
+        causes = (_TOO_FEW_DIGITS,) if rounded else coefficient_causes(evidence)
         reason = f"{len(statuses) - statuses.count('pass')} of {len(statuses)} differ"
-        if rounded:
-            message = "They are right to the digits shown, which are too few to be sure of. Give at least 4."
-            check = replace(check, reason=reason, causes=(Cause("low-precision", message),))
-        else:
-            _require_one_answer(suspect)
-            check = replace(check, reason=reason, causes=diagnose(suspect))
-    elif (
-        suspect.nodes
-        and match.passes
-        and not replace(match, target=Target.of(problem, [match.degrees])).passes
-    ):
-        needed = enough_nodes(problem, [match])
-        advice = f"You need {nodes_words(needed)} nodes." if needed else "More nodes bring them nearer."
-        notes.append(
-            f"They are right for that grid, which aliases them: they are not the true ones. {advice}"
-        )
-    rivals = {SCALES[m.scaling][0] for m in suspect.readings if m.passes} - {SCALES[match.scaling][0]}
-    if rivals:
-        notes.append(f"For these terms, {' and '.join(sorted(rivals))} scaling gives the same numbers.")
+        check = replace(check, reason=reason, causes=causes)
 
     checks = [check]
     if rotated:
-        checks += completeness(rotated, suspect, is_rotated=True)
+        checks += completeness(rotated, evidence, is_rotated=True)
     elif rounded or match.passes:
-        checks += completeness(rounded or match, suspect)
+        checks += completeness(rounded or match, evidence)
     elif all(cause.code in ("single-entry", "low-precision") for cause in check.causes):
         # The reading is not in doubt, and a lost digit must not hide a lost row.
-        checks += [found for found in completeness(match, suspect) if found.status == "fail"]
+        checks += [found for found in completeness(match, evidence) if found.status == "fail"]
 
     rows = zip(match.indices, match.observed.values, match.labelled, match.allowances, statuses, strict=True)
     terms = tuple(
         TermCheck({problem.names[i]: k for i, k in index}, float(seen), expected, float(allowance), status)
         for index, seen, expected, allowance, status in rows
     )
-    kind = SCALES[match.scaling][0]
     return replace(
         verdict,
         checks=tuple(checks),
-        notes=tuple(notes),
-        scaling=kind,
+        notes=(*notes, *_notes(evidence, match)),
+        scaling=SCALES[match.scaling][0],
         convention=match.scaling,
         order=match.order,
         terms=terms,
     )
 
 
-def _is_lone_slip(match: Match) -> bool:
-    """Whether one entry is off in a way that no other factorisation of the covariance could explain.
-
-    A rotation moves several terms, unless the response is linear in the correlated inputs. A reflection may move one.
-    """
-    axes = list(match.target.problem.mixtures)
-    is_curved = np.any((match.degrees[:, axes].sum(axis=1) > 1) & (match.expected != 0))
-    if np.sum(match.excess > 1) != 1 or not is_curved:
-        return False
-    for axis in axes:
-        reflected = match.observed.values * (-1.0) ** match.degrees[:, axis]
-        if replace(match, observed=replace(match.observed, values=reflected)).passes:
-            return False
-    return True
-
-
-def _refactored(suspect: Suspect) -> Match | None:
-    """Another square root of the covariance rotates the correlated axes, which keeps the variance at each order."""
-    mixed = set(suspect.problem.mixtures)
-
-    def group(index: Index) -> tuple[Index, int]:
-        return tuple(p for p in index if p[0] not in mixed), sum(k for axis, k in index if axis in mixed)
-
-    whole: dict[tuple[Index, int], float] = defaultdict(float)
-    for index, c in suspect.best.target.values.items():
-        whole[group(index)] = math.hypot(whole[group(index)], c)
-    for match in suspect.readings:
-        groups: dict[tuple[Index, int], list[int]] = defaultdict(list)
-        for row, index in enumerate(match.indices):
-            groups[group(index)].append(row)
-        seen, right, room = (
-            {key: math.hypot(*(x[rows] / match.factors[rows])) for key, rows in groups.items()}
-            for x in (match.observed.values, match.expected, match.allowances)
-        )
-        # A list without its zeros holds a whole order, but perhaps on other terms than ours.
-        if all(
-            min(abs(seen[key] - right[key]), abs(seen[key] - whole[key])) <= room[key]
-            if key[1]
-            else match.excess[rows[0]] <= 1
-            for key, rows in groups.items()
-        ):
-            return match
-    return None
+def _notes(evidence: CoefficientEvidence, match: Match) -> Iterator[str]:
+    problem = evidence.problem
+    if (
+        evidence.nodes
+        and match.passes
+        and not replace(match, target=Target.of(problem, [match.degrees])).passes
+    ):
+        needed = enough_nodes(problem, [match])
+        advice = f"You need {nodes_words(needed)} nodes." if needed else "More nodes bring them nearer."
+        yield f"They are right for that grid, which aliases them: they are not the true ones. {advice}"
+    passing = {SCALES[reading.scaling][0] for reading in evidence.readings if reading.passes}
+    if rivals := passing - {SCALES[match.scaling][0]}:
+        yield f"For these terms, {' and '.join(sorted(rivals))} scaling gives the same numbers."

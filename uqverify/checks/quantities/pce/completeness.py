@@ -5,12 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from uqverify.checks.core.tolerances import DEGRADED
+from uqverify.checks.core.tolerances import DEGRADED, VARIANCE_LEFT
 from uqverify.checks.core.verdict import Cause, Check
-from uqverify.checks.quantities.pce.causes import Suspect, term_name
+from uqverify.checks.quantities.pce.causes import CoefficientEvidence
 from uqverify.checks.quantities.pce.conventions import factors
-from uqverify.checks.quantities.pce.target import Match, Target, hull
+from uqverify.checks.quantities.pce.target import Match, Target, hull, term_name
 from uqverify.errors import InputError
+from uqverify.exact.oracle import Scheme
 from uqverify.exact.truth import exact_moments
 from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis, Index, graded, sparse, total_degree
@@ -18,25 +19,25 @@ from uqverify.polynomials.indices import Basis, Index, graded, sparse, total_deg
 _MOST_ESTIMATES, _MOST_NAMED = 2_000, 5
 
 
-def completeness(match: Match, suspect: Suspect, is_rotated: bool = False) -> list[Check]:
+def completeness(match: Match, evidence: CoefficientEvidence, is_rotated: bool = False) -> list[Check]:
     """A check that fails if a row is lost, one that passes if the list stops short, or none if it is whole.
 
     If `is_rotated`, the list is for another factorisation of the covariance, and has other terms in those inputs.
     """
-    target = _with_unlisted(match, suspect)
+    target = _with_unlisted(match, evidence)
     missing = _missing(match, target)
     if is_rotated:
-        mixed = suspect.problem.mixtures
+        mixed = evidence.problem.mixtures
         missing = [index for index in missing if not any(axis in mixed for axis, _ in index)]
     terms = ListedTerms(match.degrees)
     lost = [index for index in missing if terms.cover(index)]
-    if target.kind == "estimated":
+    if target.is_estimated:
         # Such a response has no last term, so a list may well keep only those above some size.
         lost = [index for index in lost if not index or _lists_smaller(match, target, index)]
     if lost:
-        causes = _lost(match, target, lost, suspect)
+        causes = _lost(match, target, lost, evidence)
         return [Check(name="completeness", status="fail", reason="terms are missing", causes=causes)]
-    if suspect.nodes or is_rotated:
+    if evidence.nodes or is_rotated:
         return []
     return _truncation(match, target, missing)
 
@@ -79,9 +80,9 @@ class ListedTerms:
         return any(len(other) >= len(index) and total_degree(other) == self.order for other in self.indices)
 
 
-def _with_unlisted(match: Match, suspect: Suspect) -> Target:
+def _with_unlisted(match: Match, evidence: CoefficientEvidence) -> Target:
     """Estimates were made of the listed terms alone. Those that the list covers are needed too."""
-    if match.target.kind != "estimated":
+    if not match.target.is_estimated:
         return match.target
     basis, terms = hull([match.degrees]), ListedTerms(match.degrees)
     if basis.size > _MOST_ESTIMATES:
@@ -91,8 +92,8 @@ def _with_unlisted(match: Match, suspect: Suspect) -> Target:
     problem = match.target.problem
     if wanted:
         with suppress(InputError):
-            nodes = suspect.nodes and problem.capped(suspect.nodes)
-            return Target.of(problem, [match.degrees, np.array(wanted)], nodes)
+            grid = Scheme(evidence.nodes and problem.capped(evidence.nodes))
+            return Target.of(problem, [match.degrees, np.array(wanted)], grid)
     return match.target
 
 
@@ -143,14 +144,16 @@ def _with_value(match: Match, target: Target, index: Index) -> str:
     return f"{name} = {_scaled(match, target, index):.10g}"
 
 
-def _lost(match: Match, target: Target, lost: list[Index], suspect: Suspect) -> tuple[Cause, ...]:
+def _lost(
+    match: Match, target: Target, lost: list[Index], evidence: CoefficientEvidence
+) -> tuple[Cause, ...]:
     messages = []
     if () in lost:
         messages.append(f"The mean {target.values[()]:.10g} is missing: add it as the constant term.")
     if others := [index for index in lost if index]:
         # The terms that are left may be the same in several scalings.
         scalings: dict[str, str] = {}
-        for reading in (match, *(m for m in suspect.readings if m.order == match.order and m.passes)):
+        for reading in (match, *(m for m in evidence.readings if m.order == match.order and m.passes)):
             named = ", ".join(_with_value(reading, target, index) for index in others[:_MOST_NAMED])
             scalings.setdefault(named + (", ..." if len(others) > _MOST_NAMED else ""), reading.scaling)
         values = "; or ".join(f"{named} if the scaling is {scaling}" for named, scaling in scalings.items())
@@ -163,9 +166,9 @@ def _lost(match: Match, target: Target, lost: list[Index], suspect: Suspect) -> 
 def _truncation(match: Match, target: Target, missing: list[Index]) -> list[Check]:
     part = math.hypot(*(target.values.get(index, 0) for index in match.indices if index))
     kept, variance = part * part, target.std * target.std
-    if target.kind == "estimated":
+    if target.is_estimated:
         variance = float(exact_moments(target.problem).variance)
-    if not missing and not (target.kind == "estimated" and variance - kept > 1e-9 * variance):
+    if not missing and not (target.is_estimated and variance - kept > VARIANCE_LEFT * variance):
         return []
     message = (
         f"This is no bug: the expansion stops short of the response. It has the variance {kept:.9g} of "

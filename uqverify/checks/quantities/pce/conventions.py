@@ -81,43 +81,58 @@ SCALES: dict[str, tuple[str, Convention]] = {
 
 
 def factors(laws: Sequence[Law], scale: Scale, degrees: Degrees) -> Floats:
+    """What turns the orthonormal coefficient of each term into that of a convention."""
     with np.errstate(all="ignore"):
         columns = [scale(law, int(column.max()))[column] for law, column in zip(laws, degrees.T, strict=True)]
         return np.asarray(np.prod(columns, axis=0))
 
 
+def in_each_scaling(
+    laws: Sequence[Law], degrees: Degrees, orthonormal: Floats
+) -> Iterator[tuple[str, Floats]]:
+    """Each convention's name, with the coefficients in it."""
+    for name, (_, scale) in SCALES.items():
+        yield name, orthonormal * factors(laws, scale, degrees)
+
+
 def term_orders(
     laws: Sequence[Law], terms: int, nodes: Sequence[int] | None
 ) -> Iterator[tuple[str, Degrees]]:
-    """Each usual way to list that many terms, the commonest first."""
-    axes, seen = len(laws), set()
+    """Each usual way to list that many terms, with its name, the commonest first."""
+    seen = set()
+    for name, degrees in _listings(laws, terms, nodes):
+        if len(degrees) == terms and degrees.tobytes() not in seen:
+            seen.add(degrees.tobytes())
+            yield name if len(laws) > 1 else "by degree", degrees
+
+
+def _listings(laws: Sequence[Law], terms: int, nodes: Sequence[int] | None) -> Iterator[tuple[str, Degrees]]:
+    """The first terms by total degree, and then whole bases of that size, listed input by input."""
+    axes = len(laws)
 
     def capped(orders: Sequence[int]) -> tuple[int, ...]:
         return tuple(law.cap(order + 1) - 1 for law, order in zip(laws, orders, strict=True))
 
     order = next(p for p in count() if Basis(capped([p] * axes), p).size >= terms or p > terms)
-    graded = Basis(capped([order] * axes), order).degrees()
-    totals, options = graded.sum(axis=1), []
+    total = Basis(capped([order] * axes), order)
+    graded = total.degrees()
     for name, keys in (
         ("by total degree, first input highest (Dakota, OpenTURNS, UQTk)", -graded.T[::-1]),
         ("by total degree, first input lowest (chaospy)", graded.T[::-1]),
         ("by total degree, last input lowest", graded.T),
         ("by total degree, last input highest", -graded.T),
     ):
-        options.append((name, graded[np.lexsort([*keys, totals])][:terms]))
-    shapes = [[round(terms ** (1 / axes)) - 1] * axes, *([[m - 1 for m in nodes]] if nodes else [])]
-    shapes += [[a - 1, terms // a - 1] for a in range(2, terms // 2 + 1) if terms % a == 0 and axes == 2]
-    whole = [("tensor", Basis(capped(shape))) for shape in shapes] + [
-        ("total order", Basis(capped([order] * axes), order))
-    ]
-    for kind, basis in ((kind, basis) for kind, basis in whole if basis.size == terms):
-        degrees, size = (
-            basis.degrees(),
-            " x ".join(str(p + 1) for p in basis.orders) + " " if kind == "tensor" else "",
-        )
-        options.append((f"{size}{kind}, first input fastest", degrees[np.lexsort(degrees.T)]))
-        options.append((f"{size}{kind}, last input fastest", degrees))
-    for name, degrees in options:
-        if len(degrees) == terms and degrees.tobytes() not in seen:
-            seen.add(degrees.tobytes())
-            yield name if axes > 1 else "by degree", degrees
+        yield name, graded[np.lexsort([*keys, graded.sum(axis=1)])][:terms]
+
+    shapes = [[round(terms ** (1 / axes))] * axes]
+    if nodes:
+        shapes.append(list(nodes))
+    if axes == 2:
+        shapes += [[rows, terms // rows] for rows in range(2, terms // 2 + 1) if terms % rows == 0]
+    tensors = [Basis(capped([size - 1 for size in shape])) for shape in shapes]
+    bases = [(" x ".join(str(p + 1) for p in basis.orders) + " tensor", basis) for basis in tensors]
+    for name, basis in [*bases, ("total order", total)]:
+        if basis.size == terms:
+            degrees = basis.degrees()
+            yield f"{name}, first input fastest", degrees[np.lexsort(degrees.T)]
+            yield f"{name}, last input fastest", degrees

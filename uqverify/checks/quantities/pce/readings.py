@@ -15,7 +15,7 @@ from uqverify.checks.core.allowances import foreign
 from uqverify.checks.quantities.pce.conventions import Scale, term_orders
 from uqverify.checks.quantities.pce.target import Match, Observed, Target, hull
 from uqverify.errors import InputError
-from uqverify.exact.oracle import Grid
+from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.truth import exact_moments
 from uqverify.model.problem import Problem
 from uqverify.model.transform import with_polynomials
@@ -39,16 +39,16 @@ def best_readings(
     """The kind of polynomials that fits, and its readings with the best first."""
     usual = _readings(with_polynomials(problem, usual_kind), observed, indices, scales, nodes)
     best = usual_kind, usual
-    if not usual[0].badness[0]:
+    if not usual[0].failures:
         return best
     for kind in other_kinds:
         with suppress(InputError):
             found = _readings(with_polynomials(problem, kind), observed, indices, scales, nodes)
             require_float64(found[0])
-            failures = found[0].badness[0]
+            failures = found[0].failures
             if not failures:
                 return kind, found
-            if failures == 1 < best[1][0].badness[0]:
+            if failures == 1 < best[1][0].failures:
                 best = kind, found
     return best
 
@@ -65,7 +65,7 @@ def _readings(
     def matched(listing: Listing) -> list[Match]:
         degrees = [listed for _, listed in listing]
         _require_polynomials(problem, degrees, terms)
-        target = Target.of(problem, degrees, counts)
+        target = Target.of(problem, degrees, Scheme(counts))
         noise = foreign.coefficient_allowance(problem, counts or [p + 1 for p in hull(degrees[:1]).orders])
         noisy = replace(observed, noise=noise)
         matches = [
@@ -97,41 +97,42 @@ def _readings(
 
 
 def _counts_from_one(from_one: Match, as_written: Match) -> bool:
-    if len(from_one.degrees) == 1 or (as_written.passes and _evidence(as_written)):
+    if len(from_one.degrees) == 1 or (as_written.passes and _right_nonzeros(as_written)):
         return False
-    if _evidence(from_one) != _evidence(as_written):
-        return _evidence(from_one) > _evidence(as_written)
+    if _right_nonzeros(from_one) != _right_nonzeros(as_written):
+        return _right_nonzeros(from_one) > _right_nonzeros(as_written)
     # The numbers cannot tell. A row of ones looks like the constant, and a list is made for terms that are not zero.
     has_constant = from_one.degrees.shape[1] > 1 and not from_one.degrees.any(axis=1).all()
     gain = np.count_nonzero(from_one.expected) - np.count_nonzero(as_written.expected)
     return bool(gain > 0 or (has_constant and (gain == 0 or from_one.passes)))
 
 
-def _evidence(match: Match) -> int:
+def _right_nonzeros(match: Match) -> int:
     """The number of entries that are right and not zero. A zero is right under many readings."""
     return int(np.count_nonzero((match.excess <= 1) & (abs(match.expected) > match.allowances)))
 
 
 def _misfit(match: Match) -> tuple[int, int, float]:
     # Scalings that give the same numbers must tie, so that the commonest stays first.
-    return *match.badness, round(match.distance, 9)
+    return match.failures, match.misses, round(match.distance, 9)
 
 
 def _lacks_constant(shifted: Match, usual: Match) -> bool:
     """Whether a list without indices starts at the term after the constant."""
-    if not _evidence(shifted):
+    if not _right_nonzeros(shifted):
         return False
     if shifted.passes:
         return True
     # A missing mean and a wrong entry would be two faults, where one lost row may explain all.
-    has_zero_mean = abs(shifted.target.values.get((), 0)) <= shifted.observed.noise
-    return has_zero_mean and shifted.badness[1] == 1 < usual.badness[1]
+    has_zero_mean = abs(shifted.target.mean) <= shifted.observed.noise
+    return has_zero_mean and shifted.misses == 1 < usual.misses
 
 
 def require_float64(match: Match) -> None:
+    """Refuse an expansion that float64 cannot tell from a wrong one."""
     target = match.target
-    size = target.std or target.norm or 1
-    if target.kind == "estimated" and not match.observed.noise < size:
+    size = target.unit or 1
+    if target.is_estimated and not match.observed.noise < size:
         # Estimates are of the listed terms alone, and those may all vanish.
         size = float(Truth(exact_moments(target.problem)).targets["std"])
     if not match.observed.noise < size:

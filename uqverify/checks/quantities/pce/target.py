@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.tolerances import DEGRADED, EPS, STANDS_OUT
+from uqverify.checks.alternatives import grid_options
+from uqverify.checks.core.comparison import Comparison, grade
+from uqverify.checks.core.tolerances import CONVERSION, DEGRADED, HUGE, STANDS_OUT
 from uqverify.checks.core.verdict import Status
 from uqverify.checks.quantities.pce.conventions import Convention, Scale, factors
-from uqverify.exact.oracle import Grid, Scheme
+from uqverify.exact.oracle import TRUTH, Scheme
 from uqverify.exact.pce import predicted_coefficients
 from uqverify.exact.polynomial import as_polynomial, expand
 from uqverify.exact.truth import listed_coefficients
@@ -27,70 +28,98 @@ _LARGEST_HULL = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """Orthonormal coefficients by index, with the errors of those that are estimates. Others are zero.
+    """Orthonormal coefficients by index. Those that it does not list are zero.
 
-    `scheme` is how the oracle found them, unless they are estimates.
+    Attributes
+    ----------
+    errors
+        The errors of those that are estimates.
+    scheme
+        How the oracle found them, or None if they are estimates.
     """
 
     problem: Problem
     values: dict[Index, float]
     errors: dict[Index, float]
-    kind: str
     scheme: Scheme | None = None
 
     @classmethod
-    def of(cls, problem: Problem, readings: Sequence[Degrees], nodes: Grid | None = None) -> "Target":
-        """The true ones, with every term of a polynomial; or those that a tensor Gauss grid finds."""
+    def of(cls, problem: Problem, readings: Sequence[Degrees], grid: Scheme = TRUTH) -> "Target":
+        """The true ones, with every term of a polynomial; or those that a projection on the grid finds."""
         if polynomial := as_polynomial(problem):
-            scheme = Scheme(nodes, hull(readings) if nodes else None)
+            scheme = TRUTH if grid == TRUTH else replace(grid, basis=hull(readings))
             found = predicted_coefficients(polynomial, scheme, "orthonormal")
-            kind = "exact" if all(value.kind == "exact" for value in found.values()) else "certified"
-            return cls(problem, {index: float(value) for index, value in found.items()}, {}, kind, scheme)
-        if nodes:
-            return cls.on_grid(problem, readings, {"nodes": nodes})
+            return cls(problem, {index: float(value) for index, value in found.items()}, {}, scheme)
+        if grid != TRUTH:
+            return cls.by_propagator(problem, readings, grid)
         degrees = np.unique(np.concatenate(readings), axis=0)
-        found = listed_coefficients(problem, degrees)
-        values = dict.fromkeys(map(sparse, degrees.tolist()), 0.0) | {i: float(c) for i, c in found.items()}
-        errors = dict.fromkeys(values, 0.0) | {index: float(c.error or 0) for index, c in found.items()}
-        return cls(problem, values, errors, "estimated")
+        found = dict.fromkeys(map(sparse, degrees.tolist()), Value.of(0)) | listed_coefficients(
+            problem, degrees
+        )
+        values = {index: float(value) for index, value in found.items()}
+        return cls(problem, values, {index: float(value.error or 0) for index, value in found.items()})
 
     @classmethod
-    def on_grid(cls, problem: Problem, readings: Sequence[Degrees], options: dict[str, Any]) -> "Target":
+    def by_propagator(cls, problem: Problem, readings: Sequence[Degrees], grid: Scheme) -> "Target":
         """By our own projection in float64, which is quick enough to search with."""
-        basis = hull(readings)
-        total = Basis(basis.orders).size > _LARGEST_HULL
-        shape = (
-            {"order": basis.total, "basis": "total"} if total else {"order": basis.orders, "basis": "tensor"}
-        )
-        found = propagate(
-            problem, "pce" if "nodes" in options else "pce-sparse", levels=(), **shape, **options
-        ).surrogate
-        return cls(
-            problem,
-            dict(zip(map(sparse, found.degrees), found.values.tolist(), strict=True)),
-            {},
-            "estimated",
-        )
+        basis, options = hull(readings), grid_options(grid)
+        if Basis(basis.orders).size > _LARGEST_HULL:
+            options |= {"order": basis.total, "basis": "total"}
+        else:
+            options |= {"order": basis.orders, "basis": "tensor"}
+        found = propagate(problem, "pce-sparse" if grid.sparse else "pce", levels=(), **options).surrogate
+        return cls(problem, dict(zip(map(sparse, found.degrees), found.values.tolist(), strict=True)), {})
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.scheme is None
+
+    @property
+    def mean(self) -> float:
+        return self.values.get((), 0.0)
 
     @cached_property
     def std(self) -> float:
-        return math.hypot(*(c for index, c in self.values.items() if index))
+        return math.hypot(*(value for index, value in self.values.items() if index))
 
-    @cached_property
+    @property
     def norm(self) -> float:
-        return math.hypot(self.std, self.values.get((), 0))
+        return math.hypot(self.std, self.mean)
+
+    @property
+    def unit(self) -> float:
+        """The size against which the error of a small coefficient counts: the std, or a constant's value."""
+        return self.std or abs(self.mean)
+
+    def at(self, degrees: Degrees) -> Floats:
+        return np.array([self.values.get(sparse(row), 0.0) for row in degrees.tolist()])
 
 
 def hull(readings: Sequence[Degrees]) -> Basis:
+    """The smallest basis, bounded on each axis and in total, that holds every term of every reading."""
     degrees = np.concatenate(readings)
     return Basis(tuple(degrees.max(axis=0).tolist()), int(degrees.sum(axis=1).max()))
 
 
+def term_name(problem: Problem, degrees: Sequence[int]) -> str:
+    named = [f"{name}:{degree}" for name, degree in zip(problem.names, degrees, strict=True) if degree]
+    return " ".join(named) or "the constant"
+
+
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Someone's coefficients. `noise` is the rounding in any orthonormal one, and `spread` a share of them all.
+    """Someone's coefficients.
 
-    `errors` are those of the digits, and `padded_errors` the same if the zeros at their ends count too.
+    Attributes
+    ----------
+    errors
+        The error of each one's printed digits.
+    noise
+        The rounding in any orthonormal coefficient.
+    spread
+        The share of the whole expansion by which each may be off, as in a fit to rounded data.
+    padded_errors
+        Like `errors`, if the zeros at the ends of the numbers count as digits too.
     """
 
     values: Floats
@@ -103,7 +132,10 @@ class Observed:
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """One reading against one target. Arrays are by the observed terms, in their own scaling."""
+    """Observed coefficients beside a target, under one reading: `degrees` for their terms, and a `scale`.
+
+    Arrays are by the observed terms, in their own scaling. `scaling` and `order` name the reading.
+    """
 
     observed: Observed
     target: Target
@@ -139,10 +171,17 @@ class Match:
         return [Value.estimate(value + 0.0, error) for value, error in rows]
 
     @cached_property
+    def errors(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.asarray(abs(self.observed.values - self.expected))
+
+    @cached_property
     def rounding(self) -> Floats:
         """What sound float64 arithmetic, and the error of an estimated target, can explain."""
         doubts = np.array([self.target.errors.get(index, 0.0) for index in self.indices])
-        return np.asarray((self.observed.noise + doubts) * abs(self.factors) + 8 * EPS * abs(self.expected))
+        return np.asarray(
+            (self.observed.noise + doubts) * abs(self.factors) + CONVERSION * abs(self.expected)
+        )
 
     @cached_property
     def _with_spread(self) -> Floats:
@@ -156,12 +195,12 @@ class Match:
         A fit to rounded data spreads its error over all entries, so it is no excuse for one. It is for a true zero,
         which shows the smallest error in full.
         """
+        errors = self.errors
         with np.errstate(all="ignore"):
-            errors = abs(self.observed.values - self.expected)
             for shown in (self.observed.errors, self.observed.padded_errors):
                 if shown is None or len(errors) == 1 or np.count_nonzero(errors > shown + self.rounding) != 1:
                     continue
-                ratios = np.nan_to_num(np.maximum(errors - shown, 0) / self.rounding, posinf=1e300)
+                ratios = np.nan_to_num(np.maximum(errors - shown, 0) / self.rounding, posinf=HUGE)
                 row = int(np.argmax(ratios))
                 is_noise = self.expected[row] == 0 and errors[row] <= self._with_spread[row]
                 if not is_noise and np.delete(ratios, row).max() <= ratios[row] / STANDS_OUT**2:
@@ -182,28 +221,55 @@ class Match:
         return allowances
 
     @cached_property
+    def scales(self) -> Floats:
+        """The sizes against which lost digits count."""
+        scales = np.maximum(abs(self.expected), self.target.unit * abs(self.factors))
+        if self.typo is not None and self.allowances[self.typo] < self._with_spread[self.typo]:
+            # A typo that a fit's spread would have excused is no more than lost digits.
+            scales[self.typo] = max(scales[self.typo], self._with_spread[self.typo] / DEGRADED)
+        return np.asarray(scales)
+
+    @cached_property
     def excess(self) -> Floats:
         """Each error over its allowance."""
         with np.errstate(all="ignore"):
-            ratios: Floats = abs(self.observed.values - self.expected) / self.allowances
-        return np.nan_to_num(ratios, nan=0, posinf=1e300)
+            return np.nan_to_num(self.errors / self.allowances, nan=0, posinf=HUGE)
 
     @cached_property
     def statuses(self) -> list[Status]:
-        sizes = np.maximum(abs(self.expected), self.target.std * abs(self.factors))
-        near = abs(self.observed.values - self.expected) <= np.maximum(DEGRADED * sizes, self._with_spread)
-        statuses: list[Status] = np.where(
-            self.excess <= 1, "pass", np.where(near, "degraded", "fail")
-        ).tolist()
-        return statuses
+        return list(map(grade, self.errors.tolist(), self.allowances.tolist(), self.scales.tolist()))
+
+    def comparisons(self) -> list[Comparison]:
+        """Each term by itself."""
+        columns = self.observed.values, self.expected, self.allowances, self.scales, self.rounding
+        rows = enumerate(zip(*(column.tolist() for column in columns), strict=True))
+        found = []
+        for row, (observed, expected, allowance, scale, rounding) in rows:
+            name = f"the coefficient of {term_name(self.target.problem, self.degrees[row])}"
+            found.append(
+                Comparison(name, observed, expected, allowance, scale, rounding, partial(self.label, row))
+            )
+        return found
+
+    def label(self, row: int) -> Value:
+        return self.labelled[row]
+
+    def with_values(self, values: Floats) -> "Match":
+        """The same reading of repaired coefficients."""
+        return replace(self, observed=replace(self.observed, values=values))
 
     @property
     def passes(self) -> bool:
         return bool(np.all(self.excess <= 1))
 
     @property
-    def badness(self) -> tuple[int, int]:
-        return self.statuses.count("fail"), int(np.sum(self.excess > 1))
+    def failures(self) -> int:
+        return self.statuses.count("fail")
+
+    @property
+    def misses(self) -> int:
+        """The number of entries that do not pass."""
+        return int(np.sum(self.excess > 1))
 
     @property
     def distance(self) -> float:

@@ -10,15 +10,16 @@ from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.tolerances import EPS, rounding_bound
+from uqverify.checks.core.comparison import Comparison
+from uqverify.checks.core.tolerances import CONVERSION, rounding_bound
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.requests import Reply, Request, law_of
-from uqverify.conformance.tasks.base import Number, Outcome, Task, graded
-from uqverify.conformance.tasks.rules import Table
+from uqverify.checks.protocol.task import Outcome, Task, outcome_of
+from uqverify.checks.quantities.rule.cases.reply import RepliedRule
 
 
 class Kind(NamedTuple):
-    """`places` gives the nodes that the definition fixes, on [-1, 1]."""
+    """A rule's law and sizes; and for n nodes, its degree and the nodes that its definition fixes on [-1, 1]."""
 
     family: str
     counts: Sequence[int]
@@ -51,11 +52,14 @@ KINDS = {
 
 class NamedRule(Task):
     name = "named_rule"
+    position = 3
 
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
         for name, kind in KINDS.items():
             if kind.family == family:
-                first, *others = samples.ordinary(family) + samples.straining(family) * thorough
+                first, *others = samples.ordinary(family)
+                if thorough:
+                    others += samples.straining(family)
                 yield from ({"input": first, "rule": name, "nodes": nodes} for nodes in kind.counts)
                 yield from ({"input": given, "rule": name, "nodes": kind.counts[2]} for given in others)
 
@@ -74,21 +78,24 @@ class NamedRule(Task):
 
     def judge(self, request: Request, reply: Reply, digits: int) -> Outcome:
         kind, count = KINDS[request["rule"]], request["nodes"]
-        table = Table(reply, [law_of(request["input"])], digits, flat=True)
-        outcome = table.exactness(kind.degree(count))
+        rule = RepliedRule(reply, [law_of(request["input"])], digits, flat=True)
+        outcome = rule.exactness(kind.degree(count))
         if outcome.status == "pass":
-            size = Number("the number of nodes", len(table), count, 0, 1, partial(Value.of, count))
-            outcome = graded([size, *(n.widened(digits) for n in _nodes(request, table))], "the nodes")
+            size = Comparison.of_double(
+                "the number of nodes", len(rule), count, 0, 1, partial(Value.of, count)
+            )
+            nodes = [comparison.to_digits(digits) for comparison in _fixed_nodes(request, rule)]
+            outcome = outcome_of([size, *nodes], "the nodes")
         return replace(outcome, symptom=f"{request['rule']}: {outcome.symptom}")
 
 
-def _nodes(request: Request, table: Table) -> Iterator[Number]:
-    given, x = request["input"], table.nodes[:, 0]
+def _fixed_nodes(request: Request, rule: RepliedRule) -> Iterator[Comparison]:
+    """Each node that the definition fixes, beside the rule's nearest."""
+    law, x = request["input"], rule.nodes[:, 0]
     for place in KINDS[request["rule"]].places(request["nodes"]):
-        half, reach = (given["upper"] - given["lower"]) / 2, max(abs(given["upper"]), abs(given["lower"]))
-        node = given["lower"] + half * (1 + place)
+        half, reach = (law["upper"] - law["lower"]) / 2, max(abs(law["upper"]), abs(law["lower"]))
+        node = law["lower"] + half * (1 + place)
         # It is found in float64, so a node near zero has no digit that is sure.
-        labelled = partial(Value.estimate, node, 8 * EPS * reach)
-        yield Number(
-            "a node", x[np.argmin(abs(x - node))], node, rounding_bound([len(x)]) * reach, half, labelled
-        )
+        label = partial(Value.estimate, node, CONVERSION * reach)
+        nearest = x[np.argmin(abs(x - node))]
+        yield Comparison.of_double("a node", nearest, node, rounding_bound([len(x)]) * reach, half, label)

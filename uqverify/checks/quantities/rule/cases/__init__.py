@@ -1,0 +1,7 @@
+"""The audit's tasks that ask for a rule."""
+
+from uqverify.checks.quantities.rule.cases.gauss import GaussRule
+from uqverify.checks.quantities.rule.cases.named import NamedRule
+from uqverify.checks.quantities.rule.cases.sparse import SparseGrid
+
+TASKS = (GaussRule(), NamedRule(), SparseGrid())
