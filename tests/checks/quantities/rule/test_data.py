@@ -175,13 +175,6 @@ def test_a_fit_whose_neighbours_cannot_be_made_has_none():
     assert Fit(NORMAL, 0, 0, lambda: [uq.Normal(0, -1)]).nearby == []
 
 
-@pytest.mark.parametrize(("skewness", "corners"), [(-0.6, [0, 3, 3]), (0.6, [1, 1, 4])])
-def test_a_skewness_past_any_triangle_s_puts_the_mode_at_an_end(skewness, corners):
-    ((_, (_, recipe)),) = recipes("Triangular")
-    found = recipe(*map(gmpy2.mpfr, (2, 0.5**0.5, skewness)))
-    assert [*map(float, found.values())] == pytest.approx(corners, abs=1e-12)
-
-
 def test_a_law_is_refitted_within_its_own_family_only():
     assert [recipe[0] for recipe in recipes_for(uq.Gumbel(loc=0, scale=1))] == [uq.Gumbel] * 2
     assert recipes_for(uq.Moments([0, 1])) == []

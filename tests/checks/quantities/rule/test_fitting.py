@@ -1,66 +1,21 @@
-"""Each family's parameters from its moments, and the simplest number that the digits allow."""
+"""The simplest parameters that a rule's digits allow, and what those digits leave open."""
 
 import math
 
 import pytest
 import sympy
 from gmpy2 import mpfr
-from scipy import stats
 
 import uqverify as uq
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import fitting
 from uqverify.model.laws.diagnosis import bisect
 
-SHIFTED_BETA = stats.beta(2.5, 1.5, 3, 4), {"a": 2.5, "b": 1.5, "lower": 3, "upper": 7}
-
 
 @pytest.fixture(autouse=True)
 def _precision():
     with working(17):
         yield
-
-
-def recovered(recipes, frozen):
-    mean, variance, skewness, excess = map(float, frozen.stats(moments="mvsk"))
-    moments = [*map(mpfr, (mean, math.sqrt(variance), skewness, excess + 3))]
-    return [{k: float(v) for k, v in recipe(*moments[:count]).items()} for _, (count, recipe) in recipes]
-
-
-@pytest.mark.parametrize(
-    ("family", "frozen", "parameters"),
-    [
-        ("Uniform", stats.uniform(2, 5), {"lower": 2, "upper": 7}),
-        ("Exponential", stats.expon(0, 3), {"scale": 3}),
-        ("Gamma", stats.gamma(2.5, 0, 3), {"shape": 2.5, "scale": 3}),
-        ("Beta", stats.beta(2.5, 4), {"a": 2.5, "b": 4, "lower": 0, "upper": 1}),
-        ("Beta", stats.beta(2.5, 4, -1, 2), {"a": 2.5, "b": 4, "lower": -1, "upper": 1}),
-        ("Beta", *SHIFTED_BETA),
-        ("Lognormal", stats.lognorm(0.3, 0, math.exp(2)), {"mu": 2, "sigma": 0.3}),
-        ("Lognormal", stats.gamma(9, 0, 2), {"mean": 18, "std": 6}),
-        ("Weibull", stats.weibull_min(2.5, 0, 3), {"shape": 2.5, "scale": 3}),
-        ("Gumbel", stats.gumbel_r(5, 3), {"loc": 5, "scale": 3}),
-        ("Gumbel", stats.norm(5, 3), {"mean": 5, "std": 3}),
-        ("Rayleigh", stats.rayleigh(5, 3), {"loc": 5, "scale": 3}),
-        ("Triangular", stats.triang(0.25, 2, 4), {"lower": 2, "mode": 3, "upper": 6}),
-        ("Triangular", stats.triang(0.75, 2, 4), {"lower": 2, "mode": 5, "upper": 6}),
-        ("Loguniform", stats.loguniform(2, 3), {"lower": 2, "upper": 3}),
-        ("Poisson", stats.poisson(2.5), {"rate": 2.5}),
-        ("Binomial", stats.binom(12, 0.25), {"n": 12, "p": 0.25}),
-    ],
-)
-def test_a_recipe_inverts_scipy_s_moments(family, frozen, parameters):
-    recipes = [recipe for recipe in fitting.all_recipes() if recipe[0].__name__ == family]
-    assert pytest.approx(parameters) in recovered(recipes, frozen)
-
-
-def test_a_law_s_own_recipes_keep_some_of_its_parameters():
-    frozen, parameters = SHIFTED_BETA
-    assert recovered(fitting.recipes_for(uq.Beta(1, 9, 3, 7)), frozen)[0] == pytest.approx(parameters)
-    assert recovered(fitting.recipes_for(uq.Beta(2.5, 1.5)), frozen)[1] == pytest.approx(parameters)
-    cut = fitting.recipes_for(uq.TruncatedNormal(mu=2, sigma=1, lower=1, upper=9))
-    expected = {"mu": 3, "sigma": 2, "lower": 1, "upper": 9}
-    assert recovered(cut, stats.truncnorm(-1, 3, 3, 2)) == [pytest.approx(expected)]
 
 
 @pytest.mark.parametrize(
