@@ -72,7 +72,8 @@ def _unbounded(lower: Any, upper: Any, density: PlainDensity) -> Substitution:
     """Both substitutions have t = 0 in the bulk of the law."""
     width = density.width
     if gmpy2.is_infinite(lower) and gmpy2.is_infinite(upper):
-        return lambda t: (mpfr(density.centre), width * sinh(t), width * cosh(t))
+        # Nearly linear over eight widths, since the nodes of a large rule need close points there.
+        return lambda t: (mpfr(density.centre), 8 * width * sinh(t / 8), width * cosh(t / 8))
     end, side = (lower, 1) if gmpy2.is_finite(lower) else (upper, -1)
 
     def half_line(t: Any) -> tuple[Any, Any, Any]:
