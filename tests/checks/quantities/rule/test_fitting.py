@@ -6,7 +6,6 @@ import pytest
 import sympy
 from gmpy2 import mpfr
 
-import uqverify as uq
 from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule import fitting
 from uqverify.model.laws.diagnosis import bisect
