@@ -161,7 +161,7 @@ def test_what_float64_cannot_carry_is_not_the_subjects_fault():
 
 
 def test_an_overflowing_mass_counts_only_in_a_thorough_audit():
-    request = {"task": "gauss_rule", "input": samples.massive("beta")[0], "nodes": 3}
+    request = {"task": "gauss_rule", "input": samples.overflowing("beta")[0], "nodes": 3}
     assert [judged(request, Answer.of({"error": "OverflowError"}), 15, t).status for t in (False, True)] == [
         "skipped",
         "error",

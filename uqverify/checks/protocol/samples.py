@@ -10,7 +10,7 @@ def ordinary(family: str) -> list[Spec]:
     return [spec(family, *parameters) for parameters in audit_cases(family).ordinary]
 
 
-def straining(family: str) -> list[Spec]:
+def extreme(family: str) -> list[Spec]:
     """Laws with extreme scales, offsets or shapes."""
     if family == MIXED:
         return []
@@ -23,7 +23,7 @@ def swept(family: str) -> list[Spec]:
     return [first | {name: float(value)} for name, values in sweeps.items() for value in values]
 
 
-def massive(family: str) -> list[Spec]:
+def overflowing(family: str) -> list[Spec]:
     """Laws whose weight function's mass overflows float64, though the probabilities do not."""
     return [spec(family, *parameters) for parameters in audit_cases(family).overflowing]
 

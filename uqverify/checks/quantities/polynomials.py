@@ -156,7 +156,7 @@ class Polynomials(Task):
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
         if family == MIXED:
             return
-        first, *others = samples.ordinary(family) + samples.straining(family)
+        first, *others = samples.ordinary(family) + samples.extreme(family)
         yield _request(first, 4)
         yield _request(first, 9)
         if thorough or law_of(first).classical:

@@ -56,7 +56,7 @@ class RawMoments(Task):
             return
         for law in samples.ordinary(family):
             yield {"input": law, "order": 12 if thorough else 8}
-        for law in samples.straining(family) + samples.massive(family):
+        for law in samples.extreme(family) + samples.overflowing(family):
             yield {"input": law, "order": 6}
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:

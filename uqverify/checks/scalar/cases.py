@@ -23,7 +23,7 @@ class ScalarTask(Task):
             yield {"inputs": pair, "polynomial": polynomial({(1, 0): 1, (1, 1): 2, (0, 2): -3})}
         if family == MIXED:
             return
-        for law in samples.ordinary(family) + samples.straining(family):
+        for law in samples.ordinary(family) + samples.extreme(family):
             yield {"inputs": [law], "polynomial": polynomial({(1,): 1})}
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:

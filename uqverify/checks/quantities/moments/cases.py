@@ -90,7 +90,7 @@ class DistributionMoments(_StatisticsTask):
 
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
         if family != MIXED:
-            for law in samples.ordinary(family) + samples.straining(family) + samples.massive(family):
+            for law in samples.ordinary(family) + samples.extreme(family) + samples.overflowing(family):
                 yield {"input": law}
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
@@ -118,7 +118,7 @@ class TensorMoments(_StatisticsTask):
                 yield _request([first, second, first], {(1, 1, 1): 1, (0, 0, 2): 1, (0, 0, 0): 5}, (2, 3, 4))
         if family == MIXED:
             return
-        first, strained = samples.ordinary(family)[0], samples.straining(family)
+        first, strained = samples.ordinary(family)[0], samples.extreme(family)
         yield _request([first], {(2,): 1}, [3])
         yield _request([first], {(2,): -1}, [5])
         for law in strained:

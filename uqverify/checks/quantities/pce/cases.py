@@ -50,7 +50,7 @@ def response_fields(inputs: list[Spec], terms: Terms, standardised: bool = False
 
 
 def strained_pairs(family: str, thorough: bool) -> list[list[Spec]]:
-    laws = samples.straining(family)
+    laws = samples.extreme(family)
     if family not in ("normal", "uniform") and not thorough:
         laws = laws[:2]
     return [[law, law] for law in laws if law_of(law).cap(5) == 5]

@@ -50,9 +50,9 @@ class GaussRule(Task):
         larger = _LARGER if law_of(first).classical else _LARGER_GENERATED
         for laws, counts in (
             ([first], [*_EVERY, *larger[thorough]]),
-            ([second, *samples.straining(family)], _STRAINED[thorough]),
+            ([second, *samples.extreme(family)], _STRAINED[thorough]),
             (samples.swept(family), [_SWEPT]),
-            (samples.massive(family), _MASSIVE),
+            (samples.overflowing(family), _MASSIVE),
         ):
             yield from (_request(law, nodes) for law in laws for nodes in counts)
 

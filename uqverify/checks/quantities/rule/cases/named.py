@@ -59,7 +59,7 @@ class NamedRule(Task):
             if kind.family == family:
                 first, *others = samples.ordinary(family)
                 if thorough:
-                    others += samples.straining(family)
+                    others += samples.extreme(family)
                 yield from ({"input": first, "rule": name, "nodes": nodes} for nodes in kind.counts)
                 yield from ({"input": given, "rule": name, "nodes": kind.counts[2]} for given in others)
 

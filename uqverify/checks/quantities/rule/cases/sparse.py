@@ -34,12 +34,12 @@ class SparseGrid(Task):
         sizes = [(3, 3), (5, 2), (6, 4), (10, 3)] if thorough else [(3, 3), (5, 2)]
         for rule in rules:
             # Codes that merge points by distance go wrong on tiny scales and large offsets.
-            for law in samples.straining(family):
+            for law in samples.extreme(family):
                 yield _request([law, law], 2, rule)
             for level in range(5):
                 yield _request(samples.ordinary(family), level, rule)
             for axes, level in sizes:
-                yield _request(samples.straining(family)[:1] * axes, level, rule)
+                yield _request(samples.extreme(family)[:1] * axes, level, rule)
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return st.builds(
