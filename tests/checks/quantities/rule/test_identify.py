@@ -130,5 +130,5 @@ def test_a_column_that_no_law_fits_is_named():
 
 
 def test_another_family_that_fits_a_small_rule_as_well_is_noted():
-    assert "fits it as well" in uq.check_rule(*moved(hermite(2), 0, 3), gauss=True).notes[0]
+    assert "fits it as well" in uq.check_rule(*legendre(2), gauss=True).notes[0]
     assert uq.check_rule(*hermite(6), gauss=True).notes == ()

@@ -187,6 +187,7 @@ def test_a_lost_minus_sign_is_blamed_on_the_row_that_is_out_of_order(row):
     ("rules", "laws", "code", "column"),
     [
         ([hermite(3), moved(hermite(3), stretch=0.5**0.5)], NORMAL, "physicists-hermite", 2),
+        ([hermite(2), moved(hermite(3), stretch=3)], NORMAL, "other-parameters", 2),
         ([moved(laguerre(3), stretch=1000), hermite(2)], [EXPONENTIAL, NORMAL], "other-parameters", 1),
         (
             [hermite(2), ([0, 10, 30], [0.25, 0.25, 0.5])],

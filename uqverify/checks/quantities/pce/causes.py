@@ -224,7 +224,9 @@ def any_order(evidence: CoefficientEvidence) -> Iterator[Cause]:
     for match in evidence.readings:
         observed, right, seen = match.observed, np.argsort(match.expected), np.argsort(match.observed.values)
         allowances = match.allowances[right] - observed.errors[right] + observed.errors[seen]
-        if np.all(abs(observed.values[seen] - match.expected[right]) <= allowances):
+        # One wrong entry is a typo, even if another term has the same value and a wider allowance.
+        several_differ = np.count_nonzero(match.excess > 1) > 1
+        if several_differ and np.all(abs(observed.values[seen] - match.expected[right]) <= allowances):
             worst = term_name(evidence.problem, match.degrees[np.argmax(match.excess)])
             yield Cause(
                 "term-order", f"The numbers are right, but some are on the wrong terms, such as {worst}."

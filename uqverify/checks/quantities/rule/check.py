@@ -23,11 +23,9 @@ from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import numeric_laws
 
-__all__ = ["TABLE_FAULTS", "Claim", "FailedPolynomial", "RuleVerdict", "check_rule", "judge_rule"]
+__all__ = ["Claim", "FailedPolynomial", "RuleVerdict", "check_rule", "has_table_fault", "judge_rule"]
 
-TABLE_FAULTS = ("single-entry", "missing-row", "missing-tail", "permuted-weights")
-"""The causes that find a rule right for its law, but spoilt as a table."""
-
+_TABLE_FAULTS = ("single-entry", "missing-row", "missing-tail", "permuted-weights")
 _NO_CLAIM = (
     "No degree was claimed, so only the mass and the mean had to be right. "
     "Give --degree or --gauss to have the rest judged."
@@ -154,6 +152,11 @@ def judge_rule(
     return verdict
 
 
+def has_table_fault(verdict: RuleVerdict) -> bool:
+    """Whether the rule is right for its law, but spoilt as a table."""
+    return any(cause.code in _TABLE_FAULTS for cause in verdict.causes)
+
+
 def _validated(claim: Claim, data: RuleData) -> Claim:
     """The claim with a law for each column, if it has any."""
     if claim.degree is not None and claim.gauss:
@@ -176,7 +179,7 @@ def _refuse_a_guessed_failure(verdict: RuleVerdict) -> None:
     """A rule that fails for the measure that fits it best may be right for one that we do not know."""
     if not verdict.identified or verdict.status != "fail" or not verdict.inputs:
         return
-    if any(cause.code in TABLE_FAULTS for cause in verdict.causes):
+    if has_table_fault(verdict):
         return
     # In one dimension, the bound on the number of nodes holds for every measure with a density.
     if verdict.dimension == 1 and any(check.name == "size" for check in verdict.checks):
@@ -220,7 +223,8 @@ def _of_short_table(data: RuleData, judge: Callable[[RuleData], RuleVerdict]) ->
     if exact.status != "fail":
         return exact
     if rounded.status == "fail":
-        return rounded
+        # The short entries may be exact after all, and the fault elsewhere in the table.
+        return exact if has_table_fault(exact) and not has_table_fault(rounded) else rounded
     checks = (c if c.status == "pass" else replace(c, causes=(_MAY_BE_ROUNDED,)) for c in exact.checks)
     return replace(exact, checks=tuple(checks))
 

@@ -18,7 +18,7 @@ from uqverify.checks.core.precision import half_unit, working
 from uqverify.checks.core.tolerances import EPS
 from uqverify.checks.core.verdict import Check, Status, overall
 from uqverify.checks.quantities.rule.basis import mean_and_std
-from uqverify.checks.quantities.rule.check import TABLE_FAULTS, Claim, RuleVerdict, judge_rule
+from uqverify.checks.quantities.rule.check import Claim, RuleVerdict, has_table_fault, judge_rule
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.checks.quantities.rule.identify import is_rule_of_some_law
@@ -132,7 +132,7 @@ class _Candidate:
         """Whether it is a right rule but for a typo, a lost row or the order of its weights."""
         if isinstance(self._outcome, InputError):
             return False
-        return any(cause.code in TABLE_FAULTS for rule in self._outcome for cause in rule.verdict.causes)
+        return any(has_table_fault(rule.verdict) for rule in self._outcome)
 
     @property
     def _sample(self) -> RuleData:

@@ -1,5 +1,6 @@
 """Why a rule does not pass. A new cause is a function that confirms it, and a line in `HYPOTHESES`."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from uqverify.checks.core.diagnosis import Explanation, choose, tried, unexplained
@@ -36,12 +37,13 @@ HYPOTHESES = (
     rows.lost_row,
     tail.dropped_nodes,
     parameters.fitted_law,
-    scale.node_scale,
-    parameters.other_family,
     tail.cut_law,
     signs.low_precision,
     signs.outside_support,
 )
+
+LAST_RESORTS = (scale.node_scale, parameters.other_family)
+"""Those that are dear and choose much. They are tried only if no other repair is confirmed."""
 
 _NO_REPAIR = (
     "No rescaling, reflection or reordering repairs it, nor another law, one changed entry or one more row."
@@ -55,10 +57,19 @@ def gauss_table_fault(evidence: RuleEvidence) -> tuple[Cause, ...]:
 
 def diagnose(evidence: RuleEvidence) -> tuple[Cause, ...]:
     """The simplest repair that is confirmed. If the data cannot choose between two, neither is named."""
-    found = tried(evidence, HYPOTHESES)
+    found = _explanations(evidence)
     if min(evidence.data.counts) <= 2:
         found = iter(_from_two_nodes(list(found), len(evidence.data)))
     return choose(found, partial(_is_rival, evidence)) or unexplained(_NO_REPAIR)
+
+
+def _explanations(evidence: RuleEvidence) -> Iterator[Explanation]:
+    has_repair = False
+    for explanation in tried(evidence, HYPOTHESES):
+        has_repair = has_repair or explanation.freedom < signs.SIGN_FREEDOM
+        yield explanation
+    if not has_repair:
+        yield from tried(evidence, LAST_RESORTS)
 
 
 def _from_two_nodes(found: list[Explanation], size: int) -> list[Explanation]:
