@@ -1,16 +1,34 @@
-"""`uqverify check rule`, `check pce` and `check moments`."""
+"""`uqverify check rule`, `check pce`, `check moments`, and `check NAME` for another package's quantity."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by
 from uqverify.errors import InputError
 
+
+class _Checks(TyperGroup):
+    """Other packages' quantities are looked for only if the name is none of ours, so that --help is quick."""
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if (command := super().get_command(ctx, cmd_name)) is not None:
+            return command
+        from uqverify.checks.quantities import is_plugged_in
+
+        if not is_plugged_in(cmd_name):
+            return None
+        plugin = typer.Typer(add_completion=False, rich_markup_mode=None)
+        plugin.command(cmd_name)(_scalar)
+        return typer.main.get_command(plugin)
+
+
 app = typer.Typer(
+    cls=_Checks,
     help="Judge someone's rule, coefficients or statistics, and name the cause.",
     epilog="\b\nExample:\n  uqverify check moments rosenbrock --mean 402 --variance 1102406",
     no_args_is_help=True,
@@ -175,4 +193,24 @@ def moments(
     grid = options.counts(nodes, "--nodes")
     verdict = check_moments(problem, mean, std, variance, skewness, kurtosis, grid)
     emit(lambda: moments_check_document(verdict, grid), lambda: verdict_fields(verdict), as_json, report)
+    exit_by(verdict.status, strict)
+
+
+@options.grouped
+def _scalar(
+    context: typer.Context,
+    source: options.ProblemOptions,
+    value: Annotated[str, typer.Option(metavar="X", help="Your number.")],
+    strict: options.Strict = False,
+    html: Html = None,
+    as_json: options.Json = False,
+) -> None:
+    """A quantity that another package adds, to the digits that you give."""
+    from uqverify.checks.quantities import plugged_in
+    from uqverify.checks.scalar import check_scalar
+    from uqverify.report.results.verdict import verdict_document, verdict_fields
+
+    report = HtmlFile.of(context, html, source.file)
+    verdict = check_scalar(plugged_in(str(context.info_name)), source.problem(), value)
+    emit(lambda: verdict_document(verdict), lambda: verdict_fields(verdict), as_json, report)
     exit_by(verdict.status, strict)

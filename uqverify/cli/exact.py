@@ -28,12 +28,16 @@ def command(
     ] = None,
     cdf: Annotated[bool, typer.Option("--cdf", help="Add the CDF at the problem's levels.")] = False,
     levels: options.Levels = None,
+    quantities: Annotated[
+        list[str] | None, typer.Option("--quantity", metavar="NAME", help="Add another package's quantity.")
+    ] = None,
     digits: options.Digits = 17,
     steps: options.Steps = False,
     latex: options.Latex = False,
     as_json: options.Json = False,
 ) -> None:
     """The truth alone: moments, PCE coefficients, Sobol indices."""
+    from uqverify.checks.quantities import plugged_in
     from uqverify.exact.truth import exact_cdf, exact_moments, exact_pce, exact_sobol
     from uqverify.report.results.truth import Answers, truth_document, truth_fields
     from uqverify.report.steps.exact import exact_steps
@@ -47,7 +51,10 @@ def command(
     statistics = exact_moments(problem, 4 if moments is None else moments, digits)
     indices = exact_sobol(problem, digits) if sobol else None
     probabilities = exact_cdf(problem) if cdf or levels else []
+    added = {
+        quantity.name: quantity.expected(problem, digits) for quantity in map(plugged_in, quantities or ())
+    }
     if steps or latex:
         working = exact_steps(problem, statistics, expansion, order, indices, probabilities)
-    answers = Answers(problem, statistics, moments, expansion, indices, probabilities)
+    answers = Answers(problem, statistics, moments, expansion, indices, probabilities, added)
     emit(lambda: truth_document(answers), lambda: truth_fields(answers), as_json, steps=working, latex=latex)

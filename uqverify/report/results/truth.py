@@ -33,6 +33,7 @@ class Answers:
     pce: ExactPCE | None = None
     sobol: dict[str, SobolIndex] | None = None
     cdf: Sequence[Value] = ()
+    quantities: Mapping[str, Value] | None = None
 
 
 def truth_document(answers: Answers) -> doc.Document:
@@ -52,6 +53,8 @@ def truth_document(answers: Answers) -> doc.Document:
     if answers.cdf:
         events = (f"P(f <= {to_float(level):.10g})" for level in problem.levels)
         body.append(doc.Section("Probabilities", [doc.Values(list(zip(events, answers.cdf, strict=True)))]))
+    if answers.quantities:
+        body.append(doc.Section("Other quantities", [doc.Values(list(answers.quantities.items()))]))
     return doc.Document(titled("The true answers", problem), [problem_section(problem)], body)
 
 
@@ -129,4 +132,6 @@ def truth_fields(answers: Answers) -> Fields:
         fields["pce"] = {"scaling": answers.pce.scaling, "terms": terms}
     if answers.sobol is not None:
         fields["sobol"] = {name: numbers(index.values) for name, index in answers.sobol.items()}
+    if answers.quantities:
+        fields["quantities"] = numbers(answers.quantities)
     return fields | cdf_fields(answers.problem, answers.cdf)

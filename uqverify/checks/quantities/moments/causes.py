@@ -205,6 +205,9 @@ def truncated_expansions(evidence: StatisticsEvidence) -> Iterator[Guess]:
 
 def plain_squares(evidence: StatisticsEvidence) -> Iterator[Guess]:
     """Parseval's sum without the norms, in each scaling."""
+    # An estimated expansion takes seconds, and only those of our methods that build one could do this.
+    if evidence.method and (evidence.scheme.basis is None or evidence.degree == math.inf):
+        return
     if evidence.expansion is None:
         return
     degrees, values = evidence.expansion
