@@ -12,7 +12,7 @@ from uqverify.checks.protocol.requests import Request
 from uqverify.conformance import results
 from uqverify.conformance.cases import Case, fixed_requests, request_key, rules_used, selection
 from uqverify.conformance.findings import Audit
-from uqverify.conformance.record import DIGITS, Progress, Record
+from uqverify.conformance.record import DIGITS, ProgressCallback, Record
 from uqverify.conformance.search import search
 from uqverify.conformance.shrinking import shrink
 from uqverify.conformance.subjects.connection import TIMEOUT, Answer, answers
@@ -35,7 +35,7 @@ def audit(
     timeout: float = TIMEOUT,
     digits: int = DIGITS,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Audit:
     """Test a running code against exact answers, and name the causes of its failures.
 

@@ -81,9 +81,8 @@ def selection(
     tasks: str | Iterable[str] | None, families: str | Iterable[str] | None
 ) -> tuple[list[str], list[str]]:
     """The tasks and the families that the user names, in our order. To name none is to choose all."""
-    return _chosen("task", tasks, list(audit_tasks())), _chosen(
-        "family", families, [*audited_families(), MIXED]
-    )
+    all_families = [*audited_families(), MIXED]
+    return _chosen("task", tasks, list(audit_tasks())), _chosen("family", families, all_families)
 
 
 def _chosen(what: str, names: str | Iterable[str] | None, choices: list[str]) -> list[str]:

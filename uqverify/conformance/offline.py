@@ -14,7 +14,7 @@ from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance import results
 from uqverify.conformance.cases import fixed_requests, selection
 from uqverify.conformance.findings import Audit
-from uqverify.conformance.record import DIGITS, Progress, Record
+from uqverify.conformance.record import DIGITS, ProgressCallback, Record
 from uqverify.conformance.search import drawn
 from uqverify.conformance.subjects.connection import Answer
 from uqverify.errors import InputError, about, unknown
@@ -62,7 +62,7 @@ def _checked(line: int, request: Request) -> Request:
             raise unknown("task", request.get("task"), audit_tasks())
         task = audit_tasks()[request["task"]]
         template = {"task": task.name} | next(task.fixed("uniform", False))
-        request = _conformed(request, template)
+        request = dict(_conformed(request, template))
         _require_sizes(request)
         # This makes the laws, which refuse impossible parameters.
         describe(request)
@@ -120,7 +120,7 @@ def audit_replies(
     thorough: bool = False,
     digits: int = DIGITS,
     baseline: Any = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Audit:
     """The audit of a file of replies, which may come in any order. The options are those of `audit`."""
     asked = read_requests(requests)

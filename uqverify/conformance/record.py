@@ -15,7 +15,7 @@ from uqverify.conformance.findings import Audit, Finding, NothingCheckedError
 from uqverify.conformance.grouping import Group, group_failures
 from uqverify.conformance.subjects.connection import Answer
 
-Progress = Callable[[str, int, int], None]
+ProgressCallback = Callable[[str, int, int], None]
 """Is told what is being done, and how many of how many steps are done."""
 
 DIGITS = 15
@@ -25,11 +25,11 @@ DIGITS = 15
 class Record:
     """The cases that are judged so far, and the options by which they are judged."""
 
-    def __init__(self, thorough: bool, digits: int, baseline: Any, progress: Progress | None) -> None:
+    def __init__(self, thorough: bool, digits: int, baseline: Any, progress: ProgressCallback | None) -> None:
         self.thorough = thorough
         self.digits = limits.whole(digits, "digits", 3)
         self.baseline = Baseline() if baseline is None else read_baseline(Path(baseline))
-        self.progress: Progress = released()(progress or (lambda *_: None))
+        self.progress: ProgressCallback = released()(progress or (lambda *_: None))
         self.cases: list[Case] = []
 
     @property

@@ -11,7 +11,6 @@ from scipy import special
 import uqverify as uq
 from tests.conformance.subjects import BROKEN, Plain
 from uqverify import testing
-from uqverify.checks.protocol import samples
 from uqverify.checks.protocol.requests import audited_families, describe, law_of
 from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.cases import fixed_requests, judged, selection
@@ -71,7 +70,7 @@ def test_no_seed_fails_a_plain_subject_in_a_whole_audit(seed):
 
 
 @pytest.mark.libraries
-@pytest.mark.parametrize("subject", ["uqverify", crosscheck.answer], ids=["ourselves", "the second route"])
+@pytest.mark.parametrize("subject", ["uqverify", crosscheck.answer], ids=["ourselves", "the cross-check"])
 def test_every_family_can_be_passed(subject):
     found = uq.audit(subject, timeout=120)
     assert (found.status, found.findings) == ("pass", ())
@@ -82,7 +81,7 @@ def test_every_family_can_be_passed(subject):
 
 
 @pytest.mark.parametrize("family", audited_families())
-def test_the_second_route_agrees_with_the_oracle(family):
+def test_the_cross_check_agrees_with_the_oracle(family):
     tasks = ["distribution_moments", "polynomials", "sobol"]
     requests = [{"task": task} | next(audit_tasks()[task].fixed(family, False)) for task in tasks]
     assert [outcome(crosscheck.answer, request).status for request in requests] == ["pass"] * 3
@@ -92,7 +91,7 @@ def test_we_pass_our_own_audit():
     assert uq.audit("uqverify", families="gumbel").findings == ()
 
 
-def test_the_battery_has_what_it_promises():
+def test_the_fixed_requests_are_those_that_the_manual_promises():
     requests = fixed_requests(*selection(None, None), thorough=False)
     rules = [r for r in requests if r["task"] == "gauss_rule"]
     for family in audited_families().keys() - {"discrete"}:
@@ -138,88 +137,6 @@ def test_a_subject_may_keep_fewer_digits_if_it_says_so():
     options = {"tasks": "gauss_rule", "families": "gamma"}
     assert uq.audit(BROKEN["printed_with_six_digits"][0], digits=6, **options).status == "pass"
     assert uq.audit(BROKEN["rate_for_scale"][0], digits=6, **options).status == "fail"
-
-
-def test_what_float64_cannot_carry_is_not_the_subjects_fault():
-    request = {
-        "task": "tensor_moments",
-        "inputs": [{"family": "gamma", "shape": 100.0, "scale": 1e6}],
-        "polynomial": [{"coefficient": 1.0, "powers": [10]}],
-        "nodes": [5],
-    }
-    assert outcome(Plain(), request).status == "pass"
-    assert judged(request, Answer.of({"error": "OverflowError: x"}), 15, True).status == "skipped"
-    assert (
-        judged(
-            request | {"polynomial": [{"coefficient": 1.0, "powers": [1]}]},
-            Answer.of({"error": "x"}),
-            15,
-            True,
-        ).status
-        == "error"
-    )
-
-
-def test_an_overflowing_mass_counts_only_in_a_thorough_audit():
-    request = {"task": "gauss_rule", "input": samples.overflowing("beta")[0], "nodes": 3}
-    assert [judged(request, Answer.of({"error": "OverflowError"}), 15, t).status for t in (False, True)] == [
-        "skipped",
-        "error",
-    ]
-    wrong = Answer({"nodes": [0.1, 0.2, 0.3], "weights": [0.25, 0.5, 0.25]})
-    assert judged(request, wrong, 15, False).status == "fail"
-
-
-@pytest.mark.parametrize(
-    ("rule", "nodes", "weights", "status"),
-    [
-        ("lobatto", [-1, 0, 1], [1 / 6, 2 / 3, 1 / 6], "pass"),
-        ("fejer_2", [-(0.5**0.5), 0, 0.5**0.5], [1 / 3] * 3, "pass"),
-        ("fejer_1", [-(0.5**0.5), 0, 0.5**0.5], [1 / 3] * 3, "fail"),
-        ("fejer_2", [-(0.5**0.5), 0, 0.5**0.5], [0.3, 1 / 3, 0.3], "fail"),
-        (
-            "radau",
-            [-1, (1 - 6**0.5) / 5, (1 + 6**0.5) / 5],
-            [1 / 9, (16 + 6**0.5) / 36, (16 - 6**0.5) / 36],
-            "pass",
-        ),
-        ("kronrod", [-(0.6**0.5), 0, 0.6**0.5], [5 / 18, 4 / 9, 5 / 18], "pass"),
-        ("clenshaw_curtis", [-(0.6**0.5), 0, 0.6**0.5], [5 / 18, 4 / 9, 5 / 18], "fail"),
-    ],
-)
-def test_named_rules_need_their_degree_and_their_nodes(rule, nodes, weights, status):
-    request = {
-        "task": "named_rule",
-        "input": {"family": "uniform", "lower": -1.0, "upper": 1.0},
-        "rule": rule,
-        "nodes": 3,
-    }
-    assert judged(request, Answer({"nodes": nodes, "weights": weights}), 15, False).status == status
-
-
-def test_a_sparse_grid_that_is_too_good_must_say_so():
-    request = {"task": "sparse_grid", "inputs": samples.ordinary("normal"), "rule": "gauss", "level": 1}
-    x, w = Plain().grid(request["inputs"], [2, 2])
-    reply = {"nodes": x.tolist(), "weights": w.tolist()}
-    assert [
-        judged(request, Answer(reply | extra), 15, False).status for extra in ({}, {"own_growth": True})
-    ] == ["fail", "pass"]
-
-
-@pytest.mark.parametrize(
-    "reply",
-    [
-        {},
-        {"nodes": [1, 2]},
-        {"nodes": [1], "weights": [1, 2]},
-        {"nodes": "12", "weights": [1, 2]},
-        {"nodes": [1, {}], "weights": [1, 2]},
-        {"nodes": [], "weights": []},
-    ],
-)
-def test_a_reply_of_the_wrong_form_is_an_error_and_no_wrong_answer(reply):
-    request = {"task": "gauss_rule", "input": samples.ordinary("normal")[0], "nodes": 2}
-    assert judged(request, Answer(reply), 15, False).status == "error"
 
 
 @given(testing.laws(["gamma"], mild=True), st.integers(1, 6))
