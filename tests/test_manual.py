@@ -70,7 +70,8 @@ def test_no_block_is_in_a_language_that_nothing_runs():
     assert {name for page in pages for name in re.findall(r"^ *```(.*)", page.read_text(), re.M)[::2]} <= run
 
 
-@pytest.mark.parametrize("text", blocks("python"))
+# The recipe that clears a store needs one, so tests/runs/test_edits.py runs it.
+@pytest.mark.parametrize("text", [block for block in blocks("python") if "sqlite3" not in block.values[0]])
 def test_python_files_run_and_their_tests_pass(text, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     (tmp_path / "snippet.py").write_text(text)

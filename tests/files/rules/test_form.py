@@ -169,3 +169,8 @@ def test_halves_of_small_rules_with_each_size_on_the_first_row(check):
             f"{abs(a):.12f} {b:.12f}\n" for a, b in zip(x[size // 2 :], w[size // 2 :], strict=True)
         )
     assert [rule["degree"] for rule in check(text, *UNIFORM, "--gauss")["rules"]] == [1, 3, 5, 7, 9, 11]
+
+
+@pytest.mark.parametrize("header", ["x1 x2", "id node"])
+def test_a_file_whose_header_shows_no_weights_is_refused(check, header):
+    assert "second file" in check(table(range(1, 6), Z, header=header), *NORMAL, status=2)["error"]

@@ -99,7 +99,9 @@ class Columns:
                 )
             return named[:1]
         if len(self.names) == 2:
-            return list(self.values)
+            # One word of a title may be a name for nodes. With both columns so named, the weights are elsewhere.
+            are_not_weights = [self._is_coordinate(p) or self.names[p].lower() == "id" for p in self.values]
+            return [] if all(are_not_weights) else list(self.values)
         # Equal weights may happen to be the number of rows.
         counters = [place for place in self._row_labels() if self.names[place] or np.ptp(self.values[place])]
         excluded = {*counters, *self._named(NODE_NAME), *self._named(_RESPONSE_NAME)}

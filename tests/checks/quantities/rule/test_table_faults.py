@@ -238,3 +238,9 @@ def test_a_pass_with_no_claim_says_how_little_was_checked(law, words):
 def test_a_slight_typo_is_not_blamed_on_the_law():
     verdict = uq.check_rule(*typo(CURTIS, 1, 1, 2.5e-13), UNIFORM, degree=9)
     assert (verdict.status, only_cause(verdict)[0] in ("single-entry", "low-precision")) == ("degraded", True)
+
+
+def test_the_outer_row_of_a_half_table_is_one_lost_row(cli_json, tmp_path):
+    np.savetxt(tmp_path / "half.txt", np.column_stack(legendre(9))[4:-1])
+    found = cli_json("check", "rule", tmp_path / "half.txt", "--input", UNIFORM, "--gauss", status=1)
+    assert [cause["code"] for cause in found["causes"]] == ["missing-row"]

@@ -30,7 +30,7 @@ def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Explanation]:
     if entries is not None and not entries.off[:-1].any():
         return
     partial = as_partial_rule(data, laws, evidence.claim)
-    if partial is None or _is_a_tail(partial):
+    if partial is None or _is_a_tail(partial, evidence.is_half):
         return
     rules = [gauss_table(law, count) for law, count in zip(laws, partial.counts, strict=True)]
     points = [[x[k] for (x, _), k in zip(rules, cell, strict=True)] for cell in partial.lost.T]
@@ -61,9 +61,9 @@ def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Explanation]:
         yield Explanation(tuple(causes), 1.75)
 
 
-def _is_a_tail(partial: PartialRule) -> bool:
-    """Whether several outer nodes are lost, and no other. That is `missing-tail`."""
-    if len(partial.counts) > 1 or partial.lost.shape[1] < 2:
+def _is_a_tail(partial: PartialRule, is_half: bool) -> bool:
+    """Whether several outer rows are lost, and no other. That is `missing-tail`. A half table's row has two nodes."""
+    if len(partial.counts) > 1 or partial.lost.shape[1] <= (2 if is_half else 1):
         return False
     kept = np.setdiff1d(np.arange(partial.counts[0]), partial.lost[0])
     return bool(kept[-1] - kept[0] + 1 == len(kept))
