@@ -51,7 +51,17 @@ class Assertable:
         return f"<{type(self).__name__} {' '.join(self._diagnosis())}>"
 
     def require(self, *, strict: bool = False) -> Self:
-        """Raise an `AssertionError` with the diagnosis if this failed, or with `strict` if it is degraded."""
+        """Raise an `AssertionError` with the diagnosis if this failed.
+
+        Parameters
+        ----------
+        strict : bool
+            Raise it also if the status is `degraded`.
+
+        Returns
+        -------
+        self
+        """
         __tracebackhide__ = True
         strict = flag("strict", strict)
         if not self or (strict and self._status() == "degraded"):
