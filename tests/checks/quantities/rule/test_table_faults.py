@@ -85,7 +85,7 @@ def test_a_chebyshev_rule_is_no_part_of_a_larger_one():
         (hermite(6), NORMAL, {"gauss": True}, [2, 1, 0, 5, 4, 3]),
         (hermite(6), NORMAL, {}, [2, 1, 0, 5, 4, 3]),
         (hermite(6), None, {}, [2, 1, 0, 5, 4, 3]),
-        (laguerre(2), EXPONENTIAL, {"degree": 3}, [1, 0]),
+        (laguerre(3), EXPONENTIAL, {"degree": 5}, [1, 0, 2]),
         (laguerre(5), EXPONENTIAL, {"degree": 9}, [0, 1, 2, 4, 3]),
         (grid(hermite(2), hermite(3)), NORMAL, {"degree": 3}, [0, 3, 1, 4, 2, 5]),
         (CURTIS, UNIFORM, {"degree": 9}, [0, 8, 1, 7, 2, 6, 3, 5, 4]),
@@ -244,3 +244,10 @@ def test_the_outer_row_of_a_half_table_is_one_lost_row(cli_json, tmp_path):
     np.savetxt(tmp_path / "half.txt", np.column_stack(legendre(9))[4:-1])
     found = cli_json("check", "rule", tmp_path / "half.txt", "--input", UNIFORM, "--gauss", status=1)
     assert [cause["code"] for cause in found["causes"]] == ["missing-row"]
+
+
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_weights_that_run_backwards_are_mirrored_and_if_few_also_exchanged(size):
+    x, w = laguerre(size)
+    found = [cause.code for cause in uq.check_rule(x, w[::-1], EXPONENTIAL, gauss=True).causes]
+    assert found == (["mirrored", "permuted-weights"] if size < 4 else ["mirrored"])

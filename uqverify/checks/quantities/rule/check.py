@@ -17,7 +17,7 @@ from uqverify.checks.quantities.rule.degree import TOO_FEW_DIGITS
 from uqverify.checks.quantities.rule.even_nodes import with_exact_even_nodes
 from uqverify.checks.quantities.rule.exactness import find_exactness, gauss_counts, gauss_degree
 from uqverify.checks.quantities.rule.matching import as_partial_rule
-from uqverify.checks.quantities.rule.measure import Measure, identify_measure
+from uqverify.checks.quantities.rule.measure import InputLaws, identify_measure
 from uqverify.checks.quantities.rule.verdict import FailedPolynomial, RuleVerdict
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
@@ -251,7 +251,7 @@ def _verdict(
     if free_mass and not data.has_mass:
         raise InputError("the weights sum to zero, so they cannot be normalised. Is that the right column?")
 
-    measure = Measure(claim.laws) if claim.laws else identify_measure(data, hint)
+    measure = InputLaws(claim.laws) if claim.laws else identify_measure(data, hint)
     laws = measure.laws
     counts = _tensor_counts(data, laws) if claim.gauss else ()
     degree = gauss_degree(laws, counts) if claim.gauss else claim.degree

@@ -1,7 +1,7 @@
 """Read a rule's degree of exactness from its errors at each degree.
 
 Only a Gauss rule's errors jump at once past its degree. A nested rule's emerge gradually, and a table that holds
-fewer digits than it shows has errors above its allowance at every degree. So a level stretch of errors counts as
+fewer digits than it shows has errors above its allowance at every degree. So a plateau of errors counts as
 lost digits, and errors that keep growing end the degree, however small they are.
 """
 

@@ -11,7 +11,7 @@ from uqverify.model.laws.base import Law
 
 
 @dataclass(frozen=True)
-class Measure:
+class InputLaws:
     """The laws of the inputs. If they were fitted to the rule, others that are `nearby` fit it as well."""
 
     laws: tuple[Law, ...]
@@ -19,12 +19,12 @@ class Measure:
     notes: list[str] = field(default_factory=list)
 
 
-def identify_measure(data: RuleData, hint: tuple[Law, ...]) -> Measure:
+def identify_measure(data: RuleData, hint: tuple[Law, ...]) -> InputLaws:
     """The law that best fits each marginal rule. `hint` has the laws of a larger rule in the same file."""
     dimension = len(data.axes)
     ranked = [candidates(data.marginal(axis), whole=dimension == 1) for axis in range(dimension)]
     if len(hint) == dimension and _serves_as_well(hint, data, ranked):
-        return Measure(hint)
+        return InputLaws(hint)
     if [] in ranked:
         which = f" in node column {ranked.index([]) + 1}" if dimension > 1 else ""
         raise InputError(
@@ -35,7 +35,7 @@ def identify_measure(data: RuleData, hint: tuple[Law, ...]) -> Measure:
     nearby = [
         (*laws[:axis], law, *laws[axis + 1 :]) for axis in range(dimension) for law in best[axis].nearby
     ]
-    return Measure(laws, nearby, _rival_note(ranked[0]) if dimension == 1 else [])
+    return InputLaws(laws, nearby, _rival_note(ranked[0]) if dimension == 1 else [])
 
 
 def _serves_as_well(hint: tuple[Law, ...], data: RuleData, ranked: list[list[Candidate]]) -> bool:

@@ -74,7 +74,8 @@ def _explanations(evidence: RuleEvidence) -> Iterator[Explanation]:
 
 def _from_two_nodes(found: list[Explanation], size: int) -> list[Explanation]:
     """So few nodes on an axis may look like a spoilt table by chance. A repair that chooses nothing comes first."""
-    if any(explanation.freedom == 0 for explanation in found):
+    decided = {cause.code for explanation in found if explanation.decisive for cause in explanation.causes}
+    if any(explanation.freedom == 0 and explanation.causes[0].code not in decided for explanation in found):
         return [explanation._replace(decisive=False) for explanation in found]
     if size == 1 and found and min(found, key=lambda e: e.freedom).causes[0].code == "single-entry":
         # Any one row becomes right with one entry changed.

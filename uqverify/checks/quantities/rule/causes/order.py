@@ -13,6 +13,7 @@ from uqverify.checks.quantities.rule.basis import products_at, true_means
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import MOST_PRODUCTS, low_degrees, telling_degree
 from uqverify.checks.quantities.rule.causes.scale import rescaled
+from uqverify.checks.quantities.rule.causes.symmetry import WEIGHTS_BACKWARDS
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import Entries, against
 
@@ -34,9 +35,13 @@ def permuted_gauss_weights(evidence: RuleEvidence) -> Iterator[Explanation]:
             _reordered(data, sources), evidence.laws, evidence.gauss_counts, entries.places, free_mass
         )
         compared = entries.with_mass(sorted_out.mass, data)
-        if sorted_out.status != "pass" or not compared.off.any() or _is_reversal(compared):
+        if sorted_out.status != "pass" or not compared.off.any():
             continue
-        causes = [_cause(evidence, np.flatnonzero(compared.off[-1]), sources)]
+        wrong_rows = np.flatnonzero(compared.off[-1])
+        causes = [_cause(evidence, wrong_rows, sources)]
+        if _is_reversal(compared):
+            # Two or three weights that run backwards are as well one exchange.
+            causes = [WEIGHTS_BACKWARDS, *causes] if len(wrong_rows) == 2 else [WEIGHTS_BACKWARDS]
         if free_mass and not evidence.free_mass:
             causes.append(Cause("weight-scale", rescaled(data)))
         yield Explanation(tuple(causes), 1, decisive=True)
@@ -44,8 +49,8 @@ def permuted_gauss_weights(evidence: RuleEvidence) -> Iterator[Explanation]:
 
 
 def _is_reversal(entries: Entries) -> bool:
-    """Whether the weights run backwards, which is `mirrored`. Of two or three, that is one exchange."""
-    if len(entries.places) > 1 or entries.off[-1].sum() <= 2:
+    """Whether the weights run backwards, which is `mirrored`."""
+    if len(entries.places) > 1:
         return False
     rows = np.argsort(entries.places[0])
     errors = abs(entries.observed[-1][rows[::-1]] - entries.expected[-1][rows])

@@ -22,6 +22,10 @@ from uqverify.model.laws.base import Law
 Reflection = dict[int, Any]
 """For some axes, the point about which each is reflected."""
 
+WEIGHTS_BACKWARDS = Cause(
+    "mirrored", "The weights run in the opposite order to the nodes: reverse one of them."
+)
+
 _MOST_SINGLE_REFLECTIONS = 30
 _MOST_AXES_FOR_EVERY_ORDER = 3
 _MARGINAL_DEGREE = 6
@@ -46,13 +50,13 @@ def mirrored(evidence: RuleEvidence) -> Iterator[Explanation]:
         if found := _confirmed(evidence, changed, _reflection_cause(evidence, reflection)):
             yield found
             return
-    # Of two weights, the opposite order is one exchange, which is `permuted-weights`.
-    if len(data.axes) == 1 and len(data) > 2:
+    if len(data.axes) == 1:
         order = np.argsort(data.axes[0].rows, kind="stable")
         index = np.empty_like(order)
         index[order] = data.weights.index[order[::-1]]
-        cause = Cause("mirrored", "The weights run in the opposite order to the nodes: reverse one of them.")
-        if found := _confirmed(evidence, replace(data, weights=replace(data.weights, index=index)), cause):
+        if found := _confirmed(
+            evidence, replace(data, weights=replace(data.weights, index=index)), WEIGHTS_BACKWARDS
+        ):
             yield found
 
 
