@@ -158,7 +158,7 @@ def _measured(
         errors = truth.errors(estimate)
         for name, row in points.items():
             if found := errors.get(name):
-                size, value = abs(found.relative), Value("estimated", repr(getattr(estimate, name)))
+                size, value = abs(found.relative), Value.observed(getattr(estimate, name))
                 row.append(Point(count, value, max(size, found.floor), resolved=size > found.floor))
             else:
                 row.append(Point(count, Value.undefined(estimate.undefined.get(name, "")), math.nan))

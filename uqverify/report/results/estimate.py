@@ -144,9 +144,7 @@ def _estimated(value: float, error: Error | None = None, reason: str | None = No
     """A float, labelled. Its `error` is its distance from the truth, and is null where no truth is known."""
     if not math.isfinite(value):
         return number(Value.undefined(reason or f"the result is {value}"))
-    return number(Value("estimated", repr(value))) | {
-        "error": f"{abs(error.absolute):.1e}" if error else None
-    }
+    return number(Value.observed(value)) | {"error": f"{abs(error.absolute):.1e}" if error else None}
 
 
 def estimate_fields(problem: Problem, estimate: Estimate, truth: Truth, scaling: str | None) -> Fields:

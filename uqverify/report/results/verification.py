@@ -230,9 +230,7 @@ def _observed_fields(check: MethodCheck) -> Fields | None:
     if not math.isfinite(check.observed):
         return number(Value.undefined(f"the result is {check.observed}"))
     target = check.truth if check.truth and math.isfinite(float(check.truth)) else check.expected
-    return number(
-        Value("estimated", repr(check.observed), error=f"{abs(check.observed - float(target)):.1e}")
-    )
+    return number(Value.observed(check.observed, abs(check.observed - float(target))))
 
 
 def _check_fields(check: MethodCheck) -> Fields:
