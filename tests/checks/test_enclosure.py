@@ -86,3 +86,17 @@ def test_a_point_in_balls_counts_as_twenty(monkeypatch):
     assert_gives(PROBLEM, Scheme((2, 2)), on_grid(response, [TWO, TWO]))
     with pytest.raises(LimitError, match="in balls"):
         enclosed_statistics(PROBLEM, Scheme((5, 1)))
+
+
+def test_a_rule_through_the_nataf_transformation_has_no_prediction():
+    problem = uq.Problem(
+        "exp(x + y)", {"x": "Normal(0, 1)", "y": "Uniform(0, 1)"}, correlation={("x", "y"): 0.5}
+    )
+    with pytest.raises(uq.InputError, match="no prediction through the Nataf transformation of Uniform"):
+        enclosed_statistics(problem, Scheme((2, 2)))
+
+
+def test_a_mean_that_cancels_is_taken_to_more_bits_though_the_rest_is_settled():
+    # On the nodes -1 and 1 the mean is sin(1e-70) cos(1), from terms of size 1.
+    found = enclosed_statistics(uq.Problem("sin(x + 1e-70)", {"x": "Normal(0, 1)"}), Scheme((2,)))["mean"]
+    assert (found.kind, float(found)) == ("certified", pytest.approx(1e-70 * math.cos(1), rel=1e-14, abs=0))

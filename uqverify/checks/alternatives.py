@@ -107,6 +107,15 @@ def _sparse_grid(smolyak: Smolyak) -> tuple[str, Scheme]:
     return words, Scheme(sparse=smolyak)
 
 
+def capped_scheme(problem: Problem, scheme: Scheme) -> Scheme:
+    """The scheme for other laws. One with K atoms has no more than K nodes, and K polynomials."""
+    nodes, basis = scheme.nodes, scheme.basis
+    if basis:
+        sizes = problem.capped([order + 1 for order in basis.orders])
+        basis = replace(basis, orders=tuple(size - 1 for size in sizes))
+    return replace(scheme, nodes=nodes and problem.capped(nodes), basis=basis)
+
+
 def grid_options(scheme: Scheme) -> dict[str, Any]:
     """The options that make a propagator use the scheme's grid."""
     if scheme.sparse:

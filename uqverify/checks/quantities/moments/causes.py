@@ -17,6 +17,7 @@ import numpy as np
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.alternatives import (
     UNKNOWN_DEGREE_NODES,
+    capped_scheme,
     grid_words,
     has_at_least,
     mistaken_problems,
@@ -90,8 +91,8 @@ class StatisticsEvidence:
 
     def predicted(self, problem: Problem, nodes: Sequence[int] | None = None) -> Statistics:
         """What the same method gives for another problem, or with other nodes."""
-        nodes = nodes or self.scheme.nodes
-        return self.predict(problem, replace(self.scheme, nodes=problem.capped(nodes) if nodes else None))
+        scheme = replace(self.scheme, nodes=tuple(nodes)) if nodes else self.scheme
+        return self.predict(problem, capped_scheme(problem, scheme))
 
     @cached_property
     def degree(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
-from uqverify.checks.alternatives import grid_options
+from uqverify.checks.alternatives import capped_scheme, grid_options
 from uqverify.checks.core.comparison import Comparison, grade
 from uqverify.checks.core.tolerances import CONVERSION, DEGRADED, HUGE, STANDS_OUT
 from uqverify.checks.core.verdict import Status
@@ -47,7 +47,7 @@ class Target:
     def of(cls, problem: Problem, readings: Sequence[Degrees], grid: Scheme = TRUTH) -> "Target":
         """The true ones, with every term of a polynomial; or those that a projection on the grid finds."""
         if polynomial := as_polynomial(problem):
-            scheme = TRUTH if grid == TRUTH else replace(grid, basis=hull(readings))
+            scheme = TRUTH if grid == TRUTH else capped_scheme(problem, replace(grid, basis=hull(readings)))
             found = predicted_coefficients(polynomial, scheme, "orthonormal")
             return cls(problem, {index: float(value) for index, value in found.items()}, {}, scheme)
         if grid != TRUTH:

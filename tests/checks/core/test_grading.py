@@ -53,12 +53,12 @@ def test_grades_of_a_value_of_size_4(error, allowance, status):
     assert grade(error, allowance, 4) == status
 
 
-def test_room_is_10_m_squared_eps_and_an_eps_an_axis():
+def test_the_rounding_bound_is_10_m_squared_eps_and_an_eps_an_axis():
     assert tolerances.rounding_bound([3]) == 91 * EPS
     assert tolerances.rounding_bound([2, 5, 3], 0.5) == 253 / 2
 
 
-def test_room_for_weights_grows_with_the_offset_up_to_a_ceiling():
+def test_the_bound_for_weights_grows_with_the_offset_up_to_a_ceiling():
     assert [tolerances.weight_rounding_bound([2, 5], offset, 0.5) for offset in (0, 6, 1e9)] == [0, 15, 2500]
 
 

@@ -11,7 +11,7 @@ from flint import arb
 import uqverify as uq
 from uqverify.checks.core.allowances import foreign, response, statistics, surrogates
 from uqverify.checks.core.allowances.sampling import scatter
-from uqverify.checks.core.tolerances import Uncertain
+from uqverify.checks.core.tolerances import Uncertain, fit_spread
 from uqverify.polynomials.indices import Basis
 from uqverify.quadrature.tables import GaussGrid
 
@@ -103,7 +103,7 @@ def test_exact_inputs_leave_the_rounding_of_constants_and_operations(formula, ul
     assert response.at_points(problem, [np.array([-3.0]), np.array([2.0])], 0).error[0] == near(ulps * EPS)
 
 
-def test_a_coefficient_gets_the_room_of_every_node_even_where_its_polynomial_is_zero():
+def test_a_coefficient_gets_the_rounding_of_every_node_even_where_its_polynomial_is_zero():
     root, basis = math.sqrt(3), Basis((2,))
     values = uncertain([-root, 0, root], [0.6, 0.3, 0.6])
     found = surrogates.tensor_coefficients(values, GaussGrid.of([NORMAL], [3]), basis)
@@ -154,10 +154,10 @@ def test_a_skewed_sample_s_scatter_and_one_with_two_moments():
 
 @pytest.mark.parametrize(("asked", "nodes"), [(1, 5), (7, 7), (99, 40)])
 def test_another_code_gets_the_rounding_of_a_grid_of_5_to_40_nodes(asked, nodes):
-    # The value is off by the room of its node, and the sum by as much again.
-    problem, room = uq.Problem("x", {"x": "Uniform(-11, -9)"}), (10 * nodes**2 + 1) * EPS
-    assert foreign.statistic_allowances(problem, [asked])["mean"] == near(2 * 10 * room)
-    assert foreign.coefficient_allowance(problem, [asked]) == near(2 * math.sqrt(100 + 1 / 3) * room)
+    # The value is off by the rounding of its node, and the sum by as much again.
+    problem, rounding = uq.Problem("x", {"x": "Uniform(-11, -9)"}), (10 * nodes**2 + 1) * EPS
+    assert foreign.statistic_allowances(problem, [asked])["mean"] == near(2 * 10 * rounding)
+    assert foreign.coefficient_allowance(problem, [asked]) == near(2 * math.sqrt(100 + 1 / 3) * rounding)
 
 
 def test_what_overflows_on_every_grid_has_no_allowance():
@@ -167,14 +167,14 @@ def test_what_overflows_on_every_grid_has_no_allowance():
 
 
 def test_claimed_digits():
-    assert [foreign.spread(6), foreign.spread(12)] == near([5e-9, 5e-12])
+    assert [fit_spread(6), fit_spread(12)] == near([5e-9, 5e-12])
     for digits, floor, eps in ((20, 2.0**-1022, EPS), (6, 2.0**-126, 2.0**-23)):
         column = foreign.claimed(np.array([0, -4.0, 0]), digits)
         assert column.row_errors.astype(float) == near([floor, 20 * 10.0**-digits, floor])
         assert (column.digits, column.eps) == (min(digits, 17), eps)
 
 
-def test_a_sparse_grid_s_negative_weights_and_values_add_to_the_room():
+def test_a_sparse_grid_s_negative_weights_and_values_add_to_the_rounding():
     rows = np.array([[1, 1, 1], [-3, 0.5, 2]])
     grid = SimpleNamespace(
         bases=lambda _: [rows], weights=np.array([1, -0.5, 0.5]), labels=np.arange(3)[:, None]
@@ -183,7 +183,7 @@ def test_a_sparse_grid_s_negative_weights_and_values_add_to_the_room():
     assert [*found.value, *found.error] == near([-1, 11, 0.12 + 0.07 + 0.08, 3 * 0.12 + 0.07 + 2 * 0.08])
 
 
-def test_an_expansion_s_values_hold_the_room_of_every_term():
+def test_an_expansion_s_values_hold_the_rounding_of_every_term():
     # On the nodes 0 and +-3^(1/2), each term counts as its polynomial's size, and at least 1.
     grid, basis, root = GaussGrid.of([NORMAL] * 2, [3, 1]), Basis((1, 0)), math.sqrt(3)
     with np.errstate(all="ignore"):
@@ -191,7 +191,7 @@ def test_an_expansion_s_values_hold_the_room_of_every_term():
     assert found["mean"] == near(0.1 + 0.3 * (2 + root) / 3)
 
 
-def test_an_expansion_of_high_order_has_the_room_of_that_many_nodes():
+def test_an_expansion_of_high_order_has_the_rounding_of_that_many_nodes():
     grid, basis = GaussGrid.of([NORMAL] * 2, [1, 1]), Basis((4, 0))
     with np.errstate(all="ignore"):
         found = surrogates.expansion_statistics(uncertain([1, 0, 0, 0, 0], 0), basis, grid)
@@ -207,12 +207,12 @@ def test_each_term_of_a_grid_of_coefficients_is_in_its_place():
 
 
 @pytest.mark.parametrize("formula", ["a*b", "sin(a)", "1e-400"])
-def test_what_underflows_still_has_room(formula):
-    problem, zero = uq.Problem(formula, {"a": NORMAL, "b": NORMAL}), Uncertain(np.zeros(1), np.zeros(1))
-    assert response._values(problem, [zero, zero], 0).error[0] > 0
+def test_what_underflows_still_has_rounding(formula):
+    problem = uq.Problem(formula, {"a": NORMAL, "b": NORMAL})
+    assert response.at_points(problem, [np.zeros(1)] * 2, 0).error[0] > 0
 
 
-def test_sums_that_underflow_still_have_room():
+def test_sums_that_underflow_still_have_rounding():
     tiny, zeros = 5e-324, uncertain([0, 0], 0)
     with np.errstate(all="ignore"):
         assert statistics.weighted(zeros, np.ones(2), 0)["variance"] == 2 * tiny
@@ -235,16 +235,33 @@ def test_a_wide_problem_is_judged_on_its_slices_through_the_mean():
     # At 5 nodes, 8 inputs make too large a grid. The response varies along x0 alone.
     inputs = dict.fromkeys([f"x{i}" for i in range(8)], "Uniform(-1, 1)")
     nodes, weights = np.polynomial.legendre.leggauss(5)
-    problem, room = uq.Problem("x0^2", inputs), 258 * EPS
-    centre, parts, _ = next(foreign._parts(problem, [5] * 8))
-    assert (centre.value, len(parts)) == (0, 8)
-    # A square doubles its node's room and is rounded twice; the sum adds the room once more.
-    expected = math.sqrt(weights @ nodes**4 / 2) * (3 * room + 2 * EPS)
+    problem, rounding = uq.Problem("x0^2", inputs), 258 * EPS
+    # A square doubles its node's rounding and is rounded twice; the sum adds the rounding once more.
+    expected = math.sqrt(weights @ nodes**4 / 2) * (3 * rounding + 2 * EPS)
     assert foreign.coefficient_allowance(problem, [5] * 8) == pytest.approx(expected, rel=0.03)
 
 
-@pytest.mark.parametrize(("factor", "nodes"), [(300, 3), (500, 2)])
-def test_a_grid_whose_outer_nodes_overflow_gives_way_to_a_smaller_one(factor, nodes):
-    # The outer nodes are 2.86, 1.73 and 1, and exp overflows past 709.
-    _, ((values, _),), _ = next(foreign._parts(uq.Problem(f"exp({factor}*x)", {"x": NORMAL}), [5]))
-    assert len(values.value) == nodes
+def test_a_vast_power_is_bounded_at_the_ends_of_its_base_s_interval():
+    problem = uq.Problem("x^1000000000", {"x": NORMAL})
+    found = response.at_points(problem, [np.array([1.0])], 2.0**-30)
+    assert found.error[0] == pytest.approx(math.expm1(1e9 * 2.0**-30))
+
+
+def test_the_slice_with_the_most_rounding_sets_the_allowance_of_every_coefficient():
+    # Only x0 moves the response, so the other slices are zero and hold no rounding.
+    inputs = dict.fromkeys([f"x{i}" for i in range(8)], NORMAL)
+    assert foreign.coefficient_allowance(uq.Problem("x0^4", inputs), [5] * 8) > 258 * EPS * math.sqrt(105)
+
+
+def test_a_quantile_function_s_argument_has_an_absolute_error():
+    problem = uq.Problem("b", {"a": NORMAL, "b": "Lognormal(mu=0, sigma=2)"}, correlation={"a.b": 0.1})
+    found = response.at_points(problem, [np.zeros(1)] * 2, 0.01)
+    # The median is 1. Its standard normal argument is within 0.01, and the result is rounded by as much.
+    assert (found.value[0], found.error[0]) == pytest.approx((1, math.expm1(0.02) + 0.01))
+
+
+@pytest.mark.parametrize(("factor", "node", "weight"), [(300, 3**0.5, 1 / 6), (500, 1, 1 / 2)])
+def test_a_grid_whose_outer_nodes_overflow_gives_way_to_a_smaller_one(factor, node, weight):
+    # The outer nodes of 5, 3 and 2 are 2.86, 1.73 and 1, and exp overflows past 709. The largest value decides.
+    allowance = foreign.statistic_allowances(uq.Problem(f"exp({factor}*x)", {"x": NORMAL}), [5])["mean"]
+    assert 251 * EPS < allowance / (weight * math.exp(factor * node)) < 1e-9

@@ -1,23 +1,16 @@
 """How `check_pce` reads a list, and what it says of it. Causes are tested apart."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import uqverify as uq
-from uqverify.checks.quantities.pce import causes, check, target
-from uqverify.checks.quantities.pce.conventions import SCALES, term_orders
-from uqverify.checks.quantities.pce.target import Target
 
 NORMAL = uq.Normal(0, 1)
 # x^3 = He_3 + 3 He_1, with the variance 6 + 9.
 CUBIC = uq.Problem("x^3", {"x": NORMAL})
-
-
-@pytest.fixture(autouse=True)
-def _no_causes(monkeypatch):
-    monkeypatch.setattr(causes, "REPAIRS", ())
 
 
 def two(response, correlation=None):
@@ -100,19 +93,6 @@ def test_each_term_has_its_expected_value_and_its_status():
     ]
     assert [(c.status, c.reason) for c in verdict.checks] == [("fail", "2 of 4 differ")]
     assert (verdict.scaling, verdict.convention, verdict.order) == ("classical", "classical", "by degree")
-
-
-def test_an_estimated_term_carries_its_error_in_the_list_s_own_scaling(monkeypatch):
-    # Laguerre's L_1 is minus the orthonormal polynomial over sqrt(shape).
-    found = {
-        (): uq.Value("estimated", "1", error="1e-3"),
-        ((0, 1),): uq.Value("estimated", "8", error="4e-3"),
-    }
-    monkeypatch.setattr(target, "listed_coefficients", lambda *_: found)
-    verdict = classical(uq.Problem("sin(x)", {"x": "Gamma(shape=4, scale=1)"}), [1, 5], polynomials="own")
-    assert [term.expected.kind for term in verdict.terms] == ["estimated"] * 2
-    found = [(float(term.expected), float(term.expected.error)) for term in verdict.terms]
-    assert np.array(found) == pytest.approx(np.array([(1, 1e-3), (-4, 2e-3)]), rel=0.11)
 
 
 def test_a_grid_s_own_sum_is_an_estimate_with_the_error_of_rounding():
@@ -214,13 +194,6 @@ def test_a_rotation_is_measured_in_orthonormal_units():
 
 
 @pytest.mark.parametrize(
-    ("law", "kinds"), [(NORMAL, []), (uq.Uniform(0, 1), ["hermite"]), (uq.Poisson(1), ["askey"])]
-)
-def test_only_polynomials_that_differ_are_tried(law, kinds):
-    assert list(check._other_polynomials(uq.Problem("x", {"x": law}))) == kinds
-
-
-@pytest.mark.parametrize(
     ("slope", "polynomials", "found"),
     [
         ("hermite", None, ("pass", "hermite")),
@@ -240,39 +213,65 @@ def test_hermite_polynomials_are_tried_only_if_none_were_named_and_the_own_fail(
     assert (verdict.status, verdict.polynomials) == found
 
 
-def test_a_hull_too_large_for_a_tensor_basis_is_projected_by_total_order(monkeypatch):
-    problem, degrees = two("x*y + y"), [np.array([[0, 0], [1, 0], [0, 1]])]
-    for largest, terms in [(4, 4), (3, 3)]:
-        monkeypatch.setattr(target, "_LARGEST_HULL", largest)
-        found = Target.on_grid(problem, degrees, {"nodes": (2, 2)}).values
-        assert (len(found), found[((1, 1),)]) == (terms, pytest.approx(1))
-
-
-def test_a_target_is_exact_only_if_every_term_is(monkeypatch):
-    values = {(): uq.Value("exact", "1"), ((0, 1),): uq.Value("certified", "2")}
-    monkeypatch.setattr(target, "predicted_coefficients", lambda *_: values)
-    assert Target.of(CUBIC, []).kind == "certified"
-
-
-def test_monic_in_the_standard_variable_of_a_law_with_no_classical_form():
-    # Charlier's monic polynomials in (x - 4)/2 have the squared norms n!.
-    assert SCALES["monic in the standard variable"][1](uq.Poisson(4), 2) == pytest.approx([1, 1, 0.5**0.5])
+def test_a_law_with_two_values_has_no_polynomial_of_degree_two():
+    problem = uq.Problem("x", {"x": "Binomial(1, 0.5)"})
+    assert uq.check_pce(problem, [0.5, 0.5], [0, 1]).status == "pass"
+    with pytest.raises(uq.InputError, match="no polynomial of degree 2"):
+        uq.check_pce(problem, [0.5, 0.5, 0], [0, 1, 2])
 
 
 @pytest.mark.parametrize(
-    ("laws", "terms", "nodes", "name", "expected"),
+    ("indices", "words"),
     [
-        ([NORMAL] * 3, 10, None, "by total degree, last input highest", "002 011 101 020 110 200"),
-        ([NORMAL] * 3, 8, None, "by total degree, first input lowest (chaospy)", "010 100 002 011 020 101"),
-        ([NORMAL] * 2, 4, None, "2 x 2 tensor, last input fastest", "00 01 10 11"),
-        ([NORMAL] * 3, 27, None, "3 x 3 x 3 tensor, last input fastest", "210 211 212 220 221 222"),
-        ([uq.Binomial(1, 0.5), NORMAL], 7, None, "total order, last input fastest", "01 02 03 10 11 12"),
+        ([0, 1, 1], "more than once"),
+        ([0, 1, -1], "whole number"),
+        ([0, 1, 1.5], "whole number"),
+        ([0, 1], "shape"),
     ],
 )
-def test_the_last_terms_of_a_listing(laws, terms, nodes, name, expected):
-    degrees = dict(term_orders(laws, terms, nodes))[name]
-    assert " ".join("".join(map(str, row)) for row in degrees[-6:]) == expected
+def test_bad_indices_are_refused(indices, words):
+    with pytest.raises(uq.InputError, match=words):
+        uq.check_pce(CUBIC, [0, 1, math.pi], indices)
 
 
-def test_a_prime_number_of_terms_is_no_tensor_basis():
-    assert not any("tensor" in name for name, _ in term_orders([NORMAL] * 2, 5, None))
+@pytest.mark.parametrize(("constant", "status"), [("1.234567e-9", "pass"), ("1.234567e-7", "degraded")])
+def test_a_fit_of_seven_digits_may_leave_a_trace_in_a_zero_term(constant, status):
+    assert uq.check_pce(uq.Problem("3.123457*x", {"x": NORMAL}), [constant, "3.123457"]).status == status
+
+
+def test_a_listed_zero_adds_nothing_to_the_variance_that_is_kept():
+    assert "the variance 9 of 15." in uq.check_pce(CUBIC, [0, 3, 0]).causes[0].message
+
+
+def test_the_highest_term_decides_whether_a_grid_depends_on_the_factorisation():
+    with pytest.raises(uq.InputError, match="how the covariance is factorised"):
+        uq.check_pce(two("x + y^3", 0.6), [7, 7, 7], nodes=2)
+
+
+def test_part_of_an_order_may_be_reflected_by_another_factorisation():
+    # With y = 0.6 z1 + 0.8 z2, the first axis has 1.6 of x + y, and -z1 would serve as well.
+    verdict = uq.check_pce(two("x + y", 0.6), {(0, 0): 0, (1, 0): -1.6})
+    assert (verdict.status, "another factorisation" in verdict.notes[0]) == ("pass", True)
+
+
+@pytest.mark.parametrize(
+    ("errors", "statuses"),
+    [
+        ([0, 0, 0, 1e-15], "pass pass pass pass"),
+        ([0, 0, 0, 1e-9], "pass pass pass degraded"),
+        # Lost digits count against the term, or against the std of 5 if that is larger.
+        ([11e-5, -4e-5, 6e-5, 4e-5], "degraded degraded fail degraded"),
+        ([-13e-5, 0, 0, -6e-5], "fail pass pass fail"),
+    ],
+)
+def test_each_term_has_its_verdict(errors, statuses):
+    problem = uq.Problem("12 + 3*x - 4*(x^2 - 1)/sqrt(2)", {"x": NORMAL})
+    values = [Fraction(right) + Fraction(error) for right, error in zip([12, 3, -4, 0], errors, strict=True)]
+    terms = uq.check_pce(problem, values, range(4), "orthonormal").terms
+    assert [term.status for term in terms] == statuses.split()
+
+
+def test_a_constant_s_other_terms_count_against_its_value():
+    constant = uq.Problem("5", {"x": NORMAL})
+    found = [classical(constant, [5, slope]).status for slope in (4.912345678901e-5, 5.112345678901e-5)]
+    assert found == ["degraded", "fail"]

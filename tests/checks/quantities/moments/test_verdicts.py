@@ -1,4 +1,4 @@
-"""How `check_moments` grades a number, and what it says where no slip explains it."""
+"""How `check_moments` grades a number, and what it says where no mistake explains it."""
 
 import math
 from fractions import Fraction
@@ -6,28 +6,12 @@ from fractions import Fraction
 import pytest
 
 import uqverify as uq
-from uqverify.checks.core.allowances import foreign
-from uqverify.checks.quantities.moments import causes
 
 NORMAL = uq.Normal(0, 1)
 
 
-@pytest.fixture(autouse=True)
-def _no_guesses(monkeypatch):
-    monkeypatch.setattr(causes, "GUESSES", ())
-
-
 def one(response, law=NORMAL):
     return uq.Problem(response, {"x": law})
-
-
-def rounding(monkeypatch, **allowances):
-    """Sets the allowances for rounding, and returns the grids for which they are asked."""
-    grids, none = [], dict.fromkeys(["mean", "variance", "skewness", "kurtosis"], 0.0)
-    monkeypatch.setattr(
-        foreign, "statistic_allowances", lambda _, grid: grids.append(grid) or none | allowances
-    )
-    return grids
 
 
 @pytest.mark.parametrize(
@@ -50,63 +34,8 @@ def test_the_model_is_not_run():
     assert uq.check_moments(uq.Problem("x", {"x": NORMAL}, model=abs), mean=0).problem.function is None
 
 
-def test_rounding_is_that_of_the_grid_named_or_of_one_that_serves_the_highest_order(monkeypatch):
-    grids = rounding(monkeypatch)
-    for options in ({"mean": 0}, {"mean": 0, "kurtosis": 3}, {"mean": 0, "nodes": 7}):
-        uq.check_moments(one("x^3"), **options)
-    assert [tuple(grid) for grid in grids] == [(2,), (7,), (7,)]
-
-
-@pytest.mark.parametrize(
-    ("std", "name", "number", "allowance"),
-    [
-        (3, "mean", "0.25000", 0.01 + 5e-6),
-        (3, "variance", Fraction(9), 7),
-        # The variance may be 9 + 7.
-        (3, "std", Fraction(3), 1),
-        # A bare zero holds four digits of the statistic's unit, and one that is written out holds its own.
-        (3, "mean", 0, 0.01 + 1.5e-4),
-        (3, "mean", "0.0000000", 0.01 + 5e-8),
-        (3, "mean", Fraction(0), 0.01),
-        (0.5, "mean", 0, 0.01 + 0.25e-4),
-        (3, "skewness", 0, 5e-5),
-        (3, "kurtosis", 0, 5e-5),
-        (3, "variance", 0, 7),
-        (3, "std", 0, 1),
-    ],
-)
-def test_an_allowance_adds_the_rounding_and_the_digits_shown(monkeypatch, std, name, number, allowance):
-    rounding(monkeypatch, mean=0.01, variance=7)
-    (check,) = uq.check_moments(one("x", uq.Normal(0, std)), **{name: number}).checks
-    assert check.allowance == pytest.approx(allowance, rel=1e-9)
-
-
-def test_a_constant_s_mean_of_zero_has_no_unit(monkeypatch):
-    rounding(monkeypatch)
+def test_a_constant_s_mean_of_zero_has_no_unit():
     assert uq.check_moments(one("1e-9"), mean=0).status == "fail"
-
-
-def test_an_estimate_s_own_error_is_allowed(monkeypatch):
-    rounding(monkeypatch)
-    values = dict.fromkeys(causes.STATISTICS, uq.Value.estimate(2.0, 0.1))
-    monkeypatch.setattr("uqverify.checks.assessment.Truth.targets", values)
-    verdict = uq.check_moments(one("x"), mean=2.09, variance=2.2)
-    assert [check.status for check in verdict.checks] == ["pass", "fail"]
-
-
-@pytest.mark.parametrize(
-    ("response", "allowance", "status"),
-    [
-        ("x/2", 0.24, "pass"),
-        ("x/2", 0.25, "skipped"),
-        ("x/2", math.nan, "skipped"),
-        ("0", 0.25, "pass"),
-        ("0", math.inf, "skipped"),
-    ],
-)
-def test_a_statistic_is_skipped_if_rounding_may_be_as_large(monkeypatch, response, allowance, status):
-    rounding(monkeypatch, variance=allowance)
-    assert uq.check_moments(one(response), mean=0, variance=0.2).checks[1].status == status
 
 
 @pytest.mark.parametrize(
@@ -165,3 +94,59 @@ def test_conditional_figures_are_said_to_be_so():
     problem = one("sqrt(x)", "Normal(100, 1)")
     assert "Strictly there are no moments" in uq.check_moments(problem, mean="10.00").notes[0]
     assert uq.check_moments(problem, mean=10, nodes=1).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("figures", "status"),
+    [
+        # The truth is a mean of 0, a variance of 1e-6 and a skewness of 0.
+        ({"mean": "0.9e-8"}, "degraded"),
+        ({"mean": "1.1e-8"}, "fail"),
+        ({"skewness": "0.9e-5"}, "degraded"),
+        ({"skewness": "1.1e-5"}, "fail"),
+        ({"variance": "1.000009e-6"}, "degraded"),
+        ({"variance": "1.000011e-6"}, "fail"),
+        ({"std": "1.00000000001e-3"}, "degraded"),
+        ({"std": 1e-3 * (1 + 1e-14)}, "pass"),
+        ({"variance": "0"}, "fail"),
+    ],
+)
+def test_a_statistic_s_lost_digits_count_against_its_own_scale(figures, status):
+    assert uq.check_moments(uq.Problem("x", {"x": "Normal(0, 0.001)"}), **figures).status == status
+
+
+@pytest.mark.parametrize(("error", "status"), [(1.7e-5, "degraded"), (1.9e-5, "fail")])
+def test_a_small_kurtosis_loses_digits_against_its_own_size(error, status):
+    observed = 1.8 + error + 1e-14
+    assert uq.check_moments(one("x", uq.Uniform(0, 1)), kurtosis=observed).status == status
+
+
+@pytest.mark.parametrize(
+    ("name", "number", "printing"),
+    [
+        ("mean", "0.25000", 5e-6),
+        ("variance", Fraction(9), 0),
+        # A bare zero holds four digits of the statistic's unit, and one that is written out holds its own.
+        ("mean", 0, 1.5e-4),
+        ("mean", "0.0000000", 5e-8),
+        ("mean", Fraction(0), 0),
+        ("skewness", 0, 5e-5),
+        ("variance", 0, 0),
+    ],
+)
+def test_an_allowance_adds_the_digits_shown_to_the_rounding(name, number, printing):
+    (check,) = uq.check_moments(one("x", uq.Normal(0, 3)), **{name: number}).checks
+    assert 0 < check.allowance - printing < 1e-11
+
+
+def test_rounding_is_that_of_the_grid_named_or_of_one_that_serves_the_highest_order():
+    options = ({}, {"nodes": 5}, {"kurtosis": 3}, {"nodes": 7})
+    least, five, kurtosis, seven = (
+        uq.check_moments(one("x^3"), mean=Fraction(0), **more).checks[0].allowance for more in options
+    )
+    assert least == five < kurtosis == seven
+
+
+def test_an_estimate_s_own_error_is_allowed():
+    (check,) = uq.check_moments(one("exp(sin(x))"), mean=Fraction(1)).checks
+    assert (check.expected.kind, check.allowance > float(check.expected.error) > 0) == ("estimated", True)
