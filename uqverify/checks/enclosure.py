@@ -23,6 +23,7 @@ _BITS = (256, 1024, 4096)
 
 
 def enclosed_statistics(problem: Problem, scheme: Scheme) -> dict[str, Value]:
+    """The scheme's statistics, certified. The precision is raised until each has its digits."""
     for bits in _BITS:
         with ctx.workprec(bits):
             raw = _reduced(problem, scheme, bits) if scheme.reduced else _summed(problem, scheme, bits)
@@ -35,6 +36,7 @@ def enclosed_statistics(problem: Problem, scheme: Scheme) -> dict[str, Value]:
 
 
 def _value(problem: Problem, axes: Sequence[arb]) -> arb:
+    """The response at a point of the independent axes."""
     response, inputs = express(problem), {}
     for x in response.laws:
         axis = response.axis(x)
@@ -67,17 +69,15 @@ def _summed(problem: Problem, scheme: Scheme, bits: int) -> list[arb]:
     pairs = []
     for multiple, grid in grids:
         rules = [rule(law, count, bits) for law, count in zip(problem.axes, grid, strict=True)]
-        points, weights = (
-            itertools.product(*(getattr(r, part) for r in rules)) for part in ("nodes", "weights")
-        )
-        pairs += [
-            (_value(problem, x), math.prod(w, start=arb(multiple)))
-            for x, w in zip(points, weights, strict=True)
-        ]
+        points = itertools.product(*(axis.nodes for axis in rules))
+        weights = itertools.product(*(axis.weights for axis in rules))
+        for point, factors in zip(points, weights, strict=True):
+            pairs.append((_value(problem, point), math.prod(factors, start=arb(multiple))))
     return _powers(pairs)
 
 
 def _reduced(problem: Problem, scheme: Scheme, bits: int) -> list[arb]:
+    """Raw moments of the sum of the slices through the mean, which are independent."""
     means = [FAMILIES["gauss"](law, 1, bits).nodes[0] for law in problem.axes]
     centre = _value(problem, means)
     raw = _powers([(centre, arb(1))])

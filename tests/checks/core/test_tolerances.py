@@ -9,15 +9,20 @@ PACKAGE = Path(uqverify.__file__).parent
 TOLERANCES = PACKAGE / "checks/core/tolerances.py"
 
 
+def is_tolerance(node, source):
+    """A float that has an exponent or is under 0.1, or a number for a keyword such as `rel_tol`."""
+    if isinstance(node, ast.keyword):
+        return (node.arg or "").endswith("tol") and isinstance(node.value, ast.Constant) and node.value.value
+    if isinstance(node, ast.Constant) and isinstance(node.value, float):
+        return "e" in ast.get_source_segment(source, node).lower() or 0 < node.value < 0.1
+    return False
+
+
 def tolerance_literals(source):
-    """Floats that have an exponent or are under 0.1, and the keywords by which libraries take a tolerance."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Constant) and isinstance(node.value, float):
-            if "e" in ast.get_source_segment(source, node).lower() or 0 < node.value < 0.1:
-                yield node.lineno
-        is_keyword = isinstance(node, ast.keyword) and (node.arg or "").endswith("tol")
-        if is_keyword and isinstance(node.value, ast.Constant) and node.value.value:
-            yield node.lineno
+    """Their lines. A pause and a budget of work are no tolerances."""
+    lines = source.split("\n")
+    found = [node.lineno for node in ast.walk(ast.parse(source)) if is_tolerance(node, source)]
+    return [n for n in found if not lines[n - 1].lstrip().startswith(("time.sleep(", "_WORK_"))]
 
 
 def test_the_search_finds_each_kind_of_literal():

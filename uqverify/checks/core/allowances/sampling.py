@@ -25,16 +25,7 @@ def scatter(central: Sequence[arb], samples: int) -> dict[str, Scatter]:
         variance, shift = central[2], _reach(central, samples)
         found = {"mean": Scatter(ball_float((variance.abs_upper() / samples).sqrt()), ball_float(shift))}
         if len(central) > 4:
-            squares = [
-                sum(
-                    (
-                        math.comb(n, k) * central[2 * k] * math.prod([-variance] * (n - k))
-                        for k in range(n + 1)
-                    ),
-                    arb(0),
-                )
-                for n in range((len(central) + 1) // 2)
-            ]
+            squares = [_moment_of_square(central, n) for n in range((len(central) + 1) // 2)]
             # s^2 is N/(N - 1) times the mean of (f - mean)^2, less the square of the mean's error.
             reach = (samples * (_reach(squares, samples) + shift**2) + variance) / (samples - 1)
             spread = (central[4] - variance**2 * (samples - 3) / (samples - 1)) / samples
@@ -42,8 +33,17 @@ def scatter(central: Sequence[arb], samples: int) -> dict[str, Scatter]:
     return found
 
 
+def _moment_of_square(central: Sequence[arb], n: int) -> arb:
+    """The n-th central moment of (f - mean)^2, by the binomial theorem."""
+    terms = (math.comb(n, k) * central[2 * k] * math.prod([-central[2]] * (n - k)) for k in range(n + 1))
+    return sum(terms, arb(0))
+
+
 def _reach(central: Sequence[arb], samples: int) -> arb:
-    """For the mean of the samples, with half the chance. The sum's generating function is the N-th power."""
+    """How far the mean of the samples can be off, but for half the chance `FALSE_ALARM`.
+
+    The moment generating function of their sum is the N-th power of one sample's, which is 1 + `excess`.
+    """
     excess = arb_poly([0, 0, *(m.abs_upper() / math.factorial(k) for k, m in enumerate(central) if k > 1)])
     series = sum((math.comb(samples, j) * excess**j for j in range(1, len(central) // 2 + 1)), arb_poly([]))
     moments = {r: series[r] * math.factorial(r) for r in range(2, len(central), 2)}

@@ -1,4 +1,7 @@
-"""Allowances for statistics. One that is not finite cannot be judged."""
+"""The rounding in statistics, from that of the values and weights. One that is not finite cannot be judged.
+
+`slack` is the relative error of each weight and each sum.
+"""
 
 from collections.abc import Sequence
 
@@ -12,18 +15,21 @@ Moments = dict[int, Uncertain]
 
 
 def weighted(values: Uncertain, weights: Floats, slack: float) -> dict[str, float]:
+    """For weighted sums of the values' powers."""
     return _standardised(_moments(values, weights, slack))
 
 
 def additive(centre: Uncertain, slices: Sequence[tuple[Uncertain, Floats]], slack: float) -> dict[str, float]:
-    """For `centre` plus independent slices, each less `centre`."""
-    parts = [
-        _moments(
-            Uncertain(f.value - centre.value, f.error + centre.error + slack * abs(centre.value)), w, slack
-        )
-        for f, w in slices
-    ]
-    total = {n: Uncertain(*map(sum, zip(*(part[n] for part in parts), strict=True))) for n in (1, 2, 3, 4)}
+    """For `centre` plus independent slices, each less `centre`, as in univariate dimension reduction."""
+    parts = []
+    for values, weights in slices:
+        errors = values.error + centre.error + slack * abs(centre.value)
+        parts.append(_moments(Uncertain(values.value - centre.value, errors), weights, slack))
+    total = {}
+    for order in (1, 2, 3, 4):
+        terms = [part[order] for part in parts]
+        total[order] = Uncertain(sum(term.value for term in terms), sum(term.error for term in terms))
+    # Moments of independent terms add up to order 3. The fourth also has the products of their variances.
     variance, error = total[2]
     crossed = 3 * (variance**2 - sum(part[2].value ** 2 for part in parts))
     total[4] = Uncertain(total[4].value + crossed, total[4].error + 6 * (variance + error) * error)
@@ -44,27 +50,19 @@ def _moments(values: Uncertain, weights: Floats, slack: float) -> Moments:
     mean_error = np.sum(sizes * values.error + weight_errors * (abs(values.value) + values.error))
     shift, deviations = values.error + mean_error, values.value - mean
     reach = abs(deviations) + shift
-    return {1: Uncertain(mean, mean_error)} | {
-        n: Uncertain(
-            np.sum(weights * deviations**n),
-            np.sum(sizes * n * shift * reach ** (n - 1) + weight_errors * reach**n + TINY),
-        )
-        for n in (2, 3, 4)
-    }
+    moments = {1: Uncertain(mean, mean_error)}
+    for n in (2, 3, 4):
+        # By the mean value theorem, a deviation that moves by `shift` moves its power by n shift reach^(n - 1).
+        errors = sizes * n * shift * reach ** (n - 1) + weight_errors * reach**n + TINY
+        moments[n] = Uncertain(np.sum(weights * deviations**n), np.sum(errors))
+    return moments
 
 
 def _standardised(moments: Moments) -> dict[str, float]:
-    variance, slack = moments[2]
-
-    def shape(n: int) -> float:
+    variance, variance_error = moments[2]
+    allowances = {"mean": float(moments[1].error), "variance": float(variance_error)}
+    for name, n in (("skewness", 3), ("kurtosis", 4)):
         size, power = abs(moments[n].value), np.float64(n / 2)
-        return float(
-            (size + moments[n].error) / max(variance - slack, 0.0) ** power - size / abs(variance) ** power
-        )
-
-    return {
-        "mean": float(moments[1].error),
-        "variance": float(slack),
-        "skewness": shape(3),
-        "kurtosis": shape(4),
-    }
+        largest = (size + moments[n].error) / max(variance - variance_error, 0.0) ** power
+        allowances[name] = float(largest - size / abs(variance) ** power)
+    return allowances

@@ -1,6 +1,6 @@
 """Allowances for coefficients, for the statistics of expansions, and for interpolants.
 
-Coefficients are orthonormal. Basis values count as at least 1, so that true zeros get room too.
+Coefficients are orthonormal. Basis values count as at least 1, so that true zeros have an allowance too.
 """
 
 import math
@@ -31,28 +31,25 @@ def _places(basis: Basis) -> np.typing.NDArray[np.intp]:
 
 
 def tensor_coefficients(values: Uncertain, grid: GaussGrid, basis: Basis) -> Uncertain:
-    slack, pairs = rounding_bound(grid.counts), list(zip(grid.bases(basis.orders), grid.weights, strict=True))
-    sizes = [np.maximum(abs(rows), 1) * (weights + TINY / slack) for rows, weights in pairs]
-    return _transformed([rows * weights for rows, weights in pairs], sizes, values, slack).at(_places(basis))
+    """For a projection on a tensor grid."""
+    slack, matrices, sizes = rounding_bound(grid.counts), [], []
+    for table, weights in zip(grid.bases(basis.orders), grid.weights, strict=True):
+        matrices.append(table * weights)
+        sizes.append(np.maximum(abs(table), 1) * (weights + TINY / slack))
+    return _transformed(matrices, sizes, values, slack).at(_places(basis))
 
 
 def sparse_coefficients(values: Uncertain, grid: SparseGrid, basis: Basis, slack: float) -> Uncertain:
-    tables, errors = (
-        grid.bases(basis.orders),
-        (abs(grid.weights) + TINY) * (values.error + slack * abs(values.value)),
-    )
-    rows = []
+    """For a projection by a sparse grid's rule."""
+    tables, weighted = grid.bases(basis.orders), grid.weights * values.value
+    weighted_errors = (abs(grid.weights) + TINY) * (values.error + slack * abs(values.value))
+    coefficients, errors = [], []
     for degrees in basis.degrees():
-        factors = np.array(
-            [table[k, labels] for table, k, labels in zip(tables, degrees, grid.labels.T, strict=True)]
-        )
-        rows.append(
-            (
-                factors.prod(axis=0) @ (grid.weights * values.value),
-                np.maximum(abs(factors), 1).prod(axis=0) @ errors,
-            )
-        )
-    return Uncertain(*np.array(rows).T)
+        axes = zip(tables, degrees, grid.labels.T, strict=True)
+        factors = np.array([table[degree, labels] for table, degree, labels in axes])
+        coefficients.append(factors.prod(axis=0) @ weighted)
+        errors.append(np.maximum(abs(factors), 1).prod(axis=0) @ weighted_errors)
+    return Uncertain(np.array(coefficients), np.array(errors))
 
 
 def fitted_coefficients(values: Uncertain, matrix: Floats, slack: float) -> Uncertain:
