@@ -194,4 +194,4 @@ def test_a_response_that_is_no_polynomial_is_judged_against_enclosures(monkeypat
     assert {check.expected.kind for check in result.checks if check.status == "pass"} == {"certified"}
     # Not a factor on every node, which a ratio of the inputs would not feel.
     plant(monkeypatch, ffni, lambda grid: replace(grid, nodes=tuple(x + np.ptp(x) / 100 for x in grid.nodes)))
-    assert uq.verify(problem, methods=["ffni"]).status == "fail"
+    assert uq.verify(problem, 2, "ffni").status == "fail"

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import gmpy2
 import numpy as np
@@ -25,10 +25,22 @@ Reals: TypeAlias = NDArray[Any]
 FEWEST_DIGITS = 4
 """A column with fewer has had zeros dropped, unless it is a Gauss rule that was rounded to one digit less."""
 
-_EXACT_DIGITS, _GENERAL = 40, 6
-# The digits that a type prints, its bits, and the exponent below which it underflows.
-_SINGLE, _DOUBLE = (9, 24, -126), (17, 53, -1022)
-_WIDER = ((21, 64, -16382), (36, 113, -16382))
+_EXACT_DIGITS = 40
+"""The digits that a column of fractions is taken to have."""
+_GENERAL = 6
+"""The digits that a spreadsheet's General format shows beside an exponent."""
+
+
+class _FloatType(NamedTuple):
+    """The digits that a type prints, its bits, and the exponent of 2 below which it underflows, if it does."""
+
+    digits: int
+    bits: int
+    least_exponent: int | None
+
+
+_SINGLE, _DOUBLE = _FloatType(9, 24, -126), _FloatType(17, 53, -1022)
+_WIDER = (_FloatType(21, 64, -16382), _FloatType(36, 113, -16382))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +78,10 @@ class Measured:
         """The sum over the rows of something that is given for each distinct value."""
         return (of * np.bincount(self.index, minlength=len(of)).astype(object)).sum()
 
-    def mapped(self, shift: Any, stretch: Any, doubt: Any = 0) -> "Measured":
-        """`doubt` is the relative error of `stretch`."""
-        errors = (self.errors + abs(self.values) * doubt) * abs(stretch)
-        return replace(self, values=self.values * stretch + shift, errors=errors, rounded=None)
+    def mapped(self, shift: Any, scale: Any, doubt: Any = 0) -> "Measured":
+        """`doubt` is the relative error of `scale`."""
+        errors = (self.errors + abs(self.values) * doubt) * abs(scale)
+        return replace(self, values=self.values * scale + shift, errors=errors, rounded=None)
 
     def with_entry(self, row: int, value: Any, error: Any) -> "Measured":
         index = self.index.copy()
@@ -96,7 +108,21 @@ def working_bits(digits: int) -> int:
 
 @dataclass(frozen=True)
 class _Form:
-    """`top` is the exponent of the largest entry. Fractions are exact, and count as long entries."""
+    """How a column is written.
+
+    Attributes
+    ----------
+    digits, decimals
+        The most significant digits, and the most decimals, of any entry.
+    top
+        The decimal exponent of the largest entry.
+    single, double
+        Whether the entries are prints of float32, and of float64.
+    fractions
+        Whether any entry is a fraction. Those are exact, and count as long entries.
+    general
+        Whether it is in a spreadsheet's General format.
+    """
 
     digits: int
     decimals: float
@@ -112,11 +138,8 @@ def measure(columns: Sequence[Any], padded: bool = False) -> list[Measured]:
     parsed = [distinct_numerals(column) for column in columns]
     forms = [_form(numerals, single, padded) for numerals, _, single in parsed]
     short = _short_forms(parsed, forms)
-    if (
-        not padded
-        and max(form.digits for form in forms) < FEWEST_DIGITS
-        and max(len(p[0]) for p in parsed) > 2
-    ):
+    all_short = all(form.digits < FEWEST_DIGITS for form in forms)
+    if all_short and not padded and any(len(numerals) > 2 for numerals, _, _ in parsed):
         # Nothing here was rounded to a table's digits, so zeros that were written out are meant.
         forms = [_form(numerals, single, True) for numerals, _, single in parsed]
     best = max(
@@ -179,6 +202,7 @@ def short_errors(column: Any) -> NDArray[np.float64] | None:
 
 
 def _digits(number: Decimal, padded: bool = False) -> int:
+    """Its significant digits. If `padded`, zeros at the end count, unless it has one decimal or none."""
     _, digits, exponent = number.as_tuple()
     return len(digits if padded and int(exponent) < -1 else bytes(digits).rstrip(b"\0"))
 
@@ -202,11 +226,11 @@ def _are_singles(written: list[Decimal], padded: bool) -> bool:
         return False
     digits, with_zeros = max(map(_digits, written)), max(_digits(x, padded) for x in written)
     # Fortran lists a float32 with nine digits, of which the last may be zeros.
-    is_listed = with_zeros == _SINGLE[0]
+    is_listed = with_zeros == _SINGLE.digits
     if (digits < 7 and not is_listed) or not all(_prints(x, np.float32, padded) for x in written):
         return False
     # More zeros than that, as in 1102406.000, claim digits that float32 does not hold.
-    claims_more = with_zeros > max(digits, _SINGLE[0])
+    claims_more = with_zeros > max(digits, _SINGLE.digits)
     return not (claims_more and all(Decimal(float(np.float32(float(x)))) == x for x in written))
 
 
@@ -233,12 +257,13 @@ def _form(numerals: list[Numeral], single: bool, padded: bool) -> _Form:
     written = [x for x in numerals if isinstance(x, Decimal) and x.is_finite() and x]
     digits = max((_digits(x, padded) for x in written), default=0)
     single = single or _are_singles(written, padded)
-    double = digits <= _DOUBLE[0] or all(_prints(x, float) for x in written)
-    if double and digits > (_SINGLE if single else _DOUBLE)[0]:
+    double = digits <= _DOUBLE.digits or all(_prints(x, float) for x in written)
+    if double and digits > (_SINGLE if single else _DOUBLE).digits:
         # The shortest prints show whether the numbers were rounded before they were stored.
         shortest = [Decimal(str(np.float32(float(x)) if single else float(x))) for x in written]
-        rounded = max(map(_digits, shortest)) < 15
-        if single or (rounded and not (padded and all(map(Decimal.__eq__, shortest, written)))):
+        was_rounded = max(map(_digits, shortest)) < 15
+        has_meant_zeros = padded and shortest == written
+        if single or (was_rounded and not has_meant_zeros):
             written, padded = shortest, False
             digits = max(map(_digits, written))
     general = _is_general(written)
@@ -283,12 +308,21 @@ def _restored(form: _Form, best: _Form) -> _Form:
     )
 
 
+def _arithmetic(form: _Form) -> _FloatType:
+    """The type that the numbers were computed in: float64, or the narrowest that holds their digits."""
+    if form.double:
+        return _DOUBLE
+    unlimited = _FloatType(form.digits, math.ceil(form.digits * math.log2(10)), None)
+    return next((wider for wider in _WIDER if form.digits <= wider.digits), unlimited)
+
+
 def _measured(numerals: list[Numeral], index: NDArray[np.intp], form: _Form) -> Measured:
-    unlimited = (form.digits, math.ceil(form.digits * math.log2(10)), None)
-    _, bits, least = _DOUBLE if form.double else next((t for t in _WIDER if form.digits <= t[0]), unlimited)
-    two, ten = gmpy2.mpfr(2), gmpy2.mpfr(10)
-    stored = two ** (1 - _SINGLE[1]) if form.single else two**-bits
-    floor = two ** _SINGLE[2] if form.single else two**least if least else 0
+    """An entry's error is that of its printed digits, plus that of the type that it was stored in."""
+    arithmetic, two, ten = _arithmetic(form), gmpy2.mpfr(2), gmpy2.mpfr(10)
+    stored, least_exponent = two**-arithmetic.bits, arithmetic.least_exponent
+    if form.single:
+        stored, least_exponent = two ** (1 - _SINGLE.bits), _SINGLE.least_exponent
+    floor = two**least_exponent if least_exponent else 0
     by_decimals = ten ** -int(form.decimals) / 2 if math.isfinite(form.decimals) else 0
 
     def error(numeral: Numeral, value: Any) -> Any:
@@ -300,5 +334,5 @@ def _measured(numerals: list[Numeral], index: NDArray[np.intp], form: _Form) -> 
         return max(by_digits, by_decimals) + abs(value) * stored + floor
 
     values = reals(gmpy2.mpfr(gmpy2.mpq(x) if isinstance(x, Fraction) else str(x)) for x in numerals)
-    digits = min(form.digits, _DOUBLE[0]) if form.double else form.digits
-    return Measured(values, reals(map(error, numerals, values)), index, digits, two ** (1 - bits))
+    digits = min(form.digits, _DOUBLE.digits) if form.double else form.digits
+    return Measured(values, reals(map(error, numerals, values)), index, digits, two ** (1 - arithmetic.bits))
