@@ -21,7 +21,6 @@ UNKNOWN_DEGREE_NODES = 12
 
 _MOST_GRIDS, _MOST_POINTS = 300, 200_000
 _MOST_LEVEL, _MOST_INDICES, _MOST_SPARSE_NODES = 6, 1_000, 33
-_MOST_MISREADINGS, _MOST_PERMUTATIONS = 24, 5
 _MOST_AXES_REDUCED, _MOST_COUNTS_NAMED = 8, 12
 
 
@@ -33,20 +32,23 @@ class MistakenProblem(NamedTuple):
     words: str
 
 
-def mistaken_problems(problem: Problem) -> Iterator[MistakenProblem]:
-    """The problem without its correlation, with misread laws, and with its laws in another order."""
+def mistaken_problems(
+    problem: Problem, most_misreadings: int = 24, most_orders: int = 6
+) -> Iterator[MistakenProblem]:
+    """The problem without its correlation, with misread laws, and with its laws in other orders, the opposite first."""
     laws = tuple(problem.inputs.values())
     if problem.correlation:
         independent = with_laws(problem, correlated=False)
         yield MistakenProblem(
             "ignored-correlation", independent, "independent inputs: apply the correlation."
         )
-    for misreading in itertools.islice(misreadings(laws), _MOST_MISREADINGS):
+    for misreading in itertools.islice(misreadings(laws), most_misreadings):
         words = f"{misreading.instead_of(laws)}. {misreading.advice}"
         # Other laws may not admit the correlation.
         with suppress(InputError):
             yield MistakenProblem(misreading.code, with_laws(problem, misreading.laws), words)
-    for order in dict.fromkeys(itertools.islice(itertools.permutations(laws), 1, 1 + _MOST_PERMUTATIONS)):
+    orders = [laws[::-1], *itertools.islice(itertools.permutations(laws), 1, most_orders)]
+    for order in dict.fromkeys(orders):
         if order == laws:
             continue
         pairs = ", ".join(f"{name} ~ {law}" for name, law in zip(problem.names, order, strict=True))

@@ -52,7 +52,7 @@ RATES = uq.Poisson(1), uq.Poisson(2), uq.Poisson(7)
         (problem("x", uq.Uniform(2, 6)), {"mean": 8, "variance": -88 / 3}, "weight-scale", "sum to 2 give"),
         (problem("x^2", NORMAL, NORMAL), {"mean": math.pi / 2}, "physicists-hermite", "exp(-x^2)"),
         (problem("x", uq.Triangular(0, 1, 5)), {"mean": 3}, "mirrored", "Triangular(0, 4, 5), not"),
-        (problem("x", *RATES), {"mean": 7}, "permuted-inputs", "x ~ Poisson(7), y ~ Poisson(1)"),
+        (problem("x", *RATES), {"mean": 7}, "permuted-inputs", "x ~ Poisson(7), y ~ Poisson(2)"),
         (
             problem("x*y", uq.Normal(1, 1), uq.Normal(1, 1), correlation={"x.y": 0.5}),
             {"mean": 1, "variance": 3},

@@ -240,7 +240,8 @@ def _unnormalised(right: Statistics, mass: float) -> Iterator[Statistics]:
 
 def other_problems(evidence: StatisticsEvidence) -> Iterator[Guess]:
     normals = sum(law.is_normal for law in evidence.problem.inputs.values())
-    for code, problem, words in mistaken_problems(evidence.problem):
+    # Each needs its own true moments, which may take a second.
+    for code, problem, words in mistaken_problems(evidence.problem, most_misreadings=16, most_orders=1):
         with suppress(InputError):
             found, message = evidence.predicted(problem), f"{{statistic}} is that for {words}"
             yield Guess(code, message, found)
