@@ -147,7 +147,12 @@ def measure(columns: Sequence[Any], padded: bool = False) -> list[Measured]:
         key=lambda form: _EXACT_DIGITS if form.fractions and form.digits < FEWEST_DIGITS else form.digits,
     )
     limits.require("digits", best.digits, "the number of digits in an entry")
-    forms = [form if form.digits >= FEWEST_DIGITS else _restored(form, best) for form in forms]
+    for place, (numerals, _, single) in enumerate(parsed):
+        if forms[place].digits < FEWEST_DIGITS:
+            # Zeros that are written out, as in 0.8660, show that the column was printed shorter than the best.
+            written = _form(numerals, single, True)
+            is_shorter = FEWEST_DIGITS <= written.digits < best.digits and written.decimals < best.decimals
+            forms[place] = written if is_shorter else _restored(forms[place], best)
     with working(max(form.digits for form in forms)):
         return [
             replace(

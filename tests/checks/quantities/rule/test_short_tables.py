@@ -105,3 +105,10 @@ def test_evenly_spaced_nodes_are_exact_however_short(nodes, weights, law, degree
 def test_a_claim_that_the_digits_could_not_contradict_is_refused():
     with pytest.raises(uq.InputError, match="too few to tell whether it has degree 3"):
         uq.check_rule([1000, 1001, 1003], [0.25, 0.5, 0.25], "Uniform(1000, 1003)", degree=3)
+
+
+@pytest.mark.parametrize("nodes", [("1.0000", "0.8090", "0.3090"), ("1.000e+00", "8.090e-01", "3.090e-01")])
+def test_four_digits_that_all_end_in_zero_are_not_taken_at_the_weights_precision(nodes):
+    # Clenshaw-Curtis with six nodes: cos(36 degrees) is 0.809017.
+    weights = ["0.0200000", "0.1803715", "0.2996285"]
+    assert uq.check_rule([*nodes, *(f"-{x}" for x in nodes)], weights * 2, UNIFORM, degree=5).status == "pass"
