@@ -39,7 +39,7 @@ def results():
 
 def test_exact_gives_it_with_its_label(results):
     found = json.loads(results["exact"][1])
-    validator("exact").validate(found)
+    validator("exact", closed=True).validate(found)
     assert found["quantities"]["mean_square"]["exact"] == "25/4"
     # Rosenbrock's function has the mean 402 and the variance 1102406.
     assert str(1102406 + 402**2) in results["exact text"][1]

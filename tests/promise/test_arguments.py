@@ -188,4 +188,4 @@ def test_the_functions_keep_their_help_and_can_be_pickled():
             assert pickle.loads(pickle.dumps(getattr(module, name))) is getattr(module, name)
     page = pydoc.plain(pydoc.render_doc(uq.check_rule))
     assert "check_rule(nodes" in page
-    assert "Judge a rule." in page
+    assert "Judge a quadrature rule" in page

@@ -119,7 +119,8 @@ def test_each_listed_key_is_written(name):
     Draft202012Validator.check_schema(SCHEMAS[name])
     written = keys([documents(other) for other in (SCHEMAS if name == "common" else [name])])
     listed = {path.rpartition(".")[2] for path, _, _ in members(name) if "." in path}
-    assert listed - written == set()
+    # Only another package's quantity gives this key, so tests/plugins writes and validates it.
+    assert listed - written - {"quantities"} == set()
 
 
 def test_every_command_has_a_schema():
