@@ -70,8 +70,8 @@ def _summarise(tallies: dict[str, Tally]) -> None:
     for subject, tally in tallies.items():
         print(f"{subject:<12}{tally.correct:>9,}{len(tally.problems):>19,}{len(tally.false_alarms):>14,}")
     short = sum(tally.short for tally in tallies.values())
-    degraded = sum(tally.short_degraded for tally in tallies.values())
-    print(f"{short:,} cases show under four digits. Of those {degraded:,} are degraded, which is no alarm.")
+    degraded = sum(tally.short_not_passed for tally in tallies.values())
+    print(f"{short:,} cases show under four digits. Of those {degraded:,} are degraded or refused for that.")
     print(f"\n{'planted':<44}{'cases':>7}{'rightly named':>15}{'passed':>8}")
     for subject, tally in tallies.items():
         rows = [(kind, n, tally.named[kind], tally.passed[kind]) for kind, n in sorted(tally.planted.items())]

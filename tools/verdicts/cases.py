@@ -28,7 +28,7 @@ class Case:
     judge
         Runs the check.
     short
-        A correct result with under four digits. It may be `degraded`, but must not fail.
+        A correct result with under four digits. It may be `degraded`, or refused for that, but must not fail.
     fault
         The kind of fault that was planted, or None for a correct result.
     is_named
@@ -70,6 +70,10 @@ class Outcome:
     detail: str
 
 
+def _blames_the_digits(status: str, said: str) -> bool:
+    return status == "degraded" or (status == "refusal" and "digits are too few" in said)
+
+
 def judged(case: Case, seed: int = 0) -> Outcome:
     named = False
     try:
@@ -81,7 +85,7 @@ def judged(case: Case, seed: int = 0) -> Outcome:
     else:
         status, named = verdict.status, case.is_named(verdict)
         said = " ".join(f"[{cause.code}] {cause.message}" for cause in verdict.causes)
-    good = status == "pass" or (case.short and status == "degraded")
+    good = status == "pass" or (case.short and _blames_the_digits(status, said))
     if case.fault:
         good = named and status != "pass"
     detail = "" if good else f"{case.problem}\n{case.shown}\n{status}: {said}"
@@ -100,7 +104,7 @@ class Tally:
 
     correct: int = 0
     short: int = 0
-    short_degraded: int = 0
+    short_not_passed: int = 0
     problems: set[str] = field(default_factory=set)
     false_alarms: list[Outcome] = field(default_factory=list)
     planted: Counter[str] = field(default_factory=Counter)
@@ -118,7 +122,7 @@ class Tally:
             return
         self.correct += 1
         self.short += outcome.short
-        self.short_degraded += outcome.short and outcome.status == "degraded"
+        self.short_not_passed += outcome.short and outcome.as_it_should_be and outcome.status != "pass"
         self.problems.add(outcome.problem)
         if not outcome.as_it_should_be:
             self.false_alarms.append(outcome)

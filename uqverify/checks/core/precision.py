@@ -41,6 +41,7 @@ class _FloatType(NamedTuple):
 
 _SINGLE, _DOUBLE = _FloatType(9, 24, -126), _FloatType(17, 53, -1022)
 _WIDER = (_FloatType(21, 64, -16382), _FloatType(36, 113, -16382))
+_SPREADSHEET_DIGITS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -251,7 +252,7 @@ def _is_general(written: list[Decimal]) -> bool:
         return False
     return (
         max(map(_digits, plain)) > _GENERAL
-        and all(_digits(x) <= max(10, x.adjusted() + 1) for x in plain)
+        and all(_digits(x) <= max(_SPREADSHEET_DIGITS, x.adjusted() + 1) for x in plain)
         and all(int(x.as_tuple().exponent) >= -9 for x in plain)
         and all(_digits(x) <= _GENERAL for x in scientific)
         and any(_decimals(x, False) > 9 or x.adjusted() > 0 for x in scientific)
@@ -335,7 +336,13 @@ def _measured(numerals: list[Numeral], index: NDArray[np.intp], form: _Form) -> 
             return gmpy2.mpfr(0)
         if form.general and numeral and _has_exponent_in_spreadsheet(numeral):
             return ten ** (numeral.adjusted() - _GENERAL + 1) / 2
-        by_digits = ten ** (numeral.adjusted() - form.digits + 1) / 2 if numeral else 0
+        # A spreadsheet gives a whole number one digit more, since it needs no point.
+        digits = (
+            min(form.digits, max(_SPREADSHEET_DIGITS, numeral.adjusted() + 1))
+            if form.general
+            else form.digits
+        )
+        by_digits = ten ** (numeral.adjusted() - digits + 1) / 2 if numeral else 0
         return max(by_digits, by_decimals) + abs(value) * stored + floor
 
     values = reals(gmpy2.mpfr(gmpy2.mpq(x) if isinstance(x, Fraction) else str(x)) for x in numerals)

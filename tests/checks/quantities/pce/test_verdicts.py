@@ -275,3 +275,17 @@ def test_a_constant_s_other_terms_count_against_its_value():
     constant = uq.Problem("5", {"x": NORMAL})
     found = [classical(constant, [5, slope]).status for slope in (4.912345678901e-5, 5.112345678901e-5)]
     assert found == ["degraded", "fail"]
+
+
+@pytest.mark.parametrize(("more", "status"), [("", "fail"), (" + x^3*y^3", "pass")])
+def test_a_list_without_its_most_mixed_term_may_be_hyperbolic_if_it_stops_short_anyway(more, status):
+    # With q = 0.75 and the order 5, (3, 1) is kept and (2, 2) is not. These are Hermite's coefficients, by hand.
+    terms = {(i, j): 0 for i in range(5) for j in range(5 - i) if (i, j) != (2, 2)}
+    terms |= {(0, 0): 1, (2, 0): 1, (0, 2): 1} | ({(1, 1): 9, (3, 1): 3, (1, 3): 3} if more else {})
+    problem = uq.Problem("x^2*y^2" + more, dict.fromkeys("xy", "Normal(0, 1)"))
+    assert uq.check_pce(problem, terms).status == status
+
+
+def test_a_spreadsheet_s_whole_number_does_not_lengthen_its_decimals():
+    problem = uq.Problem("6.19884e13 + 15158860132*x + 7810667.3925*(x^2 - 1)", {"x": "Normal(0, 1)"})
+    assert uq.check_pce(problem, ["6.19884E+13", "15158860132", "7810667.393"]).status == "pass"

@@ -251,3 +251,7 @@ def test_weights_that_run_backwards_are_mirrored_and_if_few_also_exchanged(size)
     x, w = laguerre(size)
     found = [cause.code for cause in uq.check_rule(x, w[::-1], EXPONENTIAL, gauss=True).causes]
     assert found == (["mirrored", "permuted-weights"] if size < 4 else ["mirrored"])
+
+
+def test_no_row_is_called_lost_if_the_claim_would_fail_with_it_too():
+    assert only_cause(uq.check_rule([[-1, 0]], [1], NORMAL, degree=5))[0] != "missing-row"

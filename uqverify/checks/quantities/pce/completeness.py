@@ -30,7 +30,10 @@ def completeness(match: Match, evidence: CoefficientEvidence, is_rotated: bool =
         mixed = evidence.problem.mixtures
         missing = [index for index in missing if not any(axis in mixed for axis, _ in index)]
     terms = ListedTerms(match.degrees)
-    lost = [index for index in missing if terms.cover(index)]
+    # A hyperbolic list of the next order has its pure terms, unless they are zero and were left out for that.
+    beyond = [index for index in missing if total_degree(index) > terms.order]
+    may_go_on = bool(beyond) and not any(len(i) == 1 and total_degree(i) == terms.order + 1 for i in beyond)
+    lost = [index for index in missing if terms.cover(index, may_go_on)]
     if target.is_estimated:
         # Such a response has no last term, so a list may well keep only those above some size.
         lost = [index for index in lost if not index or _lists_smaller(match, target, index)]
@@ -56,11 +59,12 @@ class ListedTerms:
         """What is left of a term if inputs that are taken to the same degree are not told apart."""
         return tuple(sorted((self.highest[axis], degree) for axis, degree in index))
 
-    def cover(self, index: Index) -> bool:
+    def cover(self, index: Index, may_go_on: bool = False) -> bool:
         """Whether the list plainly should have that term.
 
         Every truncation keeps what is below a term that it keeps. Past that, an anisotropic one may drop high
         degrees of one input, and a hyperbolic one drops mixed terms, though alike for inputs that go equally far.
+        A list that `may_go_on` to the next order may be hyperbolic even if it lacks its most mixed term alone.
         """
         is_above = np.ones(len(self.degrees), dtype=bool)
         for axis, degree in index:
@@ -69,7 +73,14 @@ class ListedTerms:
             return True
         if any(self.highest[axis] < total_degree(index) for axis, _ in index):
             return False
-        return self._pattern(index) in self._patterns or self._is_the_gap_in_its_order(index)
+        if self._pattern(index) in self._patterns:
+            return True
+        return self._is_the_gap_in_its_order(index) and not (may_go_on and self._is_most_mixed(index))
+
+    def _is_most_mixed(self, index: Index) -> bool:
+        """Whether its highest degree is below that of every listed term of its order."""
+        alike = self.degrees[self.degrees.sum(axis=1) == total_degree(index)]
+        return bool(max(degree for _, degree in index) < alike.max(axis=1).min())
 
     def _is_the_gap_in_its_order(self, index: Index) -> bool:
         """Whether this term alone is lacking from a total-order basis that has others as mixed."""

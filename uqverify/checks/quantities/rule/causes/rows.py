@@ -17,6 +17,7 @@ from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.causes.low_degrees import LowDegrees, low_degrees, telling_degree
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.entries import gauss_table
+from uqverify.checks.quantities.rule.exactness import gauss_degree
 from uqverify.checks.quantities.rule.matching import PartialRule, as_partial_rule
 
 _LISTED = 3
@@ -31,6 +32,9 @@ def lost_gauss_rows(evidence: RuleEvidence) -> Iterator[Explanation]:
         return
     partial = as_partial_rule(data, laws, evidence.claim)
     if partial is None or _is_a_tail(partial, evidence.is_half):
+        return
+    # Nothing is explained if the rule would still miss its claim with the lost rows.
+    if evidence.claim is not None and gauss_degree(laws, partial.counts) < evidence.claim:
         return
     rules = [gauss_table(law, count) for law, count in zip(laws, partial.counts, strict=True)]
     points = [[x[k] for (x, _), k in zip(rules, cell, strict=True)] for cell in partial.lost.T]
