@@ -228,7 +228,7 @@ class Reference:
         variance = self._mean(square)
         found = {"mean": mean, "variance": variance, "std": mp.sqrt(variance)}
         if variance:
-            found["skewness"] = self._mean(_times(square, centred)) / variance**1.5
+            found["skewness"] = mp.chop(self._mean(_times(square, centred)) / variance**1.5, _ZERO)
             found["kurtosis"] = self._mean(_times(square, square)) / variance**2
         return {name: float(value) for name, value in found.items()}
 
