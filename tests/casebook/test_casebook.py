@@ -39,6 +39,7 @@ RIGHT = {
 }
 
 
+@pytest.mark.libraries
 def test_the_published_tables_stand_as_recorded():
     cells = uq.reproduce().cells
     assert [cell for cell in cells if cell.departs] == []

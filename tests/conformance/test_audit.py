@@ -87,6 +87,7 @@ def test_the_cross_check_agrees_with_the_oracle(family):
     assert [outcome(crosscheck.answer, request).status for request in requests] == ["pass"] * 3
 
 
+@pytest.mark.libraries
 def test_we_pass_our_own_audit():
     assert uq.audit("uqverify", families="gumbel").findings == ()
 
@@ -101,6 +102,7 @@ def test_the_fixed_requests_are_those_that_the_manual_promises():
     assert {r["task"] for r in requests} == audit_tasks().keys()
 
 
+@pytest.mark.libraries
 def test_a_fault_between_the_fixed_sizes_is_found_by_the_search_and_shrunk():
     class Gap(Plain):
         def rule(self, law, n):

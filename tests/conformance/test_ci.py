@@ -34,6 +34,7 @@ def subject(tmp_path):
     return write
 
 
+@pytest.mark.libraries
 def test_a_baseline_accepts_known_failures_and_no_others(cli, cli_json, subject, tmp_path):
     file = tmp_path / "baseline.json"
     assert cli("audit", subject(4), *SMALL, "--write-baseline", file).exit_code == 0
@@ -116,6 +117,7 @@ def test_replies_from_another_machine(cli, cli_json, tmp_path):
     assert "line 1: is not a request" in judged(lines[:1], 2)["error"]
 
 
+@pytest.mark.libraries
 def test_one_line_makes_a_pytest_test_for_each_check(subject, tmp_path):
     (tmp_path / "test_mine.py").write_text(
         "from uqverify.testing import audit_test\n"

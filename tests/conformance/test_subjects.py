@@ -177,6 +177,7 @@ def test_the_number_of_workers_changes_nothing(tmp_path):
     assert (one, [cause.code for cause in one.causes]) == (three, ["weight-scale"])
 
 
+@pytest.mark.libraries
 def test_a_reproducer_gives_the_wrong_answer_without_uqverify(cli_json, tmp_path):
     (tmp_path / "mine.py").write_text(
         (ROOT / "examples/subject.py").read_text().replace("roots_hermitenorm", "roots_hermite")

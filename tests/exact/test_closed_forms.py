@@ -29,6 +29,7 @@ WITH_WAVES = [
 ]
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(
     ("text", "function", "law"),
     [

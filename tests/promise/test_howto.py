@@ -33,6 +33,7 @@ def run(cli, command):
     return done.stdout
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/howto-*.md")), ids=lambda page: page.name)
 def test_the_page_can_be_followed(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

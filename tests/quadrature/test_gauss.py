@@ -67,6 +67,7 @@ def test_a_lognormal_reaches_100_nodes_at_100_digits():
     assert not close(rule_moment(rule, 200), law.moment(200), 1e-30)
 
 
+@pytest.mark.libraries
 def test_a_gamma_reaches_400_nodes():
     law = Known("gamma", ("5/2", 2))
     rule = uq.gauss_rule(law.text, 400, digits=30)

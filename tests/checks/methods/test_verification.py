@@ -36,6 +36,7 @@ def test_rosenbrock_passes_on_both_sides():
     assert (short.expected.exact, short.truth.exact) == (202, 402)
 
 
+@pytest.mark.libraries
 @settings(max_examples=12)
 @given(reference.cases(inputs=2))
 def test_no_false_alarm(case):

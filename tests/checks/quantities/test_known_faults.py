@@ -132,6 +132,7 @@ def test_correlated_inputs_may_be_factorised_otherwise():
     assert uq.check_moments(quartic, mean=1.75, variance=0, nodes=2).checks[0].status == "skipped"
 
 
+@pytest.mark.libraries
 @given(reference.cases(inputs=2), st.sampled_from([4, 6, 10, 17]))
 def test_right_statistics_pass_at_any_precision_and_wrong_ones_do_not(case, digits):
     expr, laws = case
@@ -174,7 +175,14 @@ SHARES = uq.Problem("x1 + x2^2", dict.fromkeys(["x1", "x2"], "Uniform(-1, 1)"))
         (one("x", "Normal(10, 0.1)"), "std", 0.1, math.nan, "non-finite"),
         (one("x", "Normal(1e6, 0.1)"), "variance", 0.01, 0.010009765625, "cancellation"),
         (uq.casebook_problem("lognormal-ratio"), "mean", "50/43", 1.25, "ignored-correlation"),
-        (uq.casebook_problem("cantilever"), "mean", 0.44362734, 0.5, "unexplained"),
+        pytest.param(
+            uq.casebook_problem("cantilever"),
+            "mean",
+            0.44362734,
+            0.5,
+            "unexplained",
+            marks=pytest.mark.libraries,
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -44,6 +44,7 @@ def test_no_false_alarm(law, size, digits, random, claimed):
     )
 
 
+@pytest.mark.libraries
 @settings(max_examples=80)
 @given(families, st.integers(2, 12), precisions, st.sampled_from(["node", "weight", "scale"]), st.data())
 def test_no_miss(law, size, digits, fault, data):
