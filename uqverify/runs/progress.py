@@ -27,9 +27,20 @@ class Progress:
 
     def advance(self, done: int = 0, reused: int = 0) -> None:
         self.done, self.reused = self.done + done + reused, self.reused + reused
-        if self.shown and (now := time.monotonic()) >= self.due:
-            self.due = now + self.interval
-            self._write(self._line(now - self.start)[:79])
+        if self._is_due():
+            self._write(self._line(time.monotonic() - self.start)[:79])
+
+    def report(self, state: str) -> None:
+        """Show the state of work that is not counted in runs."""
+        if self._is_due():
+            self._write(f"{self.label}: {state} in {_clock(time.monotonic() - self.start)}"[:79])
+
+    def _is_due(self) -> bool:
+        now = time.monotonic()
+        if not self.shown or now < self.due:
+            return False
+        self.due = now + self.interval
+        return True
 
     def close(self) -> None:
         if self.width:

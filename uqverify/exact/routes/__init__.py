@@ -9,6 +9,7 @@ whose file registers a function with each route that can answer it.
 """
 
 from collections.abc import Sequence
+from contextlib import closing
 from typing import TypeVar
 
 from uqverify.errors import InputError
@@ -27,11 +28,12 @@ def solve(question: Question[Part, Answer], routes: Sequence[Route] = ROUTES) ->
     """Each part of the question, as answered by the first route that can."""
     answers: dict[Part, Answer] = {}
     missing = list(question.parts)
-    for route in routes:
-        if not missing:
-            break
-        answers = route.solve(question, missing) | answers
-        missing = [part for part in missing if part not in answers]
+    with closing(question.progress):
+        for route in routes:
+            if not missing:
+                break
+            answers = route.solve(question, missing) | answers
+            missing = [part for part in missing if part not in answers]
     if missing:
         raise InputError(f"no route of the oracle answers a {type(question).__name__} about this response.")
     return {part: answers[part] for part in question.parts}

@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import LimitError
+from uqverify.exact.budget import Budget
 from uqverify.exact.closed.form import ClosedForm
 from uqverify.exact.closed.separation import NoClosedFormError
 from uqverify.exact.existence.decision import Existence, decide_existence
@@ -19,6 +20,7 @@ from uqverify.exact.sobol import SobolIndex
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis, Index
+from uqverify.runs.progress import Progress
 
 Part = TypeVar("Part")
 Answer = TypeVar("Answer")
@@ -30,6 +32,11 @@ class Question(ABC, Generic[Part, Answer]):
 
     problem: Problem
     digits: int = DIGITS
+    effort: float = 1.0
+    """A multiple of the usual budget for proofs."""
+
+    subject: ClassVar[str] = "the answer"
+    """What is sought, as the line of progress names it."""
 
     @property
     @abstractmethod
@@ -40,6 +47,16 @@ class Question(ABC, Generic[Part, Answer]):
     def moments_needed(self) -> int:
         """The highest order of moment that the quantity rests on."""
         return 0
+
+    def budget(self) -> Budget:
+        """A new budget, for one route's proof."""
+        return Budget(self.effort, self.progress)
+
+    @cached_property
+    def progress(self) -> Progress:
+        progress = Progress()
+        progress.stage(f"proving {self.subject}")
+        return progress
 
     @cached_property
     def polynomial(self) -> Polynomial | None:
@@ -83,6 +100,7 @@ class MomentsQuestion(Question[int, dict[Key, Value]]):
     """For each order, its raw and central moments and the statistics that rest on it."""
 
     orders: range
+    subject = "the moments"
 
     @property
     def parts(self) -> range:
@@ -98,6 +116,7 @@ class SobolQuestion(Question[str, SobolIndex]):
     """For each input, its first-order and total indices."""
 
     moments_needed = 2
+    subject = "the Sobol indices"
 
     @property
     def parts(self) -> Sequence[str]:
@@ -121,6 +140,7 @@ class CoefficientsQuestion(Question[str, dict[Index, Value]]):
     degrees: Degrees | None = None
     ignore_remote_poles: bool = False
     moments_needed = 1
+    subject = "the coefficients"
 
     @property
     def parts(self) -> Sequence[str]:
@@ -131,6 +151,20 @@ class CoefficientsQuestion(Question[str, dict[Index, Value]]):
 class CDFQuestion(Question[Expr, Value]):
     """For each of the problem's levels, the probability that the response is no greater."""
 
+    subject = "the probabilities"
+
     @property
     def parts(self) -> Sequence[Expr]:
         return self.problem.levels
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class QuantileQuestion(Question[Expr, Value]):
+    """For each probability p, an exact number between 0 and 1, the least z with P(response <= z) >= p."""
+
+    probabilities: tuple[Expr, ...]
+    subject = "the quantiles"
+
+    @property
+    def parts(self) -> Sequence[Expr]:
+        return self.probabilities
