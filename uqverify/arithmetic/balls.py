@@ -23,7 +23,10 @@ _CONSTANTS: dict[Expr, Callable[[], arb]] = {
     sympy.E: arb.const_e,
     sympy.EulerGamma: arb.const_euler,
 }
-_FUNCTIONS: dict[Any, Callable[..., arb]] = {sympy.Abs: abs} | {
+_FUNCTIONS: dict[Any, Callable[..., arb]] = {
+    sympy.Abs: abs,
+    sympy.sign: lambda x: x.sgn() if x.is_finite() else arb.nan(),
+} | {
     getattr(sympy, name): getattr(arb, name)
     for name in (
         *("exp", "log", "gamma", "zeta", "erf", "erfc"),

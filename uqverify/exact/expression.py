@@ -15,16 +15,16 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import sign, to_sympy
+from uqverify.arithmetic.piecewise import absolute
 from uqverify.arithmetic.summary import shortened
 from uqverify.errors import InputError
 from uqverify.model import constants
-from uqverify.model.binding import FUNCTIONS
+from uqverify.model.binding import FUNCTIONS, INDICATORS
 from uqverify.model.formula import Node, fold
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 
 _CANCEL_TERMS = 300
-_COMPLEX_PARTS = (sympy.re, sympy.im, sympy.arg, sympy.atan2, sympy.conjugate)
 
 
 @dataclass(frozen=True)
@@ -118,6 +118,8 @@ def express(problem: Problem) -> Response:
             return symbol
         if node.op in ("add", "mul"):
             return sympy.Add(*args) if node.op == "add" else sympy.Mul(*args)
+        if node.value in ("min", "max", "where", *INDICATORS):
+            return (FUNCTIONS | INDICATORS)[node.value](*args)
         base, exponent = args[0], sympy.S.Half if node.value == "sqrt" else args[-1]
         is_power = node.op == "pow" or node.value == "sqrt"
         if node.value == "log" or (is_power and not exponent.is_integer):
@@ -133,7 +135,7 @@ def express(problem: Problem) -> Response:
         if is_power:
             return guarded_power(base, exponent)
         if node.value == "abs":
-            return _absolute(base)
+            return absolute(base)
         return constants.exp(base, guarded_power) if node.value == "exp" else FUNCTIONS[node.value](base)
 
     expr = fold(problem.formula, apply)
@@ -141,12 +143,6 @@ def express(problem: Problem) -> Response:
         raise InputError("the response divides by zero, or is not real, whatever its inputs are.")
     ordered = dict(sorted(laws.items(), key=lambda item: problem.names.index(item[0].name)))
     return Response(problem, expr, ordered, tuple(dict.fromkeys(edges)), tuple(dict.fromkeys(divisors)))
-
-
-def _absolute(base: Expr) -> Expr:
-    """SymPy takes apart what it cannot see to be real, such as exp(asin(x)), into functions that we lack."""
-    size = sympy.Abs(base)
-    return sympy.Abs(base, evaluate=False) if size.has(*_COMPLEX_PARTS) else size
 
 
 def guarded_power(base: Expr, exponent: Expr) -> Expr:

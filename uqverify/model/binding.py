@@ -1,6 +1,6 @@
 """Give the names in a formula their meanings, and work out its constant parts exactly."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -9,16 +9,34 @@ import sympy
 from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
+from uqverify.arithmetic.piecewise import IsNegative, IsNotPositive, Maximum, Minimum, NormalCDF, Where
 from uqverify.arithmetic.special import is_hard_root
 from uqverify.errors import InputError, unknown
 from uqverify.model.constants import exact_number, exp, power, require_real
 from uqverify.model.formula import Node, fold, names
 from uqverify.model.parser import parse_formula
 
-FUNCTIONS = {
+FUNCTIONS: dict[str, Callable[..., Expr]] = {
     name: getattr(sympy, name)
     for name in ("sqrt", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
-} | {"abs": sympy.Abs, "exp": exp}
+} | {
+    "abs": sympy.Abs,
+    "exp": exp,
+    "sign": sympy.sign,
+    "erf": sympy.erf,
+    "normal_cdf": NormalCDF,
+    "min": Minimum,
+    "max": Maximum,
+    "where": Where,
+}
+INDICATORS: dict[str, Callable[..., Expr]] = {
+    "<": lambda a, b: IsNegative(a - b),
+    "<=": lambda a, b: IsNotPositive(a - b),
+    ">": lambda a, b: IsNegative(b - a),
+    ">=": lambda a, b: IsNotPositive(b - a),
+    "and": Minimum,
+    "or": Maximum,
+}
 _SYNONYMS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _NOT_NUMBERS = {"inf": sympy.oo, "infinity": sympy.oo, "oo": sympy.oo, "nan": sympy.nan}
 BUILT_IN = {"pi": Node("constant", value=sympy.pi)}
@@ -52,7 +70,7 @@ def to_formula(source: Any) -> Node:
 def bind(formula: Node, scope: Scope) -> Node:
     """Replace each name by its entry in `scope`. What is left as a name is an input."""
 
-    def apply(node: Node, args: list[Node]) -> Node:
+    def apply(node: Node, args: list[Node | InputError]) -> Node | InputError:
         if node.op == "constant":
             return node
         if node.op == "name":
@@ -60,17 +78,53 @@ def bind(formula: Node, scope: Scope) -> Node:
                 raise unknown("name", node.value, scope)
             return scope[node.value]
         name = _function_name(node.value, len(args)) if node.op == "call" else None
-        if all(arg.op == "constant" for arg in args):
-            return constant(_evaluate(node.op, name, [arg.value for arg in args]))
-        return Node(node.op, tuple(args), name)
+        if name in ("where", "and", "or"):
+            args = _undecided(name, args)
+            if len(args) == 1:
+                return args[0]
+        for arg in args:
+            if isinstance(arg, InputError):
+                return arg
+        operands = tuple(arg for arg in args if isinstance(arg, Node))
+        if any(arg.op != "constant" for arg in operands):
+            return Node(node.op, operands, name)
+        try:
+            return constant(_evaluate(node.op, name, [arg.value for arg in operands]))
+        except InputError as error:
+            # It does not count in a branch that is not chosen, as 1/k in where(k > 0, 1/k, 0) for k = 0.
+            return error
 
-    return fold(formula, apply)
+    bound = fold(formula, apply)
+    if isinstance(bound, InputError):
+        raise bound
+    return bound
+
+
+def _undecided(name: str, args: list[Node | InputError]) -> list[Node | InputError]:
+    """The arguments of `where`, `and` or `or` that still count, given the conditions that are constant."""
+    values = [arg.value if isinstance(arg, Node) and arg.op == "constant" else None for arg in args]
+    if name == "where":
+        return {1: [args[1]], 0: [args[2]]}.get(values[0], args)
+    deciding = int(name == "or")
+    if deciding in values:
+        return [args[values.index(deciding)]]
+    return [arg for arg, value in zip(args, values, strict=True) if value != 1 - deciding] or args[:1]
 
 
 def _function_name(written: str, arguments: int) -> str:
     name = _SYNONYMS.get(written.lower(), written.lower())
-    if name not in FUNCTIONS or arguments != 1:
+    if written in INDICATORS and arguments > 1:
+        return name
+    if name not in FUNCTIONS:
         raise InputError(f"{unknown('function', written, FUNCTIONS)} For a product, write {written}*(...).")
+    if name in ("min", "max"):
+        if arguments < 2:
+            raise InputError(f"{name} takes two or more arguments, as in {name}(x, 0), but has one.")
+    elif name == "where":
+        if arguments != 3:
+            raise InputError(f"where takes three arguments, as in where(x > 0, x, 0), but has {arguments}.")
+    elif arguments != 1:
+        raise InputError(f"{name} takes one argument, but has {arguments}. Write decimals with a point.")
     return name
 
 
@@ -82,7 +136,8 @@ def _evaluate(op: str, function: str | None, args: list[Expr]) -> Expr:
     if function == "sqrt" and is_hard_root(args[0], 2):
         return power(args[0], sympy.S.Half)
     if function:
-        return require_real(FUNCTIONS[function](*args), lambda: f"{function}({formula_text(args[0])})")
+        value = (FUNCTIONS | INDICATORS)[function](*args)
+        return require_real(value, lambda: f"{function}({', '.join(map(formula_text, args))})")
     operation = {"add": sympy.Add, "mul": sympy.Mul, "pow": power}[op]
     return require_real(operation(*args), "a constant")
 

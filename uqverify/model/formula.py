@@ -11,6 +11,10 @@ from typing import Any, Literal, TypeVar
 
 T = TypeVar("T")
 
+COMPARISONS = ("<", "<=", ">", ">=")
+CONDITIONS = (*COMPARISONS, "and", "or")
+"""The calls whose value is 1 where they hold and 0 where not. Only `where` and other conditions take them."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Node:

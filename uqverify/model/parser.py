@@ -3,7 +3,11 @@
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed}
 signed  = {"+" | "-"} primary [("^" | "**") signed]
-primary = number | name | name "(" sum ")" | "(" sum ")"
+primary = number | name | name "(" sum {"," sum} ")" | "where(" condition "," sum "," sum ")" | "(" sum ")"
+
+condition   = conjunction {"or" conjunction}
+conjunction = comparison {"and" comparison}
+comparison  = sum ("<" | "<=" | ">" | ">=") sum {("<" | "<=" | ">" | ">=") sum} | "(" condition ")"
 """
 
 import re
@@ -18,14 +22,22 @@ import sympy
 from uqverify import limits
 from uqverify.errors import InputError
 from uqverify.model.constants import exact_decimal
-from uqverify.model.formula import Node
+from uqverify.model.formula import COMPARISONS, Node
 
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|[-+*/^(),=\[\]])|(?P<other>\S)"
+    r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|[<>=!]=|[-+*/^(),=<>\[\]])|(?P<other>\S)"
 )
 # What word processors and papers put in place of - and *, and the characters that they hide.
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u2010\u2011\u00d7\u00b7\u22c5\u200b\ufeff", "----***  ")
+_TYPOGRAPHY_OF_COMPARISONS = {"\u2264": "<=", "\u2265": ">="}
+_OUTSIDE_WHERE = " A comparison belongs in the first argument of where, as in where(x > 0, 1, 0)."
+_HINTS = {
+    ",": " Write decimals with a point.",
+    **dict.fromkeys((*COMPARISONS, "and", "or"), _OUTSIDE_WHERE),
+    **dict.fromkeys(("==", "!="), " Conditions have only <, <=, > and >=. For x == 1, write 1 <= x <= 1."),
+    **dict.fromkeys("&|", " Join conditions with the words and, or."),
+}
 _MINUS_ONE = Node("constant", value=sympy.S.NegativeOne)
 
 T = TypeVar("T")
@@ -78,6 +90,8 @@ class _Parser:
     def __init__(self, text: str) -> None:
         limits.require("formula", len(text), "the number of characters in the formula")
         self.text = unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
+        for printed, typed in _TYPOGRAPHY_OF_COMPARISONS.items():
+            self.text = self.text.replace(printed, typed)
         self.tokens = [_Token(m.lastgroup or "", m.group(), m.start()) for m in _TOKEN.finditer(self.text)]
         self.tokens.append(_Token("end", "", len(self.text)))
         self.at = 0
@@ -97,9 +111,7 @@ class _Parser:
         if self.take(text) is None:
             juxtaposed = self.next.kind in ("number", "name") or self.next.text == "("
             hint = " Write * for a product." if juxtaposed else ""
-            if self.next.text == ",":
-                hint = " Write decimals with a point; functions take one argument."
-            raise self.error(repr(text) if text else "an operator", hint)
+            raise self.error(repr(text) if text else "an operator", _HINTS.get(self.next.text, hint))
 
     def error(self, wanted: str, hint: str = "") -> InputError:
         at = self.next.position
@@ -119,10 +131,13 @@ class _Parser:
             factors.append(self.signed() if sign == "*" else Node("pow", (self.signed(), _MINUS_ONE)))
         return Node("mul", tuple(factors)) if len(factors) > 1 else factors[0]
 
-    def signed(self) -> Node:
+    def descend(self) -> None:
         self.depth += 1
         if self.depth > self.deepest:
             raise limits.past("nesting", "the depth to which the formula is nested")
+
+    def signed(self) -> Node:
+        self.descend()
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
@@ -148,9 +163,51 @@ class _Parser:
                 raise limits.past("constant_digits", f"the exponent of {token.text[:40]}") from None
         if not self.take("("):
             return Node("name", value=checked_name(token.text))
-        argument = self.sum()
+        arguments = [self.condition() if token.text.lower() == "where" else self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
         self.expect(")")
-        return Node("call", (argument,), token.text)
+        return Node("call", tuple(arguments), token.text)
+
+    def condition(self) -> Node:
+        return self.joined("or", lambda: self.joined("and", self.comparison))
+
+    def joined(self, word: str, rule: Callable[[], Node]) -> Node:
+        parts = [rule()]
+        while self.take(word):
+            parts.append(rule())
+        return Node("call", tuple(parts), word) if len(parts) > 1 else parts[0]
+
+    def comparison(self) -> Node:
+        """A chain such as 0 < x < 1 is the `and` of its links."""
+        if self.opens_condition():
+            self.descend()
+            self.expect("(")
+            inner = self.condition()
+            self.expect(")")
+            self.depth -= 1
+            return inner
+        links, left = [], self.sum()
+        while relation := self.take(*COMPARISONS):
+            right = self.sum()
+            links.append(Node("call", (left, right), relation))
+            left = right
+        if not links:
+            hint = " The first argument of where is a condition, as in where(x > 0, 1, 0)."
+            written = "==" if self.next.text == "=" else self.next.text
+            raise self.error("<, <=, > or >=", _HINTS[written] if written in ("==", "!=") else hint)
+        return Node("call", tuple(links), "and") if len(links) > 1 else links[0]
+
+    def opens_condition(self) -> bool:
+        """Whether a bracket is next that holds a condition, not a number: no arithmetic or comparison follows it."""
+        if self.next.text != "(":
+            return False
+        depth = 0
+        for place in range(self.at, len(self.tokens) - 1):
+            depth += {"(": 1, ")": -1}.get(self.tokens[place].text, 0)
+            if depth == 0:
+                return self.tokens[place + 1].text in ("and", "or", ",", ")", "&", "|", "")
+        return True
 
     def call(self) -> Call:
         if self.next.kind != "name":
