@@ -107,7 +107,11 @@ def _independent(
 
     def covariance(first: Row, second: Row) -> Number:
         return sum(
-            (first[a] * entry * second[b] for (a, b), entry in covariances.items() if a in first and b in second),
+            (
+                first[a] * entry * second[b]
+                for (a, b), entry in covariances.items()
+                if a in first and b in second
+            ),
             ZERO,
         )
 

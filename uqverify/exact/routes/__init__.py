@@ -13,14 +13,21 @@ from contextlib import closing
 from typing import TypeVar
 
 from uqverify.errors import InputError
-from uqverify.exact.routes import certified, closed_form, estimated, polynomial, undefined
+from uqverify.exact.routes import certified, closed_form, estimated, polynomial, probability, undefined
 from uqverify.exact.routes.questions import Question
 from uqverify.exact.routes.route import Route
 
 Part = TypeVar("Part")
 Answer = TypeVar("Answer")
 
-ROUTES = [undefined.ROUTE, polynomial.ROUTE, closed_form.ROUTE, certified.ROUTE, estimated.ROUTE]
+ROUTES = [
+    undefined.ROUTE,
+    polynomial.ROUTE,
+    closed_form.ROUTE,
+    certified.ROUTE,
+    probability.ROUTE,
+    estimated.ROUTE,
+]
 """From the surest to the least sure."""
 
 
