@@ -14,7 +14,7 @@ from uqverify.errors import InputError
 from uqverify.exact.plan import plan_nodes
 from uqverify.exact.sparse_plan import plan_level
 from uqverify.exact.taylor import taylor_error
-from uqverify.exact.truth import exact_cdf, exact_mean, exact_moments, exact_pce, exact_sobol
+from uqverify.exact.truth import exact_cdf, exact_mean, exact_moments, exact_pce, exact_quantiles, exact_sobol
 from uqverify.files.problem_file import load_problem
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
@@ -58,6 +58,7 @@ __all__ = [
     "exact_mean",
     "exact_moments",
     "exact_pce",
+    "exact_quantiles",
     "exact_sobol",
     "fit_distribution",
     "gauss_rule",

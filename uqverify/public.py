@@ -111,7 +111,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.path, "baseline path work_dir"),
     (arguments.paths, "copy depends link"),
     (arguments.per_input, "nodes order"),
-    (arguments.real, "difference oversampling timeout tolerance"),
+    (arguments.real, "difference effort oversampling timeout tolerance"),
     (arguments.sequence, "anisotropy"),
     (
         arguments.text,

@@ -38,7 +38,7 @@ TYPES = [
     (TEXT, "output paper parameters_file path polynomials results_file scaling statistic statistics store"),
     (TEXT, "metadata parameters_format symbols system tasks work_dir"),
     (TEXT | {"None"}, "basis hint title"),
-    (TEXT | REAL, "difference oversampling timeout tolerance"),
+    (TEXT | REAL, "difference effort oversampling timeout tolerance"),
     (TEXT | REAL | {"function"}, "response"),
     (TEXT | REAL | {"function", "list", "list of lists"}, "right"),
     (TEXT | {"law", "dict", "int"}, "inputs"),

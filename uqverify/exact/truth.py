@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from uqverify import limits
+from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.value import DIGITS, Value
+from uqverify.errors import InputError, about
 from uqverify.exact.expression import express
 from uqverify.exact.moments import STATISTICS, ExactMoments
 from uqverify.exact.numeric.regions import conditional_statistics
@@ -15,16 +18,22 @@ from uqverify.exact.routes.questions import (
     CDFQuestion,
     CoefficientsQuestion,
     MomentsQuestion,
+    QuantileQuestion,
     SobolQuestion,
 )
 from uqverify.exact.sobol import SobolIndices
+from uqverify.model import arguments
+from uqverify.model.binding import parameter
+from uqverify.model.laws.forms import spell
 from uqverify.model.problem import Problem
 from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis, Index, graded
 from uqverify.polynomials.scaling import checked_scaling
 
 
-def exact_moments(problem: Problem, order: int = 4, digits: int = DIGITS) -> ExactMoments:
+def exact_moments(
+    problem: Problem, order: int = 4, digits: int = DIGITS, effort: float = 1.0
+) -> ExactMoments:
     """The response's statistics, and its raw and central moments, each labelled.
 
     Parameters
@@ -35,6 +44,9 @@ def exact_moments(problem: Problem, order: int = 4, digits: int = DIGITS) -> Exa
         The highest order of the raw and central moments. They always go to order 4 at least.
     digits : int
         The significant digits of exact and certified values.
+    effort : float
+        A multiple of the work that a proof may take, which is usually about five seconds. Past it, a value has
+        the digits that were proved, or is an estimate.
 
     Returns
     -------
@@ -51,7 +63,7 @@ def exact_moments(problem: Problem, order: int = 4, digits: int = DIGITS) -> Exa
     (1/4, 'undefined')
     """
     orders = range(1, max(4, limits.whole(order, "order", 1, "moment_degree")) + 1)
-    question = MomentsQuestion(problem=problem, orders=orders, digits=_checked(digits))
+    question = MomentsQuestion(problem=problem, orders=orders, **_accuracy(digits, effort))
     found = solve(question)
     return ExactMoments(
         values={name: found[n][name] for name, n in STATISTICS.items()},
@@ -63,7 +75,7 @@ def exact_moments(problem: Problem, order: int = 4, digits: int = DIGITS) -> Exa
     )
 
 
-def exact_mean(problem: Problem, response: Any = None, digits: int = DIGITS) -> Value:
+def exact_mean(problem: Problem, response: Any = None, digits: int = DIGITS, effort: float = 1.0) -> Value:
     """The mean of the response, or of any other formula in the same inputs.
 
     It is much less work than `exact_moments`. It gives the truth of any quantity that is made of means.
@@ -76,6 +88,9 @@ def exact_mean(problem: Problem, response: Any = None, digits: int = DIGITS) -> 
         The formula whose mean is wanted, if it is not the problem's own response.
     digits : int
         The significant digits of an exact or certified value.
+    effort : float
+        A multiple of the work that a proof may take, which is usually about five seconds. Past it, a value has
+        the digits that were proved, or is an estimate.
 
     Returns
     -------
@@ -95,11 +110,15 @@ def exact_mean(problem: Problem, response: Any = None, digits: int = DIGITS) -> 
             correlation=problem.correlation,
             symbols=problem.symbols,
         )
-    return solve(MomentsQuestion(problem=problem, orders=range(1, 2), digits=_checked(digits)))[1]["mean"]
+    return solve(MomentsQuestion(problem=problem, orders=range(1, 2), **_accuracy(digits, effort)))[1]["mean"]
 
 
 def exact_pce(
-    problem: Problem, scaling: str = "classical", digits: int = DIGITS, order: int | None = None
+    problem: Problem,
+    scaling: str = "classical",
+    digits: int = DIGITS,
+    order: int | None = None,
+    effort: float = 1.0,
 ) -> ExactPCE:
     """The response in the orthogonal polynomials of its inputs' own laws.
 
@@ -112,7 +131,10 @@ def exact_pce(
     digits : int
         The significant digits of exact and certified values.
     order : int, optional
-        The highest total degree. A response that is no polynomial needs one, and its coefficients are estimates.
+        The highest total degree. A response that is no polynomial needs one.
+    effort : float
+        A multiple of the work that a proof may take, which is usually about five seconds. Past it, a value has
+        the digits that were proved, or is an estimate.
 
     Returns
     -------
@@ -124,10 +146,10 @@ def exact_pce(
     >>> exact_pce(Problem("x^4", {"x": "Normal(0, 1)"})).coefficients
     {(0,): 3, (2,): 6, (4,): 1}
     """
-    digits = _checked(digits)
+    accuracy = _accuracy(digits, effort)
     basis = None if order is None else Basis.of(problem, order, "total")
     question = CoefficientsQuestion(
-        problem=problem, digits=digits, scaling=checked_scaling(scaling), basis=basis
+        problem=problem, scaling=checked_scaling(scaling), basis=basis, **accuracy
     )
     found = solve(question)[TERMS]
     terms = [
@@ -137,7 +159,7 @@ def exact_pce(
     return ExactPCE(problem.names, scaling, tuple(terms))
 
 
-def exact_sobol(problem: Problem, digits: int = DIGITS) -> SobolIndices:
+def exact_sobol(problem: Problem, digits: int = DIGITS, effort: float = 1.0) -> SobolIndices:
     """First-order and total Sobol indices. They are undefined for correlated inputs.
 
     Parameters
@@ -146,6 +168,9 @@ def exact_sobol(problem: Problem, digits: int = DIGITS) -> SobolIndices:
         Its response must be a formula.
     digits : int
         The significant digits of exact and certified values.
+    effort : float
+        A multiple of the work that a proof may take, which is usually about five seconds. Past it, a value has
+        the digits that were proved, or is an estimate.
 
     Returns
     -------
@@ -157,11 +182,13 @@ def exact_sobol(problem: Problem, digits: int = DIGITS) -> SobolIndices:
     >>> exact_sobol(Problem("a + b^2", {"a": "Uniform(-1, 1)", "b": "Uniform(-1, 1)"}))["a"].first
     15/19
     """
-    return SobolIndices(solve(SobolQuestion(problem=problem, digits=_checked(digits))))
+    return SobolIndices(solve(SobolQuestion(problem=problem, **_accuracy(digits, effort))))
 
 
-def exact_cdf(problem: Problem, levels: Iterable[Any] | None = None) -> list[Value]:
-    """Estimates of P(response <= level).
+def exact_cdf(
+    problem: Problem, levels: Iterable[Any] | None = None, digits: int = DIGITS, effort: float = 1.0
+) -> list[Value]:
+    """P(response <= level), labelled.
 
     Parameters
     ----------
@@ -169,6 +196,11 @@ def exact_cdf(problem: Problem, levels: Iterable[Any] | None = None) -> list[Val
         Its response must be a formula, and every parameter a number.
     levels : list of numbers, optional
         The problem's own unless given.
+    digits : int
+        The significant digits of exact and certified values.
+    effort : float
+        A multiple of the work that a proof may take, which is usually about five seconds. Past it, a value has
+        the digits that were proved, or is an estimate.
 
     Returns
     -------
@@ -177,16 +209,50 @@ def exact_cdf(problem: Problem, levels: Iterable[Any] | None = None) -> list[Val
 
     Examples
     --------
-    >>> round(float(exact_cdf(Problem("x^2", {"x": "Uniform(-1, 1)"}), [0.25])[0]), 9)
-    0.5
+    >>> exact_cdf(Problem("x^2", {"x": "Normal(0, 1)"}), [1], digits=10)[0].decimal
+    '0.6826894921'
     """
     problem.require_numbers("a CDF")
     if levels is not None:
         problem = problem.at_levels(levels)
     # A Python function is refused even where there is no level.
     express(problem)
-    found = solve(CDFQuestion(problem=problem))
+    found = solve(CDFQuestion(problem=problem, **_accuracy(digits, effort)))
     return [found[level] for level in problem.levels]
+
+
+def exact_quantiles(
+    problem: Problem, probabilities: Iterable[Any], digits: int = DIGITS, effort: float = 1.0
+) -> list[Value]:
+    """For each probability p, the least z with P(response <= z) >= p, labelled.
+
+    Parameters
+    ----------
+    problem : Problem
+        Its response must be a formula, and every parameter a number.
+    probabilities : list of numbers
+        Each is strictly between 0 and 1. Text such as "1 - 1e-20" is read exactly.
+    digits : int
+        The significant digits of exact and certified values.
+    effort : float
+        A multiple of the work that a proof may take, which is usually about five seconds. Past it, a value has
+        the digits that were proved, or is an estimate.
+
+    Returns
+    -------
+    list of Value
+        One for each probability.
+
+    Examples
+    --------
+    >>> print(exact_quantiles(Problem("exp(x)", {"x": "Normal(0, 1)"}), [0.975], digits=8)[0])
+    7.0990714 (certified)
+    """
+    problem.require_numbers("a quantile")
+    asked = checked_probabilities(probabilities)
+    express(problem)
+    found = solve(QuantileQuestion(problem=problem, probabilities=asked, **_accuracy(digits, effort)))
+    return [found[p] for p in asked]
 
 
 def listed_coefficients(problem: Problem, degrees: Degrees) -> dict[Index, Value]:
@@ -207,5 +273,20 @@ def estimated_central_moments(problem: Problem, orders: range) -> list[Value]:
     return [found[n]["central", n] for n in proved]
 
 
-def _checked(digits: int) -> int:
-    return limits.whole(digits, "digits", 1, "digits")
+def _accuracy(digits: int, effort: float) -> dict[str, Any]:
+    return {
+        "digits": limits.whole(digits, "digits", 1, "digits"),
+        "effort": limits.positive(effort, "effort"),
+    }
+
+
+def checked_probabilities(probabilities: Iterable[Any]) -> tuple[Expr, ...]:
+    """Exact numbers, each strictly between 0 and 1."""
+    with about("quantiles"):
+        found = tuple(map(parameter, arguments.collection("probabilities", probabilities)))
+        for p in found:
+            if not (p.is_number and p.is_finite and sign(p) == 1 and sign(1 - p) == 1):
+                raise InputError(
+                    f"{spell(p)} is not a probability strictly between 0 and 1. Write 0.95 for 95%."
+                )
+    return found

@@ -1,13 +1,15 @@
-"""The true answers: moments, coefficients, Sobol indices and probabilities."""
+"""The true answers: moments, coefficients, Sobol indices, probabilities and quantiles."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.value import Value, to_float
 from uqverify.exact.moments import ExactMoments
 from uqverify.exact.pce import ExactPCE
 from uqverify.exact.sobol import SobolIndex
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.forms import spell
 from uqverify.model.problem import Problem
 from uqverify.report import document as doc
 from uqverify.report.layout import brief
@@ -28,18 +30,19 @@ class Answers:
     """What `uqverify exact` was asked for. Raw and central moments are wanted up to `order`, if it is set."""
 
     problem: Problem
-    moments: ExactMoments
+    moments: ExactMoments | None
     order: int | None = None
     pce: ExactPCE | None = None
     sobol: dict[str, SobolIndex] | None = None
     cdf: Sequence[Value] = ()
+    quantiles: Sequence[tuple[Expr, Value]] = ()
     quantities: Mapping[str, Value] | None = None
 
 
 def truth_document(answers: Answers) -> doc.Document:
     problem, moments = answers.problem, answers.moments
-    body: list[doc.Block] = [moments_section(moments)]
-    if answers.order is not None:
+    body: list[doc.Block] = [moments_section(moments)] if moments else []
+    if moments and answers.order is not None:
         raw = [(f"E[f^{n}]", moments.raw_values[n]) for n in range(1, answers.order + 1)]
         central = [(f"E[(f - mean)^{n}]", moments.central_values[n]) for n in range(2, answers.order + 1)]
         body += [
@@ -53,6 +56,9 @@ def truth_document(answers: Answers) -> doc.Document:
     if answers.cdf:
         events = (f"P(f <= {to_float(level):.10g})" for level in problem.levels)
         body.append(doc.Section("Probabilities", [doc.Values(list(zip(events, answers.cdf, strict=True)))]))
+    if answers.quantiles:
+        rows = [(f"quantile at {spell(p)}", value) for p, value in answers.quantiles]
+        body.append(doc.Section("Quantiles", [doc.Values(rows)]))
     if answers.quantities:
         body.append(doc.Section("Other quantities", [doc.Values(list(answers.quantities.items()))]))
     return doc.Document(titled("The true answers", problem), [problem_section(problem)], body)
@@ -123,8 +129,10 @@ def cdf_fields(problem: Problem, cdf: Sequence[Value]) -> Fields:
 
 def truth_fields(answers: Answers) -> Fields:
     moments = answers.moments
-    fields = {"problem": problem_fields(answers.problem)} | moments_fields(moments)
-    if answers.order is not None:
+    fields = {"problem": problem_fields(answers.problem)}
+    if moments:
+        fields |= moments_fields(moments)
+    if moments and answers.order is not None:
         for key, values in (("raw_moments", moments.raw_values), ("central_moments", moments.central_values)):
             fields[key] = {str(n): number(values[n]) for n in range(1, answers.order + 1)}
     if answers.pce is not None:
@@ -132,6 +140,8 @@ def truth_fields(answers: Answers) -> Fields:
         fields["pce"] = {"scaling": answers.pce.scaling, "terms": terms}
     if answers.sobol is not None:
         fields["sobol"] = {name: numbers(index.values) for name, index in answers.sobol.items()}
+    if answers.quantiles:
+        fields["quantiles"] = [{"probability": to_float(p), "value": number(z)} for p, z in answers.quantiles]
     if answers.quantities:
         fields["quantities"] = numbers(answers.quantities)
     return fields | cdf_fields(answers.problem, answers.cdf)
