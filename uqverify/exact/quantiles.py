@@ -135,6 +135,9 @@ class QuantileSearch:
             return None
         (a, at_a), (b, at_b) = self.points[-2:]
         root = (b - at_b * (b - a) / (at_b - at_a)).mid()
+        if abs(root) < abs(b) / 100 and self._is_inside(arb(0)):
+            # A quantile of 0 has no significant digit to converge to, so it is tried outright.
+            return arb(0)
         return root if root.is_finite() and self._is_inside(root) else None
 
     def _outwards(self, level: arb, secant: arb | None, count: int) -> arb:
