@@ -59,6 +59,22 @@ Latex = Annotated[bool, typer.Option("--latex", help="Print the derivation as a 
 Strict = Annotated[bool, typer.Option("--strict", help="Let a degraded check fail too.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Digits = Annotated[int, typer.Option("--digits", metavar="D", help="Significant digits.")]
+DecimalMark = Annotated[
+    str | None, typer.Option("--decimal", metavar="D", help="The decimal mark: point or comma.")
+]
+Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
+Nodes = Annotated[
+    str | None,
+    typer.Option("--nodes", metavar="M", help="Expect what this tensor Gauss grid gives: 3 or 5,3."),
+]
+Number = Annotated[str | None, typer.Option(metavar="X")]
+Samples = Annotated[
+    int | None, typer.Option("--samples", metavar="N", help="It comes from a random sample of this size.")
+]
+RelativeTolerance = Annotated[
+    float | None,
+    typer.Option("--rtol", metavar="R", help="Your own relative tolerance, in place of the allowance."),
+]
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,0 +1,71 @@
+"""`uqverify check pce`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uqverify.cli import options
+from uqverify.cli.html import Html, HtmlFile
+from uqverify.cli.output import emit, exit_by
+from uqverify.errors import InputError
+
+EXAMPLE = (
+    "uqverify exact rosenbrock --pce --json > expansion.json\n  uqverify check pce rosenbrock expansion.json"
+)
+
+
+def command(
+    context: typer.Context,
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="[PROBLEM] FILE [INDEX_FILE]", help="PROBLEM is left out if --response gives it."
+        ),
+    ],
+    response: options.Response = None,
+    inputs: options.Inputs = None,
+    defines: options.Defines = None,
+    correlations: options.Correlations = None,
+    scaling: Annotated[
+        str | None, typer.Option(metavar="S", help="classical, monic or orthonormal; else it is identified.")
+    ] = None,
+    nodes: options.Nodes = None,
+    polynomials: Annotated[
+        str | None, typer.Option(metavar="K", help="own, askey or hermite; likewise.")
+    ] = None,
+    coefficient_column: Annotated[
+        str | None, typer.Option(metavar="C", help="By name, or by number from 1.")
+    ] = None,
+    index_columns: Annotated[
+        str | None, typer.Option(metavar="C,...", help="Likewise, in the inputs' order.")
+    ] = None,
+    decimal: options.DecimalMark = None,
+    sheet: options.Sheet = None,
+    everything: Annotated[bool, typer.Option("--all", help="List every term.")] = False,
+    strict: options.Strict = False,
+    html: Html = None,
+    as_json: options.Json = False,
+) -> None:
+    """Polynomial chaos coefficients: their scaling, their order and each one's error."""
+    from uqverify.checks.quantities.pce.check import check_pce
+    from uqverify.files.coefficient_file import read_coefficients
+    from uqverify.report.results.pce_check import pce_check_document, pce_check_fields
+
+    report = HtmlFile.of(context, html, *files)
+    source, tables = (None, files) if response is not None else (files[0], files[1:])
+    if len(tables) not in (1, 2):
+        raise InputError("give a problem, a file of coefficients, and at most one file of indices.")
+    problem = options.ProblemOptions(source, response, inputs, defines, correlations).problem()
+    second = tables[1] if len(tables) == 2 else None
+    found = read_coefficients(tables[0], second, problem, coefficient_column, index_columns, decimal, sheet)
+    grid = options.counts(nodes, "--nodes")
+    verdict = check_pce(problem, found.coefficients, found.indices, scaling, grid, polynomials)
+    reading = f"{tables[0]}: {' '.join(found.reading)}"
+    emit(
+        lambda: pce_check_document(verdict, reading, grid, everything),
+        lambda: pce_check_fields(verdict, found.reading),
+        as_json,
+        report,
+    )
+    exit_by(verdict.status, strict)
