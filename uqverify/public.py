@@ -101,7 +101,7 @@ def _subject(name: str, value: Any) -> Any:
 
 _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.array, "weights indices"),
-    (arguments.collection, "levels"),
+    (arguments.collection, "levels probabilities"),
     (
         arguments.flag,
         "aprepro batch gauss labeled mild normalize progress safeguard strict thorough vectorized",

@@ -83,6 +83,7 @@ def _required():
         "exact_mean": on_problem,
         "exact_moments": on_problem,
         "exact_pce": on_problem,
+        "exact_quantiles": on_problem | {"probabilities": []},
         "exact_sobol": on_problem,
         "fit_distribution": {"mean": 0, "std": 1, "skewness": 0, "kurtosis": 9},
         "gauss_rule": {"inputs": LAW, "nodes": 2},

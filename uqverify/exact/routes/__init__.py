@@ -13,7 +13,15 @@ from contextlib import closing
 from typing import TypeVar
 
 from uqverify.errors import InputError
-from uqverify.exact.routes import certified, closed_form, estimated, polynomial, probability, undefined
+from uqverify.exact.routes import (
+    certified,
+    closed_form,
+    estimated,
+    polynomial,
+    probability,
+    quantiles,
+    undefined,
+)
 from uqverify.exact.routes.questions import Question
 from uqverify.exact.routes.route import Route
 
@@ -26,6 +34,7 @@ ROUTES = [
     closed_form.ROUTE,
     certified.ROUTE,
     probability.ROUTE,
+    quantiles.ROUTE,
     estimated.ROUTE,
 ]
 """From the surest to the least sure."""

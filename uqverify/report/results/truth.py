@@ -9,7 +9,6 @@ from uqverify.exact.moments import ExactMoments
 from uqverify.exact.pce import ExactPCE
 from uqverify.exact.sobol import SobolIndex
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.forms import spell
 from uqverify.model.problem import Problem
 from uqverify.report import document as doc
 from uqverify.report.layout import brief
@@ -57,11 +56,17 @@ def truth_document(answers: Answers) -> doc.Document:
         events = (f"P(f <= {to_float(level):.10g})" for level in problem.levels)
         body.append(doc.Section("Probabilities", [doc.Values(list(zip(events, answers.cdf, strict=True)))]))
     if answers.quantiles:
-        rows = [(f"quantile at {spell(p)}", value) for p, value in answers.quantiles]
+        rows = [(f"quantile at {_probability_text(p)}", value) for p, value in answers.quantiles]
         body.append(doc.Section("Quantiles", [doc.Values(rows)]))
     if answers.quantities:
         body.append(doc.Section("Other quantities", [doc.Values(list(answers.quantities.items()))]))
     return doc.Document(titled("The true answers", problem), [problem_section(problem)], body)
+
+
+def _probability_text(probability: Expr) -> str:
+    """One that is very near 1 is written by its complement, whose digits a double keeps."""
+    complement = to_float(1 - probability)
+    return f"1 - {complement:.10g}" if complement < 1e-6 else f"{to_float(probability):.12g}"
 
 
 def moments_section(moments: ExactMoments, closed_forms: bool = True) -> doc.Section:
