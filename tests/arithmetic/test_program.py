@@ -93,7 +93,8 @@ def check_random_formulas(seed, count):
                 continue
             balls = [arb(centre, radius) for centre in centres]
             bounds = program.range(*map(Interval.of, balls))
-            assert not (value < bounds.low or value > bounds.high), text
+            assert not value < bounds.low, text
+            assert not value > bounds.high, text
             assert program.real(*balls).overlaps(value), text
             for analytic in (False, True):
                 assert program.complex(*map(acb, balls), analytic=analytic).overlaps(acb(value)), text
@@ -118,8 +119,12 @@ def test_enclosures_contain_independent_values():
         "x^0.6",
         "log(x)",
         "1/x",
-    ]
-    + ["asin(x + 1)", "acos(x - 1)", "sign(1/x)", "atan(1/x)", "where(x < 0 and x < 5, 1, 2)"],
+        "asin(x + 1)",
+        "acos(x - 1)",
+        "sign(1/x)",
+        "atan(1/x)",
+        "where(x < 0 and x < 5, 1, 2)",
+    ],
 )
 def test_a_box_with_a_kink_a_cut_or_a_pole_is_not_analytic(text):
     box = acb(arb(0, 0.1), arb(0, 0.1))

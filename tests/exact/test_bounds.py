@@ -7,7 +7,7 @@ import sympy
 from flint import arb, ctx
 
 from tests.exact.test_sizes import INF, SYMBOLS, size
-from uqverify.arithmetic.balls import enclose_at
+from uqverify.arithmetic.program import enclose_at
 from uqverify.exact.existence.orders import behaviour
 
 n, m = SYMBOLS["n"], SYMBOLS["m"]

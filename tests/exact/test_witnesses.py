@@ -7,7 +7,7 @@ import sympy
 from flint import arb, ctx
 from scipy import stats
 
-from uqverify.arithmetic.balls import enclose_at
+from uqverify.arithmetic.program import enclose_at
 from uqverify.exact.existence.witnesses import BITS, Witnesses
 from uqverify.model.laws import to_law
 

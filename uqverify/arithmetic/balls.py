@@ -2,7 +2,7 @@
 
 import copyreg
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -78,19 +78,6 @@ def _enclose(expr: Expr, bits: int) -> arb:
         ball: arb = expr.enclosure()
         return ball
     return apply_to_balls(expr, [_enclose(arg, bits) for arg in expr.args])
-
-
-def enclose_at(expr: Expr, values: Mapping[Expr, arb]) -> arb:
-    """A ball around all values that `expr` takes while each symbol stays in its ball."""
-    known = dict(values)
-
-    def walk(part: Expr) -> arb:
-        if part not in known:
-            known[part] = enclose(part) if part.is_Atom else apply_to_balls(part, [*map(walk, part.args)])
-        return known[part]
-
-    known |= {part: enclose(part) for part in expr.atoms(sympy.Function) if hasattr(part, "enclosure")}
-    return walk(expr)
 
 
 def apply_to_balls(expr: Expr, args: list[arb]) -> arb:

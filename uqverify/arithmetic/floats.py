@@ -1,7 +1,6 @@
 """SymPy expressions on float64 arrays. The tree is walked: no code is generated."""
 
-import importlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import reduce
 from operator import add, mul
 from typing import Any, TypeAlias
@@ -10,62 +9,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.elementwise import float_function, special
 from uqverify.arithmetic.piecewise import is_indicator
 from uqverify.arithmetic.value import to_float
 
 Floats: TypeAlias = NDArray[np.float64]
 
 
-def _special(name: str) -> Callable[[Any], Any]:
-    """SciPy is slow to import, and few formulas need it."""
-    return lambda x: getattr(importlib.import_module("scipy.special"), name)(x)
-
-
-def _indicator(relation: Any) -> Callable[[Any, Any], Any]:
-    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, relation(a, b))
-
-
-def _connective(deciding: int, extremum: Any) -> Callable[..., Any]:
-    """A part that decides the condition does so even if another is nan."""
-
-    def join(a: Any, b: Any) -> Any:
-        return np.where((a == deciding) | (b == deciding), deciding, extremum(a, b))
-
-    return lambda *parts: reduce(join, parts)
-
-
-def _where(indicator: Any, chosen: Any, otherwise: Any) -> Any:
-    return np.where(indicator == 1, chosen, np.where(indicator == 0, otherwise, np.nan))
-
-
-FLOAT_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "min": lambda *args: reduce(np.minimum, args),
-    "max": lambda *args: reduce(np.maximum, args),
-    "where": _where,
-    "erf": _special("erf"),
-    "normal_cdf": _special("ndtr"),
-    "<": _indicator(np.less),
-    "<=": _indicator(np.less_equal),
-    ">": _indicator(np.greater),
-    ">=": _indicator(np.greater_equal),
-    "and": _connective(0, np.minimum),
-    "or": _connective(1, np.maximum),
-}
-"""The functions of a formula that NumPy lacks, by name. A condition is 1, 0, or nan where it is undefined."""
-
 _SPECIAL: dict[str, Any] = {
     "Abs": np.abs,
     "cot": lambda x: 1 / np.tan(x),
     "Power": np.power,
-    "erf": _special("erf"),
-    "erfc": _special("erfc"),
-    "gamma": _special("gamma"),
-    "NormalCDF": FLOAT_FUNCTIONS["normal_cdf"],
-    "Minimum": FLOAT_FUNCTIONS["min"],
-    "Maximum": FLOAT_FUNCTIONS["max"],
-    "Where": _where,
-    "IsNegative": lambda margin: FLOAT_FUNCTIONS["<"](margin, 0),
-    "IsNotPositive": lambda margin: FLOAT_FUNCTIONS["<="](margin, 0),
+    "erf": special("erf"),
+    "erfc": special("erfc"),
+    "gamma": special("gamma"),
+    "NormalCDF": float_function("normal_cdf"),
+    "Minimum": float_function("min"),
+    "Maximum": float_function("max"),
+    "Where": float_function("where"),
+    "IsNegative": lambda margin: float_function("<")(margin, 0),
+    "IsNotPositive": lambda margin: float_function("<=")(margin, 0),
     "Jump": lambda margin: np.where(np.abs(margin) > 0, 0.0, np.nan),
 }
 _DOMAINS = {"asin": (-1, 1), "acos": (-1, 1), "log": (0, np.inf)}
@@ -94,7 +57,7 @@ def evaluate_floats(expr: Expr, values: Mapping[Expr, Any], clamp: bool = False,
             return (np.maximum(base, 0) if clamp and not part.exp.is_integer else base) ** walk(part.exp)
         args = [*map(walk, part.args)]
         if name in ("Minimum", "Maximum") and is_indicator(part):
-            return FLOAT_FUNCTIONS["and" if name == "Minimum" else "or"](*args)
+            return float_function("and" if name == "Minimum" else "or")(*args)
         if clamp and name in _DOMAINS:
             args = [np.clip(args[0], *_DOMAINS[name])]
         return (_SPECIAL.get(name) or getattr(np, name))(*args)

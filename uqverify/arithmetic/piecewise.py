@@ -33,6 +33,10 @@ class _Real(sympy.Function):  # type: ignore[misc]
     is_real = True
     _eval_evalf = Enclosed._eval_evalf
 
+    def _sympystr(self, printer: Any) -> str:
+        """As a formula spells it, or in SymPy's own functions if the text is for SymPy to read back."""
+        return _text(self, printer.doprint, getattr(printer, "guard_names", False))
+
 
 class _Indicator(_Real):
     is_nonnegative = True
@@ -223,6 +227,26 @@ def is_indicator(expr: Expr) -> bool:
     return isinstance(expr, _Indicator) or expr in (sympy.S.Zero, sympy.S.One)
 
 
+def _text(expr: Expr, show: Callable[[Expr], str], for_sympy: bool) -> str:
+    def condition(part: Expr) -> str:
+        if isinstance(part, _Indicator):
+            return f"{show(part.args[0])} {'<' if isinstance(part, IsNegative) else '<='} 0"
+        word = "and" if isinstance(part, Minimum) else "or"
+        if for_sympy:
+            return f"{word.title()}({', '.join(map(condition, part.args))})"
+        return f" {word} ".join(f"({condition(arg)})" for arg in part.args)
+
+    if isinstance(expr, Where) or is_indicator(expr):
+        indicator, a, b = expr.args if isinstance(expr, Where) else (expr, sympy.S.One, sympy.S.Zero)
+        if for_sympy:
+            return f"Piecewise(({show(a)}, {condition(indicator)}), ({show(b)}, True))"
+        return f"where({condition(indicator)}, {show(a)}, {show(b)})"
+    if for_sympy and isinstance(expr, NormalCDF):
+        return f"(erfc({show(-expr.args[0] / sympy.sqrt(2))})/2)"
+    name = {Minimum: "min", Maximum: "max", NormalCDF: "normal_cdf", Jump: "DiracDelta"}[expr.func]
+    return f"{name.title() if for_sympy and isinstance(expr, _Extremum) else name}({', '.join(map(show, expr.args))})"
+
+
 def switches(expr: Expr) -> list[Expr]:
     """The margins whose zeros hold every kink and jump, innermost first and each once.
 
@@ -267,7 +291,7 @@ def resolve(expr: Expr, sign_of: SignOf) -> Expr:
             return walk(part.args[1] if indicator == 1 else part.args[2])
         args = [walk(arg) for arg in part.args]
         if isinstance(part, _Extremum) and not is_indicator(part):
-            distinct = {new: old for new, old in zip(args, part.args, strict=True)}
+            distinct = dict(zip(args, part.args, strict=True))
             new, old = list(distinct), list(distinct.values())
             beaten = part.beaten(new, lambda i, j: side_of(new[i] - new[j], old[i] - old[j]))
             args = [arg for arg in new if arg not in beaten]

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from flint import arb, ctx
 
 from uqverify import limits
-from uqverify.arithmetic.balls import bits_for, enclose, enclose_at, is_settled
+from uqverify.arithmetic.balls import bits_for, enclose, is_settled
+from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import InputError
 from uqverify.exact.expression import express

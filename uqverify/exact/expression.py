@@ -3,9 +3,11 @@
 SymPy turns sqrt(x)^2 into x, so the conditions are noted before it can.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import sympy
 from sympy.polys.polyerrors import BasePolynomialError
@@ -15,7 +17,7 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import sign, to_sympy
-from uqverify.arithmetic.piecewise import absolute
+from uqverify.arithmetic.piecewise import Where, absolute
 from uqverify.arithmetic.summary import shortened
 from uqverify.errors import InputError
 from uqverify.model import constants
@@ -36,9 +38,20 @@ class Edge:
     exponent: Expr = sympy.S.Half
 
 
+class _Part(NamedTuple):
+    """A subexpression, with the conditions that it sets."""
+
+    expr: Expr
+    edges: tuple[Edge, ...]
+    divisors: tuple[Expr, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
-    """`laws` has the inputs that the formula names. It cannot be evaluated where a divisor is zero."""
+    """`laws` has the inputs that the formula names. It cannot be evaluated where a divisor is zero.
+
+    A divisor or an edge's margin that stands in a branch of `where` is 1 wherever that branch is not chosen.
+    """
 
     problem: Problem
     expr: Expr
@@ -102,10 +115,18 @@ def express(problem: Problem) -> Response:
         "terms", 20 * size, "twenty times the length of the response with its definitions written out"
     )
     laws: dict[Expr, Law] = {}
-    edges: list[Edge] = []
-    divisors: list[Expr] = []
 
-    def apply(node: Node, args: list[Expr]) -> Expr:
+    def apply(node: Node, parts: list[_Part]) -> _Part:
+        edges: list[Edge] = []
+        divisors: list[Expr] = []
+        for part, guard in zip(parts, _guards(node, parts), strict=True):
+            edges += [replace(edge, margin=guard(edge.margin)) for edge in part.edges]
+            divisors += map(guard, part.divisors)
+        expr = operate(node, [part.expr for part in parts], edges, divisors)
+        return _Part(expr, tuple(dict.fromkeys(edges)), tuple(dict.fromkeys(divisors)))
+
+    def operate(node: Node, args: list[Expr], edges: list[Edge], divisors: list[Expr]) -> Expr:
+        """The node's value. Its own conditions are added to `edges` and `divisors`."""
         if node.op == "constant":
             return node.value
         if node.op == "name":
@@ -138,11 +159,32 @@ def express(problem: Problem) -> Response:
             return absolute(base)
         return constants.exp(base, guarded_power) if node.value == "exp" else FUNCTIONS[node.value](base)
 
-    expr = fold(problem.formula, apply)
+    expr, edges, divisors = fold(problem.formula, apply)
     if expr.has(sympy.zoo, sympy.nan, sympy.I, sympy.oo, -sympy.oo):
         raise InputError("the response divides by zero, or is not real, whatever its inputs are.")
     ordered = dict(sorted(laws.items(), key=lambda item: problem.names.index(item[0].name)))
-    return Response(problem, expr, ordered, tuple(dict.fromkeys(edges)), tuple(dict.fromkeys(divisors)))
+    return Response(problem, expr, ordered, edges, divisors)
+
+
+def _guards(node: Node, parts: list[_Part]) -> list[Callable[[Expr], Expr]]:
+    """For each argument, what makes a margin or a divisor of it 1 wherever that argument does not count.
+
+    A part of `and` or `or` does not count where the whole is decided by an earlier part, or by one that is
+    always defined.
+    """
+
+    def only_if(indicator: Expr, holds: bool) -> Callable[[Expr], Expr]:
+        return lambda expr: Where(indicator, expr, 1) if holds else Where(indicator, 1, expr)
+
+    guards: list[Callable[[Expr], Expr]] = [lambda expr: expr] * len(parts)
+    if node.op == "call" and node.value == "where":
+        guards[1:] = only_if(parts[0].expr, True), only_if(parts[0].expr, False)
+    elif node.op == "call" and node.value in ("and", "or"):
+        for i, part in enumerate(parts):
+            others = [p.expr for j, p in enumerate(parts) if j < i or not (p.edges or p.divisors)]
+            if others and (part.edges or part.divisors):
+                guards[i] = only_if(INDICATORS[node.value](*others), node.value == "and")
+    return guards
 
 
 def guarded_power(base: Expr, exponent: Expr) -> Expr:

@@ -13,7 +13,7 @@ from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import ONE, Lift, Number, is_plain_zero, sign, to_sympy
 from uqverify.errors import InputError, LimitError, NotPolynomialError
-from uqverify.model.formula import Node, fold
+from uqverify.model.formula import CONDITIONS, Node, fold
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Index, total_degree
 
@@ -91,7 +91,9 @@ def too_long() -> LimitError:
 def _not_a_polynomial(problem: Problem, node: Node, args: list[Terms], exponent: Expr) -> str:
     axes = sorted({axis for terms in args for index in terms for axis, _ in index})
     what = f"an expression in {', '.join(problem.names[axis] for axis in axes[:5]) or 'the inputs'}"
-    if node.op == "call":
+    if node.op == "call" and node.value in CONDITIONS:
+        fault = f"has a condition on {what}"
+    elif node.op == "call":
         fault = f"takes {node.value} of {what}"
     elif exponent is None:
         fault = f"has {what} as a power with a random exponent"

@@ -12,7 +12,8 @@ import sympy
 from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.formal import Atoms
-from uqverify.arithmetic.numbers import to_sympy
+from uqverify.arithmetic.numbers import sign, to_sympy
+from uqverify.arithmetic.piecewise import KINKS, resolve
 from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import Value
 from uqverify.errors import InputError, about
@@ -72,17 +73,16 @@ def taylor_error(problem: Problem, degree: int, moment: int = 1) -> TaylorEstima
     limits.require(
         "terms", 1000 * max(basis.size, 2**degree // 8), "the work of differentiating the response"
     )
-    inputs, derivatives, terms = list(means), {(0,) * len(means): response.expr}, []
+    smooth = resolve(response.expr, lambda margin: sign(margin.xreplace(means)) or None)
+    if degree and smooth.has(*KINKS):
+        raise InputError("the response has no Taylor polynomial at the means: it has a kink or a jump there.")
+    inputs, derivatives, terms = list(means), {(0,) * len(means): smooth}, []
     for powers in map(tuple, basis.degrees().tolist()):
         if any(powers):
             i = max(i for i, k in enumerate(powers) if k)
             lower = (*powers[:i], powers[i] - 1, *powers[i + 1 :])
             derivatives[powers] = derivatives[lower].diff(inputs[i]) / powers[i]
         with about("the response has no Taylor polynomial at the means"):
-            if derivatives[powers].has(sympy.sign, sympy.DiracDelta) and any(
-                kink.args[0].xreplace(means) == 0 for kink in response.expr.atoms(sympy.Abs)
-            ):
-                raise InputError("it has a kink there.")
             value = require_real(derivatives[powers].xreplace(means), "a derivative")
         terms.append(value * sympy.Mul(*((x - means[x]) ** k for x, k in zip(inputs, powers, strict=True))))
     polynomial = sympy.Add(*terms)

@@ -9,7 +9,15 @@ import sympy
 from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
-from uqverify.arithmetic.piecewise import IsNegative, IsNotPositive, Maximum, Minimum, NormalCDF, Where
+from uqverify.arithmetic.piecewise import (
+    IsNegative,
+    IsNotPositive,
+    Maximum,
+    Minimum,
+    NormalCDF,
+    Where,
+    is_indicator,
+)
 from uqverify.arithmetic.special import is_hard_root
 from uqverify.errors import InputError, unknown
 from uqverify.model.constants import exact_number, exp, power, require_real
@@ -37,6 +45,7 @@ INDICATORS: dict[str, Callable[..., Expr]] = {
     "and": Minimum,
     "or": Maximum,
 }
+_OWN_NAMES = {Minimum: "min", Maximum: "max", NormalCDF: "normal_cdf"}
 _SYNONYMS = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 _NOT_NUMBERS = {"inf": sympy.oo, "infinity": sympy.oo, "oo": sympy.oo, "nan": sympy.nan}
 BUILT_IN = {"pi": Node("constant", value=sympy.pi)}
@@ -64,7 +73,11 @@ def to_formula(source: Any) -> Node:
         return Node("mul", args)
     if expr.is_Pow:
         return Node("pow", args)
-    return Node("call", args, expr.func.__name__)
+    if isinstance(expr, IsNegative | IsNotPositive):
+        return Node("call", (*args, constant(sympy.S.Zero)), "<" if isinstance(expr, IsNegative) else "<=")
+    if is_indicator(expr):
+        return Node("call", args, "and" if isinstance(expr, Minimum) else "or")
+    return Node("call", args, _OWN_NAMES.get(expr.func, expr.func.__name__))
 
 
 def bind(formula: Node, scope: Scope) -> Node:

@@ -17,6 +17,7 @@ from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.special import Power, is_hard_root
 from uqverify.errors import InputError
+from uqverify.model.from_sympy import with_own_branches
 
 
 def exact_decimal(number: Decimal) -> Expr:
@@ -42,7 +43,8 @@ def exact_number(value: Any) -> Expr:
         require_unmasked(value, "the entry")
         return exact_number(value[()])
     if isinstance(value, sympy.Expr):
-        return value.xreplace({x: exact_decimal(Decimal(str(x))) for x in value.atoms(sympy.Float)})
+        decimals = {x: exact_decimal(Decimal(str(x))) for x in value.atoms(sympy.Float)}
+        return with_own_branches(value.xreplace(decimals))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, float | Decimal | np.floating) or hasattr(value, "_mpf_"):

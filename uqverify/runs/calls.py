@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from uqverify.arithmetic.elementwise import float_function
 from uqverify.errors import InputError, InputWarning
 from uqverify.runs.failures import FailedRun, HaltError
 
@@ -60,7 +61,7 @@ class Formula:
             elif op == "name":
                 results[step] = columns[value]
             elif op == "call":
-                results[step] = getattr(np, value)(*args)
+                results[step] = float_function(value)(*args)
             elif op == "pow":
                 results[step] = args[0] ** args[1]
             else:

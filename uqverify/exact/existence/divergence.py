@@ -12,8 +12,9 @@ from typing import NamedTuple
 import sympy
 from flint import arb
 
-from uqverify.arithmetic.balls import Expr, enclose_at
+from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import sign
+from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.value import to_float
 from uqverify.exact.existence.orders import behaviour
 from uqverify.exact.existence.witnesses import NEAR, Box, Witnesses

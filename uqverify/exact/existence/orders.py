@@ -11,8 +11,9 @@ from typing import NamedTuple
 import sympy
 from flint import arb
 
-from uqverify.arithmetic.balls import Expr, apply_to_balls, enclose, enclose_at, power
+from uqverify.arithmetic.balls import Expr, apply_to_balls, enclose, power
 from uqverify.arithmetic.numbers import sign
+from uqverify.arithmetic.program import enclose_at
 from uqverify.exact.existence.witnesses import Box
 
 _ZERO = sympy.S.Zero

@@ -7,8 +7,9 @@ import numpy as np
 import sympy
 from flint import arb
 
-from uqverify.arithmetic.balls import Expr, ball_sign, enclose, enclose_at
+from uqverify.arithmetic.balls import Expr, ball_sign, enclose
 from uqverify.arithmetic.floats import Floats, evaluate_floats
+from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.base import Law
 

@@ -12,9 +12,10 @@ from flint import arb, ctx
 from scipy.special import ndtr, ndtri
 
 from uqverify.arithmetic.analytic import DefiniteIntegral
-from uqverify.arithmetic.balls import Expr, enclose, enclose_at, is_tight
+from uqverify.arithmetic.balls import Expr, enclose, is_tight
 from uqverify.arithmetic.floats import Floats, evaluate_floats
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.threads import exclusive_cached_property
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError, NoDistributionError

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from uqverify.errors import InputError
-from uqverify.model.formula import Node, fold
+from uqverify.model.formula import COMPARISONS, Node, fold
 from uqverify.model.laws.forms import spell
 from uqverify.model.parser import parse_formula
 from uqverify.report.document import Formula
 
 _LONGEST, _LONGEST_NUMBER = 500, 40
+_RELATIONS = {"<=": "\N{LESS-THAN OR EQUAL TO}", ">=": "\N{GREATER-THAN OR EQUAL TO}"}
 _SUM, _PRODUCT, _FRACTION, _POWER, _ATOM = range(5)
 
 
@@ -60,15 +61,35 @@ def _times(factors: list[_Piece]) -> _Piece:
     return _Piece(_tag("mrow", *joined), _PRODUCT)
 
 
+def _call(written: str, args: list[_Piece]) -> _Piece:
+    name = written.lower()
+    if name in ("sqrt", "abs") and len(args) == 1:
+        return _Piece(_tag("msqrt", args[0].whole) if name == "sqrt" else _fenced(args[0].whole, "||"))
+    if name in COMPARISONS:
+        return _Piece(_tag("mrow", args[0].whole, _tag("mo", _RELATIONS.get(name, name)), args[1].whole))
+    if name in ("and", "or"):
+        return _Piece(_tag("mrow", _word(name).join(arg.within(_SUM) for arg in args)), _SUM)
+    if name == "where" and len(args) == 3:
+        condition, chosen, otherwise = (arg.whole for arg in args)
+        rows = [(chosen, _word("if") + condition), (otherwise, _word("otherwise"))]
+        table = _tag("mtable", *(_tag("mtr", *(_tag("mtd", cell) for cell in row)) for row in rows))
+        return _Piece(_fenced(table, "{}"))
+    function = "\N{GREEK CAPITAL LETTER PHI}" if name == "normal_cdf" else written
+    arguments = _tag("mo", ",").join(arg.whole for arg in args)
+    return _Piece(_tag("mrow", _tag("mi", function), _fenced(arguments)), _POWER)
+
+
+def _word(text: str) -> Markup:
+    return _tag("mtext", "\N{NO-BREAK SPACE}", text, "\N{NO-BREAK SPACE}")
+
+
 def _apply(node: Node, args: list[_Piece]) -> _Piece:
     if node.op == "constant":
         return _Piece(_tag("mn", spell(abs(node.value))), negative=bool(node.value < 0))
     if node.op == "name":
         return _Piece(_name(node.value))
     if node.op == "call":
-        if (name := node.value.lower()) in ("sqrt", "abs"):
-            return _Piece(_tag("msqrt", args[0].whole) if name == "sqrt" else _fenced(args[0].whole, "||"))
-        return _Piece(_tag("mrow", _tag("mi", node.value), _fenced(args[0].whole)), _POWER)
+        return _call(node.value, args)
     # The parser writes a - b as a + (-1) b, and a/b as a b^(-1).
     minus_one = [arg.op == "constant" and arg.value == -1 for arg in node.args]
     if node.op == "pow":

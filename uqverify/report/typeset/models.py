@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from uqverify.errors import InputError
-from uqverify.model.formula import Node, fold
+from uqverify.model.formula import CONDITIONS, Node, fold
 from uqverify.model.laws.base import Law
 from uqverify.model.parser import parse_formula
 from uqverify.model.problem import Problem
@@ -67,6 +67,10 @@ def _part(node: Node, args: list[_Part]) -> _Part:
         return _Part(
             sum(arg.minus for arg in args) % 2 == 1, top / notation.product(bottom) if bottom else top
         )
+    if node.op == "call" and node.value in CONDITIONS:
+        return _Part(False, notation.condition(node.value, [arg.whole for arg in args]))
+    if node.op == "call" and node.value.lower() == "where" and len(args) == 3:
+        return _Part(False, notation.cases(*(arg.whole for arg in args)))
     inside = args[0].whole
     if node.op == "pow":
         if node.args[1].op == "constant" and node.args[1].value == -1:
@@ -74,7 +78,10 @@ def _part(node: Node, args: list[_Part]) -> _Part:
         return _Part(False, inside ** args[1].whole)
     if node.value == "abs":
         return _Part(False, compose("abs({})", r"\left\vert {} \right\vert", inside))
-    return _Part(False, notation.root(inside) if node.value == "sqrt" else call(operator(node.value), inside))
+    if node.value == "sqrt":
+        return _Part(False, notation.root(inside))
+    function = Math(node.value, r"\Phi") if node.value == "normal_cdf" else operator(node.value)
+    return _Part(False, call(function, *(arg.whole for arg in args)))
 
 
 def response_math(problem: Problem) -> Math:

@@ -13,6 +13,7 @@ from sympy.printing.latex import LatexPrinter
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
+from uqverify.arithmetic.piecewise import IsNegative, Maximum, Minimum, NormalCDF, Where
 from uqverify.arithmetic.value import Value
 from uqverify.model.laws.forms import spell
 from uqverify.report.layout import brief
@@ -126,6 +127,23 @@ def operator(word: str) -> Math:
     return Math(word, rf"\operatorname{{{word}}}")
 
 
+def condition(relation: str, parts: Sequence[Math]) -> Math:
+    """A comparison, or the `and` or `or` of conditions. One that is joined itself goes in brackets."""
+    is_joined = relation in ("and", "or")
+    if is_joined:
+        parts, latex = [part.within(PRODUCT) for part in parts], rf"\text{{{{ {relation} }}}}"
+    else:
+        latex = {"<=": r"\le", ">=": r"\ge"}.get(relation, relation)
+    slots = ["{}"] * len(parts)
+    patterns = f" {relation} ".join(slots), f" {latex} ".join(slots)
+    return compose(*patterns, *parts, binding=SUM if is_joined else PRODUCT)
+
+
+def cases(holds: Math, chosen: Math, otherwise: Math) -> Math:
+    latex = r"\left\{{\begin{{array}}{{ll}} {1} & \text{{if }} {0} \\ {2} & \text{{otherwise}} \end{{array}}\right\}}"
+    return compose("where({}, {}, {})", latex, holds, chosen, otherwise)
+
+
 def mean(inside: Math) -> Math:
     return compose("E[{}]", r"\mathbb{{E}}\!\left[{}\right]", inside)
 
@@ -221,6 +239,24 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 
     def _print_EulerGamma(self, expr: Expr) -> str:
         return r"\gamma_{\mathrm{E}}"
+
+    def _print_Function(self, expr: Expr, exp: str | None = None) -> str:
+        if isinstance(expr, Where):
+            parts = (Math("", self._print(arg)) for arg in expr.args[1:])
+            latex = cases(self._condition(expr.args[0]), *parts).latex
+        elif isinstance(expr, Minimum | Maximum | NormalCDF):
+            function = {Minimum: r"\min", Maximum: r"\max", NormalCDF: r"\Phi"}[expr.func]
+            latex = call(Math("", function), *(Math("", self._print(arg)) for arg in expr.args)).latex
+        else:
+            return str(super()._print_Function(expr, exp))
+        return latex if exp is None else f"{{{latex}}}^{{{exp}}}"
+
+    def _condition(self, indicator: Expr) -> Math:
+        if isinstance(indicator, Minimum | Maximum):
+            word = "and" if isinstance(indicator, Minimum) else "or"
+            return condition(word, [*map(self._condition, indicator.args)])
+        relation = "<" if isinstance(indicator, IsNegative) else "<="
+        return condition(relation, [Math("", self._print(indicator.args[0])), whole(0)])
 
     def _print_Power(self, expr: Expr, exp: str | None = None) -> str:
         power = r"\left({}\right)^{{{}}}".format(*map(self._print, expr.args))

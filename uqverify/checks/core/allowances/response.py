@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from uqverify.arithmetic.elementwise import float_function
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.checks.core.tolerances import EPS, TINY, Uncertain, rounding_bound, uncertain_nodes
-from uqverify.model.formula import Node, fold
+from uqverify.model.formula import COMPARISONS, CONDITIONS, Node, fold
 from uqverify.model.problem import Problem
 from uqverify.quadrature.slices import Slices
 from uqverify.quadrature.tables import GaussGrid
@@ -72,8 +73,10 @@ def _values(problem: Problem, axes: Sequence[Uncertain], slack: float) -> Uncert
     def apply(node: Node, args: list[Uncertain]) -> Uncertain:
         if node.op in ("constant", "name"):
             return inputs[node.value] if node.op == "name" else _constant(node.value)
+        if node.op == "call" and node.value in ("min", "max", "where", *CONDITIONS):
+            return _branching(node.value, args)
         if node.op == "call":
-            return through(getattr(np, node.value), args[0])
+            return through(float_function(node.value), args[0])
         if node.op != "pow":
             return add(args) if node.op == "add" else reduce(_times, args)
         exponent = node.args[1].value if node.args[1].op == "constant" else None
@@ -85,6 +88,22 @@ def _values(problem: Problem, axes: Sequence[Uncertain], slack: float) -> Uncert
 
     assert problem.formula is not None
     return Uncertain(*(np.broadcast_to(part, axes[0].value.shape) for part in fold(problem.formula, apply)))
+
+
+def _branching(name: str, args: list[Uncertain]) -> Uncertain:
+    """A choice rounds nothing. But a point within rounding of a jump may fall on either side of it."""
+    function = float_function(name)
+    value = function(*(arg.value for arg in args))
+    if name == "where":
+        condition, a, b = args
+        error = function(condition.value, a.error, b.error)
+        across = np.fmax(abs(a.value - b.value) + a.error + b.error, error)
+        return Uncertain(value, np.where(condition.error > 0, across, error))
+    lows, highs = ([arg.value + side * arg.error for arg in args] for side in (-1, 1))
+    if name in COMPARISONS:
+        # Each is monotone in the difference of its sides, as the others are in every argument.
+        lows[1], highs[1] = highs[1], lows[1]
+    return Uncertain(value, np.fmax(abs(function(*lows) - value), abs(function(*highs) - value)))
 
 
 def _constant(expr: Any) -> Uncertain:

@@ -1,0 +1,52 @@
+"""The functions of a formula on float64 arrays. Workers import this, so it needs no SymPy."""
+
+import importlib
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+
+def special(name: str) -> Callable[[Any], Any]:
+    """SciPy is slow to import, and few formulas need it."""
+    return lambda x: getattr(importlib.import_module("scipy.special"), name)(x)
+
+
+def _indicator(relation: Any) -> Callable[[Any, Any], Any]:
+    return lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, relation(a, b))
+
+
+def _connective(deciding: int, extremum: Any) -> Callable[..., Any]:
+    """A part that decides the condition does so even if another is nan."""
+
+    def join(a: Any, b: Any) -> Any:
+        return np.where((a == deciding) | (b == deciding), deciding, extremum(a, b))
+
+    return lambda *parts: reduce(join, parts)
+
+
+def _where(indicator: Any, chosen: Any, otherwise: Any) -> Any:
+    return np.where(indicator == 1, chosen, np.where(indicator == 0, otherwise, np.nan))
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "min": lambda *args: reduce(np.minimum, args),
+    "max": lambda *args: reduce(np.maximum, args),
+    "where": _where,
+    "erf": special("erf"),
+    "normal_cdf": special("ndtr"),
+    "<": _indicator(np.less),
+    "<=": _indicator(np.less_equal),
+    ">": _indicator(np.greater),
+    ">=": _indicator(np.greater_equal),
+    "and": _connective(0, np.minimum),
+    "or": _connective(1, np.maximum),
+}
+"""The functions of a formula that NumPy lacks, by name. A condition is 1, 0, or nan where it is undefined."""
+
+
+def float_function(name: str) -> Callable[..., Any]:
+    """The function that a formula calls `name`."""
+    function: Callable[..., Any] = _FUNCTIONS.get(name) or getattr(np, name)
+    return function
