@@ -58,6 +58,14 @@ class _Indicator(_Real):
             holds, fails = margin < 0, margin >= 0
         return arb(int(holds)) if holds or fails else arb(0.5, 0.5)
 
+    def comparison(self) -> tuple[Expr, str, Expr]:
+        """The two sides and the relation, as one would write them: x > 1 for the margin 1 - x."""
+        constant, rest = self.args[0].as_coeff_Add()
+        equal = "=" if 0 in self.holds_at else ""
+        if rest.could_extract_minus_sign():
+            return -rest, f">{equal}", constant
+        return rest, f"<{equal}", -constant
+
     def _eval_derivative(self, x: Expr) -> Expr:
         return Jump(self.args[0]) if self.has(x) else sympy.S.Zero
 
@@ -230,7 +238,8 @@ def is_indicator(expr: Expr) -> bool:
 def _text(expr: Expr, show: Callable[[Expr], str], for_sympy: bool) -> str:
     def condition(part: Expr) -> str:
         if isinstance(part, _Indicator):
-            return f"{show(part.args[0])} {'<' if isinstance(part, IsNegative) else '<='} 0"
+            left, relation, right = part.comparison()
+            return f"{show(left)} {relation} {show(right)}"
         word = "and" if isinstance(part, Minimum) else "or"
         if for_sympy:
             return f"{word.title()}({', '.join(map(condition, part.args))})"
@@ -321,33 +330,41 @@ def absolute(base: Expr) -> Expr:
 def implied_margins(indicator: Expr, holds: bool) -> Iterator[Expr]:
     """Expressions that are at most 0 wherever the condition holds, or wherever it fails."""
     if isinstance(indicator, _Indicator):
-        yield indicator.args[0] if holds else -indicator.args[0]
+        yield from _at_most(indicator.args[0] if holds else -indicator.args[0])
     elif isinstance(indicator, Minimum if holds else Maximum):
         for part in indicator.args:
             yield from implied_margins(part, holds)
 
 
-def clamped(expr: Expr, margins: tuple[Expr, ...]) -> Expr:
-    """An expression that equals `expr` where no margin is positive, and shows the bounds that this sets.
+def _at_most(margin: Expr) -> Iterator[Expr]:
+    """`margin`, and what it is with a maximum, or minus a minimum, replaced by each argument. None is greater."""
+    yield margin
+    for term in sympy.Add.make_args(margin):
+        multiple, factor = term.as_coeff_Mul()
+        if isinstance(factor, _Extremum) and multiple * factor.side > 0:
+            for arg in factor.args:
+                yield from _at_most(margin - term + multiple * arg)
+            return
 
-    If expr = c + k m for constants c and k, then m <= 0 makes it min(expr, c) for k > 0 and max(expr, c) for k < 0.
+
+def implied_bounds(expr: Expr, margins: tuple[Expr, ...]) -> Iterator[tuple[int, Expr]]:
+    """Constant bounds on `expr` where no margin is positive: (1, c) for at most c, and (-1, c) for at least c.
+
+    If expr = c + k m for constants c and k, then m <= 0 bounds it by c, on the side that the sign of k gives.
     """
-    result = expr
-    terms = expr.as_independent(*expr.free_symbols, as_Add=True)[1]
     for margin in margins:
         if not expr.free_symbols or margin.free_symbols != expr.free_symbols:
             continue
-        margin_terms = margin.as_independent(*margin.free_symbols, as_Add=True)[1]
-        first = sympy.Add.make_args(margin_terms)[0]
-        for term in sympy.Add.make_args(terms):
+        margin_terms = sympy.Add.make_args(margin)
+        first = next(term for term in margin_terms if term.free_symbols)
+        for term in sympy.Add.make_args(expr):
             ratio = term / first
             if ratio.free_symbols or not (side := sign(ratio)):
                 continue
-            scaled = sympy.Add(*(ratio * part for part in sympy.Add.make_args(margin)))
-            if not (bound := expr - scaled).free_symbols:
-                result = Minimum(result, bound) if side > 0 else Maximum(result, bound)
+            bound = expr - sympy.Add(*(ratio * part for part in margin_terms))
+            if not bound.free_symbols:
+                yield side, bound
                 break
-    return result
 
 
 @lru_cache(maxsize=64)
@@ -370,7 +387,8 @@ def with_guards(expr: Expr) -> Expr:
         args = [walk(arg, margins) for arg in part.args]
         is_partial_power = part.is_Pow and not (part.exp.is_Integer and part.exp > 0)
         if margins and (is_partial_power or isinstance(part, sympy.log | sympy.asin | sympy.acos)):
-            args[0] = clamped(part.args[0], margins).xreplace({part.args[0]: args[0]})
+            for side, bound in implied_bounds(part.args[0], margins):
+                args[0] = Minimum(args[0], bound) if side > 0 else Maximum(args[0], bound)
         return rebuilt(part, args)
 
     return walk(expr, ()) if expr.has(Where) else expr

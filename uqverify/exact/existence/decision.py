@@ -1,5 +1,7 @@
 """All that can be shown about whether a response is defined and has moments."""
 
+import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,12 +10,14 @@ from flint import ctx
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import sign
+from uqverify.arithmetic.piecewise import KINKS, Where, resolve, switches
 from uqverify.exact.existence.divergence import Divergence, divergences, leaves
 from uqverify.exact.existence.sizes import size_of
 from uqverify.exact.existence.witnesses import BITS, Witnesses
 from uqverify.exact.expression import Edge, Response, spelled
 
 _DERIVATIVES = (1, 2, 3, 4)
+_MOST_SWITCHES = 6
 
 
 @dataclass(frozen=True)
@@ -38,12 +42,17 @@ class Existence:
     def obstacle(self, order: int) -> str | None:
         """Why the moment of that order does not exist, if that is shown."""
         if self.zero is not None:
-            return (
-                f"{spelled(self.zero)} is zero with positive probability, and the response is not finite then"
-            )
+            return f"{spelled(_unguarded(self.zero))} is zero with positive probability, and the response is not finite then"
         if self.crossed:
             return f"the response is real only where {self.crossed[0].condition}, which can fail"
         return next((d.reason for d in self.divergences if d.order <= order), None)
+
+
+def _unguarded(divisor: Expr) -> Expr:
+    """As it was typed, without the `Where` that makes it 1 in the branches that do not hold it."""
+    while isinstance(divisor, Where) and 1 in divisor.args[1:]:
+        divisor = divisor.args[2] if divisor.args[1] == 1 else divisor.args[1]
+    return divisor
 
 
 def decide_existence(response: Response, highest: int) -> Existence:
@@ -57,6 +66,12 @@ def decide_existence(response: Response, highest: int) -> Existence:
         atomic = [d for d in response.divisors if any(response.laws[x].discrete for x in d.free_symbols)]
         parts = [part for divisor in atomic for part in leaves(divisor)]
         hits = {part: _is_zero_at_an_atom(response, part) for part in parts}
+        for part in (
+            part for divisor in response.divisors if divisor.has(*KINKS) for part in leaves(divisor)
+        ):
+            if part.has(*KINKS) and not hits.get(part):
+                parts.append(part)
+                hits[part] = _is_zero_on_a_branch(response, part, witnesses, hits.get(part, False))
         zero = next(
             (
                 part
@@ -82,10 +97,27 @@ def _for_all_values(response: Response) -> Existence:
     return Existence(is_real, crossed=(), zero=None, moments=0, divergences=())
 
 
+def _is_zero_on_a_branch(
+    response: Response, divisor: Expr, witnesses: Callable[[], Witnesses], at_atoms: bool | None
+) -> bool | None:
+    """A divisor with kinks can be 0 on a whole region. None if that is not decided."""
+    if size_of(response, divisor).inverse > 0:
+        return False
+    if witnesses().zero_on_a_branch(divisor):
+        return True
+    margins = switches(divisor)
+    if at_atoms is None or len(margins) > _MOST_SWITCHES:
+        return None
+    for signs in itertools.product((-1, 1), repeat=len(margins)):
+        if resolve(divisor, dict(zip(margins, signs, strict=True)).get) == 0:
+            return None
+    return False
+
+
 def _is_zero_at_an_atom(response: Response, divisor: Expr) -> bool | None:
     """None if that is not decided."""
     size = size_of(response, divisor)
-    if size.low > 0 or size.high < 0:
+    if size.low > 0 or size.high < 0 or (size.inverse > 0 and divisor.has(*KINKS)):
         return False
     discrete = [x for x in divisor.free_symbols if response.laws[x].discrete]
     if len(discrete) < len(divisor.free_symbols):

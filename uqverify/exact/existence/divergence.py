@@ -5,16 +5,18 @@ least c |d|^-m there, and the density is of the order distance^(edge - 1), then 
 n m >= edge. Inside the support, edge is 1.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy
-from flint import arb
+from flint import acb, arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, ball_sign
 from uqverify.arithmetic.numbers import sign
-from uqverify.arithmetic.program import enclose_at
+from uqverify.arithmetic.piecewise import KINKS, resolve
+from uqverify.arithmetic.program import BallProgram, Interval, enclose_at
 from uqverify.arithmetic.value import to_float
 from uqverify.exact.existence.orders import behaviour
 from uqverify.exact.existence.witnesses import NEAR, Box, Witnesses
@@ -22,6 +24,8 @@ from uqverify.exact.expression import Response, spelled
 from uqverify.model.laws.distribution import Tail
 
 _D = sympy.Dummy("d", positive=True)
+_FAR = arb(2) ** 40
+_CORNER_INPUTS = 4
 
 
 class Divergence(NamedTuple):
@@ -43,9 +47,11 @@ def divergences(response: Response, witnesses: Witnesses, highest: int) -> list[
         boxes = [box | {_D: arb(0).union(NEAR)} for box in boxes if witnesses.inside(box)]
         for side, end, edge, tail in zip((-1, 1), (law.lower, law.upper), law.edges, law.tails, strict=True):
             if end.is_infinite and tail:
-                found += _tail(response.expr, x, side, tail, boxes, highest)
+                for far, others in _far_branches(response.expr, x, side, boxes):
+                    found += _tail(far, x, side, tail, others, highest)
             elif not end.is_infinite and edge not in (None, sympy.oo) and not law.discrete:
-                found += _end(forms, x, end - side * _D, edge, boxes, highest)
+                found += _end(forms, {x: end - side * _D}, edge, boxes, highest)
+    found += _corners(response, forms, witnesses, highest)
     return sorted((d for d in found if d.order <= highest), key=lambda d: d.order)
 
 
@@ -68,7 +74,7 @@ def _poles(forms: list[Expr], witnesses: Witnesses) -> Iterator[Divergence]:
         powers = (p for p in sympy.ordered(form.atoms(sympy.Pow)) if p.exp.is_negative)
         for divisor in dict.fromkeys(leaf for p in powers for leaf in leaves(p.base)):
             for box in () if divisor in seen else witnesses.crossings(divisor):
-                if not enclose_at(divisor, box).is_finite():
+                if not _is_lipschitz(divisor, box):
                     continue
                 orders = [_pole_order(form, divisor, box, side) for side in (1, -1)]
                 if order := min(filter(None, orders), default=None):
@@ -76,6 +82,14 @@ def _poles(forms: list[Expr], witnesses: Witnesses) -> Iterator[Divergence]:
                     seen |= {divisor, -divisor}
                     yield Divergence(order, reason, divisor)
                     break
+
+
+def _is_lipschitz(divisor: Expr, box: Box) -> bool:
+    """A divisor that jumps across 0, or leaves it as steeply as a root, makes no pole of its own order."""
+    if BallProgram(divisor, box).complex(*map(acb, box.values()), analytic=True).is_finite():
+        return True
+    parts = [divisor, *(divisor.diff(x) for x in divisor.free_symbols)]
+    return all(enclose_at(part, box).is_finite() for part in parts)
 
 
 def _pole_order(form: Expr, divisor: Expr, box: Box, side: int) -> int | None:
@@ -87,16 +101,66 @@ def _pole_order(form: Expr, divisor: Expr, box: Box, side: int) -> int | None:
 
 
 def _end(
-    forms: list[Expr], x: Expr, near: Expr, edge: Expr, boxes: list[Box], highest: int
+    forms: list[Expr], near: dict[Expr, Expr], edge: Expr, boxes: list[Box], highest: int
 ) -> Iterator[Divergence]:
-    for found in (behaviour(form.xreplace({x: near}), _D, box) for form in forms for box in boxes):
+    for found in (behaviour(form.xreplace(near), _D, box) for form in forms for box in boxes):
         if found.is_sharp:
             if order := _first_order(found.order, edge, highest):
-                where = f"{x} = {spelled(near.subs(_D, 0))}"
+                where = ", ".join(f"{x} = {spelled(place.subs(_D, 0))}" for x, place in near.items())
                 yield Divergence(
                     order, f"the response has a pole at {where}, where the density falls too slowly"
                 )
             return
+
+
+def _corners(
+    response: Response, forms: list[Expr], witnesses: Witnesses, highest: int
+) -> Iterator[Divergence]:
+    """Poles at which a divisor is 0 because several inputs are at an end together, as for 1/(x + y).
+
+    In a narrow cone from the corner, each input is at the distance d u from its end, with u in a small ball.
+    The cone's probability up to d is of the order d^(sum of the edges), so that sum takes the place of the edge.
+    """
+    powers = (p for form in forms for p in sympy.ordered(form.atoms(sympy.Pow)) if p.exp.is_negative)
+    for divisor in dict.fromkeys(leaf for p in powers for leaf in leaves(p.base)):
+        inputs = [x for x in response.laws if x in divisor.free_symbols]
+        if not 2 <= len(inputs) <= _CORNER_INPUTS:
+            continue
+        for corner in itertools.product(*(_bounded_ends(response, x) for x in inputs)):
+            if divisor.xreplace({x: end for x, (_, end, _) in zip(inputs, corner, strict=True)}) != 0:
+                continue
+            cone = {sympy.Dummy("u", positive=True): arb(1 + i / 7, NEAR) for i in range(len(inputs))}
+            near = {x: end - side * _D * u for x, u, (side, end, _) in zip(inputs, cone, corner, strict=True)}
+            boxes = [
+                box | cone | {_D: arb(0).union(NEAR)} for box in witnesses.ordinary() if witnesses.inside(box)
+            ]
+            edge = sum(edge for _, _, edge in corner)
+            yield from _end(forms, near, edge, boxes, highest)
+
+
+def _bounded_ends(response: Response, x: Expr) -> list[tuple[int, Expr, Expr]]:
+    """The side, place and edge of each end at which the density of an independent input is a known power."""
+    law = response.laws[x]
+    if len(response.groups[x]) > 1 or law.discrete:
+        return []
+    ends = zip((-1, 1), (law.lower, law.upper), law.edges, strict=True)
+    return [(side, end, edge) for side, end, edge in ends if end.is_finite and edge not in (None, sympy.oo)]
+
+
+def _far_branches(expr: Expr, x: Expr, side: int, boxes: list[Box]) -> Iterator[tuple[Expr, list[Box]]]:
+    """The branches that are taken far out in a tail of x, each with the boxes of the other inputs that take it."""
+    if not expr.has(*KINKS):
+        yield expr, boxes
+        return
+    far = Interval(_FAR, arb.pos_inf()) if side > 0 else Interval(arb.neg_inf(), -_FAR)
+    for box in boxes:
+        ranges = {y: Interval.of(ball) for y, ball in box.items()} | {x: far}
+
+        def sign_far_out(margin: Expr, box: Box = box, ranges: dict[Expr, Interval] = ranges) -> int | None:
+            by_range = BallProgram(margin, ranges).range(*ranges.values()).sign
+            return by_range or ball_sign(behaviour(margin.xreplace({x: side / _D}), _D, box).ball) or None
+
+        yield resolve(expr, sign_far_out), [box]
 
 
 def _tail(expr: Expr, x: Expr, side: int, tail: Tail, boxes: list[Box], highest: int) -> Iterator[Divergence]:

@@ -13,12 +13,13 @@ from flint import arb
 
 from uqverify.arithmetic.balls import Expr, apply_to_balls, enclose, power
 from uqverify.arithmetic.numbers import sign
+from uqverify.arithmetic.piecewise import IsNegative, IsNotPositive, Maximum, Minimum, NormalCDF, Where
 from uqverify.arithmetic.program import enclose_at
 from uqverify.exact.existence.witnesses import Box
 
 _ZERO = sympy.S.Zero
 _LOGARITHM = -sympy.Rational(1, 20)
-_BOUNDED = (sympy.sin, sympy.cos, sympy.tanh, sympy.atan)
+_BOUNDED = (sympy.sin, sympy.cos, sympy.tanh, sympy.atan, sympy.erf, sympy.sign, NormalCDF)
 _TAYLOR_TERMS = 4
 
 
@@ -51,12 +52,30 @@ def behaviour(expr: Expr, small: Expr, box: Box, side: int = 1) -> Behaviour:
         found = rule(part, [*map(walk, part.args)])
         return found if found.is_sharp or not small.is_Symbol else _by_taylor(part, small, box, side) or found
 
+    def total(terms: list[Behaviour]) -> Behaviour:
+        least = min(a.order for a in terms)
+        return Behaviour(least, sum((a.ball * at_most(a.order - least) for a in terms), arb(0)))
+
+    def branch(part: Expr, args: list[Behaviour]) -> Behaviour | None:
+        """That of the branch which is taken for every small d, if one is."""
+        if isinstance(part, Where) and args[0].order == 0 and args[0].ball.is_exact():
+            return args[1] if args[0].ball > 0 else args[2]
+        if isinstance(part, sympy.sign | IsNegative | IsNotPositive) and args[0].is_sharp:
+            return Behaviour(_ZERO, apply_to_balls(part, [args[0].ball]))
+        if isinstance(part, Minimum | Maximum):
+            for i, a in enumerate(args):
+                leads = (total([a, Behaviour(b.order, -b.ball)]) for b in args[:i] + args[i + 1 :])
+                if all(lead.ball * part.side > 0 for lead in leads):
+                    return a
+        return None
+
     def rule(part: Expr, args: list[Behaviour]) -> Behaviour:
+        if taken := branch(part, args):
+            return taken
         if part.is_Mul:
             return Behaviour(sum(a.order for a in args), math.prod((a.ball for a in args), start=arb(1)))
         if part.is_Add:
-            least = min(a.order for a in args)
-            return Behaviour(least, sum((a.ball * at_most(a.order - least) for a in args), arb(0)))
+            return total(args)
         order, ball = args[0]
         if part.is_Pow and not part.exp.free_symbols:
             raised = power(ball, int(part.exp)) if part.exp.is_Integer else ball ** enclose(part.exp)

@@ -1,8 +1,9 @@
 """Show that moments exist, by carrying ranges and orders of integrability up the expression."""
 
 import math
+import operator
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from fractions import Fraction
 from functools import cache, reduce
 from typing import Any
@@ -12,6 +13,7 @@ import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import sign
+from uqverify.arithmetic.piecewise import Maximum, Minimum, Where, absolute, implied_bounds, implied_margins
 from uqverify.arithmetic.value import to_float
 from uqverify.exact.expression import Response
 from uqverify.model.laws.base import Law
@@ -21,6 +23,9 @@ _TINY, _HUGE = sys.float_info.min, 1e300
 # Floats this close, relatively, may be the same number.
 _ROUNDING = 1e-12
 _MAX_ROOT_DEGREE = 30
+
+Guards = tuple[tuple[Expr, bool], ...]
+"""The conditions of the `where`s around a subexpression, each with whether it holds there."""
 
 
 @dataclass(frozen=True)
@@ -58,23 +63,41 @@ def size_of(response: Response, expr: Expr) -> Size:
         return {response.groups[x] for x in part.free_symbols}
 
     @cache
-    def walk(part: Expr) -> Size:
-        return rule(part).sharpened().within_floats()
+    def walk(part: Expr, guards: Guards = ()) -> Size:
+        """The size of `part` on the event that the guards describe."""
+        return _guarded(rule(part, guards), part, guards, response).sharpened().within_floats()
 
-    def rule(part: Expr) -> Size:
+    def rule(part: Expr, guards: Guards) -> Size:
         symbols = part.free_symbols
         if not symbols:
             return Size(_end(part), _end(part))
         x = min(symbols, key=str)
         polynomial = len(symbols) == 1 and (part.is_Symbol or part.is_Add) and _is_small_polynomial(part, x)
         if polynomial and not part.diff(x).has(x):
-            return _linear(part, x, response.laws[x]) if sign(part.diff(x)) else walk(part.subs(x, 0))
-        sizes = [*map(walk, part.args)]
+            if not sign(part.diff(x)):
+                return walk(part.subs(x, 0))
+            size = _linear(part, x, response.laws[x])
+            if guards and part.is_Add:
+                by_terms = reduce(lambda a, b: _add(a, b, False), (walk(arg, guards) for arg in part.args))
+                return replace(size, low=max(size.low, by_terms.low), high=min(size.high, by_terms.high))
+            return size
+        if isinstance(part, Where):
+            indicator, chosen, otherwise = part.args
+            truth = walk(indicator, guards)
+            branches = [(chosen, True, truth.high > 0), (otherwise, False, truth.low < 1)]
+            return _either([walk(b, (*guards, (indicator, holds))) for b, holds, can in branches if can])
+        sizes = [walk(arg, guards) for arg in part.args]
+        independent = sum(len(groups(arg)) for arg in part.args) == len(groups(part))
+        if isinstance(part, Minimum | Maximum):
+            return (
+                _greatest(sizes)
+                if isinstance(part, Maximum)
+                else _negated(_greatest([*map(_negated, sizes)]))
+            )
         if part.is_Add:
-            total = reduce(_add, sizes)
+            total = reduce(lambda a, b: _add(a, b, independent), sizes)
             return _away_from_zero(total, part, x, response.laws[x]) if polynomial else total
         if part.is_Mul:
-            independent = sum(len(groups(arg)) for arg in part.args) == len(groups(part))
             return reduce(lambda a, b: _multiply(a, b, independent), sizes)
         if part.is_Pow and not part.exp.free_symbols:
             return _power(sizes[0], _end(part.exp))
@@ -139,9 +162,58 @@ def _vanishes_mildly(part: Expr, response: Response) -> bool:
     return inner.is_polynomial() is True and not any(response.laws[x].discrete for x in inner.free_symbols)
 
 
-def _add(a: Size, b: Size) -> Size:
+def _guarded(size: Size, part: Expr, guards: Guards, response: Response) -> Size:
+    """With the bounds that the guards set on `part`, on its absolute value or on its square."""
+    if not (guards and part.free_symbols):
+        return size
+    margins = tuple(margin for guard in guards for margin in implied_margins(*guard))
+    low, high = size.low, size.high
+    for side, bound in implied_bounds(part, margins):
+        low, high = (low, min(high, _end(bound))) if side > 0 else (max(low, _end(bound)), high)
+    inverse = size.inverse
+    for power, magnitude in ((1, absolute(part)), (2, part**2)):
+        for side, bound in implied_bounds(magnitude, margins):
+            if sign(bound) == 1 and side > 0:
+                reach = _end(bound ** sympy.Rational(1, power))
+                low, high = max(low, -reach), min(high, reach)
+            elif sign(bound) == 1:
+                inverse = INF
+    x, *others = part.free_symbols
+    if not others and response.laws[x].discrete and _is_small_polynomial(part, x) and not part.diff(x).has(x):
+        # The other atoms keep away from a root that a guard excludes.
+        root = {x: -part.subs(x, 0) / part.diff(x)}
+        if any(indicator.xreplace(root) == int(not holds) for indicator, holds in guards):
+            inverse = INF
+    # An empty range means that the branch is never chosen, and then any size is right.
+    return replace(size, low=min(low, high), high=high, inverse=inverse)
+
+
+def _either(sizes: list[Size]) -> Size:
+    """Of a quantity that always equals one of these."""
+    lows, highs, moments, inverses, lightnesses = zip(*map(astuple, sizes), strict=True)
+    return Size(min(lows), max(highs), min(moments), min(inverses), min(lightnesses))
+
+
+def _negated(a: Size) -> Size:
+    return replace(a, low=-a.high, high=-a.low)
+
+
+def _greatest(sizes: list[Size]) -> Size:
+    """A maximum has the upper tail of its heaviest argument, and at most the lower tail of its lightest."""
+    unbounded = [a for a in sizes if a.high == INF]
+    moments = min([max(a.moments for a in sizes), *(a.moments for a in unbounded)])
+    lightness = min([max(a.lightness for a in sizes), *(a.lightness for a in unbounded)])
+    # It is one of the arguments, and at least as far from 0 as any that is not negative.
+    inverse = max([min(a.inverse for a in sizes), *(a.inverse for a in sizes if a.low >= 0)])
+    return Size(max(a.low for a in sizes), max(a.high for a in sizes), moments, inverse, lightness)
+
+
+def _add(a: Size, b: Size, independent: bool) -> Size:
+    """For one sign, |a + b|^-(m + n) <= |a|^-m |b|^-n, whose mean is a product if they are independent."""
     one_sign = min(a.low, b.low) >= 0 or max(a.high, b.high) <= 0
     inverse = max(a.inverse, b.inverse) if one_sign else 0
+    if one_sign and independent:
+        inverse = a.inverse + b.inverse
     low, high = _sum(a.low, b.low), -_sum(-a.high, -b.high)
     return Size(low, high, min(a.moments, b.moments), inverse, min(a.lightness, b.lightness))
 
@@ -226,6 +298,21 @@ def _function(name: str, a: Size) -> Size:
         return Size(*sorted(getattr(np, name)(np.clip([float(a.low), float(a.high)], -1, 1))))
     if name in ("atan", "tanh"):
         return Size(*map(getattr(np, name), (low, high)))
+    if name == "sign":
+        # A negative moment shows that the argument is not 0.
+        return Size(int(np.sign(low)), int(np.sign(high)), inverse=INF if a.inverse else 0)
+    if name in ("IsNegative", "IsNotPositive"):
+        holds = operator.lt if name == "IsNegative" else operator.le
+        # An end that was rounded may be on either side of 0.
+        low = a.low - _ROUNDING if isinstance(a.low, float) else a.low
+        high = a.high + _ROUNDING if isinstance(a.high, float) else a.high
+        return Size(int(holds(high, 0)), int(holds(low, 0)))
+    if name == "erf":
+        ends = min(math.erf(low), 1 - _ROUNDING), max(math.erf(high), _ROUNDING - 1)
+        return Size(*ends, inverse=a.inverse)
+    if name == "NormalCDF":
+        low, high = (math.erfc(-end / math.sqrt(2)) / 2 for end in (low, high))
+        return Size(min(low, 1 - _ROUNDING), max(high, _TINY))
     return _periodic(name, low, high)
 
 

@@ -9,6 +9,7 @@ from flint import arb
 
 from uqverify.arithmetic.balls import Expr, ball_sign, enclose
 from uqverify.arithmetic.floats import Floats, evaluate_floats
+from uqverify.arithmetic.piecewise import resolve
 from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.base import Law
@@ -63,6 +64,16 @@ class Witnesses:
             sizes = np.abs(self._values(expr, table))
             for i in np.argsort(sizes)[:3]:
                 if sympy.expand(expr.xreplace({x: self._atom(x, table[x][i]) for x in discrete})) == 0:
+                    return True
+        return False
+
+    def zero_on_a_branch(self, expr: Expr) -> bool:
+        """Whether `expr` is proved to be 0 throughout a box, as max(x, 0) is."""
+        for table in self._tables(expr):
+            zeros = np.flatnonzero(self._values(expr, table) == 0)
+            for i in zeros[len(zeros) // 2 :][:2]:
+                box = self._box(self._point(table, i))
+                if self.inside(box) and _branch_on(expr, box) == 0:
                     return True
         return False
 
@@ -138,6 +149,10 @@ class Witnesses:
 
     def _widened(self, x: Expr, ball: arb) -> arb:
         return ball if self.laws[x].discrete else ball + arb(0, (ball.abs_upper() or 1) * NEAR)
+
+
+def _branch_on(expr: Expr, box: Box) -> Expr:
+    return resolve(expr, lambda margin: ball_sign(enclose_at(margin, box)))
 
 
 def _between(a: arb, b: arb) -> arb:

@@ -13,7 +13,7 @@ from sympy.printing.latex import LatexPrinter
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
-from uqverify.arithmetic.piecewise import IsNegative, Maximum, Minimum, NormalCDF, Where
+from uqverify.arithmetic.piecewise import Maximum, Minimum, NormalCDF, Where
 from uqverify.arithmetic.value import Value
 from uqverify.model.laws.forms import spell
 from uqverify.report.layout import brief
@@ -255,8 +255,8 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         if isinstance(indicator, Minimum | Maximum):
             word = "and" if isinstance(indicator, Minimum) else "or"
             return condition(word, [*map(self._condition, indicator.args)])
-        relation = "<" if isinstance(indicator, IsNegative) else "<="
-        return condition(relation, [Math("", self._print(indicator.args[0])), whole(0)])
+        left, relation, right = indicator.comparison()
+        return condition(relation, [Math("", self._print(side)) for side in (left, right)])
 
     def _print_Power(self, expr: Expr, exp: str | None = None) -> str:
         power = r"\left({}\right)^{{{}}}".format(*map(self._print, expr.args))
