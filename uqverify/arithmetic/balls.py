@@ -35,6 +35,16 @@ _FUNCTIONS: dict[Any, Callable[..., arb]] = {
 }
 
 
+def erfc(x: arb) -> arb:
+    """Far out, Arb overstates what the radius does by hundreds of bits. The function falls, so the ends bound it."""
+    if x > 1000 and not x.is_exact():
+        return x.lower().erfc().union(x.upper().erfc())
+    return x.erfc()
+
+
+_FUNCTIONS[sympy.erfc] = erfc
+
+
 def _pickled(ball: arb) -> tuple[Callable[..., arb], tuple[Any, ...]]:
     if not ball.is_finite():
         return arb, ("nan",)

@@ -24,7 +24,7 @@ from uqverify.model.arguments import is_collection, is_ordered, wrong_type
 from uqverify.model.binding import parameter
 from uqverify.model.laws.auditing import AuditCases
 from uqverify.model.laws.diagnosis import Mistake, MomentFit, Parameters, swapped_parameters, variance_for_std
-from uqverify.model.laws.distribution import Distribution
+from uqverify.model.laws.enclosures import EnclosedDistribution
 from uqverify.model.laws.forms import Form, spell
 
 
@@ -64,7 +64,7 @@ class Gaussian(NamedTuple):
     logarithmic: bool = False
 
 
-class Law(Distribution):
+class Law(EnclosedDistribution):
     """An input distribution: x = shift + scale * t, where the standard variable t has known moments.
 
     A family lists its `forms`, checks its parameters in `_setup`, and gives `standard_moments`. That is all that

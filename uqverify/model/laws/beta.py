@@ -12,14 +12,16 @@ from typing import Any
 import gmpy2
 import numpy as np
 import sympy
+from flint import arb
 from scipy.special import betaincinv, betaln, log_ndtr, ndtr
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
-from uqverify.arithmetic.numbers import ONE, Lift, Number
+from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
 from uqverify.arithmetic.value import to_float
 from uqverify.model import constants
 from uqverify.model.laws.auditing import LOCATIONS, SHAPES, UPPER_ENDS, AuditCases, PlainDensity
+from uqverify.model.laws.ball_tails import beta_tail, gamma_constant, power_constant
 from uqverify.model.laws.base import Classical, Law
 from uqverify.model.laws.diagnosis import (
     SHAPE_AS_EXPONENT,
@@ -136,6 +138,13 @@ class Beta(Law):
             self.scale = std * (a + b) * sympy.sqrt((a + b + 1) / (a * b)) / 2
             self.shift = mean - self.scale * (a - b) / (a + b)
         self.lower, self.upper, self.edges = self.shift - self.scale, self.shift + self.scale, (a, b)
+        signs = sign(a - 1), sign(b - 1)
+        if signs == (1, 1):
+            self.peak = self.lower + 2 * self.scale * (a - 1) / (a + b - 2)
+        elif signs in ((0, 1), (-1, 0), (-1, 1)):
+            self.peak = self.lower
+        elif signs in ((1, 0), (0, -1), (1, -1)):
+            self.peak = self.upper
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         total, gap = lift(self.a + self.b), lift(self.a - self.b)
@@ -162,6 +171,25 @@ class Beta(Law):
 
     def generating_function(self, c: Expr) -> Expr:
         return sympy.exp(-c) * sympy.hyper([self.a], [self.a + self.b], 2 * c)
+
+    def density_pieces(self) -> list[Piece]:
+        if pieces := self.pieces():
+            return pieces
+        a, b = self.a, self.b
+        mass = power_constant(2 * self.scale, a + b - 1) * gamma_constant(a) * gamma_constant(b)
+        shape = (X - self.lower) ** (a - 1) * (self.upper - X) ** (b - 1)
+        return [Piece(self.lower, self.upper, shape * gamma_constant(a + b) / mass)]
+
+    def _tail(self, x: arb, upper: bool) -> arb:
+        width = 2 * enclose(self.scale)
+        share, rest = (x - enclose(self.lower)) / width, (enclose(self.upper) - x) / width
+        return beta_tail(enclose(self.a), enclose(self.b), share, rest, upper)
+
+    def _cdf_at(self, x: arb) -> arb:
+        return self._tail(x, upper=False)
+
+    def _sf_at(self, x: arb) -> arb:
+        return self._tail(x, upper=True)
 
     def _frozen(self) -> Any:
         return frozen("beta", self.a, self.b, self.lower, 2 * self.scale)

@@ -8,17 +8,21 @@ import math
 from typing import Any
 
 import sympy
+from flint import arb
 
 from uqverify.arithmetic import cost
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
 from uqverify.errors import InputError
 from uqverify.model.laws.auditing import AuditCases
+from uqverify.model.laws.ball_tails import beta_tail
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import frozen
+from uqverify.model.laws.enclosures import accurately
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
+from uqverify.model.laws.whole_quantile import whole_quantile
 
 
 def _fit(mean: Any, std: Any) -> Parameters:
@@ -99,6 +103,38 @@ class Binomial(Law):
 
     def generating_function(self, c: Expr) -> Expr:
         return (1 - self.p + self.p * sympy.exp(c)) ** self.n
+
+    def mass_ball(self, value: Expr) -> arb:
+        if self.atoms == 1:
+            return super().mass_ball(value)
+        if not (sympy.S(value).is_Integer and 0 <= value <= self.n):
+            return arb(0)
+
+        def mass(k: arb) -> arb:
+            n = enclose(self.n)
+            ways = (n + 1).gamma() / ((k + 1).gamma() * (n - k + 1).gamma())
+            return ways * enclose(self.p) ** k * enclose(1 - self.p) ** (n - k)
+
+        return accurately(mass, arb(int(value)))
+
+    def _tail(self, x: arb, upper: bool) -> arb:
+        """There are more than k successes if the (k + 1)-th smallest of n uniform variables is below p."""
+        if self.atoms == 1:
+            return self._summed_tail(x, upper)
+        k = x.floor()
+        return beta_tail(k + 1, enclose(self.n) - k, enclose(self.p), enclose(1 - self.p), not upper)
+
+    def _cdf_at(self, x: arb) -> arb:
+        return self._tail(x, upper=False)
+
+    def _sf_at(self, x: arb) -> arb:
+        return self._tail(x, upper=True)
+
+    def _searched_quantile(self, p: arb, upper: bool) -> arb:
+        return whole_quantile(self.sf_ball if upper else self.cdf_ball, p, upper, self._guess(p, upper))
+
+    def _quantile_at(self, p: arb, upper: bool) -> arb:
+        return enclose(self.n * self.p) if self.atoms == 1 else super()._quantile_at(p, upper)
 
     def _frozen(self) -> Any:
         return frozen("binom", self.n, self.p)

@@ -4,6 +4,7 @@ Its moments are exact for a polynomial. Otherwise they are certified by Arb's ri
 Source: Johansson, "Numerical integration in arbitrary-precision ball arithmetic", ICMS 2018.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from uqverify.arithmetic.analytic import DefiniteIntegral
 from uqverify.arithmetic.balls import Expr, enclose, is_tight
 from uqverify.arithmetic.floats import Floats, evaluate_floats
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.piecewise import resolve, switches
 from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.threads import exclusive_cached_property
 from uqverify.arithmetic.value import to_float
@@ -28,6 +30,28 @@ _T = sympy.Symbol("t", real=True)
 _MAX_DEGREE = 200
 _MAX_EDGE = 6
 _SIGN_BOXES = 4000
+
+
+def _intervals_of_one_sign(margin: Expr, lower: Expr, upper: Expr) -> list[tuple[Expr, Expr, int]] | None:
+    """The interval cut at the roots of a polynomial of degree 1 or 2, with its sign on each part."""
+    if not margin.is_polynomial(X) or sympy.degree(margin, X) not in (1, 2):
+        return None
+    ends = [lower, upper]
+    for root in sympy.roots(sympy.Poly(margin, X)):
+        if root.is_real is False:
+            continue
+        sides = sign(root - lower), sign(upper - root)
+        if None in sides:
+            return None
+        if sides == (1, 1):
+            ends.append(root)
+    parts = []
+    for start, stop in pairwise(sorted(ends, key=to_float)):
+        side = sign(margin.subs(X, (start + stop) / 2))
+        if not side or sign(stop - start) != 1:
+            return None
+        parts.append((start, stop, side))
+    return parts
 
 
 class Density(Law):
@@ -127,7 +151,33 @@ class Density(Law):
     def pieces(self) -> list[Piece] | None:
         if not self._polynomial:
             return None
-        return [Piece(self.lower, self.upper, self._physical / (self._integral(0) * self.scale))]
+        return [Piece(self.lower, self.upper, self._normalised)]
+
+    def _integrands(self) -> list[Piece]:
+        return self.density_pieces() or [Piece(self.lower, self.upper, self._normalised)]
+
+    @property
+    def _normalised(self) -> Expr:
+        return self._physical / (self._integral(0) * self.scale)
+
+    def density_pieces(self) -> list[Piece] | None:
+        """Split at the kinks. None unless each is a root of a polynomial of degree 1 or 2."""
+        pending, pieces = [Piece(self.lower, self.upper, self._normalised)], []
+        while pending:
+            lower, upper, density = pending.pop()
+            margins = [margin for margin in switches(density) if margin.has(X)]
+            if not margins:
+                pieces.append(Piece(lower, upper, density))
+                continue
+            signed = _intervals_of_one_sign(margins[0], lower, upper)
+            if signed is None:
+                return None
+            for start, stop, side in reversed(signed):
+                branch = resolve(density, {margins[0]: side}.get)
+                if branch == density:
+                    return None
+                pending.append(Piece(start, stop, branch))
+        return pieces
 
     @exclusive_cached_property
     def _table(self) -> QuantileTable:

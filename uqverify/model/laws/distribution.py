@@ -31,7 +31,7 @@ class Tail(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """On this interval the density is a polynomial in `X`."""
+    """On this interval the density is a formula in `X`."""
 
     lower: Expr
     upper: Expr

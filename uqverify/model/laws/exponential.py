@@ -8,8 +8,9 @@ from math import inf
 
 import gmpy2
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.model.laws.auditing import SCALES, AuditCases, PlainDensity
 from uqverify.model.laws.diagnosis import MomentFit
 from uqverify.model.laws.forms import Form
@@ -56,3 +57,15 @@ class Exponential(Gamma):
 
     def _setup(self, **given: Expr) -> None:
         super()._setup(shape=sympy.S.One, **given)
+
+    def _cdf_at(self, x: arb) -> arb:
+        return -((enclose(self.lower) - x) / enclose(self.scale)).expm1()
+
+    def _sf_at(self, x: arb) -> arb:
+        return ((enclose(self.lower) - x) / enclose(self.scale)).exp()
+
+    def _ppf_at(self, p: arb) -> arb:
+        return enclose(self.lower) - enclose(self.scale) * (-p).log1p()
+
+    def _isf_at(self, p: arb) -> arb:
+        return enclose(self.lower) - enclose(self.scale) * p.log()

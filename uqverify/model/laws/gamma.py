@@ -12,14 +12,16 @@ from typing import Any, ClassVar
 import gmpy2
 import numpy as np
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
-from uqverify.arithmetic.numbers import ONE, Lift, Number
+from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
 from uqverify.arithmetic.value import to_float
 from uqverify.model import constants
 from uqverify.model.laws import large_gamma
 from uqverify.model.laws.auditing import SCALES, SHAPES, AuditCases, PlainDensity
+from uqverify.model.laws.ball_tails import gamma_constant, gamma_tail, power_constant
 from uqverify.model.laws.base import Classical, Law
 from uqverify.model.laws.diagnosis import (
     SHAPE_AS_EXPONENT,
@@ -29,7 +31,7 @@ from uqverify.model.laws.diagnosis import (
     swapped_parameters,
     variance_for_std,
 )
-from uqverify.model.laws.distribution import Tail, frozen, gamma_ratio
+from uqverify.model.laws.distribution import Piece, Tail, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
 
@@ -97,6 +99,9 @@ class Gamma(Law):
         self.classical = Classical("laguerre", (self.shape - 1,))
         self.lower, self.edges = sympy.S.Zero, (self.shape, None)
         self.tails = None, Tail(1, 1 / self.scale, self.shape - 1)
+        self.peak = self.lower
+        if sign(self.shape - 1) == 1:
+            self.peak += (self.shape - 1) * self.scale
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         shape, moments = lift(self.shape), [ONE]
@@ -110,6 +115,18 @@ class Gamma(Law):
 
     def generating_function(self, c: Expr) -> Expr:
         return (1 - c) ** -self.shape
+
+    def density_pieces(self) -> list[Piece]:
+        distance = X - self.lower
+        mass = gamma_constant(self.shape) * power_constant(self.scale, self.shape)
+        density = distance ** (self.shape - 1) * sympy.exp(-distance / self.scale) / mass
+        return [Piece(self.lower, self.upper, density)]
+
+    def _cdf_at(self, x: arb) -> arb:
+        return gamma_tail(enclose(self.shape), (x - enclose(self.lower)) / enclose(self.scale), upper=False)
+
+    def _sf_at(self, x: arb) -> arb:
+        return gamma_tail(enclose(self.shape), (x - enclose(self.lower)) / enclose(self.scale), upper=True)
 
     def _frozen(self) -> Any:
         return frozen("gamma", self.shape, 0, self.scale)

@@ -9,13 +9,14 @@ from typing import Any
 
 import gmpy2
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number
 from uqverify.model.laws.auditing import LOCATIONS, SCALES, AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, MomentFit, Parameters
-from uqverify.model.laws.distribution import Tail, frozen
+from uqverify.model.laws.distribution import Piece, Tail, X, frozen
 from uqverify.model.laws.forms import Form
 
 
@@ -74,6 +75,7 @@ class Gumbel(Law):
         else:
             self._require_positive(std=std)
             self.shift, self.scale = mean, std * sympy.sqrt(6) / sympy.pi
+        self.peak = self.shift - sympy.EulerGamma * self.scale
         self.tails = Tail(sympy.oo, 1), Tail(1, 1 / self.scale, 0)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -86,9 +88,28 @@ class Gumbel(Law):
     def generating_function(self, c: Expr) -> Expr:
         return sympy.exp(-sympy.EulerGamma * c) * sympy.gamma(1 - c)
 
+    def density_pieces(self) -> list[Piece]:
+        t = (X - self.peak) / self.scale
+        return [Piece(self.lower, self.upper, sympy.exp(-t - sympy.exp(-t)) / self.scale)]
+
+    def _log_cdf(self, x: arb) -> arb:
+        return -((enclose(self.peak) - x) / enclose(self.scale)).exp()
+
+    def _cdf_at(self, x: arb) -> arb:
+        return self._log_cdf(x).exp()
+
+    def _sf_at(self, x: arb) -> arb:
+        return -self._log_cdf(x).expm1()
+
+    def _ppf_at(self, p: arb) -> arb:
+        return enclose(self.peak) - enclose(self.scale) * (-p.log()).log()
+
+    def _isf_at(self, p: arb) -> arb:
+        return enclose(self.peak) - enclose(self.scale) * (-(-p).log1p()).log()
+
     def _frozen(self) -> Any:
-        return frozen("gumbel_r", self.shift - sympy.EulerGamma * self.scale, self.scale)
+        return frozen("gumbel_r", self.peak, self.scale)
 
     def mirror_points(self) -> list[Expr]:
         """The Gumbel law of minima is the reflection about the mode."""
-        return [self.shift - self.scale * sympy.EulerGamma]
+        return [self.peak]

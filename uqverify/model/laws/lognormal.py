@@ -17,12 +17,14 @@ from uqverify.arithmetic import cost
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import Lift, Number
+from uqverify.arithmetic.special import Power
 from uqverify.arithmetic.value import to_float
 from uqverify.model.constants import exp, require_real
 from uqverify.model.laws.auditing import AuditCases, PlainDensity
+from uqverify.model.laws.ball_tails import normal_cdf, normal_ppf
 from uqverify.model.laws.base import Gaussian, Law
 from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, Mistake, MomentFit, Parameters
-from uqverify.model.laws.distribution import Tail, frozen
+from uqverify.model.laws.distribution import Piece, Tail, X, frozen
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
 
@@ -92,6 +94,7 @@ class Lognormal(Law):
             self.mu, self.sigma = mu, sigma
             for size in (self.scale, self._ratio):
                 require_real(size, "the mean")
+        self.peak = self.lower + self.scale * Power(self._ratio, -sympy.Rational(3, 2))
         variation = sympy.sqrt(self._ratio - 1) if std is None else std / mean
         self.gaussian = Gaussian(self.mu, self.sigma, variation, logarithmic=True)
 
@@ -106,6 +109,26 @@ class Lognormal(Law):
     def ball_moments(self, order: int) -> list[arb]:
         # As fractions, the high moments run to millions of digits.
         return self.standard_moments(order, enclose)
+
+    def density_pieces(self) -> list[Piece]:
+        bell = sympy.exp(-((sympy.log(X - self.lower) - self.mu) ** 2) / (2 * self.sigma**2))
+        density = bell / ((X - self.lower) * self.sigma * sympy.sqrt(2 * sympy.pi))
+        return [Piece(self.lower, self.upper, density)]
+
+    def _score(self, x: arb) -> arb:
+        return ((x - enclose(self.lower)).log() - enclose(self.mu)) / enclose(self.sigma)
+
+    def _cdf_at(self, x: arb) -> arb:
+        return normal_cdf(self._score(x))
+
+    def _sf_at(self, x: arb) -> arb:
+        return normal_cdf(-self._score(x))
+
+    def _ppf_at(self, p: arb) -> arb:
+        return enclose(self.lower) + (enclose(self.mu) + enclose(self.sigma) * normal_ppf(p)).exp()
+
+    def _isf_at(self, p: arb) -> arb:
+        return enclose(self.lower) + (enclose(self.mu) - enclose(self.sigma) * normal_ppf(p)).exp()
 
     def _frozen(self) -> Any:
         return frozen("lognorm", self.sigma, 0, exp(self.mu))

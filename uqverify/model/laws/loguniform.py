@@ -9,14 +9,15 @@ from typing import Any
 
 import gmpy2
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.model import constants
 from uqverify.model.laws.auditing import AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
-from uqverify.model.laws.distribution import frozen
+from uqverify.model.laws.distribution import Piece, X, frozen
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
 
@@ -70,7 +71,7 @@ class Loguniform(Law):
         self._require_positive(lower=lower, upper=upper)
         self._require_ordered(lower, upper)
         self.scale, self._ratio = lower, upper / lower
-        self.lower, self.upper = lower, upper
+        self.lower, self.peak, self.upper = lower, lower, upper
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         ratio, width = lift(self._ratio), lift(sympy.log(self._ratio))
@@ -81,6 +82,21 @@ class Loguniform(Law):
             return None
         rise = constants.power(self.upper, power) - constants.power(self.lower, power)
         return rise / (power * sympy.log(self._ratio))
+
+    def density_pieces(self) -> list[Piece]:
+        return [Piece(self.lower, self.upper, 1 / (X * sympy.log(self._ratio)))]
+
+    def _cdf_at(self, x: arb) -> arb:
+        return (x / enclose(self.lower)).log() / enclose(self._ratio).log()
+
+    def _sf_at(self, x: arb) -> arb:
+        return (enclose(self.upper) / x).log() / enclose(self._ratio).log()
+
+    def _ppf_at(self, p: arb) -> arb:
+        return enclose(self.lower) * enclose(self._ratio) ** p
+
+    def _isf_at(self, p: arb) -> arb:
+        return enclose(self.upper) / enclose(self._ratio) ** p
 
     def _frozen(self) -> Any:
         return frozen("loguniform", self.lower, self.upper)

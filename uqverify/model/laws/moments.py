@@ -12,7 +12,7 @@ from uqverify import limits
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.formal import Atoms
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign, to_sympy
-from uqverify.errors import InputError, MissingMomentsError
+from uqverify.errors import InputError, MissingMomentsError, NoDistributionError
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.forms import Form
 
@@ -75,6 +75,12 @@ class Moments(Law):
             a = mean(current, k + 1) / norm + (current[-2] if k else 0)
             b = norm / older_norm
             older, current, older_norm = current, next_monic(current, older, a, b), norm
+
+    def _lacks_formulas(self) -> NoDistributionError:
+        return NoDistributionError(
+            f"{self} gives moments but no distribution, so it has no density, probabilities or quantiles. "
+            "It serves for polynomial responses and Gauss rules."
+        )
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         moments = [lift(m) for m in self._known[: order + 1]]

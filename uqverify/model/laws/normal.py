@@ -10,15 +10,17 @@ from typing import Any
 
 import gmpy2
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.auditing import LOCATIONS, SCALES, AuditCases, PlainDensity
+from uqverify.model.laws.ball_tails import normal_cdf, normal_ppf
 from uqverify.model.laws.base import Classical, Gaussian, Law
 from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, STANDARD_FORM, Mistake
-from uqverify.model.laws.distribution import frozen, normal_tails
+from uqverify.model.laws.distribution import Piece, X, frozen, normal_tails
 from uqverify.model.laws.forms import Form
 
 _STANDARD = {"mean": 0, "std": 1}
@@ -79,7 +81,7 @@ class Normal(Law):
 
     def _setup(self, mean: Expr, std: Expr) -> None:
         self._require_positive(std=std)
-        self.shift, self.scale = mean, std
+        self.shift, self.scale, self.peak = mean, std, mean
         self.gaussian = Gaussian(mean, std, std)
         self.tails = normal_tails(mean, std)
 
@@ -88,6 +90,22 @@ class Normal(Law):
         for k in range(2, order + 1):
             moments.append((k - 1) * moments[k - 2])
         return moments[: order + 1]
+
+    def density_pieces(self) -> list[Piece]:
+        bell = sympy.exp(-((X - self.shift) ** 2) / (2 * self.scale**2))
+        return [Piece(self.lower, self.upper, bell / (self.scale * sympy.sqrt(2 * sympy.pi)))]
+
+    def _cdf_at(self, x: arb) -> arb:
+        return normal_cdf((x - enclose(self.shift)) / enclose(self.scale))
+
+    def _sf_at(self, x: arb) -> arb:
+        return normal_cdf((enclose(self.shift) - x) / enclose(self.scale))
+
+    def _ppf_at(self, p: arb) -> arb:
+        return enclose(self.shift) + enclose(self.scale) * normal_ppf(p)
+
+    def _isf_at(self, p: arb) -> arb:
+        return enclose(self.shift) - enclose(self.scale) * normal_ppf(p)
 
     def _frozen(self) -> Any:
         return frozen("norm", self.shift, self.scale)

@@ -10,19 +10,23 @@ from typing import Any
 import gmpy2
 import numpy as np
 import sympy
+from flint import arb
 
 from uqverify.arithmetic import cost
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws import large_gamma
 from uqverify.model.laws.auditing import SHAPES, AuditCases
+from uqverify.model.laws.ball_tails import gamma_tail
 from uqverify.model.laws.base import Law, binomial_rows
 from uqverify.model.laws.diagnosis import MomentFit
 from uqverify.model.laws.distribution import Tail, frozen
+from uqverify.model.laws.enclosures import accurately
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
+from uqverify.model.laws.whole_quantile import whole_quantile
 
 
 class Poisson(Law):
@@ -70,6 +74,24 @@ class Poisson(Law):
 
     def generating_function(self, c: Expr) -> Expr:
         return sympy.exp(self.rate * (sympy.exp(c) - 1))
+
+    def mass_ball(self, value: Expr) -> arb:
+        if not (sympy.S(value).is_Integer and value >= 0):
+            return arb(0)
+        k = arb(int(value))
+        return accurately(
+            lambda k: enclose(self.rate) ** k * (-enclose(self.rate)).exp() / (k + 1).gamma(), k
+        )
+
+    def _cdf_at(self, x: arb) -> arb:
+        # There are at most k events if the next comes after the time `rate`.
+        return gamma_tail(x.floor() + 1, enclose(self.rate), upper=True)
+
+    def _sf_at(self, x: arb) -> arb:
+        return gamma_tail(x.floor() + 1, enclose(self.rate), upper=False)
+
+    def _searched_quantile(self, p: arb, upper: bool) -> arb:
+        return whole_quantile(self.sf_ball if upper else self.cdf_ball, p, upper, self._guess(p, upper))
 
     def _frozen(self) -> Any:
         return frozen("poisson", self.rate)

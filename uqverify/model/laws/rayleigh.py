@@ -9,14 +9,15 @@ from typing import Any
 
 import gmpy2
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.model import constants
 from uqverify.model.laws.auditing import LOCATIONS, SCALES, AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
-from uqverify.model.laws.distribution import frozen, gamma_ratio, normal_tails
+from uqverify.model.laws.distribution import Piece, X, frozen, gamma_ratio, normal_tails
 from uqverify.model.laws.forms import Form
 
 _MEAN = sympy.sqrt(sympy.pi / 2)
@@ -78,6 +79,7 @@ class Rayleigh(Law):
             self.scale = std / sympy.sqrt(2 - sympy.pi / 2)
             self.shift = mean - self.scale * _MEAN
         self.lower, self.edges = self.shift, (2, None)
+        self.peak = self.shift + self.scale
         self.tails = normal_tails(self.shift, self.scale)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -92,6 +94,31 @@ class Rayleigh(Law):
 
     def generating_function(self, c: Expr) -> Expr:
         return 1 + _MEAN * c * sympy.exp(c**2 / 2) * (1 + sympy.erf(c / sympy.sqrt(2)))
+
+    def density_pieces(self) -> list[Piece]:
+        distance = X - self.lower
+        density = distance * sympy.exp(-(distance**2) / (2 * self.scale**2)) / self.scale**2
+        return [Piece(self.lower, self.upper, density)]
+
+    def _hazard(self, x: arb) -> arb:
+        """The cumulative hazard, -log P(X > x)."""
+        t = (x - enclose(self.lower)) / enclose(self.scale)
+        return t * t / 2
+
+    def _at_hazard(self, hazard: arb) -> arb:
+        return enclose(self.lower) + enclose(self.scale) * (2 * hazard).sqrt()
+
+    def _cdf_at(self, x: arb) -> arb:
+        return -(-self._hazard(x)).expm1()
+
+    def _sf_at(self, x: arb) -> arb:
+        return (-self._hazard(x)).exp()
+
+    def _ppf_at(self, p: arb) -> arb:
+        return self._at_hazard(-(-p).log1p())
+
+    def _isf_at(self, p: arb) -> arb:
+        return self._at_hazard(-p.log())
 
     def _frozen(self) -> Any:
         return frozen("rayleigh", self.shift, self.scale)

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import Lift, Number
 from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import Mistake
-from uqverify.model.laws.distribution import Tail
+from uqverify.model.laws.distribution import Piece, Tail, X
 from uqverify.model.laws.forms import spell
 
 
@@ -23,6 +25,7 @@ class Shifted(Law):
         self.shift, self.lower, self.upper = law.shift + loc, law.lower + loc, law.upper + loc
         self.scale, self.classical, self.atoms = law.scale, law.classical, law.atoms
         self.discrete, self.edges = law.discrete, law.edges
+        self.peak = None if law.peak is None else law.peak + loc
         self.tails = _shifted_tail(law.tails[0]), _shifted_tail(law.tails[1])
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -39,6 +42,30 @@ class Shifted(Law):
 
     def generating_function(self, c: Expr) -> Expr | None:
         return self.law.generating_function(c)
+
+    def density_pieces(self) -> list[Piece] | None:
+        pieces = self.law.density_pieces()
+        if pieces is None:
+            return None
+        return [
+            Piece(lower + self.loc, upper + self.loc, sympy.S(density).xreplace({X: X - self.loc}))
+            for lower, upper, density in pieces
+        ]
+
+    def mass_ball(self, value: Expr) -> arb:
+        return self.law.mass_ball(value - self.loc)
+
+    def _cdf_at(self, x: arb) -> arb:
+        return self.law.cdf_ball(x - enclose(self.loc))
+
+    def _sf_at(self, x: arb) -> arb:
+        return self.law.sf_ball(x - enclose(self.loc))
+
+    def _ppf_at(self, p: arb) -> arb:
+        return self.law.ppf_ball(p) + enclose(self.loc)
+
+    def _isf_at(self, p: arb) -> arb:
+        return self.law.isf_ball(p) + enclose(self.loc)
 
     def _frozen(self) -> Any:
         plain = self.law.scipy

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import gmpy2
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ONE, Lift, Number
 from uqverify.model.laws.auditing import AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
@@ -80,7 +81,7 @@ class Triangular(Law):
         self.shift, self._sides = mode, (mode - lower, upper - mode)
         for side in self._sides:
             self._require_above(side, "the mode must lie between lower and upper.", strictly=False)
-        self.lower, self.upper = lower, upper
+        self.lower, self.peak, self.upper = lower, mode, upper
         self.edges = (1 if mode == lower else 2), (1 if mode == upper else 2)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
@@ -98,6 +99,42 @@ class Triangular(Law):
         if right != 0:
             pieces.append(Piece(self.shift, self.upper, peak * (self.upper - X) / right))
         return pieces
+
+    def _tail(self, near: arb, far: arb, near_side: arb, far_side: arb) -> arb:
+        """The probability between a point and one end, from the point's distances to that end and to the other."""
+        width = near_side + far_side
+        if near <= near_side or far_side.is_zero():
+            return near * near / (near_side * width)
+        beyond_mode = 1 - far * far / (far_side * width)
+        if near >= near_side:
+            return beyond_mode
+        return beyond_mode.union(near * near / (near_side * width))
+
+    def _cdf_at(self, x: arb) -> arb:
+        left, right = map(enclose, self._sides)
+        return self._tail(x - enclose(self.lower), enclose(self.upper) - x, left, right)
+
+    def _sf_at(self, x: arb) -> arb:
+        left, right = map(enclose, self._sides)
+        return self._tail(enclose(self.upper) - x, x - enclose(self.lower), right, left)
+
+    def _distance(self, p: arb, near_side: arb, far_side: arb) -> arb:
+        """The inverse of `_tail`."""
+        width = near_side + far_side
+        before_mode = (p * near_side * width).sqrt()
+        if p * width <= near_side:
+            return before_mode
+        # This is width - sqrt((1 - p) far_side width), in a form that does not cancel.
+        beyond_mode = width * (near_side + p * far_side) / (width + ((1 - p) * far_side * width).sqrt())
+        return beyond_mode if p * width >= near_side else beyond_mode.union(before_mode)
+
+    def _ppf_at(self, p: arb) -> arb:
+        left, right = map(enclose, self._sides)
+        return enclose(self.lower) + self._distance(p, left, right)
+
+    def _isf_at(self, p: arb) -> arb:
+        left, right = map(enclose, self._sides)
+        return enclose(self.upper) - self._distance(p, right, left)
 
     def _frozen(self) -> Any:
         width = self.upper - self.lower

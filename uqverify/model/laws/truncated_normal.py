@@ -10,15 +10,18 @@ from typing import Any
 import gmpy2
 import numpy as np
 import sympy
+from flint import arb
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
 from uqverify.model.laws.auditing import AuditCases, Draw, PlainDensity
+from uqverify.model.laws.ball_tails import normal_cdf
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
-from uqverify.model.laws.distribution import frozen, normal_tails
+from uqverify.model.laws.distribution import Piece, X, frozen, normal_tails
+from uqverify.model.laws.enclosures import enclose_end
 from uqverify.model.laws.forms import Form
 
 
@@ -32,6 +35,15 @@ def _draw(draw: Draw) -> tuple[Any, ...]:
 
 def _in_scipy(mu: float, sigma: float, lower: float, upper: float) -> tuple[Any, ...]:
     return "truncnorm", (lower - mu) / sigma, (upper - mu) / sigma, mu, sigma
+
+
+def _normal_mass(start: arb, stop: arb) -> arb:
+    """The standard normal's probability of an interval, one of whose ends may be infinite."""
+    if start > 0 or stop == arb.pos_inf():
+        start, stop = -stop, -start
+    if start == arb.neg_inf():
+        return normal_cdf(stop)
+    return normal_cdf(stop) - normal_cdf(start)
 
 
 class TruncatedNormal(Law):
@@ -88,6 +100,11 @@ class TruncatedNormal(Law):
         a, b = (end if end.is_infinite else (end - mu) / sigma for end in (lower, upper))
         self.lower, self.upper, self._cut, self.tails = lower, upper, (a, b), normal_tails(mu, sigma)
         self._ends = [(end, side) for end, side in ((a, 1), (b, -1)) if not end.is_infinite]
+        self.peak = mu
+        if sign(a) == 1:
+            self.peak = lower
+        elif sign(b) == -1:
+            self.peak = upper
         # Far out in a tail, a difference of erf would cancel.
         if sign(b) == -1:
             a, b = -b, -a
@@ -112,6 +129,18 @@ class TruncatedNormal(Law):
             sympy.sign(end) if end.is_infinite else sympy.erf((end - c) / sympy.sqrt(2)) for end in self._cut
         )
         return sympy.exp(c**2 / 2) * (b - a) / (2 * self._mass)
+
+    def density_pieces(self) -> list[Piece]:
+        bell = sympy.exp(-((X - self.shift) ** 2) / (2 * self.scale**2))
+        return [Piece(self.lower, self.upper, bell / (self.scale * sympy.sqrt(2 * sympy.pi) * self._mass))]
+
+    def _cdf_at(self, x: arb) -> arb:
+        t = (x - enclose(self.shift)) / enclose(self.scale)
+        return _normal_mass(enclose_end(self._cut[0]), t) / enclose(self._mass)
+
+    def _sf_at(self, x: arb) -> arb:
+        t = (x - enclose(self.shift)) / enclose(self.scale)
+        return _normal_mass(t, enclose_end(self._cut[1])) / enclose(self._mass)
 
     def _frozen(self) -> Any:
         return frozen("truncnorm", *self._cut, self.shift, self.scale)

@@ -9,9 +9,9 @@ from typing import Any
 
 import gmpy2
 import sympy
-from flint import fmpq
+from flint import arb, fmpq
 
-from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
 from uqverify.model.laws.auditing import LOCATIONS, UPPER_ENDS, AuditCases, PlainDensity
 from uqverify.model.laws.base import Classical, Law
@@ -74,6 +74,18 @@ class Uniform(Law):
 
     def pieces(self) -> list[Piece]:
         return [Piece(self.lower, self.upper, 1 / (self.upper - self.lower))]
+
+    def _cdf_at(self, x: arb) -> arb:
+        return (x - enclose(self.lower)) / (2 * enclose(self.scale))
+
+    def _sf_at(self, x: arb) -> arb:
+        return (enclose(self.upper) - x) / (2 * enclose(self.scale))
+
+    def _ppf_at(self, p: arb) -> arb:
+        return enclose(self.lower) + 2 * enclose(self.scale) * p
+
+    def _isf_at(self, p: arb) -> arb:
+        return enclose(self.upper) - 2 * enclose(self.scale) * p
 
     def _frozen(self) -> Any:
         return frozen("uniform", self.lower, self.upper - self.lower)

@@ -10,17 +10,19 @@ from typing import Any
 
 import gmpy2
 import sympy
+from flint import arb
 
 from uqverify import limits
-from uqverify.arithmetic.balls import Expr
-from uqverify.arithmetic.numbers import ONE, Lift, Number
-from uqverify.arithmetic.special import WeibullShape
+from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
+from uqverify.arithmetic.special import Power, WeibullShape
 from uqverify.errors import InputError
 from uqverify.model import constants
 from uqverify.model.laws.auditing import SCALES, SHAPES, AuditCases, PlainDensity
+from uqverify.model.laws.ball_tails import power_constant
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
-from uqverify.model.laws.distribution import Tail, frozen, gamma_ratio
+from uqverify.model.laws.distribution import Piece, Tail, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
 
@@ -85,6 +87,9 @@ class Weibull(Law):
         self.lower, self.edges = sympy.S.Zero, (self.shape, None)
         rate = sympy.Pow(self.characteristic_value, -self.shape, evaluate=self.shape in (1, 2))
         self.tails = None, Tail(self.shape, rate, self.shape - 1)
+        self.peak = self.lower
+        if sign(self.shape - 1) == 1:
+            self.peak += self.characteristic_value * Power(1 - 1 / self.shape, 1 / self.shape)
 
     def _setup_from_moments(self, mean: Expr, std: Expr) -> None:
         # Here t = x/mean, so that the first two moments stay rational.
@@ -112,6 +117,30 @@ class Weibull(Law):
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         ratio = gamma_ratio(sympy.S.One, power / self.shape) if gap == 0 else None
         return None if ratio is None else constants.power(self.characteristic_value, power) * ratio
+
+    def density_pieces(self) -> list[Piece]:
+        distance, rate = X - self.lower, power_constant(self.characteristic_value, -self.shape)
+        density = self.shape * rate * distance ** (self.shape - 1) * sympy.exp(-rate * distance**self.shape)
+        return [Piece(self.lower, self.upper, density)]
+
+    def _hazard(self, x: arb) -> arb:
+        """The cumulative hazard, -log P(X > x)."""
+        return ((x - enclose(self.lower)) / enclose(self.characteristic_value)) ** enclose(self.shape)
+
+    def _at_hazard(self, hazard: arb) -> arb:
+        return enclose(self.lower) + enclose(self.characteristic_value) * hazard ** (1 / enclose(self.shape))
+
+    def _cdf_at(self, x: arb) -> arb:
+        return -(-self._hazard(x)).expm1()
+
+    def _sf_at(self, x: arb) -> arb:
+        return (-self._hazard(x)).exp()
+
+    def _ppf_at(self, p: arb) -> arb:
+        return self._at_hazard(-(-p).log1p())
+
+    def _isf_at(self, p: arb) -> arb:
+        return self._at_hazard(-p.log())
 
     def _frozen(self) -> Any:
         return frozen("weibull_min", self.shape, 0, self.characteristic_value)
