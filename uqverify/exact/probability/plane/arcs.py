@@ -41,18 +41,17 @@ class Arc:
     def height(self, x: arb, guess: arb) -> arb:
         """A ball around y(x), for the part of a narrow ball x that lies in `over`.
 
-        For y in `heights`, the zero is within |g(x, y)| / min |dg/dy| of y. With dg/dy enclosed on that
-        neighbourhood, the mean value theorem puts it in y - g/(dg/dy). The iteration only finds a good y.
+        Newton's iteration, kept within a bracket, only finds a y near the zero. `_proved_near` encloses it.
         """
         g, derivative = self.boundary, self.boundary.derivative(1)
         if self.is_explicit:
             y = min(max(arb(0), self.heights.lower), self.heights.upper)
             height = y - g.at(x, y) / derivative.at(x, y)
             return height if height.is_finite() else self.heights.ball()
-        least = min(end.abs_lower() for end in self.steepness)
         low, high = self.heights
-        width, accuracy = high - low, arb(2) ** (_SPARE_BITS - ctx.prec)
-        y = guess.mid()
+        width = (high - low).mid()
+        least_size, accuracy = (width / 2**20).mid(), arb(2) ** (_SPARE_BITS - ctx.prec)
+        y, slope, is_near = guess.mid(), arb(1), False
         for _ in range(_NEWTON_STEPS):
             g.budget.spend(_STEP_COST)
             if not low <= y <= high:
@@ -60,51 +59,67 @@ class Arc:
             value = g.at(x, y)
             if not value.is_finite():
                 break
-            distance, side = (value / least).abs_upper(), ball_sign(value)
+            if not is_near:
+                slope = derivative.at(x, y)
+            side, correction = ball_sign(value), value / slope
+            size = min(max(y.abs_upper(), least_size), width)
+            is_near = not side or abs(correction) * 2**16 < size
+            step = y - correction
+            if is_near:
+                step = self._proved_near(x, y, value, (2 * correction).abs_upper())
+                if step.is_finite() and (not side or step.rad() < accuracy * size):
+                    return step
+                is_near = step.is_finite()
             if not side:
-                return arb(y, distance)
+                break
             if side == self.steepness.sign:
                 high = y
             else:
                 low = y
-            size = min(max(y.abs_upper(), (width / 2**20).mid()), width.mid())
-            if distance * 2**20 < size:
-                step = y - value / derivative.at(x, arb(y, distance))
-                if step.rad() < accuracy * size:
-                    return step
-            else:
-                step = y - value / derivative.at(x, y)
-            step = step.mid()
-            if step == y:
-                return arb(y, distance)
-            y = step if low < step < high else Span(low, high).middle
+            y = step.mid() if low < step.mid() < high else Span(low, high).middle
         return low.union(high)
 
+    def _proved_near(self, x: arb, y: arb, value: arb, radius: arb) -> arb:
+        """The zero, if it is proved within the radius of a y in `heights` where g has this value; else NaN.
+
+        If |g| <= radius min |dg/dy| on that neighbourhood, g cannot keep its sign all the way across it. So
+        the zero is in it, and by the mean value theorem in y - g/(dg/dy).
+        """
+        correction = value / self.boundary.derivative(1).at(x, arb(y, radius))
+        return y - correction if correction.abs_upper() <= radius else arb.nan()
+
     def narrowed(self, over: Span) -> Arc:
-        """The arc over a part of its span, in a box that two interval Newton steps have made lower."""
-        middle = over.middle
-        central = self.height(middle, self.heights.middle)
+        """The arc over a part of its span, in a box that interval Newton steps have made lower."""
+        central = self.height(over.middle, self.heights.middle)
         start = min(max(central.mid(), self.heights.lower), self.heights.upper)
         heights, steepness = self.heights, self.steepness
         values = self.boundary.tight_range((over, point(start)))
         if values and values.is_finite:
-            for _ in range(1 if self.is_explicit else 2):
-                steepness = steepness.meet(self.boundary.derivative(1).range((over, heights)) or steepness)
-                # The start stays in the box, so that the next step's slopes hold between it and the zero.
-                heights = heights.meet(hull(start, *newton_step(start, values, steepness)))
+            if not self.is_explicit:
+                heights = self._likely_heights(over, start, values) or heights
+            steepness = self._steepness_on(over, heights)
+            # The start stays in the box, so that a later step's slopes hold between it and the zero.
+            heights = heights.meet(hull(start, *newton_step(start, values, steepness)))
         arc = Arc(self.boundary, over, heights, steepness)
         vars(arc)["central_height"] = central
         return arc
 
+    def _likely_heights(self, over: Span, start: arb, values: Span) -> Span | None:
+        """Three times the heights that the tangent predicts, if the argument of `_proved_near` confirms them."""
+        radius = (3 * values.magnitude / self.boundary.derivative(1).at(over.middle, start)).abs_upper()
+        if not radius.is_finite():
+            return None
+        heights = self.heights.meet(hull(start - radius, start + radius))
+        least = min(end.abs_lower() for end in self._steepness_on(over, heights))
+        return heights if values.magnitude <= least * radius else None
+
+    def _steepness_on(self, over: Span, heights: Span) -> Span:
+        return self.steepness.meet(self.boundary.derivative(1).range((over, heights)) or self.steepness)
+
     def slopes(self) -> Span | None:
         """The range of y'(x) = -(dg/dx)/(dg/dy)."""
-        box = (self.over, self.heights)
-        along = self.boundary.derivative(0).finite_range(box)
-        if along is None:
-            return None
-        return newton_step(
-            arb(0), along, self.steepness.meet(self.boundary.derivative(1).range(box) or self.steepness)
-        )
+        along = self.boundary.derivative(0).finite_range((self.over, self.heights))
+        return newton_step(arb(0), along, self._steepness_on(self.over, self.heights)) if along else None
 
     def continuation(self, region: acb) -> acb | None:
         """A box around the values of y(x), if it is proved to extend holomorphically to a box around `over`.

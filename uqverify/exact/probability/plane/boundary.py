@@ -17,7 +17,7 @@ from uqverify.exact.probability.plane.spans import Cuboid, Span, hull, point, wi
 _ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.erf, NormalCDF)
 
 # What one operation of a program counts, with the work around it.
-_REAL_COST, _COMPLEX_COST, _RANGE_COST = 2, 4, 6
+_REAL_COST, _COMPLEX_COST, _RANGE_COST = 1, 2, 3
 _CALL_COST = 4
 
 

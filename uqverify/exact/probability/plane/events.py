@@ -100,6 +100,8 @@ class Diagrams:
             return self.by_sign(expr.base, outcomes)
         if isinstance(expr, sympy.Abs) or (expr.is_Pow and (expr.exp.is_Rational or expr.base.is_positive)):
             return self.by_sign(expr.args[0], outcomes._replace(negative=outcomes.positive))
+        if (inverted := self._inverted(expr, outcomes)) is not None:
+            return inverted
         if not switches(expr):
             return self._smooth(expr, outcomes)
         extreme = self._extreme(expr, outcomes)
@@ -110,6 +112,22 @@ class Diagrams:
         return Outcomes(
             self.by_sign(factor, outcomes.times(-1)), outcomes.zero, self.by_sign(factor, outcomes)
         )
+
+    def _inverted(self, expr: Expr, outcomes: Outcomes) -> Event | None:
+        """For c (f(u) - t) with constants c and t: if f rises, it has the sign of c (u - f^-1(t))."""
+        rest, term = expr.as_independent(*self._variables, as_Add=True)
+        scale, function = term.as_independent(*self._variables, as_Add=False)
+        is_root = function.is_Pow and function.exp == sympy.S.Half
+        if not (is_root or isinstance(function, sympy.exp | sympy.log)) or not (direction := sign(scale)):
+            return None
+        level = -rest / scale
+        if isinstance(function, sympy.log):
+            inverse = sympy.exp(level, evaluate=level.is_zero is True)
+        elif sign(level) == 1:
+            inverse = level**2 if is_root else sympy.log(level)
+        else:
+            return None
+        return self.by_sign(function.args[0] - inverse, outcomes.times(direction))
 
     def _smooth(self, expr: Expr, outcomes: Outcomes) -> Event:
         constant, factors = self._factoring.of(expr)
