@@ -68,8 +68,8 @@ class CellSum:
                 _, _, bounds, cell = self._open[0]
                 if step and bounds.width * len(self._open) < allowed:
                     break
-                # Until the sum is bounded from below, the cell's own size stands for it.
-                aim = allowed if self.bounds.lower > 0 else max((accuracy * bounds.upper).mid(), allowed)
+                # The sum's lower bound may still be far too low, so the cell's own size can stand for it.
+                aim = max((accuracy * bounds.upper).mid(), allowed)
                 parts = cell.refined((min(aim, bounds.width.mid()) / _SHARE).mid())
                 if parts is None:
                     parts = [Settled(bounds)]
