@@ -66,6 +66,17 @@ def test_check_judges_it_and_names_the_cause(results, value, status, code):
     assert (exit_code, found["status"], codes) == (int(status == "fail"), status, [code] if code else [])
 
 
+def test_the_request_schema_takes_its_task_but_no_faulty_one_of_ours():
+    request = {
+        "id": 1,
+        "inputs": [{"family": "semicircle"}],
+        "polynomial": [{"coefficient": 1, "powers": [1]}],
+    }
+    assert validator("request").is_valid(request | {"task": "mean_square"})
+    assert not validator("request").is_valid(request | {"task": "sobol"})
+    assert validator("reply").is_valid({"id": 1, "value": 6.25})
+
+
 def test_check_prints_its_verdict(results):
     exit_code, text = results["check text"]
     assert (exit_code, "add the square of the mean" in text, "FAIL" in text) == (1, True, True)

@@ -25,6 +25,7 @@ RUNS = {
         "exact --response x^2 --input 'x=Normal(mu, 1)'",
         "exact --response 'sqrt(x)' --input 'x=Normal(9, 1)'",
         f"exact --response 1/x {X}",
+        f"exact --response x {X} --quantiles 0.9 --no-moments",
     ],
     "plan": [
         f"plan --response x {X} --moment 4 --order 7 --steps --latex",
@@ -119,8 +120,8 @@ def test_each_listed_key_is_written(name):
     Draft202012Validator.check_schema(SCHEMAS[name])
     written = keys([documents(other) for other in (SCHEMAS if name == "common" else [name])])
     listed = {path.rpartition(".")[2] for path, _, _ in members(name) if "." in path}
-    # Only another package's quantity gives this key, so tests/plugins writes and validates it.
-    assert listed - written - {"quantities"} == set()
+    # Only another package's quantity gives these keys, so tests/plugins validates them.
+    assert listed - written - {"quantities", "value"} == set()
 
 
 def test_every_command_has_a_schema():

@@ -118,7 +118,7 @@ def every_block(words):
         doc.Facts([(words(3), words(4))]),
         doc.Table([words(5), "b"], [[words(6), doc.Number("1.5e-3", "estimated")], ["short"]]),
         doc.Values([(words(7), THIRD), ("u", uq.Value.undefined(words(8)))]),
-        doc.Row([replace(equal(name("x"), whole(2)), note=words(9))]),
+        doc.EquationRow([replace(equal(name("x"), whole(2)), note=words(9))]),
         doc.Numbered([doc.Section(words(10), [doc.Folded(words(11), [doc.Paragraph(words(12))])])]),
     ]
     return doc.Document("Title", [doc.Section("", blocks)], [], [doc.Paragraph(words(13))], "fail", words(14))

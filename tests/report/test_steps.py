@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 from tests import densities, reference
-from tests.board import Board, agree, known, real
+from tests.derivations import Reader, agree, known, real
 from tests.reference import Known
 
 NORMAL = Known("normal", (0, 1))
@@ -47,13 +47,13 @@ def at(document, **values):
 
 def follow_rule(steps, moment, size):
     nodes, weights, rule = solved(moment, size)
-    board = Board({"x": moment}, Q=rule).follow(steps)
+    reader = Reader({"x": moment}, Q=rule).follow(steps)
     for i, (x, w) in enumerate(zip(nodes, weights, strict=True), 1):
-        assert agree(board.names[f"x_{i}"], x, 1e-9)
-        assert agree(board.names[f"w_{i}"], w, 1e-9)
-        if f"t_{i}" in board.names:
-            assert agree(board.names["t"].subs("x", x), board.names[f"t_{i}"], 1e-18)
-    return board
+        assert agree(reader.names[f"x_{i}"], x, 1e-9)
+        assert agree(reader.names[f"w_{i}"], w, 1e-9)
+        if f"t_{i}" in reader.names:
+            assert agree(reader.names["t"].subs("x", x), reader.names[f"t_{i}"], 1e-18)
+    return reader
 
 
 # The normal law is slow to integrate, and has the tests below.
@@ -62,8 +62,8 @@ FAMILIES = list({law.partition("(")[0]: law for law in densities.LAWS[1:]}.value
 
 @pytest.mark.parametrize("law", FAMILIES)
 def test_every_family_has_true_steps(cli_json, law):
-    board = follow_rule(cli_json("rule", law, "--nodes", 3, "--steps")["steps"], known(law), 3)
-    assert board.checked >= 15
+    reader = follow_rule(cli_json("rule", law, "--nodes", 3, "--steps")["steps"], known(law), 3)
+    assert reader.checked >= 15
 
 
 @pytest.mark.parametrize(
@@ -127,13 +127,13 @@ def test_the_sparse_combination_is_the_rule(cli_json, family):
         return sympy.Float(str(sum(y * w for y, w in pairs)))
 
     *working, last = document["steps"]
-    Board({"x": rational(laws[0])}).follow(working[:-1])
+    Reader({"x": rational(laws[0])}).follow(working[:-1])
     combination = next(line["sides"][1] for line in last["lines"] if "sides" in line)
     growth = "linear" if family == "gauss" else "exponential"
     true = sum(w * f(*point) for point, w in reference.smolyak_pairs(laws, 2, family, growth, [1, 1.5]))
-    assert agree(Board({}, Q=tensor).read(combination), sympy.Float(str(true)), 1e-25)
+    assert agree(Reader({}, Q=tensor).read(combination), sympy.Float(str(true)), 1e-25)
 
-    board = Board({})
+    reader = Reader({})
     for kind, part in zip("xw", (0, 1), strict=True):
         shown = [
             e["sides"][1] for e in working[-1]["lines"] if e.get("sides", [""])[0].startswith(f"{kind}_")
@@ -141,7 +141,7 @@ def test_the_sparse_combination_is_the_rule(cli_json, family):
         counts = (1, 2, 3) if family == "gauss" else (1, 3, 5)
         expected = [number for m in counts for number in one(laws[0], m)[part]]
         for text, number in zip(shown, expected, strict=True):
-            assert agree(board.read(text), sympy.Float(str(number)), 1e-9)
+            assert agree(reader.read(text), sympy.Float(str(number)), 1e-9)
 
 
 @pytest.mark.parametrize(
@@ -157,8 +157,8 @@ def test_exact_steps_are_true(cli_json, response, laws, scaling):
     inputs = [f"--input={x}={law}" for x, law in zip("ab", laws, strict=True)]
     flags = ["--scaling", scaling, "--sobol", "--moments", 5, "--steps"]
     document = cli_json("exact", "--response", response, *inputs, *flags)
-    board = Board(dict(zip("ab", map(known, laws), strict=True)), f=response).follow(document["steps"])
-    assert board.checked >= 35
+    reader = Reader(dict(zip("ab", map(known, laws), strict=True)), f=response).follow(document["steps"])
+    assert reader.checked >= 35
 
 
 def test_correlated_symbols(cli_json):
@@ -166,12 +166,12 @@ def test_correlated_symbols(cli_json):
     document = cli_json("exact", "--response", "a*b", *inputs, "--pce", "--steps")
     steps = at(document, s=2, r="3/5")
     assert ["z_2 ~ Normal(0, 5*sqrt(1 - r^2))"] in [line.get("sides") for line in lines(document)]
-    board = Board({"z_1": rational(Known("normal", (0, 2))), "z_2": rational(Known("normal", (0, 4)))})
-    board.follow([{"lines": steps[0]["lines"][:4]}])
+    reader = Reader({"z_1": rational(Known("normal", (0, 2))), "z_2": rational(Known("normal", (0, 4)))})
+    reader.follow([{"lines": steps[0]["lines"][:4]}])
     for moment, true in {"E[a]": 1, "E[b]": 3, "Var(a)": 4, "Var(b)": 25, "E[a*b] - 3": 6}.items():
-        assert agree(board.read(moment), real(true), 1e-30)
-    board.names["f"] = board.read("a*b")
-    assert board.follow(steps).checked >= 30
+        assert agree(reader.read(moment), real(true), 1e-30)
+    reader.names["f"] = reader.read("a*b")
+    assert reader.follow(steps).checked >= 30
 
 
 def test_a_product_of_closed_forms(cli_json):
@@ -180,9 +180,9 @@ def test_a_product_of_closed_forms(cli_json):
     sine = real(densities.expect("Uniform(-1, pi)", densities.mp.sin))
     found = {line["sides"][0]: line["sides"] for line in lines(document) if "sides" in line}
     assert found["E[f]"][1] == "2*E[sin(a)]*E[1/b]"
-    assert agree(Board({}).read(found["E[sin(a)]"][1]), sine, 1e-25)
+    assert agree(Reader({}).read(found["E[sin(a)]"][1]), sine, 1e-25)
     assert agree(
-        Board({}).read(found["E[1/b]"][1]), real(densities.moment("Gamma(shape=3, rate=2)", -1)), 1e-25
+        Reader({}).read(found["E[1/b]"][1]), real(densities.moment("Gamma(shape=3, rate=2)", -1)), 1e-25
     )
     assert found["E[f^3]"][1] == "undefined"
 
@@ -202,7 +202,7 @@ def test_trial_grids_give_what_is_shown(cli_json, moment):
     laws, name = [NORMAL, Known("gamma", (2, 1))], ["mean", "variance", "skewness", "kurtosis"][moment - 1]
     inputs = [f"--input={x}={law.text}" for x, law in zip("ab", laws, strict=True)]
     document = cli_json("plan", "--response", "a^2*b + a", *inputs, "--moment", moment, "--steps")
-    assert Board({}, f="a^2*b + a").follow(document["steps"]).checked >= 3
+    assert Reader({}, f="a^2*b + a").follow(document["steps"]).checked >= 3
 
     def statistic(grid):
         pairs = reference.on_grid(lambda a, b: a * a * b + a, map(reference.gauss, laws, grid))
@@ -215,7 +215,7 @@ def test_trial_grids_give_what_is_shown(cli_json, moment):
         if shown == "undefined":
             assert given is None
         else:
-            assert agree(Board({}).read(shown.removeprefix("~= ")), sympy.Float(str(given)), 1e-9)
+            assert agree(Reader({}).read(shown.removeprefix("~= ")), sympy.Float(str(given)), 1e-9)
         assert (verdict == "right") == (given is not None and abs(given - statistic([6, 4])) < 1e-30)
 
 
@@ -239,7 +239,7 @@ def test_trial_grids_with_long_closed_forms(cli_json):
     skewness = (m3 - 3 * m1 * m2 + 2 * m1**3) / (m2 - m1**2) ** 1.5
     _, *rows = next(line["rows"] for line in lines(document) if "rows" in line)
     assert rows[-1][::2] == ["2", "right"]
-    assert agree(Board({}).read(rows[-1][1].removeprefix("~= ")), real(skewness), 1e-9)
+    assert agree(Reader({}).read(rows[-1][1].removeprefix("~= ")), real(skewness), 1e-9)
 
 
 CHAIN = ["--response", "+".join(f"(x{i + 1} - x{i}^2)^2" for i in range(40))]

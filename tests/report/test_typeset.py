@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import uqverify as uq
-from tests.board import Board, agree
+from tests.derivations import Reader, agree
 from uqverify.exact.truth import exact_sobol
 from uqverify.report.render.latex import latex_text
 from uqverify.report.steps.exact import exact_steps
@@ -97,8 +97,8 @@ formulas = st.recursive(
 @given(formulas)
 def test_brackets_keep_the_meaning(typed):
     shown = response_math(uq.Problem(typed, dict.fromkeys("xy", "Normal(0, 1)")))
-    board = Board({}, x="7/5", y="11/3")
-    assert agree(board.read(shown.text), board.read(typed), 1e-30 if shown.kind == "exact" else 1e-7)
+    reader = Reader({}, x="7/5", y="11/3")
+    assert agree(reader.read(shown.text), reader.read(typed), 1e-30 if shown.kind == "exact" else 1e-7)
 
 
 def test_a_title_stays_text(cli, tmp_path):

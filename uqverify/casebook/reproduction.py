@@ -10,7 +10,7 @@ from uqverify.casebook.tables import (
     REPRODUCED,
     SAMPLING,
     Computed,
-    Table,
+    PrintedTable,
     papers,
     read_paper,
 )
@@ -94,7 +94,7 @@ def reproduce(paper: str | None = None) -> Reproduction:
     return Reproduction(tuple(cells), titles)
 
 
-def _cell(paper: str, table: Table, row: str, column: str) -> Cell:
+def _cell(paper: str, table: PrintedTable, row: str, column: str) -> Cell:
     name, printed = f"{row}/{column}" if column else row, table.printed[row, column]
     computed, (recorded, reason) = CELLS[table.compute](table, row, column), table.recorded(name)
     agrees = computed.holds if computed.holds is not None else _agrees(printed, computed)

@@ -19,7 +19,7 @@ REPRODUCED, SAMPLING, ERRATUM, NOT_REPRODUCIBLE = (
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """`printed` is by row and column; a list of values has the one column "". `compute` names its code."""
 
     name: str
@@ -61,10 +61,12 @@ def papers() -> list[str]:
     return sorted(path.stem for path in DATA.glob("papers/*.toml"))
 
 
-def read_paper(paper: str) -> tuple[str, list[Table]]:
+def read_paper(paper: str) -> tuple[str, list[PrintedTable]]:
     document = tomllib.loads((DATA / "papers" / f"{paper}.toml").read_text(encoding="utf-8"))
     tables = [
-        Table(t["name"], t["title"], t["compute"], dict(_cells(t)), t.get("given", {}), t.get("standing", {}))
+        PrintedTable(
+            t["name"], t["title"], t["compute"], dict(_cells(t)), t.get("given", {}), t.get("standing", {})
+        )
         for t in document["table"]
     ]
     return document["title"], tables

@@ -26,7 +26,7 @@ OVERFLOWS = "the weight function's mass overflows float64"
 _REPEATED_EVERY = 17
 
 
-class Size(NamedTuple):
+class RequestSize(NamedTuple):
     """Orders requests from the simplest. `work` is the number of points, plus the order and the level."""
 
     inputs: int
@@ -62,10 +62,10 @@ class Case:
         return describe(self.request)
 
     @cached_property
-    def size(self) -> Size:
+    def size(self) -> RequestSize:
         request = self.request
         work = int(np.prod(request.get("nodes", 1))) + request.get("order", 0) + request.get("level", 0)
-        return Size(len(request.get("inputs", [0])), work, len(self.description))
+        return RequestSize(len(request.get("inputs", [0])), work, len(self.description))
 
 
 Attempt = Callable[[Request], Case]

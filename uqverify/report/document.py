@@ -202,7 +202,7 @@ class Equation:
 
 
 @dataclass(frozen=True)
-class Row:
+class EquationRow:
     """Short equations, as many to a line as fit."""
 
     equations: Sequence[Equation]
@@ -291,7 +291,7 @@ Block: TypeAlias = (
     | Table
     | Values
     | Equation
-    | Row
+    | EquationRow
     | Figure
     | Section
     | Numbered

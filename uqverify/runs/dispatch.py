@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from uqverify.runs import children
 from uqverify.runs.calls import Batch, Floats
 from uqverify.runs.failures import HaltError
-from uqverify.runs.proof import Task, run_task
+from uqverify.runs.proof import ModelJob, run_task
 
 # A vectorized model's last bits may depend on its arrays' length, so that is the same for any executor.
 ARRAY_POINTS = 2**14
@@ -24,7 +24,7 @@ class Dispatch:
     Quick runs share a task, unless they go `singly`. Nothing else depends on the clock or on the workers.
     """
 
-    task: Task
+    task: ModelJob
     columns: Sequence[Floats]
     number: int
     strict: bool

@@ -30,7 +30,7 @@ _REMEMBERED_STUDIES = 16
 
 
 @dataclass
-class Task:
+class ModelJob:
     """A model to run batches with: here as it is, and in another process once that has proved its copy."""
 
     call: Call
@@ -40,7 +40,7 @@ class Task:
     study: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @classmethod
-    def of(cls, call: Call, watch: Watch, executor: Executor | None, exact: bool) -> "Task":
+    def of(cls, call: Call, watch: Watch, executor: Executor | None, exact: bool) -> "ModelJob":
         """If `exact`, the runs are saved under the model's fingerprint, so its values must agree as well."""
         if executor is None or isinstance(executor, ThreadPoolExecutor) or call.style == "formula":
             return cls(call, watch)
@@ -54,11 +54,11 @@ class Task:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # As bytes, the model is not imported until the worker is ready for it, and never by a scheduler.
-        return _SentTask, (self.dumps(self.call), self.watch.digests, self.manifest, self.study, _process())
+        return _SentJob, (self.dumps(self.call), self.watch.digests, self.manifest, self.study, _process())
 
 
 def run_task(
-    task: "Task | _SentTask", columns: Sequence[Floats], number: int, tag: str, strict: bool
+    task: "ModelJob | _SentJob", columns: Sequence[Floats], number: int, tag: str, strict: bool
 ) -> Batch:
     return task.run(columns, number, tag, strict)
 
@@ -94,7 +94,7 @@ _last_states: dict[str, str] = {}
 
 
 @dataclass
-class _SentTask:
+class _SentJob:
     pickled: bytes
     files: dict[Path, str]
     manifest: Manifest | None
@@ -104,7 +104,7 @@ class _SentTask:
     def run(self, columns: Sequence[Floats], number: int, tag: str, strict: bool) -> Batch:
         # A cluster's workers may be threads of the caller.
         if self.manifest is None or self.caller == _process():
-            return Task(pickle.loads(self.pickled), Watch(self.files)).run(columns, number, tag, strict)
+            return ModelJob(pickle.loads(self.pickled), Watch(self.files)).run(columns, number, tag, strict)
         with _lock:
             if self.study not in _proofs:
                 _proofs[self.study] = self._prove(self.manifest)
@@ -112,7 +112,7 @@ class _SentTask:
                     del _proofs[next(iter(_proofs))]
             proof = _proofs[self.study]
             call = proof.named or pickle.loads(self.pickled)
-        batch = Task(call, proof.watch).run(columns, number, tag, strict)
+        batch = ModelJob(call, proof.watch).run(columns, number, tag, strict)
         with _lock:
             # The model may have imported more as it ran, or another study may have replaced its modules.
             if proof.modules_checked != len(sys.modules) or self.study not in _proofs:

@@ -13,7 +13,7 @@ from uqverify.runs.calls import Batch, Call, Floats
 from uqverify.runs.dispatch import Dispatch
 from uqverify.runs.failures import FailedRun, LabelWarning, RunError
 from uqverify.runs.progress import Progress
-from uqverify.runs.proof import Task
+from uqverify.runs.proof import ModelJob
 from uqverify.runs.store import Ledger, point_key
 from uqverify.runs.watch import Watch
 
@@ -35,7 +35,9 @@ class Runner:
     def __post_init__(self) -> None:
         self.warned: dict[str, InputWarning] = {}
         watch = self.ledger.watch if self.ledger else Watch({})
-        self.task = Task.of(self.call, watch, self.executor, bool(self.ledger and self.ledger.fingerprinted))
+        self.task = ModelJob.of(
+            self.call, watch, self.executor, bool(self.ledger and self.ledger.fingerprinted)
+        )
 
     def values(self, columns: Sequence[Floats], strict: bool = True) -> Floats:
         """Unless `strict`, a mild failure gives nan. The failure that is raised is the first in the points' order."""

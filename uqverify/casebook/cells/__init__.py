@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from uqverify.casebook.cells import attar_vedula, eldred, isukapalli, lee_chen, lee_chen_claims
-from uqverify.casebook.tables import Computed, Table
+from uqverify.casebook.tables import Computed, PrintedTable
 
-CELLS: dict[str, Callable[[Table, str, str], Computed]] = {
+CELLS: dict[str, Callable[[PrintedTable, str, str], Computed]] = {
     "analytic coefficient": lee_chen.analytic_coefficient,
     "numeric coefficient": lee_chen.numeric_coefficient,
     "interaction runs": lee_chen.interaction_runs,

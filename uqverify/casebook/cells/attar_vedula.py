@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 from uqverify.casebook.problems import casebook_problem
-from uqverify.casebook.tables import Computed, Table, read_paper
+from uqverify.casebook.tables import Computed, PrintedTable, read_paper
 from uqverify.exact.plan import Plan, plan_nodes
 from uqverify.exact.taylor import taylor_error
 from uqverify.exact.truth import exact_mean
@@ -29,11 +29,11 @@ def _counts(plan: Plan) -> dict[str, int]:
     }
 
 
-def node_count(_: Table, row: str, column: str) -> Computed:
+def node_count(_: PrintedTable, row: str, column: str) -> Computed:
     return Computed.count(_counts(_plan(row))[column])
 
 
-def plate(table: Table, row: str, column: str) -> Computed:
+def plate(table: PrintedTable, row: str, column: str) -> Computed:
     if (row, column) == (_FINEST, "mean"):
         return Computed()
     case = casebook_problem("plate-stand-in")
@@ -42,7 +42,7 @@ def plate(table: Table, row: str, column: str) -> Computed:
     return Computed.estimate(scale * getattr(found, column))
 
 
-def _table(name: str) -> Table:
+def _table(name: str) -> PrintedTable:
     return next(table for table in read_paper("attar-vedula-2013")[1] if table.name == name)
 
 

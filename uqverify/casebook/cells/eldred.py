@@ -10,7 +10,7 @@ import numpy as np
 
 from uqverify.casebook.elliptic import solver
 from uqverify.casebook.problems import casebook_problem
-from uqverify.casebook.tables import Computed, Table
+from uqverify.casebook.tables import Computed, PrintedTable
 from uqverify.checks.assessment import Truth
 from uqverify.exact.exactness import ExactnessProver
 from uqverify.exact.oracle import Scheme
@@ -36,12 +36,12 @@ def _count(kind: str, inputs: int, size: int) -> int:
     return len(sparse_grid(laws, Smolyak.of(laws, size, family, "exponential")))
 
 
-def scaling_count(_: Table, row: str, column: str) -> Computed:
+def scaling_count(_: PrintedTable, row: str, column: str) -> Computed:
     order, (inputs, kind) = int(row[1:]), column[1:].split()
     return Computed.count(_count(kind, int(inputs), order.bit_length() if kind == "SG" else order))
 
 
-def text_count(_: Table, row: str, __: str) -> Computed:
+def text_count(_: PrintedTable, row: str, __: str) -> Computed:
     name, kind, *size = row.split()
     if kind == "levels":
         return Computed.count(len(casebook_problem(name).levels))

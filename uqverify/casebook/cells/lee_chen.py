@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from uqverify.arithmetic.value import Value
 from uqverify.casebook.cells.sampled import as_estimate, as_problem, figures
 from uqverify.casebook.problems import casebook_problem
-from uqverify.casebook.tables import Computed, Table
+from uqverify.casebook.tables import Computed, PrintedTable
 from uqverify.exact.truth import exact_pce
 from uqverify.model.problem import Problem
 from uqverify.propagators import propagate
@@ -32,21 +32,21 @@ def _expansion(case: Problem) -> Problem:
     return as_problem(run(case, "PCE4"))
 
 
-def analytic_coefficient(_: Table, row: str, column: str) -> Computed:
+def analytic_coefficient(_: PrintedTable, row: str, column: str) -> Computed:
     terms = exact_pce(problem("power-normal", k=int(row[1:]))).terms
     return Computed(next(term.value for term in terms if term.index.get("x", 0) == int(column[2:])))
 
 
-def numeric_coefficient(_: Table, row: str, column: str) -> Computed:
+def numeric_coefficient(_: PrintedTable, row: str, column: str) -> Computed:
     expansion = run(problem("power-normal", k=int(row[1:])), "PCE4").surrogate
     return Computed.estimate(expansion.coefficients()[int(column[2:]),])
 
 
-def interaction_runs(_: Table, row: str, __: str) -> Computed:
+def interaction_runs(_: PrintedTable, row: str, __: str) -> Computed:
     return Computed.count(run(problem("interaction"), row).runs)
 
 
-def interaction(statistic: str, _: Table, row: str, column: str) -> Computed:
+def interaction(statistic: str, _: PrintedTable, row: str, column: str) -> Computed:
     case = problem("interaction", s=row)
     if column == "MCS":
         return figures(case)[statistic]
@@ -55,7 +55,7 @@ def interaction(statistic: str, _: Table, row: str, column: str) -> Computed:
     return Computed.estimate(getattr(run(case, column), statistic))
 
 
-def clutch(name: str, table: Table, row: str, column: str) -> Computed:
+def clutch(name: str, table: PrintedTable, row: str, column: str) -> Computed:
     case, level = problem(name), {"P4": 0, "P5": 1, "P6": 2}.get(row)
     key = row if level is None else level
     if column == "FORM":
@@ -85,13 +85,13 @@ def _form(name: str, level: int, printed: str) -> Computed:
     return Computed.estimate(probability(False, 1e-3) if name == "clutch-1" else probability(True))
 
 
-def clutch_parameter(_: Table, row: str, __: str) -> Computed:
+def clutch_parameter(_: PrintedTable, row: str, __: str) -> Computed:
     beta, rayleigh = (problem("clutch-2").inputs[name] for name in ("x1", "x4"))
     values = {"lower": beta.lower, "upper": beta.upper, "scale": rayleigh.scale, "location": rayleigh.lower}
     return Computed(Value.of(values[row.split()[1]]))
 
 
-def piston(table: Table, row: str, column: str) -> Computed:
+def piston(table: PrintedTable, row: str, column: str) -> Computed:
     if row == "calls":
         return Computed.count(run(Problem("a + b", dict.fromkeys("ab", "Normal(0, 1)")), column).runs)
     if not (row.startswith("P") and column.startswith(("FFNI", "UDR"))):
@@ -102,6 +102,6 @@ def piston(table: Table, row: str, column: str) -> Computed:
     return Computed.estimate(fit_distribution(mean, std, skewness, kurtosis).cdf(float(row[1:])))
 
 
-def error_bound(table: Table, row: str, _: str) -> Computed:
+def error_bound(table: PrintedTable, row: str, _: str) -> Computed:
     probability, samples = map(float, table.given[row])
     return Computed.estimate(ndtri(0.975) * math.sqrt(probability * (1 - probability) / samples))

@@ -49,7 +49,7 @@ class Task(ABC):
 
     @abstractmethod
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
-        """Its part of the fixed battery, without the key "task"."""
+        """Its part of the fixed cases, without the key "task"."""
 
     @abstractmethod
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:

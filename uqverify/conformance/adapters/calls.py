@@ -82,7 +82,7 @@ class ScriptedSubject:
         return call.reproducer() if call else None
 
 
-class Polynomial:
+class RequestedPolynomial:
     """A request's polynomial, as a function of a row for each input. It prints as the same arithmetic."""
 
     def __init__(self, request: Request) -> None:
@@ -122,5 +122,5 @@ def task_call(
     function, fields = tasks[request["task"]]
     arguments = {field: request[field] for field in fields}
     if "polynomial" in request:
-        arguments["f"] = Polynomial(request)
+        arguments["f"] = RequestedPolynomial(request)
     return ScriptCall(function, dist=dist, **arguments)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from uqverify.checks.protocol.requests import Request
-from uqverify.conformance.adapters.calls import LibraryCall, Polynomial
+from uqverify.conformance.adapters.calls import LibraryCall, RequestedPolynomial
 from uqverify.conformance.adapters.spellings import library_laws
 
 _TASKS = ("gauss_rule", "sparse_grid", "tensor_moments", "pce_projection", "pce_regression", "sobol")
@@ -96,9 +96,9 @@ def _files(request: Request, laws: list[LibraryCall]) -> dict[str, str]:
     interface = "direct analysis_drivers 'text_book'"
     if "polynomial" in request:
         interface = "fork batch analysis_drivers 'python3 driver.py'"
-        files["driver.py"] = _DRIVER.format(model=Polynomial(request))
+        files["driver.py"] = _DRIVER.format(model=RequestedPolynomial(request))
     if "points" in request:
-        rows = ([*(x[axis] for axis in order), Polynomial(request)(x)] for x in request["points"])
+        rows = ([*(x[axis] for axis in order), RequestedPolynomial(request)(x)] for x in request["points"])
         files["points.dat"] = "".join(" ".join(map(repr, row)) + "\n" for row in rows)
     study = _STUDY.format(method=_method(request, order), variables=_variables(laws), interface=interface)
     return {"study.in": study} | files

@@ -17,7 +17,7 @@ from uqverify.files.tables.blocks import (
 from uqverify.files.tables.cells import Row
 from uqverify.files.tables.named_vectors import named_vectors_sheet
 from uqverify.files.tables.titles import (
-    Table,
+    DataRows,
     has_label_of_total,
     is_heading_like,
     is_labelled,
@@ -54,7 +54,7 @@ def to_sheet(rows: list[Row]) -> Sheet:
     runs, skipped = _runs(rows, shape)
     data = [row for run in runs for row in run.rows]
     if any(run.stated for run in runs):
-        return Sheet(_counted_blocks(runs, Table(data)), sorted(skipped))
+        return Sheet(_counted_blocks(runs, DataRows(data)), sorted(skipped))
     header = runs[0].header
     # Right under the name of a single column, an integer is its first entry.
     is_headed_column = len(shape) == 1 and _is_under(data[0], header)
@@ -149,7 +149,7 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
     Each row is tried, in this order, as more of the current run, as words alone, as a total, as the start of
     a run, as a count of the rows below, and as a title. One that is none of these is an error.
     """
-    table = Table([row for row in rows if row.shape == shape and not row.comment])
+    table = DataRows([row for row in rows if row.shape == shape and not row.comment])
     runs: list[_Run] = []
     skipped: list[int] = []
     stated: list[Row] = []
@@ -193,14 +193,14 @@ def _runs(rows: list[Row], shape: Shape) -> tuple[list[_Run], list[int]]:
     return runs, skipped
 
 
-def _is_total(row: Row, table: Table, runs: list[_Run]) -> bool:
+def _is_total(row: Row, table: DataRows, runs: list[_Run]) -> bool:
     """Whether it is labelled as a total, and is that of the last run or of them all."""
     if not runs or not has_label_of_total(row):
         return False
     return table.is_total(row, runs[-1].rows) or table.is_total(row, [r for run in runs for r in run.rows])
 
 
-def _is_lost_row(row: Row, table: Table, under_data: bool) -> bool:
+def _is_lost_row(row: Row, table: DataRows, under_data: bool) -> bool:
     """For a row without a number: whether it may stand in place of a row. If it surely does, that is an error."""
     cells = [cell for cell in row.cells if cell]
     has_entry = any(_LONG_DECIMAL.search(cell) for cell in cells) and not has_label_of_total(row)
@@ -243,7 +243,7 @@ def _starts_with_size(rows: list[Row], at: int, shape: Shape) -> bool:
     return counts.agrees(size, rule)
 
 
-def _counted_blocks(runs: list[_Run], table: Table) -> list[Block]:
+def _counted_blocks(runs: list[_Run], table: DataRows) -> list[Block]:
     """A block for each count, of all the rows up to the next."""
     first = next(run for run in runs if run.stated).stated[0]
     rules: list[_Run] = []
@@ -286,7 +286,7 @@ def _block(rows: list[Row], header: Row | None) -> Block:
     return Block(columns, [row.line for row in rows], bare_names, plus_minus=plus_minus)
 
 
-def _misfit(row: Row, table: Table) -> InputError:
+def _misfit(row: Row, table: DataRows) -> InputError:
     """The refusal of a row, which says how it differs from the table's."""
     shape = table.shape
     others = f"line {table.rows[0].line} has" if len(table.rows) == 1 else "the other rows have"

@@ -65,7 +65,7 @@ def is_heading_like(row: Row, title: Row | None) -> bool:
 
 
 @dataclass(frozen=True)
-class Table:
+class DataRows:
     """The rows that are alike, against which any other row is held."""
 
     rows: list[Row]
@@ -126,32 +126,52 @@ class Table:
         if not words or (isinstance(first, str) and is_spoilt(first)):
             return False
         if not isinstance(first, str):
-            # As in "5 point rule".
-            stands_alone = not any(a and b for a, b in pairwise(row.shape))
-            is_entry = not _is_size(first) and self._could_be_data(first)
-            return stands_alone and not is_entry and bool(_TITLE_WORD.search(text))
+            return self._is_title_after_size(row, first, text)
         if _INTERVAL_WORD.search(text) and not under_table:
             return True
         if len(self._forms) > 1 and self._holds_whole_row(row):
             return len(words) > 2 and not under_table
-        alike = [number for number in numbers_of(row) if self._could_be_data(number)]
-        # Titles often have sizes, which are written as a counter's or an index's entries are.
-        only_sizes = all(map(_is_size, alike))
         amid_data = under_table and over_data
         if _has_only_settings(row):
-            is_entry = amid_data or (len(self._forms) == 1 and len(words) == 1)
-            if only_sizes or _LABEL.fullmatch(text):
-                return True
-            return not is_entry and not names_nodes_or_weights(words[0].rstrip("=:"))
-        if _LABEL.fullmatch(text) or _TOTAL.fullmatch(text):
-            fills_row = under_table and len(row.cells) == len(self.shape)
-            if not alike or (only_sizes and not fills_row):
-                return True
+            return self._is_list_of_settings(row, words, amid_data)
+        return self._is_label(row, text, under_table) or self._is_phrase(row, words, under_table, amid_data)
+
+    def _is_title_after_size(self, row: Row, size: Any, text: str) -> bool:
+        """As in "5 point rule": no two numbers stand together, and the first is unlike the data."""
+        stands_alone = not any(a and b for a, b in pairwise(row.shape))
+        is_entry = not _is_size(size) and self._could_be_data(size)
+        return stands_alone and not is_entry and bool(_TITLE_WORD.search(text))
+
+    def _is_list_of_settings(self, row: Row, words: list[str], amid_data: bool) -> bool:
+        """As in "n = 5, alpha = 0.5", but not "x = 0.577", which may be an entry."""
+        if self._has_only_sizes(row) or _LABEL.fullmatch(" ".join(words)):
+            return True
+        is_entry = amid_data or (len(self._forms) == 1 and len(words) == 1)
+        return not is_entry and not names_nodes_or_weights(words[0].rstrip("=:"))
+
+    def _is_label(self, row: Row, text: str, under_table: bool) -> bool:
+        """As in "Table 2" or "order 3", unless it could be a row of data that starts with such a word."""
+        if not (_LABEL.fullmatch(text) or _TOTAL.fullmatch(text)):
+            return False
+        fills_row = under_table and len(row.cells) == len(self.shape)
+        return not self._numbers_like_data(row) or (self._has_only_sizes(row) and not fills_row)
+
+    def _is_phrase(self, row: Row, words: list[str], under_table: bool, amid_data: bool) -> bool:
+        """Any other words. The fewer they are, the less its numbers may look like the data."""
         if len(words) > 2:
-            return only_sizes or not amid_data
+            return self._has_only_sizes(row) or not amid_data
         if len(words) == 2:
-            return only_sizes and (not under_table or bool(_TITLE_WORD.search(text)))
-        return not under_table and not alike and all(map(is_written_as_integer, numbers_of(row)))
+            has_title_word = bool(_TITLE_WORD.search(" ".join(words)))
+            return self._has_only_sizes(row) and (not under_table or has_title_word)
+        has_only_integers = all(map(is_written_as_integer, numbers_of(row)))
+        return not under_table and not self._numbers_like_data(row) and has_only_integers
+
+    def _numbers_like_data(self, row: Row) -> list[Any]:
+        return [number for number in numbers_of(row) if self._could_be_data(number)]
+
+    def _has_only_sizes(self, row: Row) -> bool:
+        """Titles often have sizes, which are written as a counter's or an index's entries are."""
+        return all(map(_is_size, self._numbers_like_data(row)))
 
 
 def _is_size(number: Any) -> bool:

@@ -49,7 +49,7 @@ def _paragraphs(blocks: Iterable[doc.Block]) -> Iterator[str]:
                 yield inline_latex(block)
             case doc.Equation() | doc.Table():
                 yield rf"\board{{{inline_latex(block)}}}"
-            case doc.Row():
+            case doc.EquationRow():
                 yield rf"\row{{{inline_latex(block)}}}"
             case doc.Section(title, inner):
                 content = list(_paragraphs(inner))
@@ -84,14 +84,14 @@ def simpler(block: doc.Block) -> list[doc.Block]:
     return []
 
 
-def inline_latex(block: doc.Paragraph | doc.Equation | doc.Row | doc.Table) -> str:
+def inline_latex(block: doc.Paragraph | doc.Equation | doc.EquationRow | doc.Table) -> str:
     """The block as it would stand in a paragraph."""
     if isinstance(block, doc.Paragraph):
         parts = typeset_parts(block.text, full=True)
         return "".join(in_prose(part) if isinstance(part, str) else rf"\({part.latex}\)" for part in parts)
     if isinstance(block, doc.Table):
         return rf"\({array(block, full=True)}\)"
-    if isinstance(block, doc.Row):
+    if isinstance(block, doc.EquationRow):
         short = all(sum(len(side.text) for side in equation.sides) < 60 for equation in block.equations)
         pattern = r"\mbox{{{}}}" if short else "{}"
         return "\\qquad\n".join(pattern.format(inline_latex(equation)) for equation in block.equations)

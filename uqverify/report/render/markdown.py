@@ -33,7 +33,7 @@ def _paragraphs(blocks: Iterable[doc.Block]) -> Iterator[str]:
                 yield from _paragraphs(tabulated(block))
             case doc.Equation():
                 yield from _paragraphs([doc.Paragraph(block.text)])
-            case doc.Row(equations):
+            case doc.EquationRow(equations):
                 yield from _paragraphs(equations)
             case doc.Section(title, inner):
                 content = list(_paragraphs(inner))

@@ -47,7 +47,7 @@ def _rows(blocks: Iterable[doc.Block]) -> Iterator[str]:
                 yield array(doc.Table(_narrowed(header), [*map(_narrowed, rows)]), full=False)
             case doc.Equation():
                 yield from _equation(block)
-            case doc.Row(inner) | doc.Section(_, inner):
+            case doc.EquationRow(inner) | doc.Section(_, inner):
                 yield from _rows(inner)
             case doc.Numbered(sections):
                 for k, section in enumerate(sections, 1):

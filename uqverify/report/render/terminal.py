@@ -41,9 +41,11 @@ def _lines(blocks: Iterable[doc.Block], indent: str) -> Iterator[str | None]:
                 yield from _values(block)
             case doc.Equation():
                 yield from _equation(block, display)
-            case doc.Row(equations) if all(len(display + equation.text) <= WIDTH for equation in equations):
+            case doc.EquationRow(equations) if all(
+                len(display + equation.text) <= WIDTH for equation in equations
+            ):
                 yield from _fill([equation.text for equation in equations], display, display, "    ")
-            case doc.Row(equations):
+            case doc.EquationRow(equations):
                 yield from _lines(equations, indent)
             case doc.Section():
                 yield from [_GAP, *_lines(block.blocks, indent), _GAP]

@@ -15,7 +15,7 @@ from uqverify.model.laws.base import Law
 from uqverify.polynomials.recurrence import from_moments
 from uqverify.polynomials.smolyak import clenshaw_curtis_polynomial, interval_moments
 from uqverify.quadrature.axis_rules import FAMILIES
-from uqverify.report.document import Block, Row
+from uqverify.report.document import Block, EquationRow
 from uqverify.report.layout import counted
 from uqverify.report.steps.radicals import closed_rule
 from uqverify.report.steps.working import labelled, monic, standardised
@@ -85,7 +85,7 @@ class Axis:
         highest = 2 * nodes - 1 if self.family == "gauss" else max(1, nodes - 1)
         yield say(f"A rule of {counted(nodes, 'node')} is fixed by the moments up to order {highest:,}.")
         shown = min(highest, 2 * WRITTEN - 1 if nodes <= WRITTEN else 8)
-        yield Row([equal(mean(t**k), number(self._moment(k))) for k in range(1, shown + 1)])
+        yield EquationRow([equal(mean(t**k), number(self._moment(k))) for k in range(1, shown + 1)])
         if shown < highest:
             yield say("The higher ones are left out.")
 
@@ -101,7 +101,7 @@ class Axis:
             row = [equal(a, mean(t * p**2) / mean(p**2), number(a_value))]
             if k > 0:
                 row.append(equal(b, mean(p**2) / mean(older**2), number(b_value)))
-            yield Row(row)
+            yield EquationRow(row)
             following = (t - a) * p - b * older if k else t - a
             yield equal(self._name("p", k + 1), following, polynomial(self._polynomial(k + 1), t))
         if shown < nodes:
@@ -137,9 +137,11 @@ class Axis:
         closed = self._closed(nodes)
         yield from self._symbolic(closed, nodes) if self.law.symbols else self._numeric(closed, nodes)
 
-    def _row(self, i: int, node: Expr | None, x: Value, weight: Value) -> Row:
+    def _row(self, i: int, node: Expr | None, x: Value, weight: Value) -> EquationRow:
         standard = [] if node is None or self._map == (0, 1) else [equal(self._name("t", i), constant(node))]
-        return Row([*standard, result(self._name("x", i), value=x), result(self._name("w", i), value=weight)])
+        return EquationRow(
+            [*standard, result(self._name("x", i), value=x), result(self._name("w", i), value=weight)]
+        )
 
     def _physical(self, node: Expr) -> Expr:
         return sympy.expand_mul(self._map[0] + self._map[1] * node, deep=False)

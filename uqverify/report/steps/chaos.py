@@ -16,7 +16,7 @@ from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
 from uqverify.polynomials.recurrence import from_moments
 from uqverify.polynomials.scaling import leading_coefficient
-from uqverify.report.document import Block, Row, Section
+from uqverify.report.document import Block, EquationRow, Section
 from uqverify.report.layout import counted
 from uqverify.report.steps.response import INPUTS, axis_name
 from uqverify.report.steps.working import labelled, monic, standardised, step
@@ -82,7 +82,7 @@ def _bases(problem: Problem, pce: ExactPCE, norms: dict[tuple[str, int], Value])
         for k in range(1, min(degrees[key], _DEGREES) + 1):
             member, norms[key, k] = _member(law, k, pce.scaling, t)
             psi = _psi(problem, axis, k)
-            yield Row([equal(psi, member), equal(mean(psi**2), number(norms[key, k]))])
+            yield EquationRow([equal(psi, member), equal(mean(psi**2), number(norms[key, k]))])
         if degrees[key] > _DEGREES:
             yield say("and so on, up to ", _psi(problem, axis, degrees[key]), ".")
     if len(axes) > INPUTS:

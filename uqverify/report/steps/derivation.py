@@ -44,7 +44,7 @@ def steps_fields(derivation: Derivation, with_latex: bool) -> Fields:
 def _lines(blocks: Iterable[doc.Block]) -> Iterator[Fields]:
     for block in blocks:
         match block:
-            case doc.Row(equations):
+            case doc.EquationRow(equations):
                 yield from _lines(equations)
             case doc.Equation():
                 sides = [side.text for side in block.sides]

@@ -19,7 +19,7 @@ from uqverify.model.binding import constant
 from uqverify.model.formula import Node
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
-from uqverify.report.document import Block, Row
+from uqverify.report.document import Block, EquationRow
 from uqverify.report.layout import brief, counted
 from uqverify.report.steps.chaos import pce_steps, sobol_lines
 from uqverify.report.steps.derivation import Derivation
@@ -78,7 +78,7 @@ def _inputs(polynomial: Polynomial, order: int) -> Iterator[Block]:
         with suppress(MissingMomentsError):
             for k in orders:
                 row.append(equal(mean(x**k), number(_moment(problem.axes[axis], k))))
-        yield Row(row)
+        yield EquationRow(row)
         if len(row) < len(orders):
             yield say("No higher moment of ", x, " is given.")
         elif len(row) < highest:
@@ -127,14 +127,14 @@ def _beyond(problem: Problem, moments: ExactMoments, reason: str) -> Iterator[Bl
     yield from _once_each([((mean(f), *working), values[0]), *higher])
 
 
-def _separated(problem: Problem) -> tuple[Row, list[Math]]:
+def _separated(problem: Problem) -> tuple[EquationRow, list[Math]]:
     """The means of the factors, and the response's mean in terms of them."""
     response = express(problem)
     form = ClosedForm(response, response.expr)
     factors = {(group, i): factor for group, found in form.functions.items() for factor, i in found.items()}
     shown = form.terms[:TERMS]
     means = {pair: mean(notation.formula(factors[pair])) for index, _ in shown for pair in index}
-    row = Row(
+    row = EquationRow(
         [result(left, value=Value.of(form.mean(factors[pair]))) for pair, left in list(means.items())[:TERMS]]
     )
     terms = [(Value.of(c), notation.product(means[pair] for pair in index)) for index, c in shown]

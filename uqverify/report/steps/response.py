@@ -8,7 +8,7 @@ from uqverify.arithmetic.value import Value
 from uqverify.exact.polynomial import Polynomial
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Index, graded, total_degree
-from uqverify.report.document import Block, Row, Section
+from uqverify.report.document import Block, EquationRow, Section
 from uqverify.report.steps.working import step
 from uqverify.report.typeset.equations import equal, say
 from uqverify.report.typeset.models import follows, free_letter, names_in
@@ -65,7 +65,7 @@ def _mixtures(problem: Problem) -> Iterator[Block]:
                 0,
                 equal(name(problem.names[axis]), combination([(Value.of(mixture.offset), whole(1)), *terms])),
             )
-        yield Row(row)
+        yield EquationRow(row)
     if len(problem.mixtures) > INPUTS:
         yield say(f"And so on, for {len(problem.mixtures) - INPUTS:,} more.")
 

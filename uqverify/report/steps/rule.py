@@ -13,7 +13,7 @@ from uqverify.model.laws.base import Law
 from uqverify.model.problem import PerAxis, per_axis
 from uqverify.polynomials.smolyak import Smolyak
 from uqverify.quadrature.rule import Rule
-from uqverify.report.document import Block, Row, Section, Table
+from uqverify.report.document import Block, EquationRow, Section, Table
 from uqverify.report.layout import counted
 from uqverify.report.steps.axis import WRITTEN, Axis
 from uqverify.report.steps.derivation import Derivation
@@ -29,7 +29,7 @@ _LAWS, _RULES, _AXES = 3, 4, 8
 def _given(laws: Sequence[Law]) -> list[Block]:
     if len(laws) == 1:
         return []
-    listed = Row([follows(name(f"x{i}"), law) for i, law in enumerate(laws[:TERMS], 1)])
+    listed = EquationRow([follows(name(f"x{i}"), law) for i, law in enumerate(laws[:TERMS], 1)])
     return [listed, *([say(f"and {len(laws) - TERMS:,} more")] if len(laws) > TERMS else [])]
 
 

@@ -8,7 +8,7 @@ from uqverify.model.formula import CONDITIONS, Node, fold
 from uqverify.model.laws.base import Law
 from uqverify.model.parser import parse_formula
 from uqverify.model.problem import Problem
-from uqverify.report.document import Block, Equation, Formula, Row, plain
+from uqverify.report.document import Block, Equation, EquationRow, Formula, plain
 from uqverify.report.layout import grid_text, shorten
 from uqverify.report.typeset import notation
 from uqverify.report.typeset.equations import equal, say
@@ -136,6 +136,6 @@ def problem_lines(problem: Problem) -> list[Block]:
     hidden = len(problem.inputs) + len(problem.correlation) - len(laws) - len(pairs)
     return [
         equal(response_name(problem), response_math(problem)),
-        Row(laws + pairs),
+        EquationRow(laws + pairs),
         *([say(f"and {hidden:,} more")] if hidden else []),
     ]

@@ -2,6 +2,6 @@
 
 from uqverify.checks.quantities.rule.cases.gauss import GaussRule
 from uqverify.checks.quantities.rule.cases.named import NamedRule
-from uqverify.checks.quantities.rule.cases.sparse import SparseGrid
+from uqverify.checks.quantities.rule.cases.sparse import SparseGridTask
 
-TASKS = (GaussRule(), NamedRule(), SparseGrid())
+TASKS = (GaussRule(), NamedRule(), SparseGridTask())

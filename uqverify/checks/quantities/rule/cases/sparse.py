@@ -22,7 +22,7 @@ def _request(inputs: list[Spec], level: int, rule: str = "gauss") -> Request:
     return {"inputs": inputs, "rule": rule, "level": level}
 
 
-class SparseGrid(Task):
+class SparseGridTask(Task):
     name = "sparse_grid"
     position = 7
 

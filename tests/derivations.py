@@ -22,7 +22,7 @@ def known(law):
     return lambda k: real(densities.moment(law, k))
 
 
-class Board:
+class Reader:
     """`laws` gives each variable's moments. A name alone on the left is defined by the next side."""
 
     def __init__(self, laws, **defined):
