@@ -99,10 +99,15 @@ HARD_PLANE = [
     ("atan(y/x) - 1", N, N, lambda: 0.5 + 1 / pi),
     ("2 - x/y^3", N, N, lambda: 2 * quad(lambda y: npdf(y) * ncdf(-2 * y**3), [0, 1, 2, 4])),
     ("x + y - 1", "Gamma(shape=0.3, scale=1)", "Gamma(shape=0.7, scale=1)", lambda: 1 - exp(-1)),
-    ("x - y", "Gamma(shape=0.01, scale=1)", "Exponential(1)", lambda: 2 ** mpf("-0.01")),
+    ("x - y", "Gamma(shape=0.01, scale=1)", "Exponential(rate=1)", lambda: 2 ** mpf("-0.01")),
     ("x + y - 1", "Beta(0.5, 0.5)", "Beta(0.5, 0.5)", lambda: 0.5),
     ("log(x) + log(y) + 5", "Lognormal(mu=0, sigma=3)", "Lognormal(mu=0, sigma=4)", lambda: ncdf(-1)),
-    ("sqrt(x) - y", "Normal(11, 1)", "Uniform(0, 10)", lambda: 1 - quad(lambda x: npdf(x, 11, 1) * sqrt(x), range(0, 25, 2)) / 10),
+    (
+        "sqrt(x) - y",
+        "Normal(11, 1)",
+        "Uniform(0, 10)",
+        lambda: 1 - quad(lambda x: npdf(x, 11, 1) * sqrt(x), range(0, 25, 2)) / 10,
+    ),
 ]
 
 
@@ -138,7 +143,14 @@ def test_an_event_or_a_complement_without_area_is_exact(formula, truth):
 
 @pytest.mark.parametrize(
     "formula",
-    ["sqrt(x) - y", "min(log(x + 3), y)", "asin(x/4) + y", "x^y - 1", "y + 1/max(x, 0)", "sqrt(x)*0.5*(y - 9)"],
+    [
+        "sqrt(x) - y",
+        "min(log(x + 3), y)",
+        "asin(x/4) + y",
+        "x^y - 1",
+        "y + 1/max(x, 0)",
+        "sqrt(x)*0.5*(y - 9)",
+    ],
 )
 def test_a_formula_that_is_often_undefined_is_declined_at_once(formula):
     budget = Budget()
@@ -169,7 +181,7 @@ LAWS = {
     N: stats.norm(),
     "Uniform(-1.3, 2.1)": stats.uniform(-1.3, 3.4),
     "Triangular(-2, 0.3, 1)": stats.triang(2.3 / 3, -2, 3),
-    "Exponential(1)": stats.expon(),
+    "Exponential(rate=1)": stats.expon(),
 }
 
 

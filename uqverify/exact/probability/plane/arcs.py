@@ -9,6 +9,7 @@ from flint import acb, arb, ctx
 
 from uqverify.arithmetic.balls import ball_sign
 from uqverify.exact.probability.plane.boundary import Boundary
+from uqverify.exact.probability.plane.solving import Solver
 from uqverify.exact.probability.plane.spans import Span, hull, newton_step, point
 
 _NEWTON_STEPS, _DISCS = 200, 4
@@ -28,9 +29,12 @@ class Arc:
     over: Span
     heights: Span
     steepness: Span
+    solver: Solver
+    formula: Boundary | None = None
+    """y as a function of x, if the solver has given one."""
 
     @cached_property
-    def is_explicit(self) -> bool:
+    def is_linear(self) -> bool:
         """Whether g is linear in y, so that one Newton step is exact."""
         return 1 not in self.boundary.derivative(1).axes
 
@@ -44,13 +48,18 @@ class Arc:
         Newton's iteration, kept within a bracket, only finds a y near the zero. `_proved_near` encloses it.
         """
         g, derivative = self.boundary, self.boundary.derivative(1)
-        if self.is_explicit:
+        if self.is_linear:
             y = min(max(arb(0), self.heights.lower), self.heights.upper)
             height = y - g.at(x, y) / derivative.at(x, y)
             return height if height.is_finite() else self.heights.ball()
+        accuracy = arb(2) ** (_SPARE_BITS - ctx.prec)
+        if self.formula:
+            height = self.formula.at(x)
+            if height.rad() < accuracy * self.heights.magnitude:
+                return height
         low, high = self.heights
         width = (high - low).mid()
-        least_size, accuracy = (width / 2**20).mid(), arb(2) ** (_SPARE_BITS - ctx.prec)
+        least_size = (width / 2**20).mid()
         y, slope, is_near = guess.mid(), arb(1), False
         for _ in range(_NEWTON_STEPS):
             g.budget.spend(_STEP_COST)
@@ -93,14 +102,19 @@ class Arc:
         central = self.height(over.middle, self.heights.middle)
         start = min(max(central.mid(), self.heights.lower), self.heights.upper)
         heights, steepness = self.heights, self.steepness
+        if self.formula and (solved := self.formula.finite_range((over,))):
+            heights = heights.meet(hull(start, *solved))
         values = self.boundary.tight_range((over, point(start)))
         if values and values.is_finite:
-            if not self.is_explicit:
-                heights = self._likely_heights(over, start, values) or heights
+            if not self.is_linear:
+                heights = heights.meet(self._likely_heights(over, start, values) or heights)
             steepness = self._steepness_on(over, heights)
             # The start stays in the box, so that a later step's slopes hold between it and the zero.
             heights = heights.meet(hull(start, *newton_step(start, values, steepness)))
-        arc = Arc(self.boundary, over, heights, steepness)
+        formula = self.formula
+        if formula is None and not self.is_linear:
+            formula = self.solver.formula((over, heights))
+        arc = Arc(self.boundary, over, heights, steepness, self.solver, formula)
         vars(arc)["central_height"] = central
         return arc
 
@@ -124,6 +138,7 @@ class Arc:
     def continuation(self, region: acb) -> acb | None:
         """A box around the values of y(x), if it is proved to extend holomorphically to a box around `over`.
 
+        Without a formula, Krawczyk's test proves it.
         Let y0 be the height at the centre, c a real number near 1/(dg/dy) there, and D the disc of radius R
         around y0. Suppose that g is holomorphic for x in the region and y in D, where |1 - c dg/dy| <= q < 1,
         that |c g(x, y0)| <= e, and that e + q R < R. Then y - c g(x, y) contracts D into its interior. So g
@@ -131,6 +146,8 @@ class Arc:
         holomorphic. The centre's true height lies in D, so w = y there. Both are continuous on `over`, and w
         is the only zero near itself, so w = y on all of it.
         """
+        if self.formula and (values := self.formula.continued(region)).is_finite():
+            return values
         g, derivative = self.boundary, self.boundary.derivative(1)
         centre, height = self.over.middle, self.central_height
         start = height.mid()
@@ -140,7 +157,7 @@ class Arc:
         by_slope = g.at(centre, start) + g.derivative(0).continued(region, acb(start)) * (region - centre)
         if by_slope.is_finite() and by_slope.abs_upper() < residual.abs_upper():
             residual = by_slope
-        if self.is_explicit:
+        if self.is_linear:
             values = start - residual / derivative.continued(region, acb(start))
             return values if values.is_finite() else None
         inverse = (1 / derivative.at(centre, start)).mid()

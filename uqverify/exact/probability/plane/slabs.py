@@ -19,6 +19,7 @@ from uqverify.exact.probability.plane.boundary import Boundary
 from uqverify.exact.probability.plane.events import Event, holds
 from uqverify.exact.probability.plane.refinement import Cell, Settled
 from uqverify.exact.probability.plane.roots import Section, cover_zeros, partition
+from uqverify.exact.probability.plane.solving import solver_of
 from uqverify.exact.probability.plane.spans import Cuboid, Span
 
 
@@ -55,8 +56,15 @@ class Sweep:
     @property
     def difficulty(self) -> int:
         """A graph costs more than a vertical line, and more again if it is found by iteration."""
-        graphs = [g for g in self._turned.values() if 1 in g.axes]
-        return sum(3 if 1 in g.derivative(1).axes else 1 for g in graphs)
+        difficulty = 0
+        for g in self._turned.values():
+            if 1 not in g.axes:
+                continue
+            if 1 not in g.derivative(1).axes:
+                difficulty += 1
+            else:
+                difficulty += 2 if solver_of(g).can_solve else 4
+        return difficulty
 
     def is_monotone(self) -> bool:
         """Whether the method applies. To be asked before `slabs`."""
@@ -96,7 +104,8 @@ class Sweep:
                 return
             signs[boundary] = lowest
             if lowest != highest:
-                arcs[boundary] = Arc(g, over, self._box[1], self._steepness[boundary]).narrowed(over)
+                arc = Arc(g, over, self._box[1], self._steepness[boundary], solver_of(g))
+                arcs[boundary] = arc.narrowed(over)
         cover = []
         for first, second in combinations(arcs.values(), 2):
             if first.boundary.family != second.boundary.family:
