@@ -35,6 +35,45 @@ def _rayleigh(scale, loc):
     return lambda x: (x - loc) * mp.exp(-(((x - loc) / scale) ** 2) / 2), [loc, loc + 3 * scale, inf]
 
 
+def _gev(xi, loc, scale, *ends):
+    def density(x):
+        base = 1 + xi * (x - loc) / scale
+        return base ** (-1 / xi - 1) * mp.exp(-(base ** (-1 / xi))) if base > 0 else 0
+
+    return density, list(ends)
+
+
+def _student(df, loc, scale):
+    ends = [-inf, *(loc + k * scale for k in (-20, -3, 0, 3, 20)), inf]
+    return lambda x: (1 + ((x - loc) / scale) ** 2 / df) ** (-(df + 1) / N(2)), ends
+
+
+def _frechet(k, scale, loc=0):
+    ends = [loc, *(loc + m * scale for m in (0.75, 1, 2, 8)), inf]
+    return lambda x: (x - loc) ** (-k - 1) * mp.exp(-(((x - loc) / scale) ** -k)) if x > loc else 0, ends
+
+
+def _laplace(loc, scale):
+    return lambda x: mp.exp(-abs(x - loc) / scale), [-inf, loc - 20 * scale, loc, loc + 20 * scale, inf]
+
+
+def _logistic(loc, scale):
+    ends = [-inf, *(loc + k * scale for k in (-30, -5, 0, 5, 30)), inf]
+    return lambda x: mp.exp((loc - x) / scale) / (1 + mp.exp((loc - x) / scale)) ** 2, ends
+
+
+def _cut(written, *ends):
+    return written[0], list(ends)
+
+
+def _mixed(x):
+    return mp.npdf(x, -1, 0.5) / 4 + (3 * mp.exp(-x / 2) / 8 if x > 0 else 0)
+
+
+def _binned(x):
+    return 2 if x < 0 else 0 if x < 0.5 else N(6) / 2.5
+
+
 def _normal(mu, sigma, *ends):
     return lambda x: mp.npdf(x, mu, sigma), list(ends)
 
@@ -43,6 +82,10 @@ _shape = mp.findroot(lambda k: mp.gamma(1 + 2 / k) / mp.gamma(1 + 1 / k) ** 2 - 
 _sigma = mp.sqrt(mp.log(N(101) / 100))
 _spread = mp.sqrt(6) / mp.pi
 _rayleigh_scale = 1 / mp.sqrt(2 - mp.pi / 2)
+_frechet_shape = mp.findroot(lambda k: mp.gamma(1 - 2 / k) / mp.gamma(1 - 1 / k) ** 2 - N(101) / 100, 14)
+_pareto_shape = 1 + mp.sqrt(101)
+_gev_scale = 1 / (2 * mp.sqrt(1 - mp.pi / 4))
+_gev_loc = 3 - _gev_scale * (2 - mp.sqrt(mp.pi))
 
 # Each density is given up to a constant, with the ends of its support and some points between.
 CONTINUOUS = {
@@ -76,8 +119,26 @@ CONTINUOUS = {
     "TruncatedNormal(mu=0, sigma=1, lower=-2, upper=2)": _normal(0, 1, -2, 2),
     "TruncatedNormal(mu=0, sigma=1, lower=3)": _normal(0, 1, 3, 6, inf),
     "TruncatedNormal(mu=0, sigma=1, upper=-1)": _normal(0, 1, -inf, -4, -1),
+    "StudentT(12, 1, 0.5)": _student(12, 1, 0.5),
+    "StudentT(10, mean=1, std=2)": _student(10, 1, 4 / mp.sqrt(5)),
+    "Laplace(loc=1, scale=2)": _laplace(1, 2),
+    "Laplace(mean=1, std=1)": _laplace(1, 1 / mp.sqrt(2)),
+    "Logistic(loc=1, scale=2)": _logistic(1, 2),
+    "Logistic(mean=1, std=1)": _logistic(1, mp.sqrt(3) / mp.pi),
+    "Pareto(shape=12, scale=2)": (lambda x: x**-13, [2, 4, inf]),
+    "Pareto(mean=1, std=0.1)": (lambda x: x ** (-_pareto_shape - 1), [1 - 1 / _pareto_shape, 2, inf]),
+    "Frechet(shape=12, scale=2, loc=-1)": _frechet(12, 2, -1),
+    "Frechet(mean=1, std=0.1)": _frechet(_frechet_shape, 1 / mp.gamma(1 - 1 / _frechet_shape)),
+    "GEV(xi=1/12, loc=1, scale=0.5)": _gev(N(1) / 12, 1, 0.5, -5, -1, 1, 4, 20, inf),
+    "GEV(xi=0, loc=1, scale=2)": _gumbel(1, 2),
+    "GEV(xi=-0.5, mean=3, std=1)": _gev(-0.5, _gev_loc, _gev_scale, -inf, -4, 2, _gev_loc + 2 * _gev_scale),
+    "Histogram([-1, 0, 0.5, 3], [2, 0, 6])": (_binned, [-1, 0, 0.5, 3]),
+    "Mixture([Normal(-1, 0.5), Exponential(scale=2)], [0.25, 0.75])": (_mixed, [-inf, -4, -1, 0, 4, 40, inf]),
+    "Truncated(Gumbel(loc=1, scale=2), lower=0)": _cut(_gumbel(1, 2), 0, 9, 41, 121, 401),
+    "Truncated(StudentT(3), lower=-1, upper=4)": _cut(_student(3, 0, 1), -1, 1, 4),
 }
 DISCRETE = {
+    "Empirical([2, 7, 2, -0.5])": [(-0.5, 0.25), (2, 0.5), (7, 0.25)],
     "Poisson(2.5)": [(k, mp.exp(-2.5) * N(2.5) ** k / mp.factorial(k)) for k in range(120)],
     "Binomial(7, 0.25)": [(k, mp.binomial(7, k) * N(3) ** (7 - k) / 4**7) for k in range(8)],
     "Discrete([-1, 0.5, 2, 3, pi], [1/8, 1/8, 1/4, 1/4, 1/4])": [

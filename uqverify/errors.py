@@ -10,7 +10,11 @@ class InputError(ValueError):
 
 
 class MissingMomentsError(InputError):
-    """A law given by its first few moments was asked for a later one."""
+    """A law was asked for a moment that its list does not reach, or that it does not have."""
+
+
+class HeavyTailError(MissingMomentsError):
+    """A law was asked for a moment that its tail rules out."""
 
 
 class NoDistributionError(InputError):

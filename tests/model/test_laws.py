@@ -120,6 +120,9 @@ def test_ends_edges_and_tails_are_those_of_the_density(text, side):
         assert float(stated) == pytest.approx(float(end), abs=1e-14)
         assert order > 100 if edge == np.inf else order == pytest.approx(edge)
         return
+    if law.tails[side].index.is_finite:
+        near, far = (density(-inward * mp.mpf(10) ** k) for k in (15, 16))
+        assert float(mp.log10(near / far)) == pytest.approx(float(law.tails[side].index) + 1)
     # Some of the written densities stop where they are negligible.
     assert mp.isinf(end) or 0 < density(end) < 1e-60
     shape, rate = map(float, law.tails[side][:2])

@@ -76,6 +76,12 @@ class Measure:
         if order == 0:
             return [self.moments(power, nodes)[power]]
         if nodes is None or power + order < 2 * nodes:
+            if self.law.is_heavy_tailed and order < power:
+                # The whole expansion of x^power needs higher moments than its first terms do.
+                moments = self.moments(power + order, None)[power:]
+                return [
+                    sum(map(mul, self.monomials(k), moments), ZERO) / self.norm(k) for k in range(order + 1)
+                ]
             return self.remainder(power, None)[: order + 1]
         remainder = self.remainder(power, nodes)
         found = [*remainder, *[ZERO] * nodes][: min(order, nodes) + 1]

@@ -136,12 +136,12 @@ def _highest_orders(
         order = remaining.pop()
         try:
             values = attempt(order)
+        except failures:
+            continue
         except MissingMomentsError as error:
             if order == 1:
                 raise
             found[order] = undefined_order(order, str(error))
-            continue
-        except failures:
             continue
         if values is not None:
             return found | by_order(values, [*remaining, order])

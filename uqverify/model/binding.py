@@ -124,6 +124,11 @@ def _undecided(name: str, args: list[Node | InputError]) -> list[Node | InputErr
     return [arg for arg, value in zip(args, values, strict=True) if value != 1 - deciding] or args[:1]
 
 
+def is_function(written: str) -> bool:
+    """Whether formulas have a function of that name."""
+    return _SYNONYMS.get(written.lower(), written.lower()) in FUNCTIONS
+
+
 def _function_name(written: str, arguments: int) -> str:
     name = _SYNONYMS.get(written.lower(), written.lower())
     if written in INDICATORS and arguments > 1:

@@ -27,7 +27,7 @@ Correlation = dict[tuple[str, str], Expr]
 
 
 @dataclass(frozen=True)
-class Mixture:
+class Combination:
     """One input as offset + the sum of weights[j] * (axis j) or, with a `law`, as its `from_normal` of that."""
 
     offset: Expr
@@ -80,7 +80,7 @@ def _has_length(items: Any, length: int) -> bool:
 
 def decorrelate(
     inputs: Mapping[str, Law], correlation: Correlation
-) -> tuple[tuple[Law, ...], dict[int, Mixture]]:
+) -> tuple[tuple[Law, ...], dict[int, Combination]]:
     """The independent laws of the axes, and the mixture of axes that makes each correlated input."""
     names, laws = list(inputs), list(inputs.values())
     involved = {name for pair in correlation for name in pair}
@@ -111,7 +111,7 @@ def decorrelate(
         axes[i] = Normal(0, scales[i] * sympy.sqrt(pivot))
         weights = {j: to_sympy(entry) * scales[i] / scales[j] for j, entry in row.items()} | {i: sympy.S.One}
         if laws[i].is_normal:
-            mixtures[i] = Mixture(laws[i].shift, weights)
+            mixtures[i] = Combination(laws[i].shift, weights)
         else:
-            mixtures[i] = Mixture(sympy.S.Zero, weights, laws[i])
+            mixtures[i] = Combination(sympy.S.Zero, weights, laws[i])
     return tuple(axes), mixtures

@@ -9,9 +9,11 @@ import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Gaussian, Law
+from uqverify.model.mehler import mehler_correlation
 
 _U = np.linspace(-12, 12, 321)
 
@@ -29,6 +31,10 @@ def normal_correlation(a: Law, b: Law, correlation: Expr) -> Expr:
     for law in (a, b):
         if law.discrete:
             raise InputError(f"{law} is discrete, and only continuous inputs can be correlated.")
+        if law.is_heavy_tailed and not law.symbols and sign(law.tail_index - 2) != 1:
+            raise InputError(
+                f"the heavy tail of {law} leaves it no variance, so it has no correlation. Truncate the law."
+            )
     if a.symbols or b.symbols or correlation.free_symbols:
         raise InputError("only Normal inputs can be correlated while they or the coefficient hold symbols.")
     target = to_float(correlation)
@@ -52,6 +58,8 @@ def implied_correlation(a: Law, b: Law, normal: float) -> float:
     >>> round(implied_correlation(Uniform(0, 1), Uniform(0, 1), 0.999), 12)
     0.998897525863
     """
+    if any(law.is_heavy_tailed or law.kinks or law.has_laws for law in (a, b)):
+        return mehler_correlation(a, b, normal)
     weights = np.exp(-(_U**2) / 2)
     weights /= weights.sum()
 

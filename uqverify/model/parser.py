@@ -41,7 +41,7 @@ _HINTS = {
 _MINUS_ONE = Node("constant", value=sympy.S.NegativeOne)
 
 T = TypeVar("T")
-Argument: TypeAlias = Node | list[Node]
+Argument: TypeAlias = "Node | Call | list[Node | Call]"
 
 
 class _Token(NamedTuple):
@@ -63,8 +63,9 @@ def parse_formula(text: str) -> Node:
     return _parse(text, _Parser.sum)
 
 
-def parse_call(text: str) -> Call:
-    return _parse(text, _Parser.call)
+def parse_call(text: str, is_law: Callable[[str, str], bool] = lambda outer, inner: False) -> Call:
+    """`is_law` says whether, among the arguments of `outer`, `inner(...)` is another law and not a formula."""
+    return _parse(text, lambda parser: parser.call(is_law))
 
 
 def _parse(text: str, rule: Callable[["_Parser"], T]) -> T:
@@ -209,28 +210,33 @@ class _Parser:
                 return self.tokens[place + 1].text in ("and", "or", ",", ")", "&", "|", "")
         return True
 
-    def call(self) -> Call:
+    def call(self, is_law: Callable[[str, str], bool]) -> Call:
         if self.next.kind != "name":
             raise self.error("a law such as Normal(0, 1)")
         call = Call(self.next.text, [], {})
         self.at += 1
         if not self.take("("):
             raise self.error("'(' and the parameters")
+
+        def entry() -> Node | Call:
+            opens_call = self.next.kind == "name" and self.tokens[self.at + 1].text == "("
+            return self.call(is_law) if opens_call and is_law(call.name, self.next.text) else self.sum()
+
+        def argument() -> Argument:
+            return [entry() for _ in self.items("]")] if self.take("[") else entry()
+
         for _ in self.items(")"):
             if self.next.kind == "name" and self.tokens[self.at + 1].text == "=":
                 key = self.next.text.lower()
                 if key in call.named:
                     raise InputError(f"{key} is given twice.")
                 self.at += 2
-                call.named[key] = self.argument()
+                call.named[key] = argument()
             elif call.named:
                 raise self.error("name=value, as after any named parameter,")
             else:
-                call.positional.append(self.argument())
+                call.positional.append(argument())
         return call
-
-    def argument(self) -> Argument:
-        return [self.sum() for _ in self.items("]")] if self.take("[") else self.sum()
 
     def items(self, closing: str) -> Iterator[None]:
         """Yield at the start of each comma-separated item, and consume the closing bracket."""

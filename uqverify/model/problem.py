@@ -222,9 +222,7 @@ def _resolve(law: Law, scope: Mapping[str, Node]) -> Law:
     """A law built in Python, with the values of those of its symbols that the problem defines."""
     values = {symbol: parameter(symbol.name, scope) for symbol in law.symbols if symbol.name in scope}
     values = {symbol: value for symbol, value in values.items() if str(value) != symbol.name}
-    if not values:
-        return law
-    return type(law)(**{key: sympy.Tuple(value).xreplace(values)[0] for key, value in law.parameters.items()})
+    return law.with_values(values)
 
 
 def _level(value: Expr) -> Expr:

@@ -9,7 +9,7 @@ import sympy
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError, unknown
-from uqverify.model.correlation import Mixture
+from uqverify.model.correlation import Combination
 from uqverify.model.laws.normal import Normal
 from uqverify.model.problem import Problem
 
@@ -27,7 +27,7 @@ def with_polynomials(problem: Problem, polynomials: str) -> Problem:
     for i, law in enumerate(problem.axes):
         moves = polynomials == "hermite" or (polynomials == "askey" and not law.classical)
         if moves and not law.is_normal:
-            axes[i], mixtures[i] = Normal(0, 1), Mixture(sympy.S.Zero, {i: sympy.S.One}, law)
+            axes[i], mixtures[i] = Normal(0, 1), Combination(sympy.S.Zero, {i: sympy.S.One}, law)
     return problem.but(axes=tuple(axes), mixtures=dict(sorted(mixtures.items())))
 
 

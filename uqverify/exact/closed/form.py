@@ -13,7 +13,7 @@ from flint import ctx
 
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
-from uqverify.errors import LimitError
+from uqverify.errors import HeavyTailError, LimitError
 from uqverify.exact.closed.gaussian import gaussian_mean
 from uqverify.exact.closed.separation import NoClosedFormError, separate
 from uqverify.exact.closed.single import single_mean
@@ -24,7 +24,7 @@ from uqverify.exact.polynomial import Terms, collect
 from uqverify.exact.sobol import VARIANCE, Shares
 from uqverify.polynomials.indices import Index
 
-NO_CLOSED_FORM = (NoClosedFormError, LimitError)
+NO_CLOSED_FORM = (NoClosedFormError, LimitError, HeavyTailError)
 """The errors by which a `ClosedForm` says that it has no answer."""
 
 _MAX_PRODUCTS = 6_000

@@ -18,7 +18,9 @@ from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.piecewise import KINKS, resolve
 from uqverify.arithmetic.program import BallProgram, Interval, enclose_at
 from uqverify.arithmetic.value import to_float
+from uqverify.exact.existence.heavy_tails import first_divergent_order, heavy_tail_reason, heavy_tails
 from uqverify.exact.existence.orders import behaviour
+from uqverify.exact.existence.sizes import size_of
 from uqverify.exact.existence.witnesses import NEAR, Box, Witnesses
 from uqverify.exact.expression import Response, spelled
 from uqverify.model.laws.distribution import Tail
@@ -49,8 +51,10 @@ def divergences(response: Response, witnesses: Witnesses, highest: int) -> list[
             if end.is_infinite and tail:
                 for far, others in _far_branches(response.expr, x, side, boxes):
                     found += _tail(far, x, side, tail, others, highest)
+                    found += _heavy_tail(far, x, side, tail.index, others, highest)
             elif not end.is_infinite and edge not in (None, sympy.oo) and not law.discrete:
                 found += _end(forms, {x: end - side * _D}, edge, boxes, highest)
+    found += _correlated_heavy_tails(response, highest)
     found += _corners(response, forms, witnesses, highest)
     return sorted((d for d in found if d.order <= highest), key=lambda d: d.order)
 
@@ -161,6 +165,33 @@ def _far_branches(expr: Expr, x: Expr, side: int, boxes: list[Box]) -> Iterator[
             return by_range or ball_sign(behaviour(margin.xreplace({x: side / _D}), _D, box).ball) or None
 
         yield resolve(expr, sign_far_out), [box]
+
+
+def _heavy_tail(
+    expr: Expr, x: Expr, side: int, index: Expr, boxes: list[Box], highest: int
+) -> Iterator[Divergence]:
+    if index is sympy.oo:
+        return
+    for box in boxes:
+        if found := first_divergent_order(expr.xreplace({x: side / _D}), _D, box, index, highest):
+            order, growth = found
+            yield Divergence(order, heavy_tail_reason(x, index, growth))
+            return
+
+
+def _correlated_heavy_tails(response: Response, highest: int) -> Iterator[Divergence]:
+    """Under correlation, the terms in one input alone follow its own law.
+
+    If they lack a moment that the other terms have, the sum lacks it too, by Minkowski's inequality.
+    """
+    for x, law in response.laws.items():
+        if len(response.groups[x]) == 1 or not law.is_heavy_tailed:
+            continue
+        own = sympy.Add(*(term for term in sympy.Add.make_args(response.expr) if term.free_symbols == {x}))
+        others = size_of(response, response.expr - own).moments
+        for side, index in heavy_tails(law):
+            found = _heavy_tail(own, x, side, index, [{_D: arb(0).union(NEAR)}], highest)
+            yield from (divergence for divergence in found if divergence.order < others)
 
 
 def _tail(expr: Expr, x: Expr, side: int, tail: Tail, boxes: list[Box], highest: int) -> Iterator[Divergence]:

@@ -20,6 +20,8 @@ from uqverify.exact.existence.witnesses import Box
 _ZERO = sympy.S.Zero
 _LOGARITHM = -sympy.Rational(1, 20)
 _BOUNDED = (sympy.sin, sympy.cos, sympy.tanh, sympy.atan, sympy.erf, sympy.sign, NormalCDF)
+_SATURATING = (sympy.tanh, sympy.atan, sympy.erf)
+_DECAY = 1000
 _TAYLOR_TERMS = 4
 
 
@@ -87,6 +89,13 @@ def behaviour(expr: Expr, small: Expr, box: Box, side: int = 1) -> Behaviour:
             return Behaviour(_LOGARITHM, arb(0, 8) * enclose(order) + ball.log() * at_most(-_LOGARITHM))
         if all(sign(a.order) in (0, 1) for a in args):
             return Behaviour(_ZERO, apply_to_balls(part, [a.ball * at_most(a.order) for a in args]))
+        if part.func is sympy.exp and sign(order) == -1 and ball < 0:
+            # With y = d^order, y^m exp(-c y) is at most (m/c)^m.
+            return Behaviour(-order * _DECAY, arb(0).union((_DECAY / ball.abs_lower()) ** _DECAY))
+        if part.func in _SATURATING and sign(order) == -1 and args[0].is_sharp:
+            # These are odd and rise to a limit below 2, and the argument is at least the ball's least size.
+            size = apply_to_balls(part, [ball.abs_lower() * reach ** enclose(order)]).lower()
+            return Behaviour(_ZERO, size.union(arb(2)) * (1 if ball > 0 else -1))
         if part.func in _BOUNDED and ball.is_finite():
             return Behaviour(_ZERO, arb(0, 2))
         return _UNKNOWN

@@ -15,6 +15,7 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.piecewise import Maximum, Minimum, Where, absolute, implied_bounds, implied_margins
 from uqverify.arithmetic.value import to_float
+from uqverify.exact.existence.heavy_tails import finite_far_out
 from uqverify.exact.expression import Response
 from uqverify.model.laws.base import Law
 
@@ -58,14 +59,17 @@ class Size:
         return replace(self, low=min(ends), high=max(ends))
 
 
-def size_of(response: Response, expr: Expr) -> Size:
+def size_of(response: Response, expr: Expr, locally: bool = False) -> Size:
+    """If `locally`, the moments are those within any bounded range of the inputs, so heavy tails do not count."""
+
     def groups(part: Expr) -> set[frozenset[Expr]]:
         return {response.groups[x] for x in part.free_symbols}
 
     @cache
     def walk(part: Expr, guards: Guards = ()) -> Size:
         """The size of `part` on the event that the guards describe."""
-        return _guarded(rule(part, guards), part, guards, response).sharpened().within_floats()
+        size = _guarded(rule(part, guards), part, guards, response).sharpened().within_floats()
+        return size if locally or guards else _by_growth(size, part, response)
 
     def rule(part: Expr, guards: Guards) -> Size:
         symbols = part.free_symbols
@@ -77,6 +81,8 @@ def size_of(response: Response, expr: Expr) -> Size:
             if not sign(part.diff(x)):
                 return walk(part.subs(x, 0))
             size = _linear(part, x, response.laws[x])
+            if not locally:
+                size = replace(size, moments=to_float(response.laws[x].tail_index))
             if guards and part.is_Add:
                 by_terms = reduce(lambda a, b: _add(a, b, False), (walk(arg, guards) for arg in part.args))
                 return replace(size, low=max(size.low, by_terms.low), high=min(size.high, by_terms.high))
@@ -113,6 +119,19 @@ def size_of(response: Response, expr: Expr) -> Size:
     return replace(size, moments=round(size.moments, 9))
 
 
+def _by_growth(size: Size, part: Expr, response: Response) -> Size:
+    """A function of one input with a heavy tail can grow more slowly than its factors suggest, as x/(1 + x) does."""
+    if size.moments == INF or not part.args or len(part.free_symbols) != 1:
+        return size
+    (x,) = part.free_symbols
+    if not response.laws[x].is_heavy_tailed:
+        return size
+    far = finite_far_out(part, x, response.laws[x])
+    if far <= size.moments:
+        return size
+    return replace(size, moments=max(size.moments, min(far, size_of(response, part, locally=True).moments)))
+
+
 def _end(constant: Expr) -> Any:
     if constant.is_Rational and abs(constant) < _HUGE:
         return Fraction(constant.p, constant.q)
@@ -130,11 +149,13 @@ def _linear(part: Expr, x: Expr, law: Law) -> Size:
     ]
     shapes = [t.shape if t else 0 for t, end in zip(law.tails, ends, strict=True) if abs(end) == INF]
     lightness = min((to_float(sympy.S.One * shape) for shape in shapes), default=INF)
-    edge = law.edges[ends.index(0)] if 0 in ends else 1
-    if law.discrete:
-        inverse = 0 if _may_take(law, -part.subs(x, 0) / part.diff(x)) else INF
+    root = -part.subs(x, 0) / part.diff(x)
+    if not law.discrete:
+        inverse = to_float(law.mass_order(root))
+    elif _may_take(law, root):
+        inverse = 0
     else:
-        inverse = to_float(sympy.S.One * (edge or 1))
+        inverse = INF
     return Size(min(ends), max(ends), INF, inverse, lightness)
 
 

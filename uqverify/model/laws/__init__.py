@@ -1,11 +1,11 @@
 """The input laws. A family is one file here, and nothing lists them: `registry` finds it."""
 
 from uqverify.errors import InputError
-from uqverify.model.binding import BUILT_IN, Scope, parameter
+from uqverify.model.binding import BUILT_IN, Scope, is_function, parameter
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.from_scipy import from_scipy
 from uqverify.model.laws.registry import family_named
-from uqverify.model.parser import Argument, parse_call
+from uqverify.model.parser import Argument, Call, parse_call
 
 
 def to_law(source: object, scope: Scope = BUILT_IN) -> Law:
@@ -33,7 +33,14 @@ def to_law(source: object, scope: Scope = BUILT_IN) -> Law:
         return from_scipy(source)
     if not isinstance(source, str):
         raise InputError(f'expected a law such as "Normal(0, 1)", not {source!r}.')
-    call = parse_call(source)
+    return _called(parse_call(source, _is_law), scope)
+
+
+def _is_law(outer: str, inner: str) -> bool:
+    return family_named(outer).has_laws and not is_function(inner)
+
+
+def _called(call: Call, scope: Scope) -> Law:
     family = family_named(call.name)
 
     # A formula's variable may have the name of an input.
@@ -41,7 +48,9 @@ def to_law(source: object, scope: Scope = BUILT_IN) -> Law:
 
     def value(argument: Argument) -> object:
         if isinstance(argument, list):
-            return [parameter(entry, visible) for entry in argument]
+            return [*map(value, argument)]
+        if isinstance(argument, Call):
+            return _called(argument, scope)
         return parameter(argument, visible)
 
     return family(*map(value, call.positional), **{key: value(a) for key, a in call.named.items()})

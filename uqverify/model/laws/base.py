@@ -19,7 +19,7 @@ from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, is_plain_zero, lift_ball, sign
 from uqverify.arithmetic.threads import exclusive
 from uqverify.arithmetic.value import to_float
-from uqverify.errors import InputError, about
+from uqverify.errors import HeavyTailError, InputError, MissingMomentsError, about
 from uqverify.model.arguments import is_collection, is_ordered, wrong_type
 from uqverify.model.binding import parameter
 from uqverify.model.laws.auditing import AuditCases
@@ -83,6 +83,8 @@ class Law(EnclosedDistribution):
     """The parameters that are lists."""
     has_formula: ClassVar[bool] = False
     """Whether the first parameter is a formula in a variable of its own."""
+    has_laws: ClassVar[bool] = False
+    """Whether the first parameter is a law, or a list of them."""
     may_be_infinite: ClassVar[tuple[str, ...]] = ()
 
     # What describes the family as a whole. A subclass is another family, so it inherits none of these.
@@ -109,6 +111,8 @@ class Law(EnclosedDistribution):
     """The number of values that the law takes, where that is finite."""
     has_all_moments = True
     """False if `standard_moments` may refuse a high order."""
+    is_symmetric = False
+    """Whether t is known to have the law of -t."""
     has_alternating_polynomials = False
     """Whether textbooks give its polynomial of degree k the sign (-1)^k, though it is not `classical`."""
     has_nodes_close_to_ends = False
@@ -130,13 +134,19 @@ class Law(EnclosedDistribution):
         self._form, given = self._match(bare, named)
         with about(type(self).__name__):
             self.parameters = {name: self._read(name, value) for name, value in given.items()}
-            numbers = sympy.Tuple(*self.parameters.values()).atoms(sympy.Rational)
+            numbers = self._numbers().atoms(sympy.Rational)
             lengths = [(int(x.p).bit_length(), int(x.q).bit_length()) for x in numbers]
             self._bits = max(map(max, lengths), default=0)
             exponent = max((abs(p - q) * 3 // 10 for p, q in lengths), default=0)
             limits.require("parameter_exponent", exponent, "the power of ten of a parameter")
         with about(repr(self)):
             self._setup(**self.parameters)
+        if self.is_heavy_tailed:
+            self.has_all_moments = False
+
+    def _numbers(self) -> Expr:
+        """All the numbers and symbols among the parameters."""
+        return sympy.Tuple(*self.parameters.values())
 
     def _setup(self, *args: Any, **parameters: Any) -> None:
         """Check the parameters, and set the attributes that follow from them."""
@@ -157,6 +167,42 @@ class Law(EnclosedDistribution):
         return shifted(
             [m * scale**k for k, m in enumerate(self.standard_moments(order, lift))], lift(self.shift)
         )
+
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number] | None:
+        """E[t^k; low < t < high] for k = 0 .. order, if the family has formulas. They serve its truncations."""
+        return None
+
+    def require_moment(self, order: int) -> None:
+        """Refuse an order that a heavy tail rules out. A formula for the moments would be wrong there."""
+        if order == 0 or not self.is_heavy_tailed:
+            return
+        index = self.tail_index
+        if index.free_symbols:
+            raise MissingMomentsError(
+                f"which moments {self} has depends on {min(map(str, index.free_symbols))}. Give it a value."
+            )
+        if sign(index - order) == 1:
+            return
+        highest = math.floor(to_float(index))
+        if sign(index - highest) != 1:
+            highest -= 1
+        if highest == 0:
+            largest = "It has no mean, so it has no Gauss rule and no orthogonal polynomials"
+        else:
+            largest = (
+                f"Its largest Gauss rule has {(highest + 1) // 2} node(s), and its orthogonal polynomials end at "
+                f"degree {highest // 2}"
+            )
+        raise HeavyTailError(
+            f"moments up to order {order} are needed, but the heavy tail of {self} leaves it none of order "
+            f"{to_float(index):.6g} or more. {largest}. Truncated(...) with bounds has every moment."
+        )
+
+    def with_values(self, values: Mapping[Expr, Expr]) -> "Law":
+        """The same law, with values for some of its symbols."""
+        if not self.symbols & values.keys():
+            return self
+        return type(self)(**{key: sympy.Tuple(x).xreplace(values)[0] for key, x in self.parameters.items()})
 
     def require_room(self, order: int) -> None:
         """Each order adds about a parameter's length to the exact moment."""

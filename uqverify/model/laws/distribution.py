@@ -23,11 +23,14 @@ class Tail(NamedTuple):
     """Far out, the density's logarithm is about -rate |x|^shape.
 
     If `power` is given, the density is at least a constant times |x|^power exp(-rate |x|^shape).
+    If `index` is finite, the density is between two constants times |x|^(-index - 1). The tail is then heavy:
+    only the moments of an order below `index` exist.
     """
 
     shape: Expr
     rate: Expr
     power: Expr | None = None
+    index: Expr = sympy.oo
 
 
 class Piece(NamedTuple):
@@ -53,10 +56,40 @@ class Distribution:
     """Near a finite end the density is of the order distance^(edge - 1). None where that is unknown."""
     tails: tuple[Tail | None, Tail | None] = (None, None)
     """Read only at an infinite end."""
+    kinks: tuple[Expr, ...] = ()
+    """The points inside the support at which the density may jump or be singular, or its slope may."""
 
     @property
     def bounded(self) -> bool:
         return not (self.lower.is_infinite or self.upper.is_infinite)
+
+    @property
+    def tail_index(self) -> Expr:
+        """E|x|^n is finite just if n is below this."""
+        tails = (
+            tail for tail, end in zip(self.tails, (self.lower, self.upper), strict=True) if end.is_infinite
+        )
+        heavy = {tail.index for tail in tails if tail and tail.index is not sympy.oo}
+        return sympy.Min(*heavy) if heavy else sympy.oo
+
+    @property
+    def is_heavy_tailed(self) -> bool:
+        return self.tail_index is not sympy.oo
+
+    def mass_order(self, point: Expr) -> Expr:
+        """The probability within a small distance d of the point is at most a constant times d to this power."""
+        order = sympy.S.One
+        for end, edge, outward in zip((self.lower, self.upper), self.edges, (-1, 1), strict=True):
+            if end.is_infinite:
+                continue
+            side = sign(point - end)
+            if side == outward:
+                return sympy.oo
+            if side == 0:
+                return sympy.S(edge or 1)
+            if side is None:
+                order = sympy.Min(order, edge or 1)
+        return order
 
     def is_positive_on(self, box: Any) -> bool:
         """Whether the density is proved positive on an Arb ball that lies inside the support."""
@@ -129,6 +162,11 @@ def frozen(family: str, *parameters: Expr) -> Any:
     import scipy.stats
 
     return getattr(scipy.stats, family)(*(to_float(sympy.S.One * p) for p in parameters))
+
+
+def power_tail(index: Expr) -> Tail:
+    """A heavy tail, whose survival function is of the order |x|^-index."""
+    return Tail(0, 0, -index - 1, index)
 
 
 def normal_tails(mean: Expr, std: Expr) -> tuple[Tail, Tail]:

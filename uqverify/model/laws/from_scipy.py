@@ -1,5 +1,6 @@
 """Frozen `scipy.stats` laws as ours. Each parameter is the decimal that it prints as."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from uqverify.errors import InputError, about
 from uqverify.model.binding import parameter
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.discrete import Discrete
+from uqverify.model.laws.histogram import Histogram
 from uqverify.model.laws.registry import families
 
 
@@ -18,6 +20,8 @@ def from_scipy(source: Any) -> Law:
     generator = getattr(source, "dist", source)
     name = getattr(generator, "name", type(source).__name__)
     with about(f"scipy.stats.{name}"):
+        if hasattr(generator, "_hbins"):
+            return _binned(generator, **_parameters(source, generator))
         if hasattr(generator, "xk"):
             return _listed(generator, _parameters(source, generator)["loc"])
         # Anyone's class may take the name of one of SciPy's.
@@ -48,6 +52,16 @@ def _listed(generator: Any, loc: Any) -> Law:
     """A law made by `rv_discrete(values=...)`. Its probabilities are floats, which sum to 1 only to rounding."""
     masses = [*map(_number, generator.pk)]
     return Discrete([loc + _number(x) for x in generator.xk], [p / sum(masses) for p in masses])
+
+
+def _binned(generator: Any, loc: Any, scale: Any) -> Law:
+    """A law made by `rv_histogram`. It keeps the data that it was given, but not whether they were heights."""
+    given, edges = (np.asarray(part) for part in generator._histogram)
+    ends, counts = [*map(_number, edges)], [*map(_number, given)]
+    shares = np.diff(generator.cdf(edges))
+    if not np.allclose(shares, given / given.sum(), rtol=1e-12, atol=1e-14):
+        counts = [height * (b - a) for height, (a, b) in zip(counts, pairwise(ends), strict=True)]
+    return Histogram([loc + scale * end for end in ends], counts)
 
 
 def _number(value: Any) -> Any:

@@ -19,6 +19,7 @@ from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
 from uqverify.model.laws.distribution import Piece, X, frozen
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.incomplete import power_integral
 from uqverify.model.laws.shifted import moved
 
 
@@ -76,6 +77,10 @@ class Loguniform(Law):
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         ratio, width = lift(self._ratio), lift(sympy.log(self._ratio))
         return [ONE] + [(ratio**k - 1) / (k * width) for k in range(1, order + 1)]
+
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number]:
+        width = lift(sympy.log(self._ratio))
+        return [lift(power_integral(sympy.Integer(k), low, high)) / width for k in range(order + 1)]
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         if not from_below or gap != self.lower:

@@ -19,6 +19,7 @@ from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import Piece, X, frozen, gamma_ratio, normal_tails
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.incomplete import gamma_integral
 
 _MEAN = sympy.sqrt(sympy.pi / 2)
 
@@ -87,6 +88,11 @@ class Rayleigh(Law):
         for k in range(2, order + 1):
             moments.append(k * moments[k - 2])
         return moments[: order + 1]
+
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number]:
+        """The variable t^2/2 is exponential."""
+        halves = (sympy.Rational(k, 2) for k in range(order + 1))
+        return [lift(2**half * gamma_integral(1 + half, low**2 / 2, high**2 / 2)) for half in halves]
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         ratio = gamma_ratio(sympy.S.One, power / 2) if gap == 0 else None

@@ -31,6 +31,9 @@ class Shifted(Law):
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         return self.law.standard_moments(order, lift)
 
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number] | None:
+        return self.law.partial_moments(order, low, high, lift)
+
     def masses(self) -> dict[Expr, Expr] | None:
         masses = self.law.masses()
         if masses is None:

@@ -124,6 +124,11 @@ class TruncatedNormal(Law):
             moments.append(ZERO if symmetric and k % 2 else edges + (k - 1) * moments[max(k - 2, 0)])
         return moments
 
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number]:
+        narrower = TruncatedNormal(mu=0, sigma=1, lower=low, upper=high)
+        share = lift(narrower._mass) / lift(self._mass)
+        return [share * moment for moment in narrower.standard_moments(order, lift)]
+
     def generating_function(self, c: Expr) -> Expr:
         a, b = (
             sympy.sign(end) if end.is_infinite else sympy.erf((end - c) / sympy.sqrt(2)) for end in self._cut

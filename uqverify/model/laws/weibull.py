@@ -24,6 +24,7 @@ from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
 from uqverify.model.laws.distribution import Piece, Tail, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.incomplete import gamma_integral
 from uqverify.model.laws.shifted import moved
 
 
@@ -113,6 +114,16 @@ class Weibull(Law):
             return [raw(k) for k in range(order + 1)]
         moments = [ONE, ONE, lift(self._ratio), *(raw(k) / raw(1) ** k for k in range(3, order + 1))]
         return moments[: order + 1]
+
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number]:
+        """The variable (t/unit)^shape is exponential."""
+        unit = self.characteristic_value / self.scale
+        least, most = (
+            t if t in (0, sympy.oo) else constants.power(t / unit, self.shape) for t in (low, high)
+        )
+        return [
+            lift(unit) ** k * lift(gamma_integral(1 + k / self.shape, least, most)) for k in range(order + 1)
+        ]
 
     def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
         ratio = gamma_ratio(sympy.S.One, power / self.shape) if gap == 0 else None

@@ -24,14 +24,17 @@ def law_math(law: Law) -> Math:
     if not text.startswith(f"{type(law).__name__}("):
         return words(shorten(text, 70))
 
+    def single(value: Any) -> Math:
+        return law_math(value) if isinstance(value, Law) else notation.parameter(value)
+
     def entry(key: str, value: Any) -> Math:
         if isinstance(value, tuple):
-            shown = [*map(notation.parameter, value[:_LISTED_ENTRIES])]
+            shown = [*map(single, value[:_LISTED_ENTRIES])]
             if len(value) > _LISTED_ENTRIES:
                 shown.append(DOTS)
             found = compose("[{}]", r"\left[{}\right]", listed(shown))
         else:
-            found = notation.parameter(value)
+            found = single(value)
         return compose("{}={}", "{}={}", words(key), found) if f"{key}=" in text else found
 
     return call(operator(type(law).__name__), *(entry(*item) for item in law.parameters.items()))
