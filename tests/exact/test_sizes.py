@@ -69,10 +69,10 @@ def test_ranges(text, low, high):
             ("2*k - 1", INF, INF),
         ],
         *[("1/g", 3, INF), ("g**-2", 1.5, INF), ("sqrt(g)", INF, 6), ("(1/g + 1)**2", 1.5, INF)],
-        *[("1/(1/g + u)", INF, 3), ("(g + h)**-2", 3, INF), ("1/g + 1/h", 3, INF), ("g - h", INF, 0)],
-        *[("-g - h", INF, 6), ("1/g + 1/h + n", 3, 0), ("g + v", INF, 0)],
+        *[("1/(1/g + u)", INF, 3), ("(g + h)**-2", 4.5, INF), ("1/g + 1/h", 3, INF), ("g - h", INF, 0)],
+        *[("-g - h", INF, 9), ("1/g + 1/h + n", 3, 0), ("g + v", INF, 0)],
         # Independent factors keep their orders. Others obey Hoelder: 1/3 + 1/6 is 1/2.
-        *[("1/(g*h)", 3, INF), ("1/(g*(g + h))", 2, INF), ("(n + g)/g", 3, 0), ("tan(g)/g", 0, 0)],
+        *[("1/(g*h)", 3, INF), ("1/(g*(g + h))", 2.25, INF), ("(n + g)/g", 3, 0), ("tan(g)/g", 0, 0)],
         *[("exp(n)", INF, INF), ("exp(n**2)", 0, INF), ("exp(-n**2)", INF, 0), ("exp(g)", 0, INF)],
         *[("exp(sqrt(g))", INF, INF), ("exp(n*m)", 0, 0), ("exp(n*u)", INF, INF), ("exp(n + g)", 0, 0)],
         *[("exp(l)", 0, INF), ("l**n", 0, 0), ("l**u", INF, INF), ("g**v", 0, 0), ("exp(1/g)", 0, INF)],

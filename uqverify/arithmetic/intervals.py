@@ -110,6 +110,9 @@ def reciprocal(a: Interval) -> Interval:
         if a.high <= _ZERO:
             return negate(reciprocal(negate(a)))
         return Interval(MINUS_INFINITY, INFINITY, a.doubts | SINGULAR)
+    if a.high.is_zero():
+        # There is no value, so any bounds are right. These keep min(1/x^2, 5) at its limit.
+        return Interval(arb(2) ** 1024, INFINITY, a.doubts | SINGULAR)
     low = _down(1 / a.high) if a.high.is_finite() else _ZERO
     if a.low.is_zero():
         return Interval(low, INFINITY, a.doubts | SINGULAR)

@@ -7,11 +7,13 @@ import itertools
 import math
 from collections.abc import Sequence
 
+import sympy
 from flint import arb, ctx
 
 from uqverify import limits
 from uqverify.arithmetic.balls import bits_for, enclose, is_settled
-from uqverify.arithmetic.program import enclose_at
+from uqverify.arithmetic.piecewise import Maximum, Minimum, Where
+from uqverify.arithmetic.program import BallProgram, Interval, enclose_at
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import InputError
 from uqverify.exact.expression import express
@@ -33,6 +35,8 @@ def enclosed_statistics(problem: Problem, scheme: Scheme) -> dict[str, Value]:
                 return label_statistics(problem, MomentTable(raw, central), DIGITS)
         if bits > _BITS[0] and not raw[1].is_finite():
             return dict.fromkeys(STATISTICS, Value.undefined("the response is not finite at every node"))
+    if express(problem).expr.has(sympy.sign, Where):
+        return dict.fromkeys(STATISTICS, Value.undefined("a node cannot be told from a jump of the response"))
     raise InputError(f"the rule's sums cancel past {_BITS[-1]:,} bits")
 
 
@@ -49,7 +53,14 @@ def _value(problem: Problem, axes: Sequence[arb]) -> arb:
             elif mixture.law:
                 raise InputError(f"there is no prediction through the Nataf transformation of {mixture.law}")
             inputs[x] = mixed
-    return enclose_at(response.expr, inputs)
+    value = enclose_at(response.expr, inputs)
+    if not value.is_finite() and response.expr.has(Minimum, Maximum):
+        # In min(1/x^2, 5) the pole is cut off, and float64 gives 5 there too.
+        bounds = BallProgram(response.expr, inputs).range(*map(Interval.of, inputs.values()))
+        limit = bounds.low.union(bounds.high)
+        if not bounds.possibly_not_real and is_settled(limit, bits_for(DIGITS)):
+            return limit
+    return value
 
 
 def _powers(pairs: Sequence[tuple[arb, arb]]) -> list[arb]:

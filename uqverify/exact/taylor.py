@@ -75,7 +75,9 @@ def taylor_error(problem: Problem, degree: int, moment: int = 1) -> TaylorEstima
     )
     smooth = resolve(response.expr, lambda margin: sign(margin.xreplace(means)) or None)
     if degree and smooth.has(*KINKS):
-        raise InputError("the response has no Taylor polynomial at the means: it has a kink or a jump there.")
+        raise InputError(
+            "the response has no Taylor polynomial at the means: it has a kink there, or a jump."
+        )
     inputs, derivatives, terms = list(means), {(0,) * len(means): smooth}, []
     for powers in map(tuple, basis.degrees().tolist()):
         if any(powers):

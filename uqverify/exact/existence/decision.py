@@ -42,7 +42,8 @@ class Existence:
     def obstacle(self, order: int) -> str | None:
         """Why the moment of that order does not exist, if that is shown."""
         if self.zero is not None:
-            return f"{spelled(_unguarded(self.zero))} is zero with positive probability, and the response is not finite then"
+            divisor = spelled(_unguarded(self.zero))
+            return f"{divisor} is zero with positive probability, and the response is not finite then"
         if self.crossed:
             return f"the response is real only where {self.crossed[0].condition}, which can fail"
         return next((d.reason for d in self.divergences if d.order <= order), None)

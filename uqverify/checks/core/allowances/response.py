@@ -99,7 +99,9 @@ def _branching(name: str, args: list[Uncertain]) -> Uncertain:
         error = function(condition.value, a.error, b.error)
         across = np.fmax(abs(a.value - b.value) + a.error + b.error, error)
         return Uncertain(value, np.where(condition.error > 0, across, error))
-    lows, highs = ([arg.value + side * arg.error for arg in args] for side in (-1, 1))
+    # A pole, as in min(1/x^2, 5), stays beyond every bound.
+    moves = [(arg.value, np.where(np.isinf(arg.value), 0, arg.error)) for arg in args]
+    lows, highs = ([centre + side * error for centre, error in moves] for side in (-1, 1))
     if name in COMPARISONS:
         # Each is monotone in the difference of its sides, as the others are in every argument.
         lows[1], highs[1] = highs[1], lows[1]
