@@ -8,6 +8,7 @@ import pytest
 import sympy
 
 import uqverify as uq
+from uqverify.arithmetic.decimals import formula_text
 from uqverify.report.document import Formula
 from uqverify.report.render.mathml import mathml
 from uqverify.report.typeset.models import response_math
@@ -62,14 +63,14 @@ def test_constants_and_names():
         {"min": "Normal(max(1, 3), 1)", "sign": "Normal(where(2 < pi < 3, log(0), sign(-4)), 1)"},
         define={"k": 0},
     )
-    assert uq.exact_moments(problem).mean.exact == 3 * 2 - 1 + 5
+    assert uq.exact_moments(problem).mean == 3 * 2 - 1 + 5
 
 
 def test_an_exact_value_is_written_so_that_sympy_reads_it():
     problem = uq.Problem(
         "x*normal_cdf(1) + where(a > 1 or a < 0, max(a, 3), 4)", {"x": "Normal(2, 1)"}, symbols=["a"]
     )
-    written = sympy.sympify(uq.exact_moments(problem).mean.to_dict()["exact"])
+    written = sympy.sympify(formula_text(uq.exact_moments(problem).mean, for_sympy=True))
     assert float(written.subs("a", 2)) == pytest.approx(2 * float(mpmath.ncdf(1)) + 3)
 
 

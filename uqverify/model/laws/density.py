@@ -54,6 +54,26 @@ def _intervals_of_one_sign(margin: Expr, lower: Expr, upper: Expr) -> list[tuple
     return parts
 
 
+def _split_at_kinks(whole: Piece) -> list[Piece] | None:
+    """The formula's branches. None unless each kink is a root of a polynomial of degree 1 or 2."""
+    pending, pieces = [whole], []
+    while pending:
+        lower, upper, density = pending.pop()
+        margins = switches(density)
+        if not margins:
+            pieces.append(Piece(lower, upper, density))
+            continue
+        signed = _intervals_of_one_sign(margins[0], lower, upper)
+        if signed is None:
+            return None
+        for start, stop, side in reversed(signed):
+            branch = resolve(density, {margins[0]: side}.get)
+            if branch == density:
+                return None
+            pending.append(Piece(start, stop, branch))
+    return pieces
+
+
 class Density(Law):
     """`Density(formula, lower, upper)`.
 
@@ -89,7 +109,9 @@ class Density(Law):
         small = all(
             abs(power.exp) <= _MAX_DEGREE for power in density.atoms(sympy.Pow) if power.exp.is_number
         )
-        self._polynomial = small and self._shape.is_polynomial(_T) is True
+        self._branches = _split_at_kinks(Piece(lower, upper, self._physical))
+        self._parts = self._branches or [Piece(lower, upper, self._physical)]
+        self._polynomial = small and all(part.density.is_polynomial(X) is True for part in self._parts)
         self._symmetric = small and sympy.expand(self._shape - self._shape.subs(_T, -_T)) == 0
         with ctx.workprec(128):
             self._refuse_negative_values()
@@ -130,10 +152,23 @@ class Density(Law):
 
     def _integral(self, order: int) -> Expr:
         """The integral of t^order times the formula, over [-1, 1] in the standard variable."""
-        if not self._polynomial:
-            return DefiniteIntegral(sympy.Lambda(_T, self._shape), order)
-        terms = sympy.Poly(self._shape, _T).terms()
-        return sympy.Add(*(2 * c / (k + order + 1) for (k,), c in terms if (k + order) % 2 == 0))
+        return sympy.Add(*(self._integral_over(part, order) for part in self._parts))
+
+    def _integral_over(self, part: Piece, order: int) -> Expr:
+        """Branch by branch, since quadrature across a kink gains only a bit or two for each bisection."""
+        shape = part.density.xreplace({X: self.shift + self.scale * _T})
+        if len(self._parts) == 1:
+            start, stop = sympy.S.NegativeOne, sympy.S.One
+        else:
+            start, stop = ((end - self.shift) / self.scale for end in (part.lower, part.upper))
+        if self._polynomial or shape == 0:
+            terms = [(k + order + 1, c) for (k,), c in sympy.Poly(shape, _T).terms()]
+            return sympy.Add(*(c * (stop**n - start**n) / n for n, c in terms))
+        if len(self._parts) == 1:
+            return DefiniteIntegral(sympy.Lambda(_T, shape), order)
+        half = (stop - start) / 2
+        integrand = (shape * _T**order).xreplace({_T: start + half + half * _T})
+        return half * DefiniteIntegral(sympy.Lambda(_T, integrand), 0)
 
     @property
     def symbols(self) -> frozenset[Expr]:
@@ -149,9 +184,7 @@ class Density(Law):
         return enclose_at(self._physical, {X: box}) > 0
 
     def pieces(self) -> list[Piece] | None:
-        if not self._polynomial:
-            return None
-        return [Piece(self.lower, self.upper, self._normalised)]
+        return self.density_pieces() if self._polynomial else None
 
     def _integrands(self) -> list[Piece]:
         return self.density_pieces() or [Piece(self.lower, self.upper, self._normalised)]
@@ -162,22 +195,10 @@ class Density(Law):
 
     def density_pieces(self) -> list[Piece] | None:
         """Split at the kinks. None unless each is a root of a polynomial of degree 1 or 2."""
-        pending, pieces = [Piece(self.lower, self.upper, self._normalised)], []
-        while pending:
-            lower, upper, density = pending.pop()
-            margins = [margin for margin in switches(density) if margin.has(X)]
-            if not margins:
-                pieces.append(Piece(lower, upper, density))
-                continue
-            signed = _intervals_of_one_sign(margins[0], lower, upper)
-            if signed is None:
-                return None
-            for start, stop, side in reversed(signed):
-                branch = resolve(density, {margins[0]: side}.get)
-                if branch == density:
-                    return None
-                pending.append(Piece(start, stop, branch))
-        return pieces
+        if self._branches is None:
+            return None
+        mass = self._integral(0) * self.scale
+        return [Piece(lower, upper, branch / mass) for lower, upper, branch in self._branches]
 
     @exclusive_cached_property
     def _table(self) -> QuantileTable:
