@@ -11,7 +11,7 @@ from functools import cache
 import sympy
 
 from uqverify.arithmetic.balls import Expr
-from uqverify.exact.reductions.terms import Laws, linear_forms, sum_of, terms_of, used_laws
+from uqverify.exact.reductions.terms import Laws, linear_forms, polynomial_degree, quadratic_coefficients, sum_of, terms_of, used_laws
 from uqverify.model.laws.gamma import Gamma
 from uqverify.model.laws.normal import Normal
 
@@ -101,7 +101,7 @@ def _completed_squares(expr: Expr, inputs: set[Expr]) -> tuple[Expr, dict[Expr, 
         addends = []
         for term, coefficient in terms_of(part).items():
             used = term.free_symbols
-            if len(used) == 1 and used <= inputs and polynomial_degree(term) in (1, 2):
+            if len(used) == 1 and used <= inputs and polynomial_degree(term, used) in (1, 2):
                 quadratics[used.pop()][term] = coefficient
             elif term.is_Atom:
                 addends.append(coefficient * term)
@@ -117,26 +117,3 @@ def _completed_squares(expr: Expr, inputs: set[Expr]) -> tuple[Expr, dict[Expr, 
 
     completed = rewritten(expr)
     return completed, {symbol: key for key, symbol in symbols.items()}
-
-
-def polynomial_degree(expr: Expr) -> int | None:
-    """The total degree of a polynomial as it is written, without expanding it. None if it is no polynomial."""
-    if not expr.free_symbols:
-        return 0
-    if expr.is_Symbol:
-        return 1
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-        degree = polynomial_degree(expr.base)
-        return None if degree is None else degree * int(expr.exp)
-    if not (expr.is_Add or expr.is_Mul):
-        return None
-    degrees = [degree for degree in map(polynomial_degree, expr.args) if degree is not None]
-    if len(degrees) < len(expr.args):
-        return None
-    return max(degrees) if expr.is_Add else sum(degrees)
-
-
-def quadratic_coefficients(expr: Expr, x: Expr) -> tuple[Expr, Expr, Expr]:
-    """a, b and c for a polynomial a x^2 + b x + c, from its values at -1, 0 and 1."""
-    left, middle, right = (expr.xreplace({x: sympy.Integer(point)}) for point in (-1, 0, 1))
-    return sympy.expand((left + right) / 2 - middle), sympy.expand((right - left) / 2), middle

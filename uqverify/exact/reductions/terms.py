@@ -111,3 +111,28 @@ def connected(items: Iterable[tuple[Item, Iterable[Hashable]]]) -> list[list[Ite
                 members += group[1]
         groups = [*apart, (keys, [*members, item])]
     return [members for _, members in groups]
+
+
+def polynomial_degree(expr: Expr, variables: set[Expr]) -> int | None:
+    """The total degree in some variables as it is written, without expanding. None if it is no polynomial in them."""
+    if not expr.free_symbols & variables:
+        return 0
+    if expr.is_Symbol:
+        return 1
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        degree = polynomial_degree(expr.base, variables)
+        return None if degree is None else degree * int(expr.exp)
+    if not (expr.is_Add or expr.is_Mul):
+        return None
+    degrees = []
+    for part in expr.args:
+        if (degree := polynomial_degree(part, variables)) is None:
+            return None
+        degrees.append(degree)
+    return max(degrees) if expr.is_Add else sum(degrees)
+
+
+def quadratic_coefficients(expr: Expr, x: Expr) -> tuple[Expr, Expr, Expr]:
+    """a, b and c for a polynomial a x^2 + b x + c, from its values at -1, 0 and 1."""
+    left, middle, right = (expr.xreplace({x: sympy.Integer(point)}) for point in (-1, 0, 1))
+    return sympy.expand((left + right) / 2 - middle), sympy.expand((right - left) / 2), middle
