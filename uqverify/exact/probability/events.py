@@ -184,6 +184,22 @@ def _branches(extremum: Expr) -> tuple[Expr, ...]:
     return tuple(extremum.args)
 
 
+def zero_event(expr: Expr, is_never_zero: Callable[[Expr], bool]) -> Event:
+    """An event that holds, with probability 1, wherever the expression is 0."""
+    if sign(expr) or is_never_zero(expr):
+        return NEVER
+    if isinstance(expr, Where):
+        indicator, *branches = expr.args
+        conditions = (event_of(Where(indicator, -1, 1)), event_of(Where(indicator, 1, -1)))
+        cases = zip(conditions, branches, strict=True)
+        return any_of(*(all_of(case, zero_event(branch, is_never_zero)) for case, branch in cases))
+    if expr.is_Pow or isinstance(expr, sympy.Abs):
+        return zero_event(expr.args[0], is_never_zero)
+    if expr.is_Mul or isinstance(expr, Minimum | Maximum):
+        return any_of(*(zero_event(part, is_never_zero) for part in expr.args))
+    return all_of(event_of(expr), event_of(-expr))
+
+
 def margin_of(event: Event, is_defined: Callable[[Expr], bool]) -> Expr:
     """An expression that is at most 0 exactly where the event holds."""
     if isinstance(event, Inequality):

@@ -18,12 +18,14 @@ def as_ball(probability: Probability) -> arb:
     return probability if isinstance(probability, arb) else enclose(probability)
 
 
+def is_short(closed_forms: list[Probability]) -> bool:
+    return sum(sympy.count_ops(p) for p in closed_forms if not p.is_Rational) <= _LONGEST_CLOSED_FORM
+
+
 def alike(probabilities: list[Probability]) -> list[Probability]:
     """All as closed forms if they are such and are short together, and else all as balls."""
-    if not any(isinstance(p, arb) for p in probabilities):
-        length = sum(sympy.count_ops(p) for p in probabilities if not p.is_Rational)
-        if length <= _LONGEST_CLOSED_FORM:
-            return probabilities
+    if not any(isinstance(p, arb) for p in probabilities) and is_short(probabilities):
+        return probabilities
     return [as_ball(p) for p in probabilities]
 
 
