@@ -70,7 +70,9 @@ def _probability(event: Event, response: Response, solver: Solver) -> Probabilit
 def _probability_undefined(response: Response, budget: Budget) -> arb | None:
     """A bound on the probability that a domain edge is crossed or a divisor is zero, if that is small."""
     events = [event_of(edge.margin, strict=True) for edge in response.edges]
-    events += [zero_event(divisor, lambda part: is_never_zero(part, response.laws)) for divisor in response.divisors]
+    events += [
+        zero_event(divisor, lambda part: is_never_zero(part, response.laws)) for divisor in response.divisors
+    ]
     solver, bound = Solver(LEAST_DIGITS, budget), arb(0)
     for event in events:
         if (found := _probability(event, response, solver)) is None:

@@ -53,7 +53,9 @@ def characteristic_of(term: Expr, x: Expr, law: Law, error: arb) -> Characterist
         median = factor * sympy.exp(power * law.gaussian.mean)
         return _Affine(_Lognormal(abs(enclose(power * law.gaussian.std)), error), median, constant)
     if isinstance(law, Weibull) and law.lower == 0 and sign(power) == 1:
-        return _Affine(_Weibull(enclose(law.shape / power), error), factor * law.characteristic_value**power, constant)
+        return _Affine(
+            _Weibull(enclose(law.shape / power), error), factor * law.characteristic_value**power, constant
+        )
     if power != 1:
         return None
     if jumps := jumps_of(law, factor):
@@ -226,7 +228,9 @@ class _Lognormal(_Trapezoid):
             theta = (share * (t * variance).min(arb(1.5))).mid()
             v = (t * theta.sin() * variance).lambertw().mid()
             w = t * theta.sin() * (-v).exp()
-            least = least.min((theta * theta / (2 * variance) + w * w * variance / 2 - w * (1 + v)).exp().upper())
+            least = least.min(
+                (theta * theta / (2 * variance) + w * w * variance / 2 - w * (1 + v)).exp().upper()
+            )
         return least
 
 

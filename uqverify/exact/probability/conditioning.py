@@ -41,7 +41,9 @@ _CDF_COST = 40
 _EXPANSION_COST = 300
 
 
-def probability_by_conditioning(event: Event, laws: Laws, count: int, digits: int, budget: Budget) -> arb | None:
+def probability_by_conditioning(
+    event: Event, laws: Laws, count: int, digits: int, budget: Budget
+) -> arb | None:
     """The probability, if `count` shared inputs leave a formula in CDFs. All inputs must be continuous."""
     choices = []
     for shared in _shared_inputs(event, laws, count):
@@ -148,7 +150,9 @@ class ConditionalProbability:
         self._event, self._laws, self._budget = event, laws, budget
         self._program = cache(lambda expr: BallProgram(expr, shared))
         self._conditions = [
-            (part, self._program(part.margin)) for part in inequalities(event) if not isinstance(part, Threshold)
+            (part, self._program(part.margin))
+            for part in inequalities(event)
+            if not isinstance(part, Threshold)
         ]
         self._thresholds_left = cache(self._find_thresholds)
         self._formula = cache(self._find_formula)

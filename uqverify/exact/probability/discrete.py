@@ -1,4 +1,4 @@
-"""An event split by the values of discrete inputs. Ties are decided exactly, since the values are put in as they are."""
+"""An event split by the values of discrete inputs, which are put in exactly, so that ties are right."""
 
 import math
 from collections import defaultdict
@@ -77,7 +77,9 @@ def _cases_of_a_sum(event: Inequality, laws: Laws, budget: Budget) -> list[Case]
     """The cases for the sum of the terms that each have a discrete input to themselves, by convolution."""
     terms = terms_of(event.margin)
     mixed = {x for term in terms if len(term.free_symbols) > 1 for x in term.free_symbols}
-    own = {x: masses for x, law in laws.items() if x not in mixed and law.discrete and (masses := law.masses())}
+    own = {
+        x: masses for x, law in laws.items() if x not in mixed and law.discrete and (masses := law.masses())
+    }
     if len(own) < 2:
         return None
     distribution = {sympy.S.Zero: sympy.S.One}

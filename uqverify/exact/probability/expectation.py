@@ -13,7 +13,7 @@ other variables, times the lengths of the other sides.
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import count, pairwise, product
@@ -22,8 +22,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import sympy
 from flint import acb, arb, ctx
 
-from uqverify.arithmetic.balls import enclose
-from uqverify.arithmetic.intervals import INFINITY, MINUS_INFINITY, Interval
+from uqverify.arithmetic.intervals import INFINITY, Interval
 from uqverify.arithmetic.program import BallProgram
 from uqverify.exact.budget import USUAL_OPERATIONS, Budget, BudgetSpentError
 from uqverify.exact.probability.ranges import end_ball

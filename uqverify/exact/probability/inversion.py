@@ -121,7 +121,9 @@ def _truncation(
         rest = arb.pos_inf()
         for own, (factor, _) in zip(bounds, factors, strict=True):
             # This factor's power law takes the place of its own bound in the product.
-            if (decay := factor.decay(t)) and (all_beyond := bound / own * decay[0] / (arb.pi() * decay[1])) < rest:
+            if (decay := factor.decay(t)) and (
+                all_beyond := bound / own * decay[0] / (arb.pi() * decay[1])
+            ) < rest:
                 rest = all_beyond.upper()
         if rest < tolerance / 2:
             break

@@ -90,7 +90,10 @@ class Solver:
 
     def _summed(self, event: Event, laws: Laws) -> Probability | None:
         """By the law of total probability."""
-        if len(laws) == 1 and (found := discrete.probability_on_lattice(event, *next(iter(laws.items())))) is not None:
+        if (
+            len(laws) == 1
+            and (found := discrete.probability_on_lattice(event, *next(iter(laws.items())))) is not None
+        ):
             return found
         if (cases := discrete.cases(event, laws, self._budget)) is None:
             return None
@@ -125,12 +128,12 @@ class Solver:
         is_sum = isinstance(event, Inequality) and not event.is_strict
         if is_sum:
             yield probability_of_polynomial_sum(event.margin, laws, budget)
+        if len(laws) == 2:
+            yield self._in_plane(event, laws)
         yield probability_by_conditioning(event, laws, 1, digits, budget)
         if len(fewer) < len(laws):
             yield self.probability(reduced, fewer)
-        elif len(laws) == 2:
-            yield self._in_plane(event, laws)
-        else:
+        elif len(laws) > 2:
             if is_sum:
                 yield probability_by_inversion(event.margin, laws, digits, budget)
             yield probability_by_conditioning(event, laws, 2, self._enough, budget)

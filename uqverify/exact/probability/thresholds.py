@@ -84,7 +84,9 @@ class _Solver:
         if u.is_Pow and not u.exp.free_symbols:
             return self._power(u.base, u.exp, t, side)
         if u.is_Pow and not u.base.has(self.x) and sign_of(u.base, self.laws) == 1:
-            return self._of_positive(t, side, lambda: self.bounded(u.exp * sympy.log(u.base), sympy.log(t), side))
+            return self._of_positive(
+                t, side, lambda: self.bounded(u.exp * sympy.log(u.base), sympy.log(t), side)
+            )
         if isinstance(u, sympy.exp):
             return self._of_positive(t, side, lambda: self.bounded(u.args[0], sympy.log(t), side))
         if isinstance(u, sympy.log):
@@ -127,9 +129,13 @@ class _Solver:
         if direction is None:
             raise _UnsolvableError
         if not p.is_Integer or sign_of(u, self.laws) == 1:
-            return self._of_positive(t, side, lambda: self.bounded(u, guarded_power(t, 1 / p), side * direction))
+            return self._of_positive(
+                t, side, lambda: self.bounded(u, guarded_power(t, 1 / p), side * direction)
+            )
         if p.is_even:
-            return self._of_positive(t, side, lambda: self._size(u, guarded_power(t, 1 / p), side * direction))
+            return self._of_positive(
+                t, side, lambda: self._size(u, guarded_power(t, 1 / p), side * direction)
+            )
         if direction > 0:
             return self._by_sign(
                 t,

@@ -11,7 +11,15 @@ from functools import cache
 import sympy
 
 from uqverify.arithmetic.balls import Expr
-from uqverify.exact.reductions.terms import Laws, linear_forms, polynomial_degree, quadratic_coefficients, sum_of, terms_of, used_laws
+from uqverify.exact.reductions.terms import (
+    Laws,
+    linear_forms,
+    polynomial_degree,
+    quadratic_coefficients,
+    sum_of,
+    terms_of,
+    used_laws,
+)
 from uqverify.model.laws.gamma import Gamma
 from uqverify.model.laws.normal import Normal
 
