@@ -6,6 +6,8 @@ import uqverify as uq
 from uqverify.exact.expression import express
 from uqverify.exact.numeric import regions
 from uqverify.exact.numeric.space import Effort, Space
+from uqverify.exact.routes import estimated, solve
+from uqverify.exact.routes.questions import CDFQuestion
 
 SMALL = Effort(grid_points=4000, sample_entries=2**10, lines=64)
 
@@ -28,3 +30,8 @@ def prepared(text, effort=SMALL, **inputs):
 def conditional(text, orders=2, effort=SMALL, **inputs):
     space, expr = prepared(text, effort, **inputs)
     return regions.conditional(space, expr, space.response.edges, space.response.divisors, orders)
+
+
+def estimated_cdf(problem, levels):
+    """What `exact_cdf` gives where nothing is proved."""
+    return list(solve(CDFQuestion(problem=problem.at_levels(levels)), [estimated.ROUTE]).values())

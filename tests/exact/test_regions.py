@@ -4,6 +4,7 @@ import pytest
 from scipy.special import ndtr
 
 import uqverify as uq
+from tests.exact.estimating import estimated_cdf
 from uqverify.exact.numeric import regions
 from uqverify.exact.numeric.rules import Approximation
 
@@ -26,12 +27,12 @@ def test_a_probability_is_clipped_and_never_claims_all_its_digits(figure, value,
     ("formula", "level"), [("x", 1), ("0.1*x + 0.2", "0.3"), ("(1000 + x/10) - 1000", "0.1")]
 )
 def test_an_atom_at_a_level_counts(formula, level):
-    (found,) = uq.exact_cdf(uq.Problem(formula, {"x": "Binomial(2, 0.5)"}), [level])
+    (found,) = estimated_cdf(uq.Problem(formula, {"x": "Binomial(2, 0.5)"}), [level])
     assert abs(float(found) - 0.75) <= float(found.error) < 0.01
 
 
 def test_a_far_tail_keeps_its_relative_accuracy():
-    (found,) = uq.exact_cdf(uq.Problem("x", {"x": "Normal(0, 1)"}), [-20])
+    (found,) = estimated_cdf(uq.Problem("x", {"x": "Normal(0, 1)"}), [-20])
     assert abs(float(found) - ndtr(-20)) <= float(found.error) < 1e-9 * ndtr(-20)
 
 

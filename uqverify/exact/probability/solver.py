@@ -128,9 +128,13 @@ class Solver:
         is_sum = isinstance(event, Inequality) and not event.is_strict
         if is_sum:
             yield probability_of_polynomial_sum(event.margin, laws, budget)
-        if len(laws) == 2:
+        # The plane is the quicker for two inputs, but not near the edge of a domain, which thresholds remove.
+        has_edge = any(range_of(part.margin, laws).possibly_not_real for part in inequalities(event))
+        if len(laws) == 2 and not has_edge:
             yield self._in_plane(event, laws)
         yield probability_by_conditioning(event, laws, 1, digits, budget)
+        if len(laws) == 2 and has_edge:
+            yield self._in_plane(event, laws)
         if len(fewer) < len(laws):
             yield self.probability(reduced, fewer)
         elif len(laws) > 2:
