@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from uqverify.arithmetic.balls import Expr
-from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, lift_ball, sign
 from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import MissingMomentsError
@@ -121,6 +121,16 @@ def certified_orders(
 ) -> ByOrder:
     """Those of the orders that the source can enclose."""
     return _highest_orders(lambda n: _calculation(problem, source, n, digits).certified(), orders, failures)
+
+
+def labelled_orders(problem: Problem, table: MomentTable, orders: list[int], digits: int) -> ByOrder:
+    """Those of the orders that a table of finished enclosures reaches."""
+    highest = len(table.raw) - 1
+    if highest < orders[0]:
+        return {}
+    calculation = _calculation(problem, lambda *_: table, highest, digits)
+    values = calculation.label(calculation.compute(lift_ball))
+    return by_order(values, [n for n in orders if n <= highest])
 
 
 def _highest_orders(

@@ -20,6 +20,7 @@ from uqverify.exact.routes import (
     polynomial,
     probability,
     quantiles,
+    smooth,
     undefined,
 )
 from uqverify.exact.routes.questions import Question
@@ -33,6 +34,7 @@ ROUTES = [
     polynomial.ROUTE,
     closed_form.ROUTE,
     certified.ROUTE,
+    smooth.ROUTE,
     probability.ROUTE,
     quantiles.ROUTE,
     estimated.ROUTE,

@@ -61,7 +61,7 @@ def coefficients(question: CoefficientsQuestion, _: list[str]) -> dict[str, dict
         response = _response(question, 2)
         degrees = question.basis.degrees() if question.basis else question.degrees
         assert degrees is not None
-        response.bounds.budget.spend(len(degrees) * (50 + len(response.terms)))
+        response.bounds.budget.spend(10 * len(degrees) + degrees.size / 10)
         indices = [sparse(row) for row in degrees.tolist()]
         found = enclose_coefficients(response, indices, question.scaling, question.digits)
         return {TERMS: {index: Value.of(ball, question.digits) for index, ball in found.items()}}

@@ -14,6 +14,7 @@ from flint import acb, arb
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.program import BallProgram, Interval
 from uqverify.exact.budget import Budget
+from uqverify.exact.smooth.degrees import degree_in
 
 Box = tuple[tuple[float, float], ...]
 """The ends of each side. A real variable's range is mapped to [0, 1]."""
@@ -26,6 +27,7 @@ _ELLIPSE_SPLITS = 12
 _MOST_EVALUATIONS = 2_500
 _RANGE_SLACK = 0.05
 _SIZE_SLACK = 3
+_COLLAPSE_SLACK = 10
 _OVERHEAD = 12
 
 
@@ -54,13 +56,46 @@ class Bounds:
         """None unless `expr` is proved to be defined and bounded on the box."""
         return self.of(expr, spans)[0].range
 
+    def along(
+        self, expr: Expr, symbol: Expr, spans: Spans, size: arb
+    ) -> "tuple[BoundedFunction, int] | None":
+        """A function that takes all the values that `expr` does for any one value of `symbol`, and that axis.
+
+        Each part of `expr` that is free of `symbol` becomes a variable, which fills the part's range. That
+        leaves fewer sides to halve. But it forgets what the parts share, and so is not used where it makes
+        the function much larger than `size`.
+        """
+        stand_ins: dict[Expr, Expr] = {}
+
+        def collapsed(part: Expr) -> Expr:
+            if part == symbol or not part.free_symbols:
+                return part
+            if symbol not in part.free_symbols:
+                return stand_ins.setdefault(part, sympy.Symbol(f"#part{len(stand_ins)}", real=True))
+            if part.is_Add or part.is_Mul:
+                free = part.func(*(arg for arg in part.args if symbol not in arg.free_symbols))
+                return part.func(
+                    collapsed(free), *(collapsed(a) for a in part.args if symbol in a.free_symbols)
+                )
+            return part.func(*map(collapsed, part.args))
+
+        short = collapsed(expr)
+        if 0 < len(stand_ins) < len(expr.free_symbols):
+            ranges = {new: found for part, new in stand_ins.items() if (found := self.range(part, spans))}
+            if len(ranges) == len(stand_ins):
+                function, symbols = self.of(short, {symbol: spans[symbol], **ranges})
+                if symbol in symbols and function.range and function.real_size <= _COLLAPSE_SLACK * size:
+                    return function, symbols.index(symbol)
+        function, symbols = self.of(expr, spans)
+        return (function, symbols.index(symbol)) if symbol in symbols and function.range else None
+
 
 class BoundedFunction:
     """`range` encloses the values on the real box. It is None unless they are proved defined and bounded."""
 
     def __init__(self, program: BallProgram, spans: Sequence[Interval], budget: Budget) -> None:
         self.program, self.spans, self.budget = program, spans, budget
-        self._curved = [n for n, x in enumerate(program.variables) if not program.expr.is_polynomial(x)]
+        self._curved = [n for n, x in enumerate(program.variables) if math.isinf(degree_in(program.expr, x))]
         self._sizes: dict[tuple[int, float], arb | None] = {}
         self.range = self._range()
 
@@ -134,7 +169,9 @@ class BoundedFunction:
                     arguments.append(acb(middle + major * real, minor * imaginary))
                     continue
                 if ends not in sides[n]:
-                    sides[n][ends] = acb(_between(self.spans[n], ends[0]).union(_between(self.spans[n], ends[1])))
+                    sides[n][ends] = acb(
+                        _between(self.spans[n], ends[0]).union(_between(self.spans[n], ends[1]))
+                    )
                 arguments.append(sides[n][ends])
             return self.program.complex(*arguments, analytic=True)
 
@@ -228,5 +265,8 @@ class _Subdivision:
 
         side = max(sides, key=widening) if len(sides) > 1 else sides[0]
         low, high = box[side]
-        halves = [(*box[:side], ends, *box[side + 1 :]) for ends in ((low, middle[side][0]), (middle[side][0], high))]
+        halves = [
+            (*box[:side], ends, *box[side + 1 :])
+            for ends in ((low, middle[side][0]), (middle[side][0], high))
+        ]
         return [half for half in map(self.clipped, halves) if half]

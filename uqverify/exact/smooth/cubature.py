@@ -27,7 +27,8 @@ from flint import arb
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.program import Interval
-from uqverify.exact.smooth.bounds import Bounds
+from uqverify.exact.smooth.bounds import BoundedFunction, Bounds
+from uqverify.exact.smooth.degrees import degree_in, require_narrow
 from uqverify.exact.smooth.gauss import NotSmoothError
 from uqverify.exact.smooth.grouping import Grouped
 from uqverify.exact.smooth.sums import SumOfTerms
@@ -35,27 +36,13 @@ from uqverify.exact.smooth.tables import Grid, Work, cost_of
 from uqverify.exact.smooth.variables import Counts, Variable, grid_cost, grid_of, spans_of
 
 _LADDER = range(-16, 15)
-"""The ellipses that are tried: step j has rho = 1 + 2^(j/2)."""
-_FIRST_STEP, _STRIDE = 2, 3
+"""The ellipses that are tried: rung j has rho = 1 + 2^(j/2)."""
+_FIRST_RUNG = 2
+_STRIDES = (3, -3, 1, -1)
 _FEW_NODES = 9
 """An exact rule of no more nodes is taken without a look at any ellipse."""
 _TYPICAL_DIGITS = 16
 _MOST_NODES = 4_000
-
-
-def degree_in(expr: Expr, symbol: Expr) -> float:
-    """A bound on the degree of a polynomial in one symbol, read from its form. It is infinite for anything else."""
-    if symbol not in expr.free_symbols:
-        return 0
-    if expr == symbol:
-        return 1
-    if expr.is_Add:
-        return max(degree_in(arg, symbol) for arg in expr.args)
-    if expr.is_Mul:
-        return sum(degree_in(arg, symbol) for arg in expr.args)
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
-        return int(expr.exp) * degree_in(expr.base, symbol)
-    return math.inf
 
 
 @dataclass
@@ -69,6 +56,7 @@ class _Replacement:
     factor_degree: int
     sizes: dict[float, arb] = field(default_factory=dict)
     """M, by rho."""
+    search: "_EllipseSearch | None" = None
 
     def exact_count(self, power: int) -> float:
         if math.isinf(self.degree):
@@ -76,7 +64,9 @@ class _Replacement:
         return max((power * self.degree + self.factor_degree) // 2, self.factor_degree) + 1
 
     def count_for(self, rho: float, power: int, log_tolerance: float) -> int:
-        degree = (power * logarithm(self.sizes[rho]) + math.log(4 / (rho - 1)) - log_tolerance) / math.log(rho)
+        degree = (power * logarithm(self.sizes[rho]) + math.log(4 / (rho - 1)) - log_tolerance) / math.log(
+            rho
+        )
         return max(math.ceil((degree + 1 + self.factor_degree) / 2), self.factor_degree + 1)
 
     def error(self, count: int, power: int) -> arb:
@@ -99,14 +89,17 @@ class Cubature:
         self._factor_degrees = factor_degrees or {}
         self._steps: list[_Replacement] = []
         spans = spans_of(self.variables)
+        for term in grouped.terms:
+            require_narrow(term)
         for variable in self.variables:
             terms = {n: term for n, term in enumerate(grouped.terms) if variable.symbol in self.sum.axes[n]}
             self._steps += self._replacements(variable, terms, spans, has_rule=True)
         self._functions = [bounds.of(term, spans)[0] for term in grouped.terms]
         if not all(function.range for function in self._functions):
             raise NotSmoothError
-        self.centre = sum((function.centre for function in self._functions), arb(0))
-        self.size = sum((function.real_size for function in self._functions), arb(0))
+        centres = sum((function.centre for function in self._functions), arb(0))
+        self.centre, self._rounding = centres.mid(), centres.rad()
+        self.size = sum((function.real_size for function in self._functions), self._rounding)
         """A bound on |f - centre| for real inputs."""
 
     def _replacements(
@@ -126,7 +119,9 @@ class Cubature:
         """At most `nodes` for each variable, to guess the size of a result or of its cost."""
         counts: dict[Expr, int] = {}
         for step in self._steps:
-            counts[step.variable.symbol] = int(min(nodes, step.exact_count(self.power), step.variable.points(counts)))
+            counts[step.variable.symbol] = int(
+                min(nodes, step.exact_count(self.power), step.variable.points(counts))
+            )
         return counts
 
     def counts(self, log_tolerance: float) -> Counts:
@@ -156,51 +151,79 @@ class Cubature:
         return arb(0, total.upper()) if total.is_finite() else arb.nan()
 
     def find_ellipses(self) -> None:
+        """Some ellipse for each variable that needs one."""
+        most = self.small_counts(_MOST_NODES)
         for step in self._steps:
-            without_error = min(step.exact_count(self.power), step.variable.points(self.small_counts(_MOST_NODES)))
+            without_error = most[step.variable.symbol]
             if without_error > _FEW_NODES:
-                self._search(step)
-                if not step.sizes and without_error >= _MOST_NODES:
+                step.search = self._search(step)
+                step.search.descend()
+                if not step.sizes and without_error == _MOST_NODES and not step.variable.has_rules_for_parts:
                     raise NotSmoothError
 
-    def _search(self, step: _Replacement) -> None:
-        """Climb the ladder while the rule shrinks. A wider ellipse converges faster, but f is larger on it."""
-        symbol = step.variable.symbol
+    def improve_ellipses(self, allowance: float) -> None:
+        """Look for better ones, until that has taken about `allowance` operations."""
+        budget = self.bounds.budget
+        limit = budget.spent + allowance
+        for stride in _STRIDES:
+            for step in self._steps:
+                if step.search and step.sizes and budget.spent < limit:
+                    step.search.climb(stride)
+
+    def _search(self, step: _Replacement) -> "_EllipseSearch":
+        """M is the sum over the terms of bounds on their distances from their centres."""
         others = [function for n, function in enumerate(self._functions) if n not in step.terms]
-        fixed = sum((function.real_size for function in others), arb(0))
+        fixed = sum((function.real_size for function in others), self._rounding)
         moving = []
         for n, term in step.terms.items():
-            function, symbols = self.bounds.of(term, step.spans)
-            if function.range is None or symbol not in symbols:
+            found = self.bounds.along(term, step.variable.symbol, step.spans, self._functions[n].real_size)
+            if found is None:
                 raise NotSmoothError
-            moving.append((function, symbols.index(symbol)))
-            fixed += abs(function.centre - self._functions[n].centre)
+            moving.append(found)
+            fixed += abs(found[0].centre - self._functions[n].centre)
         log_tolerance = self.power * logarithm(self.size) - _TYPICAL_DIGITS * math.log(10)
+        return _EllipseSearch(step, moving, fixed, self.power, log_tolerance)
 
-        def nodes_at(place: int) -> float:
-            rho, size = 1 + 2 ** (place / 2), fixed
-            for function, axis in moving:
-                if (own := function.size_on_ellipse(axis, rho)) is None:
-                    return math.inf
-                size += own
-            step.sizes[rho] = size.upper()
-            return step.count_for(rho, self.power, log_tolerance)
 
-        best = _FIRST_STEP
-        tried = {best: nodes_at(best)}
-        while math.isinf(tried[best]):
-            if best == _LADDER[0]:
-                return
-            best = max(best - _STRIDE, _LADDER[0])
-            tried[best] = nodes_at(best)
-        for stride in (_STRIDE, -_STRIDE, 1, -1):
-            while (place := best + stride) in _LADDER and place not in tried:
-                if stride < 0 and any(math.isinf(tried.get(best + gap, 0)) for gap in (1, _STRIDE)) and best < 0:
-                    break
-                tried[place] = nodes_at(place)
-                if tried[place] >= tried[best]:
-                    break
-                best = place
+class _EllipseSearch:
+    """For the ellipse that needs the fewest nodes. A wider one converges faster, but f is larger on it."""
+
+    def __init__(
+        self,
+        step: _Replacement,
+        moving: Sequence[tuple[BoundedFunction, int]],
+        fixed: arb,
+        power: int,
+        log_tolerance: float,
+    ) -> None:
+        self.step, self.moving, self.fixed = step, moving, fixed
+        self.power, self.log_tolerance = power, log_tolerance
+        self.best = _FIRST_RUNG
+        self._nodes: dict[int, float] = {}
+
+    def descend(self) -> None:
+        """Down to an ellipse on which f is holomorphic, if there is one."""
+        while math.isinf(self._nodes_at(self.best)) and self.best > _LADDER[0]:
+            self.best = max(self.best - _STRIDES[0], _LADDER[0])
+
+    def climb(self, stride: int) -> None:
+        while (rung := self.best + stride) in _LADDER and self._nodes_at(rung) < self._nodes_at(self.best):
+            self.best = rung
+
+    def _nodes_at(self, rung: int) -> float:
+        if rung not in self._nodes:
+            self._nodes[rung] = self._try(1 + 2 ** (rung / 2))
+        return self._nodes[rung]
+
+    def _try(self, rho: float) -> float:
+        size = self.fixed
+        for function, axis in self.moving:
+            own = function.size_on_ellipse(axis, rho)
+            if own is None:
+                return math.inf
+            size += own
+        self.step.sizes[rho] = size.upper()
+        return self.step.count_for(rho, self.power, self.log_tolerance)
 
 
 def logarithm(size: arb) -> float:

@@ -46,7 +46,9 @@ class PointMasses(NamedTuple):
 def moments_of_sum(left: list[arb], right: list[arb]) -> list[arb]:
     """The moments of a sum of two independent variables, whose exponential generating functions multiply."""
     factorials = list(accumulate(range(1, len(left)), mul, initial=1))
-    first, second = (arb_poly([m / f for m, f in zip(side, factorials, strict=True)]) for side in (left, right))
+    first, second = (
+        arb_poly([m / f for m, f in zip(side, factorials, strict=True)]) for side in (left, right)
+    )
     product = first * second
     return [product[k] * factorial for k, factorial in enumerate(factorials)]
 

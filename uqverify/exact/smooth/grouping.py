@@ -4,6 +4,7 @@ If some inputs appear only through one subexpression, that is a single variable,
 So (1 + x + y + z)^-4 is a function of one variable, and a/(x + y) + a*x is linear in a, whatever `a` stands for.
 """
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -15,6 +16,7 @@ import sympy
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.program import Interval
 from uqverify.exact.smooth.bounds import Bounds
+from uqverify.exact.smooth.degrees import degree_in, require_narrow
 from uqverify.exact.smooth.gauss import NotSmoothError
 from uqverify.exact.smooth.variables import (
     BoundedInput,
@@ -58,11 +60,14 @@ class Grouper:
         self.bounds, self.is_active = bounds, is_active
         self.has_tried = False
         self._variables = dict(inputs)
+        self._groups: dict[Expr, Variable] = {}
         self._numbers = count(1)
         # A function of inputs with few values may have too few itself for a Gauss rule.
         self._discrete = {x for x, own in inputs.items() if isinstance(own, BoundedInput) and own.law.atoms}
 
-    def grouped(self, terms: Sequence[Expr], apart: Collection[Expr] = (), kept: Collection[Expr] = ()) -> Grouped:
+    def grouped(
+        self, terms: Sequence[Expr], apart: Collection[Expr] = (), kept: Collection[Expr] = ()
+    ) -> Grouped:
         """Inputs in `apart` share a variable with no other input, and those in `kept` are left as they are."""
         while self.is_active and (group := self._best_group(terms, set(apart), {*kept, *self._discrete})):
             self.has_tried = True
@@ -101,6 +106,11 @@ class Grouper:
     def _variable(self, expr: Expr) -> Variable:
         if expr.is_Symbol:
             return self._variables[expr]
+        if expr not in self._groups:
+            self._groups[expr] = self._new_variable(expr)
+        return self._groups[expr]
+
+    def _new_variable(self, expr: Expr) -> Variable:
         symbol = sympy.Symbol(f"#{next(self._numbers)}", real=True)
         variable: Variable
         if _is_combination(expr):
@@ -108,11 +118,13 @@ class Grouper:
             parts = [self._variable(expr.func(*component)) for component in _components(expr.args)]
             definition = expr.func(*constants, *(part.symbol for part in parts))
             variable = Combination(symbol, self._span(definition, parts), definition, parts)
-        elif expr.is_Pow and expr.exp.is_Integer and expr.is_polynomial():
+        elif expr.is_Pow and all(math.isfinite(degree_in(expr, x)) for x in _symbols(expr)):
             base = self._variable(expr.base)
             variable = WholePower(symbol, self._span(base.symbol**expr.exp, [base]), base, int(expr.exp))
         else:
             (definition,), parts = self.grouped([expr])
+            for term in sympy.Add.make_args(definition):
+                require_narrow(term)
             variable = Tabulated(symbol, self._span(definition, parts), definition, parts)
         self._variables[symbol] = variable
         return variable
@@ -131,7 +143,7 @@ def _is_worthwhile(group: Expr, terms: Sequence[Expr]) -> bool:
     symbols = _symbols(group)
     holders = [_symbols(term) for term in terms if _symbols(term) & symbols]
     if len(symbols) == 1:
-        return not group.is_polynomial() and any(len(own) > 2 for own in holders)
+        return math.isinf(degree_in(group, *symbols)) and any(len(own) > 2 for own in holders)
     if all(own == symbols for own in holders):
         # Tabulating the group is then as much work as tabulating the terms.
         return _is_combination(group) and len(_components(group.args)) > 1

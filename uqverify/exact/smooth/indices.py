@@ -47,7 +47,9 @@ def enclose_shares(response: SmoothResponse, digits: int) -> Shares:
 
     plan = schedule(response, tasks, digits)
     response.bounds.budget.spend(plan.cost)
-    shares: Shares = {(kind, axis): ZERO for kind in KINDS for axis in range(len(response.response.problem.names))}
+    shares: Shares = {
+        (kind, axis): ZERO for kind in KINDS for axis in range(len(response.response.problem.names))
+    }
     with ctx.workprec(plan.precision()):
         for (cubature, _), counts in zip(plan.tasks, plan.counts, strict=True):
             grid, error = cubature.grid(counts), 4 * cubature.error(counts, 2)
@@ -68,7 +70,9 @@ def _shares(tables: list[Table], symbol: Expr, grid: Grid) -> tuple[arb, arb]:
     """The first-order and total shares under the rules. The tables are those that have the axis."""
     given_it = reduce(add, (table.given([symbol], grid) for table in tables))
     without_it = [table.mean([symbol], grid) for table in tables]
-    return variance_of_sum([given_it], grid), variance_of_sum(tables, grid) - variance_of_sum(without_it, grid)
+    return variance_of_sum([given_it], grid), variance_of_sum(tables, grid) - variance_of_sum(
+        without_it, grid
+    )
 
 
 def _task(cubature: Cubature, symbols: set[Expr]) -> Task:
@@ -76,7 +80,9 @@ def _task(cubature: Cubature, symbols: set[Expr]) -> Task:
     for axes in cubature.sum.axes:
         for symbol in axes & symbols:
             neighbours = sum(symbol in other for other in cubature.sum.axes) - 1
-            work += [(ARITHMETIC_COST, axes)] * (1 + neighbours) + [(0.0, frozenset())] * 10 * (1 + neighbours)
+            work += [(ARITHMETIC_COST, axes)] * (1 + neighbours) + [(0.0, frozenset())] * 10 * (
+                1 + neighbours
+            )
     return cubature, work
 
 

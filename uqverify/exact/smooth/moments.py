@@ -53,6 +53,8 @@ def _evaluated(response: SmoothResponse, plan: Schedule) -> MomentTable:
         proved = 0
         if is_proved(raw[1], raw[1].abs_lower().max(arb(plan.log_std).exp())):
             proved = 1
-            while proved < order and is_proved(central[proved + 1], central[2].lower().sqrt() ** (proved + 1)):
+            while proved < order and is_proved(
+                central[proved + 1], central[2].lower().sqrt() ** (proved + 1)
+            ):
                 proved += 1
     return MomentTable([ONE, *raw[1 : proved + 1]], central[: proved + 1])

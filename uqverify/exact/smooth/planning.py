@@ -13,7 +13,8 @@ from uqverify.arithmetic.piecewise import resolve, switches
 from uqverify.exact.budget import LEAST_DIGITS
 from uqverify.exact.expression import Response
 from uqverify.exact.smooth.bounds import Bounds
-from uqverify.exact.smooth.cubature import Cubature, Task, degree_in, logarithm, total_cost
+from uqverify.exact.smooth.cubature import Cubature, Task, logarithm, total_cost
+from uqverify.exact.smooth.degrees import degree_in
 from uqverify.exact.smooth.gauss import NotSmoothError
 from uqverify.exact.smooth.grouping import Grouper, terms_of
 from uqverify.exact.smooth.variables import BoundedInput, Counts, PolynomialInput, Variable, spans_of
@@ -60,7 +61,15 @@ class SmoothResponse:
         for symbol, law in response.laws.items():
             if not law.bounded and symbol in expr.free_symbols:
                 self.inputs[symbol] = PolynomialInput(symbol, law, int(degree_in(expr, symbol)) * power)
-        self.terms = terms_of(expr)
+        self.terms = terms_of(expr.replace(sympy.log, self._logarithm))
+
+    def _logarithm(self, argument: Expr) -> Expr:
+        """That of a product of positive factors is a sum, in which an input can have a logarithmic axis."""
+        if argument.is_Mul and all(self._sign(factor) == 1 for factor in argument.args):
+            return sympy.Add(*map(self._logarithm, argument.args))
+        if argument.is_Pow and argument.exp.is_Rational and self._sign(argument.base) == 1:
+            return argument.exp * self._logarithm(argument.base)
+        return sympy.log(argument)
 
     def _is_defined(self, expr: Expr) -> bool:
         return expr.free_symbols <= self._supports.keys() and bool(self.bounds.range(expr, self._supports))
@@ -118,9 +127,14 @@ def schedule(
     return max(found, key=lambda own: own.digits)
 
 
-def _schedule(response: SmoothResponse, grouper: Grouper, tasks: list[Task], digits: int, share: float) -> Schedule:
+def _schedule(
+    response: SmoothResponse, grouper: Grouper, tasks: list[Task], digits: int, share: float
+) -> Schedule:
     budget = response.bounds.budget
-    if total_cost(tasks, [cubature.small_counts(_FEWEST_NODES) for cubature, _ in tasks]) > share * budget.left:
+    if (
+        total_cost(tasks, [cubature.small_counts(_FEWEST_NODES) for cubature, _ in tasks])
+        > share * budget.left
+    ):
         raise NotSmoothError
     for cubature, _ in tasks:
         cubature.find_ellipses()
@@ -130,6 +144,11 @@ def _schedule(response: SmoothResponse, grouper: Grouper, tasks: list[Task], dig
         counts = [cubature.counts(cubature.power * log_std - aim * math.log(10)) for cubature, _ in tasks]
         return Schedule(aim, total_cost(tasks, counts), log_std, tasks, counts)
 
+    # A better ellipse is worth seeking only while that costs less than the nodes that it may save.
+    plain = with_digits(digits + _SPARE_DIGITS)
+    for (cubature, work), counts in zip(tasks, plain.counts, strict=True):
+        if (cost := cubature.cost(work, counts)) > _CHEAP_OPERATIONS / 2:
+            cubature.improve_ellipses(min(cost, share * budget.left / len(tasks)) / 3)
     generous = with_digits(digits + _CHEAP_SPARE_DIGITS)
     if generous.cost * _slowdown(generous) < _CHEAP_OPERATIONS:
         return generous

@@ -22,7 +22,9 @@ ARITHMETIC_COST = 0.3
 """Of one sum or product in an array, in the budget's operations."""
 _FUNCTION_COST = 2.0
 
-_FUNCTIONS = {getattr(sympy, name): getattr(arb, name) for name in ("exp", "log", "sin", "cos", "atan", "tanh")}
+_FUNCTIONS = {
+    getattr(sympy, name): getattr(arb, name) for name in ("exp", "log", "sin", "cos", "atan", "tanh")
+}
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,8 @@ class PolynomialInput(Variable):
         self.span = Interval.of(reduce(arb.min, nodes), reduce(arb.max, nodes))
 
     def _stand_in(self) -> PointMasses:
-        return rule_of_law(self.law, self.nodes, self.order, ctx.prec)
+        known_order = 2 * self.nodes - 1 if self.law.has_all_moments else self.order
+        return rule_of_law(self.law, self.nodes, known_order, ctx.prec)
 
     def moments(self, order: int, counts: Counts) -> list[arb]:
         return self._stand_in().moments(order)
