@@ -90,7 +90,7 @@ class Cubature:
         self._steps: list[_Replacement] = []
         spans = spans_of(self.variables)
         for term in grouped.terms:
-            require_narrow(term)
+            require_narrow(term, bounds.budget)
         for variable in self.variables:
             terms = {n: term for n, term in enumerate(grouped.terms) if variable.symbol in self.sum.axes[n]}
             self._steps += self._replacements(variable, terms, spans, has_rule=True)

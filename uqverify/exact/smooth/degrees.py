@@ -3,9 +3,11 @@
 import math
 
 from uqverify.arithmetic.balls import Expr
+from uqverify.exact.budget import USUAL_OPERATIONS, Budget
 from uqverify.exact.smooth.gauss import NotSmoothError
 
 _MOST_CURVED_VARIABLES = 5
+_EFFORT_FOR_ONE_MORE = 4
 
 
 def degree_in(expr: Expr, symbol: Expr) -> float:
@@ -23,7 +25,10 @@ def degree_in(expr: Expr, symbol: Expr) -> float:
     return math.inf
 
 
-def require_narrow(term: Expr) -> None:
-    """Decline at once a term whose grid no budget would pay for."""
-    if sum(math.isinf(degree_in(term, x)) for x in term.free_symbols) > _MOST_CURVED_VARIABLES:
+def require_narrow(term: Expr, budget: Budget) -> None:
+    """Decline at once a term whose grid the budget would not pay for."""
+    most = _MOST_CURVED_VARIABLES
+    if budget.total >= _EFFORT_FOR_ONE_MORE * USUAL_OPERATIONS:
+        most += 1
+    if sum(math.isinf(degree_in(term, x)) for x in term.free_symbols) > most:
         raise NotSmoothError

@@ -124,7 +124,7 @@ class Grouper:
         else:
             (definition,), parts = self.grouped([expr])
             for term in sympy.Add.make_args(definition):
-                require_narrow(term)
+                require_narrow(term, self.bounds.budget)
             variable = Tabulated(symbol, self._span(definition, parts), definition, parts)
         self._variables[symbol] = variable
         return variable

@@ -21,6 +21,8 @@ Grid = Mapping[Expr, PointMasses]
 ARITHMETIC_COST = 0.3
 """Of one sum or product in an array, in the budget's operations."""
 _FUNCTION_COST = 2.0
+_LARGEST_TABLE = 1_500_000
+"""An entry takes about 80 bytes, and several tables are held at once."""
 
 _FUNCTIONS = {
     getattr(sympy, name): getattr(arb, name) for name in ("exp", "log", "sin", "cos", "atan", "tanh")
@@ -152,4 +154,7 @@ def tabulation_work(expr: Expr) -> Work:
 
 def cost_of(work: Work, counts: Mapping[Expr, int]) -> float:
     """In the budget's operations. Each step also has the overhead of a few calls to NumPy."""
-    return sum(20 + cost * math.prod(counts[axis] for axis in axes) for cost, axes in work)
+    sizes = [math.prod(counts[axis] for axis in axes) for _, axes in work]
+    if max(sizes, default=0) > _LARGEST_TABLE:
+        return math.inf
+    return sum(20 + cost * size for (cost, _), size in zip(work, sizes, strict=True))
