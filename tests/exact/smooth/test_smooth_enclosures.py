@@ -3,6 +3,7 @@
 import math
 import random
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -32,7 +33,7 @@ def beta_rule(a, b, low, high):
 
 
 def weighted(density, *ends):
-    pieces = [beta_rule(1, 1, low, high) for low, high in zip(ends, ends[1:], strict=False)]
+    pieces = [beta_rule(1, 1, low, high) for low, high in pairwise(ends)]
     nodes = np.concatenate([nodes for nodes, _ in pieces])
     widths = np.concatenate(
         [weights * width for (_, weights), width in zip(pieces, np.diff(ends), strict=True)]

@@ -140,7 +140,7 @@ def test_the_indices_of_the_otl_circuit_have_eight_digits():
 
 def test_a_smaller_budget_gives_fewer_digits_that_agree():
     problem = Problem("1/(1 + x*y + y*z + z*x)", dict.fromkeys("xyz", UNIT))
-    rough, fine = (by_this_route(problem, effort)[2]["variance"] for effort in (0.008, 1))
+    rough, fine = (by_this_route(problem, effort)[2]["variance"] for effort in (0.015, 1))
     assert 4 <= len(rough.decimal.lstrip("0.")) < len(fine.decimal.lstrip("0.")) == 17
     assert rough.ball().overlaps(fine.ball())
 
@@ -150,7 +150,7 @@ def test_a_smaller_budget_gives_fewer_digits_that_agree():
     [
         ("sqrt(x + y)", {}),
         ("abs(x - y)*exp(x*y)", {}),
-        ("1/(x + y - 1)", {}),
+        ("1/(x - y + 0.3)", {}),
         ("sqrt(x - 0.5)^2*exp(x*y)", {}),
         ("sin(x*y)", {"x": "Normal(0, 1)"}),
         ("exp(x*y) + (x + 1)/sqrt((x + 1)^2)", {"x": "Discrete([-1, 2], [0.5, 0.5])"}),

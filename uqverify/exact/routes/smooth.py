@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from flint import ctx
+from flint import arb, ctx
 
 from uqverify.arithmetic.balls import bits_for
 from uqverify.arithmetic.value import Value
@@ -24,7 +24,7 @@ from uqverify.exact.smooth.gauss import NotSmoothError
 from uqverify.exact.smooth.indices import enclose_shares
 from uqverify.exact.smooth.moments import enclose_moments
 from uqverify.exact.smooth.planning import SmoothResponse
-from uqverify.exact.sobol import SobolIndex, sobol_calculation
+from uqverify.exact.sobol import KINDS, SobolIndex, sobol_calculation
 from uqverify.polynomials.indices import Index, sparse
 
 ROUTE = Route()
@@ -49,7 +49,12 @@ def moments(question: MomentsQuestion, orders: list[int]) -> ByOrder:
 def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
     with suppress(*_DECLINED), ctx.workprec(bits_for(question.digits)):
         shares = enclose_shares(_response(question, 2), question.digits)
-        return sobol_calculation(question.problem, lambda _: shares, question.digits).label(shares)
+        indices = sobol_calculation(question.problem, lambda _: shares, question.digits).label(shares)
+        for axis, name in enumerate(question.problem.names):
+            if not isinstance(shares["total", axis], arb):
+                # The response does not use this input.
+                indices[name] = SobolIndex(dict.fromkeys(KINDS, Value.of(0)))
+        return indices
     return {}
 
 
