@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, arb_poly, ctx
 
-from uqverify.arithmetic.balls import enclose
+from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.numbers import Number, lift_ball
+from uqverify.arithmetic.special import Implicit
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.uniform import Uniform
 from uqverify.polynomials.recurrence import Recurrence, from_moments
@@ -20,6 +22,7 @@ MOST_NODES = 300
 
 _BITS_LOST_A_NODE = 10
 _ATTEMPTS = 3
+_INTEGRAL_COST = 400
 
 
 class NotSmoothError(Exception):
@@ -62,6 +65,24 @@ def rule_cost(count: int) -> float:
     if count > MOST_NODES:
         return math.inf
     return 300 + 60 * count + 4 * count**2 * (1 + (count / 60) ** 1.5)
+
+
+def law_moments_cost(law: Law, order: int) -> float:
+    constants, integrals = _ingredients(law)
+    return 50 + order * (10 + 2 * constants + integrals * _INTEGRAL_COST * (1 + order / 50)) + order**2 / 10
+
+
+@lru_cache(maxsize=256)
+def _ingredients(law: Law) -> tuple[int, int]:
+    """How many constants the law's first two moments are made of, and how many of them are integrals."""
+    constants: list[Expr] = []
+
+    def noted(constant: Expr) -> Number:
+        constants.append(constant)
+        return lift_ball(constant)
+
+    law.standard_moments(2, noted)
+    return len(constants), sum(constant.has(Implicit) for constant in constants)
 
 
 @lru_cache(maxsize=256)

@@ -24,6 +24,8 @@ GOOD_DIGITS = 12
 _SPARE_DIGITS = 2
 _CHEAP_SPARE_DIGITS, _CHEAP_OPERATIONS = 8, 60_000
 """Small indices and coefficients need more digits of the whole, which are found where they cost little."""
+_SHARE_FOR_FURTHER_DIGITS = 0.6
+"""Digits past the good ones are not worth the longest wait."""
 _FEWEST_NODES = 6
 """With fewer on each axis, hardly any function gets its least digits."""
 _PILOT_NODES = 4
@@ -157,7 +159,10 @@ def _schedule(
     while fewest <= most:
         found = with_digits(aim)
         found = found._replace(cost=found.cost * _slowdown(found))
-        if found.cost <= share * budget.left:
+        allowance = share * budget.left
+        if aim > GOOD_DIGITS + _SPARE_DIGITS:
+            allowance *= _SHARE_FOR_FURTHER_DIGITS
+        if found.cost <= allowance:
             best, fewest = found, aim + 1
         else:
             most = aim - 1

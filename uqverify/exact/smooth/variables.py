@@ -13,6 +13,7 @@ from uqverify.arithmetic.program import Interval
 from uqverify.exact.smooth.gauss import (
     NotSmoothError,
     PointMasses,
+    law_moments_cost,
     moments_of_constant,
     moments_of_sum,
     rule_cost,
@@ -76,7 +77,7 @@ class BoundedInput(Variable):
         return moments_of_sum(scaled, moments_of_constant(enclose(self.law.shift), order))
 
     def moments_cost(self, order: int, counts: Counts) -> float:
-        return 50 + order * (10 + (self.law.atoms or 0)) + order**2 / 10
+        return law_moments_cost(self.law, order)
 
     def points(self, counts: Counts) -> float:
         return self.law.atoms or math.inf
