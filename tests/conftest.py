@@ -33,3 +33,15 @@ def cli_json(cli):
         return document
 
     return run
+
+
+@pytest.fixture
+def without_quadrature_in_balls():
+    """The oracle estimates what has no closed form, so that a simple response can test the estimates."""
+    from uqverify.exact import routes
+
+    modules = (routes.undefined, routes.polynomial, routes.closed_form, routes.certified, routes.estimated)
+    every_route = list(routes.ROUTES)
+    routes.ROUTES[:] = [module.ROUTE for module in modules]
+    yield
+    routes.ROUTES[:] = every_route

@@ -118,6 +118,7 @@ def test_a_coefficient_keeps_its_error_where_the_classical_polynomial_falls():
     assert 1e-15 < float(value.error) < 1e-9
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_rounding_in_coefficients_is_in_proportion_to_the_response():
     # Sums over two atoms agree to the last bit, and have still rounded.
     terms = uq.exact_pce(problem("10^6 + abs(x)", COIN), order=1).terms
@@ -129,6 +130,7 @@ def test_coefficients_need_no_variance():
     assert abs(float(term.value) - 3**0.5) <= float(term.value.error) < 1e-6
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_an_estimated_index_allows_for_rounding():
     assert 10 * math.ulp(0.5) < float(uq.exact_sobol(APART)["x"].values["first"].error) < 1e-9
 

@@ -28,6 +28,7 @@ def assert_holds(value, true, at_most):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_an_estimate_is_within_its_error(text, function, law):
     found = uq.exact_moments(uq.Problem(text, {"x": law}))
     for order in (1, 2):
@@ -113,6 +114,7 @@ def test_a_cdf_counts_an_atom_at_its_level():
         ("log(1 - x)", "Beta(2, 0.5)", "mean", -8 / 3, 1e-4),
     ],
 )
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_the_error_covers_what_both_routes_could_share(response, law, statistic, true, at_most):
     assert_holds(uq.exact_moments(uq.Problem(response, {"x": law})).values[statistic], true, at_most)
 

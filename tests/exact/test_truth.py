@@ -37,6 +37,7 @@ def test_moments_are_exact_until_they_stop_existing():
     assert found.conditional is None
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_the_first_central_moment_of_an_estimate_is_exactly_zero():
     found = uq.exact_moments(uq.Problem("sqrt(x + 3*y)", COINS))
     assert kinds(found.central_values) == ["exact"] * 2 + ["estimated"] * 3
@@ -128,6 +129,7 @@ def test_sobol_indices_are_exact_with_a_variance_although_there_is_no_skewness()
     assert (found["x"].first, found["y"].total) == (Rational(1, 5), Rational(4, 5))
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_estimated_sobol_indices_give_an_unused_input_exactly_zero():
     # |x - y| is 0 or 1 with even chances, whatever x or y is alone.
     found = uq.exact_sobol(uq.Problem("abs(x - y)", {"z": N} | COINS))
@@ -157,6 +159,7 @@ def test_sobol_indices_that_are_undefined(given, reason):
         (problem("exp(x)", "Normal(m, 1)"), "needs numbers"),
     ],
 )
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_expansions_that_are_refused(given, message):
     with pytest.raises(uq.InputError, match=message):
         listed_coefficients(given, np.array([[0], [1]]))
