@@ -56,6 +56,10 @@ class Interval(NamedTuple):
             return -1
         return 0 if self.low.is_zero() and self.high.is_zero() else None
 
+    def rounded_out(self) -> "Interval":
+        """With exact ends, in place of ends that are balls with a radius."""
+        return Interval(_down(self.low), _up(self.high), self.doubts)
+
     def ball(self) -> arb:
         """A ball around it, which is not finite if it is unbounded or possibly undefined."""
         return self.low.union(self.high) if self.is_bounded and not self.doubts else arb.nan()
@@ -203,7 +207,7 @@ def acos(a: Interval) -> Interval:
 def power(base: Interval, exponent: Interval) -> Interval:
     """exp(exponent log(base)). A negative base is real at whole exponents only, and then has either sign."""
     if exponent.low == exponent.high and exponent.low.is_integer() and abs(exponent.low) < 2**30:
-        whole = int(exponent.low.unique_fmpz())
+        whole = int(exponent.low.fmpz())
         low, high, doubts = integer_power(base, whole) if whole else Interval(_ONE, _ONE, base.doubts)
         return Interval(low, high, doubts | exponent.doubts)
     doubts = base.doubts | exponent.doubts
@@ -228,7 +232,7 @@ def _multiples_of_pi(a: Interval, offset: float) -> list[int]:
     first, last = _down(a.low / arb.pi() - offset).ceil(), _up(a.high / arb.pi() - offset).floor()
     if first > last:
         return []
-    return [int(first.unique_fmpz())] if first == last else [0, 1]
+    return [int(first.fmpz())] if first == last else [0, 1]
 
 
 def _wave(function: Callable[[arb], arb], a: Interval, offset: float) -> Interval:

@@ -59,7 +59,9 @@ class BallProgram:
 
     def range(self, *intervals: Interval) -> Interval:
         """Bounds on the values where it is defined. `possibly_undefined` says whether that is everywhere."""
-        result: Interval = self._run("range", intervals)
+        # Ends are compared, which is sound only if they are exact.
+        exact = [a if a.low.is_exact() and a.high.is_exact() else a.rounded_out() for a in intervals]
+        result: Interval = self._run("range", exact)
         return result
 
     def complex(self, *boxes: acb, analytic: bool = False) -> acb:

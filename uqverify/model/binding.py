@@ -117,7 +117,9 @@ def _undecided(name: str, args: list[Node | InputError]) -> list[Node | InputErr
     """The arguments of `where`, `and` or `or` that still count, given the conditions that are constant."""
     values = [arg.value if isinstance(arg, Node) and arg.op == "constant" else None for arg in args]
     if name == "where":
-        return {1: [args[1]], 0: [args[2]]}.get(values[0], args)
+        if values[0] == 1:
+            return [args[1]]
+        return [args[2]] if values[0] == 0 else args
     deciding = int(name == "or")
     if deciding in values:
         return [args[values.index(deciding)]]
