@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import uqverify as uq
 from uqverify.exact.expression import express
-from uqverify.exact.numeric import regions
+from uqverify.exact.numeric import regions, rules
 from uqverify.exact.numeric.space import Effort, Space
 from uqverify.exact.routes import estimated, solve
 from uqverify.exact.routes.questions import CDFQuestion
 
+RULES = (rules.trapezoid, rules.gauss, rules.coarse_trapezoid)
 SMALL = Effort(grid_points=4000, sample_entries=2**10, lines=64)
 
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import special, stats
 
 import uqverify as uq
-from tests.exact.estimating import conditional, prepared, small
-from uqverify.exact.numeric import cubature, regions, rules
+from tests.exact.estimating import RULES, conditional, prepared, small
+from uqverify.exact.numeric import cubature, probability, rules
 from uqverify.exact.numeric.grids import atoms, tensor_grids
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
 from uqverify.exact.numeric.rules import Approximation
@@ -69,7 +69,7 @@ def test_a_narrow_poisson_law_keeps_its_long_tail():
 
 
 def test_no_rule_reaches_where_the_density_underflows():
-    for rule in rules.RULES:
+    for rule in RULES:
         assert rule(5000, rules.REACH)[1].min() > np.finfo(float).tiny
 
 
@@ -204,7 +204,7 @@ def test_lines_see_the_body_of_the_law_and_what_lies_past_a_remote_boundary():
 
 
 def test_past_an_edge_the_cdf_holds_the_value_at_the_edge():
-    zero, one = regions.cdf(*prepared("sqrt(x)", x=NORMAL), [0, 1])
+    zero, one = probability.cdf(*prepared("sqrt(x)", x=NORMAL), [0, 1])
     assert [float(zero), float(one)] == pytest.approx([0.5, special.ndtr(1)], abs=1e-10)
 
 
@@ -213,7 +213,7 @@ def test_past_an_edge_the_cdf_holds_the_value_at_the_edge():
     [("x", 1 - 1e-9, 0.25), ("x + y/10^30", 1, 0.75), ("0.1*x - 0.3", -0.2, 0.75)],
 )
 def test_atoms_are_counted_on_the_right_side_of_a_level(text, level, true):
-    (found,) = regions.cdf(*prepared(text, x=uq.Binomial(2, 0.5), y=NORMAL), [level])
+    (found,) = probability.cdf(*prepared(text, x=uq.Binomial(2, 0.5), y=NORMAL), [level])
     assert abs(float(found) - true) <= float(found.error) < 0.02
 
 
@@ -251,5 +251,5 @@ def test_sample_sizes_are_powers_of_two_that_shrink_with_the_inputs():
 
 @pytest.mark.parametrize("frequency", [2 * math.pi / 0.0041, 5000], ids=["as wide as a step", "narrower"])
 def test_lines_that_miss_stripes_give_way_to_the_count(frequency):
-    (found,) = regions.cdf(*prepared(f"sin({frequency}*x)", x=NORMAL), [0])
+    (found,) = probability.cdf(*prepared(f"sin({frequency}*x)", x=NORMAL), [0])
     assert abs(float(found) - 0.5) <= float(found.error) < 0.2

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import ndtr
 
 import uqverify as uq
-from tests.exact.estimating import prepared, small
+from tests.exact.estimating import RULES, prepared, small
 from uqverify.exact.numeric import cubature, rules
 from uqverify.exact.numeric.grids import atoms
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
@@ -18,7 +18,7 @@ INF = math.inf
 
 
 @pytest.mark.parametrize("size", [61, 200, 1000])
-@pytest.mark.parametrize("rule", rules.RULES)
+@pytest.mark.parametrize("rule", RULES)
 def test_each_rule_integrates_the_normal_law(rule, size):
     u, weights = rule(size, 20.0)
     assert 0.85 * size <= len(u) <= size
@@ -27,7 +27,7 @@ def test_each_rule_integrates_the_normal_law(rule, size):
 
 
 def test_the_rules_share_no_node_and_keep_to_their_reach():
-    nodes = [rule(400, 10.0)[0] for rule in rules.RULES]
+    nodes = [rule(400, 10.0)[0] for rule in RULES]
     assert np.diff(np.sort(np.concatenate(nodes))).min() > 0
     assert all(8 < side <= 10 for u in nodes for side in (-u[0], u[-1]))
 

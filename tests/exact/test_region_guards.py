@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import uqverify as uq
 from tests.exact.estimating import SMALL, conditional, prepared, small
-from uqverify.exact.numeric import regions
+from uqverify.exact.numeric import probability
 from uqverify.exact.numeric.lines import Lines
 from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Effort
@@ -51,7 +51,7 @@ def test_intervals_of_different_lengths_are_weighted_by_their_probability():
 
 
 def test_a_probability_that_underflows_is_not_called_exactly_zero():
-    assert float(regions.labelled_probability(Approximation(0.0, 0.0)).error) > special.ndtr(-37)
+    assert float(probability.labelled_probability(Approximation(0.0, 0.0)).error) > special.ndtr(-37)
 
 
 def test_one_discrete_input_keeps_lines_out():
@@ -86,7 +86,7 @@ def test_what_is_left_out_does_not_depend_on_the_unit():
 
 
 def cdf(text, level, effort=SMALL, **inputs):
-    (found,) = regions.cdf(*prepared(text, effort, **inputs), [level])
+    (found,) = probability.cdf(*prepared(text, effort, **inputs), [level])
     return float(found), float(found.error)
 
 

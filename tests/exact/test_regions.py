@@ -5,7 +5,7 @@ from scipy.special import ndtr
 
 import uqverify as uq
 from tests.exact.estimating import estimated_cdf
-from uqverify.exact.numeric import regions
+from uqverify.exact.numeric import probability
 from uqverify.exact.numeric.rules import Approximation
 
 
@@ -19,7 +19,7 @@ from uqverify.exact.numeric.rules import Approximation
     ],
 )
 def test_a_probability_is_clipped_and_never_claims_all_its_digits(figure, value, error):
-    found = regions.labelled_probability(Approximation(*figure))
+    found = probability.labelled_probability(Approximation(*figure))
     assert (float(found), float(found.error)) == pytest.approx((value, error), rel=0.11, abs=0)
 
 

@@ -9,7 +9,7 @@ from scipy import integrate, special
 import uqverify as uq
 from tests.exact.estimating import CoarseNormal, prepared, small
 from uqverify.exact.expression import express
-from uqverify.exact.numeric import cubature, regions
+from uqverify.exact.numeric import cubature, probability, regions
 from uqverify.exact.numeric.rules import Approximation
 from uqverify.exact.numeric.space import Space
 
@@ -68,16 +68,16 @@ def test_samples_are_believed_where_the_grids_bear_them_out(grid, sample, expect
 
 
 def test_a_small_sample_allows_for_what_it_did_not_meet():
-    found = regions.cdf(*prepared("x", small(line_axes=0), x=NORMAL), [-4.2])
+    found = probability.cdf(*prepared("x", small(line_axes=0), x=NORMAL), [-4.2])
     assert covers(found[0], special.ndtr(-4.2))
     assert float(found[0].error) < 0.01
 
 
 def test_points_where_the_response_has_no_value_count_towards_a_probability_s_error():
     # This logistic function is never above 1, but in float64 it is inf/inf a quarter of the time.
-    (found,) = regions.cdf(*prepared("exp(x)/(1 + exp(x))", x=uq.Normal(0, 1000)), [2])
+    (found,) = probability.cdf(*prepared("exp(x)/(1 + exp(x))", x=uq.Normal(0, 1000)), [2])
     assert covers(found, 1)
-    (found,) = regions.cdf(*prepared("1/x", x=uq.Binomial(2, 0.5)), [1])
+    (found,) = probability.cdf(*prepared("1/x", x=uq.Binomial(2, 0.5)), [1])
     assert covers(found, 0.75)
 
 
@@ -112,7 +112,7 @@ def test_quantiles_that_are_coarse_widen_the_error():
         assert 6 * 7e-8 < found.error < 10 * 6 * 7e-8
         assert found.value == pytest.approx(1, rel=1e-12)
     arguments = prepared("a + b/10^30", a=CoarseNormal(0, 1), b=uq.Uniform(0, 1))
-    for level, found in zip((-3, 3), regions.cdf(*arguments, [-3, 3]), strict=True):
+    for level, found in zip((-3, 3), probability.cdf(*arguments, [-3, 3]), strict=True):
         assert covers(found, special.ndtr(level))
         assert 12e-8 < float(found.error) / special.ndtr(-3) < 1e-5
 

@@ -1,6 +1,7 @@
 """Moments and Sobol indices by tensor rules or by quasi-Monte Carlo, whichever set of rules agrees better."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from typing import TypeVar
 
@@ -8,11 +9,13 @@ import numpy as np
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.piecewise import KINKS
 from uqverify.exact.moments import Key
-from uqverify.exact.numeric.grids import tensor_grids
+from uqverify.exact.numeric.grids import further_grids, normal_nodes, tensor_grids
 from uqverify.exact.numeric.rules import Approximation, compared, lattice, sobol
 from uqverify.exact.numeric.space import Effort, Space
-from uqverify.exact.numeric.statistics import finite, weighted_moments
+from uqverify.exact.numeric.statistics import finite, weighted_moments, widened
+from uqverify.exact.numeric.unreached import Unreached
 from uqverify.polynomials.floats import Degrees, design_matrix, orthonormal
 
 K = TypeVar("K")
@@ -20,22 +23,32 @@ K = TypeVar("K")
 _REPLICATES = 4
 # Where tensor rules agree this well, sampling has nothing to add.
 _AGREED = 1e-6
+# Rules that agree this well have converged, and have not met by chance.
+_CONVERGED = 1e-11
 
 
 def moments(space: Space, expr: Expr, order: int, doubtful: bool = False) -> dict[Key, Approximation]:
     """If the moments are `doubtful`, one more rule stops early. A slow divergence then shows in the error."""
 
     def on_grid(values: Floats, weights: list[Floats], _: list[Floats]) -> dict[Key, float]:
-        return weighted_moments(values, reduce(np.multiply, weights), order)
+        return weighted_moments(values, reduce(np.multiply, weights), order, space.offset)
 
     def on_sample(normals: Floats, jitter: int) -> dict[Key, float]:
-        return weighted_moments(space.at(expr, normals, jitter=jitter), np.ones(normals.shape[1]), order)
+        return weighted_moments(
+            space.at(expr, normals, jitter=jitter), np.ones(normals.shape[1]), order, space.offset
+        )
 
-    return _best(space, expr, on_grid, on_sample, len(space), doubtful)
+    return _best(space, expr, on_grid, on_sample, len(space), order, widened, doubtful)
 
 
-def sobol_indices(space: Space, expr: Expr) -> dict[tuple[str, int], Approximation]:
-    """By the problem's axis. Sampling uses Saltelli's estimator for the first and Jansen's for the total."""
+def sobol_indices(
+    space: Space, expr: Expr, variance: float | None = None
+) -> dict[tuple[str, int], Approximation]:
+    """By the problem's axis. Sampling uses Saltelli's estimator for the first and Jansen's for the total.
+
+    `variance` is the response's, if it is known roughly.
+    """
+    whole = variance or float(np.nanvar(space.at(expr, space.pilot_normals)))
 
     def on_grid(values: Floats, weights: list[Floats], _: list[Floats]) -> dict[tuple[str, int], float]:
         joint = reduce(np.multiply, weights)
@@ -62,7 +75,15 @@ def sobol_indices(space: Space, expr: Expr) -> dict[tuple[str, int], Approximati
             found["total", axis] = float(np.mean(change * change) / (2 * variance))
         return found
 
-    return _best(space, expr, on_grid, on_sample, 2 * len(space))
+    def widen(
+        figures: dict[tuple[str, int], Approximation], missed: Floats
+    ) -> dict[tuple[str, int], Approximation]:
+        # A missed part of the variance may belong to any index.
+        share = 3 * missed[1] / whole
+        extra = share if share < 1 else np.inf
+        return {key: Approximation(value, error + extra) for key, (value, error) in figures.items()}
+
+    return _best(space, expr, on_grid, on_sample, 2 * len(space), 2, widen)
 
 
 def coefficients(space: Space, expr: Expr, degrees: Degrees) -> dict[int, Approximation]:
@@ -88,7 +109,13 @@ def coefficients(space: Space, expr: Expr, degrees: Degrees) -> dict[int, Approx
         )
         return dict(enumerate((sums / len(values) + mean * ~degrees.any(axis=1)).tolist()))
 
-    return _best(space, expr, on_grid, on_sample, len(space))
+    def widen(figures: dict[int, Approximation], missed: Floats) -> dict[int, Approximation]:
+        # A polynomial grows with its degree where points are rare.
+        extra = 3 * missed[0] * 3.0 ** np.minimum(degrees.sum(axis=1), 4)
+        shifts = space.offset * ~degrees.any(axis=1)
+        return {row: Approximation(f.value + shifts[row], f.error + extra[row]) for row, f in figures.items()}
+
+    return _best(space, expr, on_grid, on_sample, len(space), 1, widen)
 
 
 def _best(
@@ -97,43 +124,71 @@ def _best(
     on_grid: Callable[[Floats, list[Floats], list[Floats]], dict[K, float]],
     on_sample: Callable[[Floats, int], dict[K, float]],
     rows: int,
+    order: int,
+    widen: Callable[[dict[K, Approximation], Floats], dict[K, Approximation]],
     doubtful: bool = False,
 ) -> dict[K, Approximation]:
-    with np.errstate(all="ignore"):
-        runs = []
-        # All but the first rule also disturb the arithmetic, and drop what is not finite.
-        for jitter, (axes, weights) in enumerate(tensor_grids(space, doubtful)):
-            values = space.on_axes(expr, axes, jitter=jitter)
-            if jitter:
+    """`widen` allows for the parts of the moments up to `order` that the points did not reach."""
+    runs: list[dict[K, float]] = []
+
+    def run(grids: Iterator[tuple[list[Floats], list[Floats]]]) -> dict[K, Approximation]:
+        for axes, weights in grids:
+            # All but the first rule also disturb the arithmetic, and drop what is not finite.
+            values = space.on_axes(expr, axes, jitter=len(runs))
+            if runs:
                 values = finite(values, reduce(np.multiply, weights), drop=True)
             runs.append(on_grid(values, weights, axes))
-        by_grid = compared(runs) if runs else {}
-        if runs and (
-            len(space) < 3 or all(f.error <= _AGREED * (1 + abs(f.value)) for f in by_grid.values())
-        ):
-            return by_grid
-        by_sample = sampled(on_sample, rows, space.effort)
+        return compared(runs) if runs else {}
+
+    with np.errstate(all="ignore"):
+        unreached = Unreached(space, expr, order)
+        by_grid = run(tensor_grids(space, doubtful))
+        if runs and not _agree(by_grid, _CONVERGED):
+            by_grid = run(further_grids(space, expr.has(*KINKS)))
+        if runs:
+            by_grid = widen(by_grid, unreached.by_grid(normal_nodes(space)))
+            if len(space) < 3 or _agree(by_grid, _AGREED):
+                return by_grid
+        missed = unreached.by_sample(space.effort.sample_size(rows))
+        by_sample = widen(sampled(on_sample, rows, space.effort), missed)
     return by_sample | {key: more_credible(figure, by_sample[key]) for key, figure in by_grid.items()}
 
 
+def _agree(figures: dict[K, Approximation], tolerance: float) -> bool:
+    return all(figure.error <= tolerance * (1 + abs(figure.value)) for figure in figures.values())
+
+
 def more_credible(grid: Approximation, sample: Approximation) -> Approximation:
-    """Samples that miss a heavy tail have a small error and a wrong value, so the grids must bear them out."""
-    if grid.error < sample.error:
+    """The one with the smaller error. If they contradict each other, an error that covers both."""
+    distance = abs(grid.value - sample.value)
+    if distance > grid.error + sample.error:
+        return Approximation(grid.value, distance + sample.error)
+    if grid.error < sample.error or math.isnan(sample.error):
         return grid
-    distance, has_a_digit = abs(grid.value - sample.value), sample.error < abs(sample.value) / 10
-    if distance > sample.error + (grid.error if has_a_digit else grid.error / 2):
-        return Approximation(grid.value, max(grid.error, distance + sample.error))
     return sample
 
 
 def sampled(
     on_sample: Callable[[Floats, int], dict[K, float]], rows: int, effort: Effort
 ) -> dict[K, Approximation]:
-    """Scrambled Sobol points, against other scramblings and against a lattice."""
+    """`on_sample` takes the points and a seed of jitter. Only the lattice disturbs the arithmetic."""
+    point_sets = enumerate(replicates(rows, effort))
+    return scatter([on_sample(points, int(place == _REPLICATES)) for place, points in point_sets])
+
+
+def replicates(rows: int, effort: Effort) -> Iterator[Floats]:
+    """Differently scrambled Sobol points, and last a lattice."""
     size = effort.sample_size(rows)
-    runs = [on_sample(sobol(rows, size, seed), 0) for seed in range(_REPLICATES)]
-    mean = {key: float(np.mean([run[key] for run in runs])) for key in runs[0]}
-    within, between = compared([mean, *runs]), compared([mean, on_sample(lattice(rows, size, 0), 1)])
+    for seed in range(_REPLICATES):
+        yield sobol(rows, size, seed)
+    yield lattice(rows, size, 0)
+
+
+def scatter(runs: Sequence[dict[K, float]]) -> dict[K, Approximation]:
+    """The mean over the Sobol points of `replicates`, against each of them and against the lattice."""
+    *scrambled, on_lattice = runs
+    mean = {key: float(np.mean([run[key] for run in scrambled])) for key in on_lattice}
+    within, between = compared([mean, *scrambled]), compared([mean, on_lattice])
     return {
         key: Approximation(value, max(within[key].error, between[key].error / 3))
         for key, value in mean.items()

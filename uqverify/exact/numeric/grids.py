@@ -1,13 +1,13 @@
 """The tensor grids whose results are compared. Each differs from the first in whatever could be wrong with it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
-from uqverify.exact.numeric.rules import REACH, RULES, AxisRule
+from uqverify.exact.numeric.rules import REACH, AxisRule, axis_rule
 from uqverify.exact.numeric.space import Space
 from uqverify.model.laws.base import Law
 
@@ -23,28 +23,53 @@ def tensor_grids(space: Space, doubtful: bool = False) -> Iterator[tuple[list[Fl
 
     Discrete axes are summed over their atoms. If the moments are `doubtful`, one more rule stops early.
     """
+    summed, size = _layout(space)
+    if size:
+        for variant in range(3):
+            yield _grid(space, summed, variant, size, REACH)
+        if doubtful:
+            yield _grid(space, summed, 3, size, _SHORT_REACH)
+
+
+def further_grids(space: Space, has_kinks: bool) -> Iterator[tuple[list[Floats], list[Floats]]]:
+    """More opinions, for where the first have not converged. Coarse ones show a kink's slow convergence."""
+    summed, size = _layout(space)
+    for variant, share in enumerate((0.8, 0.55) if has_kinks else (0.97, 0.9), start=4):
+        yield _grid(space, summed, variant, round(share * size), REACH)
+
+
+def normal_nodes(space: Space) -> list[Floats | None]:
+    """The first grid's nodes as normal scores, with None for an axis whose atoms are summed."""
+    summed, size = _layout(space)
+    return [None if rule else axis_rule(0, axis, size, REACH)[0] for axis, rule in enumerate(summed)]
+
+
+def _layout(space: Space) -> tuple[list[AxisRule | None], int]:
+    """Each axis's atoms if it is summed, and the nodes on each other axis; 0 if no grid will do."""
     effort = space.effort
     summed = [atoms(law, effort.axis_nodes) for law in space.laws]
     budget = effort.grid_points / math.prod(len(rule[0]) for rule in summed if rule)
     continuous = summed.count(None)
     size = min(effort.axis_nodes, int(budget ** (1 / continuous))) if continuous else _FEWEST_NODES
     if budget < 1 or size < _FEWEST_NODES or len(space) > _MOST_AXES:
-        return
-    variants = [(make, REACH) for make in RULES]
-    if doubtful:
-        variants.append((RULES[0], _SHORT_REACH))
-    for variant, (make, reach) in enumerate(variants):
-        u, normal_weights = make(size, reach)
-        nodes, weights = [], []
-        for axis, (law, rule) in enumerate(zip(space.laws, summed, strict=True)):
-            if rule:
-                x, w = _disturbed(rule, variant, law)
-            else:
-                x, w = law.from_normal(u + variant * law.accuracy * (1 + abs(u))), normal_weights
-            shape = [-1 if other == axis else 1 for other in range(len(space))]
-            nodes.append(x.reshape(shape))
-            weights.append(w.reshape(shape))
-        yield nodes, weights
+        return summed, 0
+    return summed, size
+
+
+def _grid(
+    space: Space, summed: Sequence[AxisRule | None], variant: int, size: int, reach: float
+) -> tuple[list[Floats], list[Floats]]:
+    nodes, weights = [], []
+    for axis, (law, rule) in enumerate(zip(space.laws, summed, strict=True)):
+        if rule:
+            x, w = _disturbed(rule, variant, law)
+        else:
+            u, w = axis_rule(variant, axis, size, reach)
+            x = law.from_normal(u + min(variant, 2) * law.accuracy * (1 + abs(u)))
+        shape = [-1 if other == axis else 1 for other in range(len(space))]
+        nodes.append(x.reshape(shape))
+        weights.append(w.reshape(shape))
+    return nodes, weights
 
 
 def _disturbed(rule: AxisRule, variant: int, law: Law) -> AxisRule:

@@ -13,13 +13,17 @@ from scipy.linalg import null_space
 from scipy.special import ndtr
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.exact.numeric.rules import REACH, RULES, lattice, sobol
+from uqverify.exact.numeric.rules import REACH, axis_rule, lattice, sobol
 
 Margin = Callable[[Floats], Floats]
 """Takes standard normals, a row for each axis. The region is where it is not positive."""
 
-_STEPS = (0.41, 0.53, 0.61)
+_STEPS = (0.41, 0.53, 0.61, 0.47, 0.57, 0.67)
+# Across more axes than this, the lines are a sample and not a grid.
+_MOST_GRID_AXES = 3
 _BODY = 9.0
+# Each variant's share of the nodes on an axis across the lines.
+_SHARES = (1, 1, 1, 0.97, 0.9, 0.8)
 # Each variant's nodes and reach along a line. Were they the same, a kink or a heavy tail would not show.
 _ALONG = ((96, 11.0), (160, 20.0), (83, 11.0))
 
@@ -68,12 +72,13 @@ class Lines:
 
     @classmethod
     def by_each_rule(
-        cls, margin: Margin, direction: Floats, distance: float, count: int
+        cls, margin: Margin, direction: Floats, distance: float, count: int, second_round: bool = False
     ) -> Iterator["Lines"]:
-        """The same region by different rules across the lines, and different steps along them."""
+        """The same region by three rules across the lines and steps along them, or in a `second_round` by others."""
         across, reach = null_space(direction[None, :]), min(REACH, max(_BODY, distance + 5))
-        for (feet, weights), step in zip(_cross_sections(len(direction) - 1, count), _STEPS, strict=True):
-            step /= 100 if len(weights) == 1 else 1
+        for variant in range(3, 6) if second_round else range(3):
+            feet, weights = _cross_section(len(direction) - 1, count, variant)
+            step = _STEPS[variant] / 100 if len(weights) == 1 else _STEPS[variant]
             yield cls(margin, direction, across @ feet, weights, np.arange(-reach, reach + step, step))
 
     def points(self, t: Floats, line: Any) -> Floats:
@@ -116,10 +121,25 @@ class Lines:
         line, start = sorted_ends(self._enters == inside, self._starts_inside, -np.inf)
         return line, start, sorted_ends(self._enters != inside, self._ends_inside, np.inf)[1]
 
-    def probability(self, inside: bool = True) -> float:
+    @property
+    def is_sampled(self) -> bool:
+        return len(self.direction) - 1 > _MOST_GRID_AXES
+
+    def masses(self, inside: bool = True) -> Floats:
+        """The probability of the region on each line."""
         line, start, end = self.intervals(inside)
         masses = np.where(start > 0, ndtr(-start) - ndtr(-end), ndtr(end) - ndtr(start))
-        return float(self.weights[line] @ masses)
+        return np.asarray(np.bincount(line, masses, len(self.weights)), float)
+
+    def probability(self, inside: bool = True) -> float:
+        return float(self.weights @ self.masses(inside))
+
+    def holds(self, points: Floats) -> Any:
+        """For each point, whether the nearest line has an interval of the region beside it."""
+        nearest = np.argmin(np.sum(self.feet**2, axis=0) - 2 * points.T @ self.feet, axis=1)[:, None]
+        line, start, end = self.intervals(True)
+        t = (self.direction @ points)[:, None]
+        return np.any((line == nearest) & (start <= t) & (t <= end), axis=1)
 
     def rule(self, variant: int = 0) -> tuple[Floats, Floats]:
         """Points and weights in the region. They crowd towards its boundary, where roots are singular."""
@@ -134,12 +154,13 @@ class Lines:
         return self.points(t, line[:, None]), weights.ravel()
 
 
-def _cross_sections(axes: int, count: int) -> Iterator[tuple[Floats, Floats]]:
-    if axes > 3:
-        for points in (sobol(axes, count, 0), lattice(axes, count, 0), sobol(axes, count, 1)):
-            yield points, np.full(count, 1 / count)
-        return
-    for make in RULES:
-        u, weights = make(int(count ** (1 / max(axes, 1))), _BODY)
-        index = np.array(list(itertools.product(range(len(u)), repeat=axes)), dtype=int).T
-        yield u[index], np.prod(weights[index], axis=0)
+def _cross_section(axes: int, count: int, variant: int) -> tuple[Floats, Floats]:
+    """The feet of about `count` lines, and their weights."""
+    if axes > _MOST_GRID_AXES:
+        points = lattice(axes, count, 0) if variant == 1 else sobol(axes, count, variant)
+        return points, np.full(count, 1 / count)
+    if not axes:
+        return np.zeros((0, 1)), np.ones(1)
+    size = round(int(count ** (1 / axes)) * _SHARES[variant])
+    nodes, weights = zip(*(axis_rule(variant, axis, size, _BODY) for axis in range(axes)), strict=True)
+    return np.array(list(itertools.product(*nodes))).T, np.prod(list(itertools.product(*weights)), axis=1)

@@ -1,20 +1,22 @@
-"""Probabilities, and statistics given that the inputs keep clear of a pole or a domain edge."""
+"""Statistics given that the inputs keep clear of a pole or a domain edge."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats, evaluate_floats
-from uqverify.arithmetic.value import Value
+from uqverify.arithmetic.piecewise import Minimum
 from uqverify.exact.existence.decision import Existence
 from uqverify.exact.expression import Edge, Response, spelled
 from uqverify.exact.moments import STATISTICS, Conditional, keys_of
-from uqverify.exact.numeric.cubature import moments, sampled
+from uqverify.exact.numeric.cubature import moments
 from uqverify.exact.numeric.lines import Lines, nearest_boundary
-from uqverify.exact.numeric.rules import Approximation, compared
+from uqverify.exact.numeric.probability import Tails, labelled_probability
+from uqverify.exact.numeric.rules import compared
 from uqverify.exact.numeric.space import Space
 from uqverify.exact.numeric.statistics import labelled, weighted_moments
 from uqverify.model.constants import exact_number
@@ -24,55 +26,8 @@ FAR_OUT = 1e-3
 
 # A part as small as this changes no digit, so the finer tensor rules can ignore it.
 _UNSEEN = 1e-60
-# A count can miss a part of the region that holds this many points of a sample, on average.
-_MISSED_POINTS = 3
-
-
-def labelled_probability(figure: Approximation) -> Value:
-    value = min(max(figure.value, 0.0), 1.0)
-    return Value.estimate(value, figure.error + 1e-11 * min(value, 1 - value) + 1e-14 * value + 1e-298)
-
-
-def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
-    """P(f <= level). Past a domain edge, each function keeps the value that it has at the edge."""
-
-    def counted(normals: Floats, _: int) -> dict[float | None, float]:
-        axes = space.to_axes(normals)
-        values = space.on_axes(expr, axes, clamp=True)
-        if any(law.discrete for law in space.laws):
-            # An atom at a level must not be lost to rounding.
-            moved = [abs(space.on_axes(expr, axes, jitter=seed) - values) for seed in (1, 2, 3)]
-            values = values - 4 * np.nan_to_num(np.max(moved, axis=0), posinf=0)
-        shares = {level: float(np.mean(values <= level + 4 * math.ulp(level))) for level in levels}
-        return shares | {None: float(np.mean(np.isnan(values)))}
-
-    with np.errstate(all="ignore"):
-        counts = sampled(counted, len(space), space.effort)
-    missed = _MISSED_POINTS / space.effort.sample_size(len(space))
-    found = {level: Approximation(counts[level].value, counts[level].error + missed) for level in levels}
-    if len(space) <= space.effort.line_axes and not any(law.discrete for law in space.laws):
-        for level, by_count in found.items():
-            by_lines = _by_lines(space, expr, level)
-            # Lines can miss a part of the region, so they are believed only if the count bears them out.
-            if by_lines.error < by_count.error and abs(by_lines.value - by_count.value) <= by_count.error:
-                found[level] = by_lines
-    # Where the response is nan, it may be on either side of a level.
-    unknown = counts[None].value + counts[None].error
-    return [
-        labelled_probability(Approximation(found[level].value, found[level].error + unknown))
-        for level in levels
-    ]
-
-
-def _by_lines(space: Space, expr: Expr, level: float) -> Approximation:
-    def margin(normals: Floats) -> Floats:
-        return space.at(expr, normals, clamp=True) - level
-
-    with np.errstate(all="ignore"):
-        variants = Lines.by_each_rule(margin, *nearest_boundary(margin, len(space)), space.effort.lines)
-        value, error = compared([{level: lines.probability()} for lines in variants])[level]
-    of_quantiles = max(law.accuracy for law in space.laws) * 100 * min(value, 1 - value)
-    return Approximation(value, error + of_quantiles)
+# What is left out is rare, so a large count would add nothing.
+_LEFT_OUT_ENTRIES = 2**17
 
 
 def conditional_statistics(response: Response, existence: Existence) -> Conditional | None:
@@ -109,10 +64,16 @@ def conditional(
         kept.append(Edge(side * pole - exact_number(least), f"{spelled(side * pole)} is above {least:g}"))
     if not (variants := _line_sets(space, kept)):
         return None
-    left_out = compared([{0: lines.probability(inside=False)} for lines in variants])[0]
+    seen = variants[0].probability(inside=False)
+    if seen > FAR_OUT:
+        return None
+    # Each edge is a failure mode, and lines that point at one can pass the others by.
+    margins = [edge.margin / exact_number(float(space.at(edge.margin, centre)[0])) for edge in kept]
+    light = replace(space.effort, sample_entries=min(space.effort.sample_entries, _LEFT_OUT_ENTRIES))
+    left_out = Tails(space.but(effort=light), Minimum(*margins)).probability(0.0, upper=False)
     if left_out.value > FAR_OUT:
         return None
-    if left_out.value < _UNSEEN:
+    if max(seen, left_out.value) < _UNSEEN:
         figures = moments(space, expr, 4)
     else:
         rules = (lines.rule(variant) for variant, lines in enumerate(variants))

@@ -1,6 +1,6 @@
 """The rules for standard normal variables that the estimates compare, and the error that they imply."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -44,12 +44,23 @@ def gauss(size: int, reach: float = REACH) -> AxisRule:
     return _weighted(u.ravel(), np.tile(widths, panels))
 
 
-def coarse_trapezoid(size: int, reach: float = REACH) -> AxisRule:
+def coarse_trapezoid(size: int, reach: float = REACH, offset: float = 0.707) -> AxisRule:
     """A third opinion, since on a kink two rules can agree by chance."""
-    return trapezoid(size - size // 7, 0.93 * reach, 0.707)
+    return trapezoid(size - size // 7, 0.93 * reach, offset)
 
 
-RULES: tuple[Callable[[int, float], AxisRule], ...] = (trapezoid, gauss, coarse_trapezoid)
+def axis_rule(variant: int, axis: int, size: int, reach: float) -> AxisRule:
+    """The first variants are the three rules above, and later ones are more trapezoid rules.
+
+    Each axis of each variant has its own offset. With one for all, every grid would have nodes all along a
+    kink such as x = y, and all would err alike.
+    """
+    offset = (0.318 + 0.389 * variant + (0.618 + 0.271 * variant) * axis) % 1
+    if variant == 1:
+        return gauss(size, reach)
+    if variant == 2:
+        return coarse_trapezoid(size, reach, offset)
+    return trapezoid(size, reach, offset)
 
 
 def sobol(axes: int, size: int, seed: int) -> Floats:

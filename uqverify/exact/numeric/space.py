@@ -1,8 +1,11 @@
 """A response as a function of independent standard normals, one for each axis that it uses."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from uqverify.model.transform import to_inputs
 
 # Arrays of this length stay in the processor's cache.
 _BLOCK = 2**15
+_PILOT_POINTS = 2048
 
 
 @dataclass(frozen=True)
@@ -41,9 +45,23 @@ class Effort:
 
 
 USUAL_EFFORT = Effort()
+BALL_EFFORT = Effort(grid_points=4000, axis_nodes=2000, sample_entries=2**12, lines=32)
+"""For a response that is evaluated in balls, one point at a time."""
 
 
 class Space:
+    """The axes of a response, and its evaluation on them. `enclosures.checked` sets these attributes.
+
+    Attributes
+    ----------
+    noise, relative_noise
+        The typical rounding error of a value, and that over the response's spread.
+    offset
+        What was taken from the response before it is evaluated.
+    """
+
+    noise = relative_noise = offset = 0.0
+
     def __init__(self, response: Response, effort: Effort = USUAL_EFFORT) -> None:
         self.response, self.effort, problem = response, effort, response.problem
         used = {response.axis(x) for x in response.laws}
@@ -51,6 +69,33 @@ class Space:
         self.axes = sorted(used.union(*(mixture.weights for mixture in mixtures.values()))) or [0]
         self.laws = [problem.axes[axis] for axis in self.axes]
         self._problem = problem.but(mixtures=mixtures)
+        self.evaluate: Callable[[Expr, Mapping[Expr, Floats], bool, int], Floats] = evaluate_floats
+        self._quantiles: dict[tuple[Expr, float], tuple[float, float]] = {}
+
+    def but(self, **changes: Any) -> "Space":
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
+
+    @cached_property
+    def pilot_normals(self) -> Floats:
+        """A small random sample, which shows what is usual."""
+        return np.random.default_rng(0).standard_normal((len(self), _PILOT_POINTS))
+
+    @cached_property
+    def pilot(self) -> dict[Expr, Floats]:
+        return self.inputs_at(self.pilot_normals)
+
+    def quantiles(self, x: Expr, radius: float) -> tuple[float, float]:
+        """An input's own quantiles at the normal scores -radius and radius."""
+        if (x, radius) not in self._quantiles:
+            low, high = self.response.laws[x].from_normal(np.array([-radius, radius])).tolist()
+            self._quantiles[x, radius] = low, high
+        return self._quantiles[x, radius]
+
+    def inputs_at(self, normals: Floats) -> dict[Expr, Floats]:
+        with np.errstate(all="ignore"):
+            return self.inputs(self.to_axes(normals))
 
     def __len__(self) -> int:
         return len(self.axes)
@@ -75,7 +120,7 @@ class Space:
                     x: v if x.is_integer else v - np.sign(v - np.median(v)) * abs(v) * 2.0**-51
                     for x, v in inputs.items()
                 }
-            values = evaluate_floats(expr, inputs, clamp or bool(jitter), jitter)
+            values = self.evaluate(expr, inputs, clamp or bool(jitter), jitter)
         return np.broadcast_to(values, np.broadcast_shapes(*(axis.shape for axis in axes)))
 
     def at(self, expr: Expr, normals: Floats, clamp: bool = False, jitter: int = 0) -> Floats:

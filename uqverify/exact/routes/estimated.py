@@ -1,8 +1,10 @@
 """The last route: numerical rules in float64, whose disagreement gives each estimate its error."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
@@ -10,13 +12,16 @@ from uqverify.arithmetic.value import Value, to_float
 from uqverify.errors import InputError
 from uqverify.exact import routes
 from uqverify.exact.moments import ByOrder, by_order
-from uqverify.exact.numeric import cubature, regions, statistics
+from uqverify.exact.numeric import cubature, probability, statistics
+from uqverify.exact.numeric.enclosures import checked
+from uqverify.exact.numeric.quantiles import quantile
 from uqverify.exact.numeric.space import Space
 from uqverify.exact.routes.questions import (
     TERMS,
     CDFQuestion,
     CoefficientsQuestion,
     MomentsQuestion,
+    QuantileQuestion,
     Question,
     SobolQuestion,
 )
@@ -33,14 +38,15 @@ _INDEX_ROUNDING, _COEFFICIENT_ROUNDING = 1e-13, 1e-14
 
 def _integrand(question: Question[Expr, Expr]) -> tuple[Space, Expr]:
     question.problem.require_numbers("no closed form holds for all values of the symbols, and an estimate")
-    return Space(question.response), question.response.without_false_poles
+    return checked(Space(question.response), question.response.without_false_poles)
 
 
 @ROUTE.answers(MomentsQuestion)
 def moments(question: MomentsQuestion, orders: list[int]) -> ByOrder:
     proved_below, highest = question.existence.proved_below, orders[-1]
-    found = cubature.moments(*_integrand(question), highest, doubtful=proved_below <= highest)
-    values = statistics.labelled(found, range(orders[0], highest + 1), proved_below)
+    space, expr = _integrand(question)
+    found = cubature.moments(space, expr, highest, doubtful=proved_below <= highest)
+    values = statistics.labelled(found, range(orders[0], highest + 1), proved_below, space.offset)
     if orders[0] == 1 and values["mean"].kind == "estimated":
         values["central", 1] = Value.of(0)
     return by_order(values, orders)
@@ -54,13 +60,15 @@ def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
         return undefined_indices(problem, f"there is no variance: {variance.reason}")
     if not float(variance) > float(variance.error or 0):
         return undefined_indices(problem, "the variance cannot be told from zero")
-    found = cubature.sobol_indices(*integrand)
+    found = cubature.sobol_indices(*integrand, float(variance))
 
     def index(kind: str, axis: int) -> Value:
         if (kind, axis) not in found:
             # The response does not use this input.
             return Value.of(0)
         value, error = found[kind, axis]
+        if math.isinf(error):
+            return Value.undefined(statistics.UNREACHED)
         return Value.estimate(float(value), error + _INDEX_ROUNDING, variance.reason)
 
     return {name: SobolIndex({k: index(k, axis) for k in KINDS}) for axis, name in enumerate(problem.names)}
@@ -93,12 +101,31 @@ def _orthonormal_coefficients(space: Space, expr: Expr, degrees: Degrees) -> tup
         found = cubature.coefficients(space, expr, degrees[rows][:, space.axes])
         values[rows], errors[rows] = np.array(list(found.values())).T
         errors[rows] += _COEFFICIENT_ROUNDING * np.linalg.norm(values)
-    if not np.isfinite([values, errors]).all():
+    if not np.isfinite(values).all():
         raise InputError("the expansion cannot be estimated: in float64 the response is not finite.")
+    if not np.isfinite(errors).all():
+        raise InputError(f"the response has an expansion, but {statistics.UNREACHED}.")
     return values, errors
 
 
 @ROUTE.answers(CDFQuestion)
 def cdf(question: CDFQuestion, levels: list[Expr]) -> dict[Expr, Value]:
-    found = regions.cdf(*_integrand(question), [*map(to_float, levels)])
+    space, expr = _integrand(question)
+    offset = sympy.Rational(*space.offset.as_integer_ratio())
+    found = probability.cdf(space, expr, [to_float(level - offset) for level in levels])
     return dict(zip(levels, found, strict=True))
+
+
+@ROUTE.answers(QuantileQuestion)
+def quantiles(question: QuantileQuestion, probabilities: list[Expr]) -> dict[Expr, Value]:
+    space, expr = _integrand(question)
+    # Each quantile takes several probabilities, so each of those has fewer points.
+    effort = replace(
+        space.effort, sample_entries=space.effort.sample_entries // 2, lines=space.effort.lines // 2
+    )
+    tails = probability.Tails(space.but(effort=effort), expr)
+    found = {}
+    for p in probabilities:
+        upper = to_float(p) > 0.5
+        found[p] = quantile(tails, to_float(1 - p if upper else p), upper)
+    return found

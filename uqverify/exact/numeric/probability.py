@@ -1,0 +1,235 @@
+"""Probabilities by three methods. Each is more precise than the one before, and is believed only if that bears it out.
+
+A count of quasi-random points sees every part of a region that is not rare. Importance sampling sees every
+failure mode. Lines give many digits, but only of the modes that they cross.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.value import Value
+from uqverify.exact.numeric import modes
+from uqverify.exact.numeric.cubature import replicates, scatter
+from uqverify.exact.numeric.enclosures import is_positive
+from uqverify.exact.numeric.importance import Hits, importance_sample, mixture
+from uqverify.exact.numeric.lines import Lines, Margin, nearest_boundary
+from uqverify.exact.numeric.rules import REACH, Approximation
+from uqverify.exact.numeric.space import Space
+from uqverify.exact.numeric.subsets import Subset, region
+from uqverify.model.constants import exact_number
+
+# A count can miss a part of the region that holds this many points of a sample, on average.
+_MISSED_POINTS = 3
+# A count with this relative error has met a smooth region often enough to check lines by itself.
+_WELL_COUNTED = 0.03
+# No estimate of a probability claims a smaller relative error.
+_PRECISION = 1e-11
+# Rules that agree this well have converged, and have not met by chance.
+_CONVERGED = 1e-9
+# Lines are blind to a mode if they hold under this share of its points, of which so many are tried.
+_SEEN_SHARE, _TRIED_POINTS = 0.3, 48
+# An axis's own crossing is a mode if its density is within e^-12 of the nearest one's.
+_AXIS_MODES = 12.0
+_RADII = (5.0, 6.0, 8.0, 12.0, 20.0, REACH)
+
+
+def labelled_probability(figure: Approximation) -> Value:
+    if not math.isfinite(figure.error):
+        return Value.undefined("it cannot be estimated: float64 cannot tell an input's values apart")
+    value = min(max(figure.value, 0.0), 1.0)
+    return Value.estimate(value, figure.error + _PRECISION * min(value, 1 - value) + 1e-14 * value + 1e-298)
+
+
+def cdf(space: Space, expr: Expr, levels: Sequence[float]) -> list[Value]:
+    """P(f <= level). Past a domain edge, each function keeps the value that it has at the edge."""
+    tails = Tails(space, expr)
+    found = []
+    for level in levels:
+        upper = tails.counted(level, upper=False).value > 0.5
+        value, error = tails.probability(level, upper)
+        found.append(labelled_probability(Approximation(1 - value if upper else value, error)))
+    return found
+
+
+class Tails:
+    """P(f <= level) or, if `upper`, P(f > level). A small one keeps its relative accuracy."""
+
+    def __init__(self, space: Space, expr: Expr) -> None:
+        self.space, self.expr = space, expr
+        self._has_atoms = any(law.discrete for law in space.laws)
+
+    def values(self, normals: Floats) -> Floats:
+        """The response, lowered by its rounding where an atom at a level could be lost to it."""
+        if not self._has_atoms:
+            return self.space.at(self.expr, normals, clamp=True)
+        axes = self.space.to_axes(normals)
+        values = self.space.on_axes(self.expr, axes, clamp=True)
+        moved = [abs(self.space.on_axes(self.expr, axes, jitter=seed) - values) for seed in (1, 2, 3)]
+        return np.asarray(values - 4 * np.nan_to_num(np.max(moved, axis=0), posinf=0))
+
+    @cached_property
+    def samples(self) -> list[Floats]:
+        """The response at each set of quasi-random points, in rising order."""
+        with np.errstate(all="ignore"):
+            return [np.sort(self.values(points)) for points in replicates(len(self.space), self.space.effort)]
+
+    def counted(self, level: float, upper: bool) -> Approximation:
+        """With no hit, its error is an upper bound."""
+        shares = [np.searchsorted(s, level + 4 * math.ulp(level), "right") / len(s) for s in self.samples]
+        value, error = scatter([{0: float(share)} for share in shares])[0]
+        return Approximation(1 - value if upper else value, error + _MISSED_POINTS / len(self.samples[0]))
+
+    @cached_property
+    def _undefined_share(self) -> float:
+        """Where the response is nan, it may be on either side of a level."""
+        return sum(scatter([{0: float(np.mean(np.isnan(s)))} for s in self.samples])[0])
+
+    @np.errstate(all="ignore")
+    def probability(self, level: float, upper: bool) -> Approximation:
+        margin = partial(self._margin, level, upper)
+        best, hits = self.counted(level, upper), None
+        if best.value == 0 and (bound := self._bound_by_ranges(level, upper)) < best.error:
+            best = Approximation(0.0, bound)
+        guides = self._guides(level, upper)
+        is_rare = best.error > _WELL_COUNTED * best.value
+        if (guides or is_rare) and best.error > ndtr(1 - REACH):
+            sampled, hits = self._by_importance(margin, guides)
+            best = _borne_out(sampled, best)
+        if best.value > 0 and len(self.space) <= self.space.effort.line_axes and not self._has_atoms:
+            best = _borne_out(self._by_lines(margin, hits), best)
+        rounding = 100 * max(law.accuracy for law in self.space.laws) + 30 * self.space.relative_noise
+        if math.isinf(rounding):
+            return Approximation(best.value, math.inf)
+        return Approximation(best.value, best.error + rounding * best.value + self._undefined_share)
+
+    def _margin(self, level: float, upper: bool, normals: Floats) -> Floats:
+        """Not positive in the region."""
+        excess = self.values(normals) - (level + 4 * math.ulp(level))
+        if upper:
+            return np.where(excess == 0, 1e-300, -excess)
+        return excess
+
+    def _signed(self, expr: Expr, level: float, upper: bool) -> Expr:
+        excess = expr - exact_number(level)
+        return -excess if upper else excess
+
+    def _bound_by_ranges(self, level: float, upper: bool) -> float:
+        """The probability outside the largest box of inputs that ranges show to be clear of the region."""
+        bound = 1.0
+        for radius in _RADII:
+            if not math.isfinite(level) or not is_positive(
+                self.space, self._signed(self.expr, level, upper), radius
+            ):
+                break
+            bound = 2 * len(self.space) * float(ndtr(-radius))
+        return bound
+
+    @cached_property
+    def _structure(self) -> tuple[list[Expr], list[Expr]]:
+        return modes.branches(self.expr), modes.rare_sides(self.space, self.expr, with_poles=True)
+
+    def _guides(self, level: float, upper: bool) -> list[Expr]:
+        """Margins that each lead to a possible failure mode."""
+        branches, sides = self._structure
+        if not math.isfinite(level):
+            return []
+        margins = [self._signed(branch, level, upper) for branch in branches]
+        return [*(margin for margin in margins if not is_positive(self.space, margin, REACH)), *sides]
+
+    def _by_importance(self, margin: Margin, guides: Sequence[Expr]) -> tuple[Approximation, Hits | None]:
+        axes = len(self.space)
+        guide_margins = [partial(self.space.at, guide, clamp=True) for guide in guides]
+        found: list[Subset] = []
+        for score in (margin, *(partial(_guided, guide, margin) for guide in guide_margins)):
+            least = _PRECISION * max((mode.probability for mode in found), default=0.0)
+            if mode := region(score, axes, least):
+                found.append(mode)
+        design_points = _axis_crossings(margin, axes)
+        if not found:
+            # Subset simulation stops near 1e-30. Newton's method goes further.
+            for guide in (margin, *guide_margins):
+                direction, distance = nearest_boundary(guide, axes)
+                design_points += [side * distance * direction for side in (1, -1) if distance]
+            design_points = [u for u in design_points if margin(1.01 * u[:, None])[0] <= 0]
+        if not found and not design_points:
+            return Approximation(0.0, math.inf), None
+        size = max(2**12, self.space.effort.sample_size(axes) // 2)
+        sampled, hits = importance_sample(margin, mixture(found, design_points), size)
+        rough = max((mode.probability for mode in found), default=0.0)
+        if sampled.error > sampled.value:
+            return Approximation(sampled.value, max(sampled.error, 10 * rough)), hits
+        return sampled, hits
+
+    def _by_lines(self, margin: Margin, hits: Hits | None) -> Approximation:
+        count = self.space.effort.lines
+        direction, distance = nearest_boundary(margin, len(self.space))
+        if hits is not None and hits.weights.sum() > 0:
+            direction, distance = _towards(hits, direction, distance)
+        variants = list(Lines.by_each_rule(margin, direction, distance, count))
+        values = [lines.probability() for lines in variants]
+        is_sampled = variants[0].is_sampled
+        if is_sampled or np.ptp(values) > _CONVERGED * values[0]:
+            # Three rules that have not converged agree by chance too often.
+            variants += Lines.by_each_rule(margin, direction, distance, count, second_round=True)
+            values += [lines.probability() for lines in variants[len(values) :]]
+        if is_sampled:
+            value = float(np.mean(values))
+            error = 2 * max(abs(other - value) for other in values)
+            # Lines like the heaviest may have been met too seldom.
+            error += max(np.ptp(lines.masses()) for lines in variants) / count
+        else:
+            value, error = values[0], 3 * max(abs(other - values[0]) for other in values)
+        if not value > 0:
+            return Approximation(0.0, math.inf)
+        return Approximation(value, float(error) + (2 * _unseen(variants[0], hits) if hits else 0.0))
+
+
+def _borne_out(finer: Approximation, coarser: Approximation) -> Approximation:
+    if finer.error < coarser.error and abs(finer.value - coarser.value) <= coarser.error + finer.error / 2:
+        return finer
+    return coarser
+
+
+def _guided(guide: Margin, margin: Margin, normals: Floats) -> Floats:
+    """A score that leads first to where the guide is negative, and from there into the region."""
+    first, second = guide(normals), margin(normals)
+    # The logarithm of a double is within 1,000 of zero, so the two stages do not overlap.
+    score = np.where(second <= 0, 0.0, 1000 + np.log(second))
+    return np.where(first <= 0, score, 3000 + np.log(first))
+
+
+def _axis_crossings(margin: Margin, axes: int) -> list[Floats]:
+    """Where each axis first enters the region. A sum of heavy tails fails by one large term, in any of them."""
+    steps = np.arange(1.0, 12, 0.25)
+    directions = np.hstack([np.eye(axes), -np.eye(axes)])
+    inside = margin((directions[:, :, None] * steps).reshape(axes, -1)).reshape(2 * axes, -1) <= 0
+    crossed = np.flatnonzero(inside.any(axis=1) & ~inside[:, 0])
+    distances = steps[inside[crossed].argmax(axis=1)]
+    near = distances**2 / 2 <= distances.min(initial=np.inf) ** 2 / 2 + _AXIS_MODES
+    return list((directions[:, crossed[near]] * distances[near]).T)
+
+
+def _towards(hits: Hits, direction: Floats, distance: float) -> tuple[Floats, float]:
+    """Newton's direction, unless the region's probability lies elsewhere. Lines run both ways."""
+    shares = hits.weights / hits.weights.sum()
+    lengths, directions = np.linalg.eigh((hits.points * shares) @ hits.points.T)
+    if shares @ (direction @ hits.points) ** 2 < 0.8 * lengths[-1] and lengths[-1] > 2:
+        direction = directions[:, -1]
+    return direction, max(distance, math.sqrt(lengths[-1]))
+
+
+def _unseen(lines: Lines, hits: Hits) -> float:
+    """The probability of the modes that the lines pass by."""
+    unseen = 0.0
+    for component in np.unique(hits.components):
+        members = np.flatnonzero(hits.components == component)
+        tried = members[np.argsort(-hits.weights[members])[: _TRIED_POINTS * 4 : 4]]
+        if np.mean(lines.holds(hits.points[:, tried])) < _SEEN_SHARE:
+            unseen += float(hits.weights[members].sum())
+    return unseen
