@@ -1,4 +1,4 @@
-"""Quantiles, each between two levels whose estimated probabilities are on either side of it by more than their errors."""
+"""Quantiles, each between two levels whose probabilities are on either side by more than their errors."""
 
 import math
 

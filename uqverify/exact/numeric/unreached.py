@@ -43,7 +43,10 @@ class Unreached:
             rank = np.argsort(np.argsort(subset.scores)) + 0.5
             return self._powers(subset.points) * (subset.probability * rank / len(rank) < 1 / size)
 
-        scores = [self._tail_score, *(partial(self._peak_score, peak) for peak in self._peaks)]
+        scores = [
+            self._tail_score,
+            *(partial(self._peak_score, peak) for peak in self._peaks if peak != self.expr),
+        ]
         missed = np.max([self._summed(score, beyond, 1 / size) for score in scores], axis=0)
         for _, side in self._rare_sides:
             if side.probability * size < _ENOUGH_POINTS:
@@ -51,7 +54,7 @@ class Unreached:
         return np.asarray(missed + self._by_rounding())
 
     def by_grid(self, nodes: Sequence[Floats | None]) -> Floats:
-        """What differs at the nearest node, or lies past the last. `nodes` are each axis's, as normals, or None for summed atoms."""
+        """What differs at the nearest node, or lies past the last. `nodes` are as `normal_nodes` gives them."""
 
         def lost(peak: Expr, subset: Subset) -> Floats:
             nearest = _nearest(subset.points, nodes)

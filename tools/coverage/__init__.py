@@ -1,0 +1,1 @@
+"""How often an estimate's error covers the truth, on seeded random problems."""
