@@ -52,14 +52,14 @@ def test_samples_that_miss_a_heavy_tail_do_not_replace_the_grids():
 @pytest.mark.parametrize(
     ("grid", "sample", "expected"),
     [
-        ((10, 1), (30, 2), (10, 1)),
+        ((10, 1), (12, 2), (10, 1)),
+        ((10, 1), (30, 2), (10, 22)),
         ((10, 4), (14, 1), (14, 1)),
         ((-10, 4), (-14, 1), (-14, 1)),
         ((10, 4), (16, 1), (10, 7)),
         ((10, 4), (4, 0.25), (10, 6.25)),
-        # A sample without one good digit must lie well inside the grids' error.
         ((10, 20), (0.5, 1), (0.5, 1)),
-        ((10, 12), (2, 0.25), (10, 12)),
+        ((10, 12), (2, math.inf), (10, 12)),
         ((math.nan, math.nan), (5, 1), (5, 1)),
     ],
 )

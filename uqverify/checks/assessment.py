@@ -14,11 +14,15 @@ from uqverify.propagators.estimate import Estimate
 
 
 class Error(NamedTuple):
-    """`relative` is to the truth or, where that is zero, to the std (mean) or to 1. Below `floor` it means nothing."""
+    """`relative` is to the truth or, where that is zero, to the std (mean) or to 1. Below `floor` it means nothing.
+
+    `estimate_error` is the truth's own error, if the truth is only estimated.
+    """
 
     absolute: float
     relative: float
     floor: float
+    estimate_error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -69,4 +73,5 @@ def _error(observed: float, truth: Value, unit: float) -> Error | None:
     if not math.isfinite(observed - true):
         return None
     size = abs(true) if abs(true) > doubt else unit
-    return Error(observed - true, (observed - true) / size, max(doubt / size, DECIMAL_ERROR))
+    estimate_error = doubt if truth.kind == "estimated" else 0.0
+    return Error(observed - true, (observed - true) / size, max(doubt / size, DECIMAL_ERROR), estimate_error)

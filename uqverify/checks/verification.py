@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from uqverify import limits
+from uqverify.checks.core.comparison import estimate_notes
 from uqverify.checks.core.verdict import Judged, all_causes
 from uqverify.checks.methods import METHOD_TESTS, ON_LEVELS, ON_NODES
 from uqverify.checks.methods.base import MethodCheck, Sizes
@@ -90,7 +91,14 @@ def verify(
         )
     if all(check.status == "skipped" for check in checks):
         raise InputError(f"nothing could be checked: {checks[0].reason}")
-    return Verification(problem=problem, moments=reference.truth, plans=plans, grids=grids, checks=checks)
+    notes = tuple(
+        estimate_notes(
+            {c.statistic: c.expected for c in checks if c.expected is not None and c.expected is c.truth}
+        )
+    )
+    return Verification(
+        problem=problem, moments=reference.truth, plans=plans, grids=grids, checks=checks, notes=notes
+    )
 
 
 def _chosen(methods: Iterable[str] | None, has_nodes: bool, has_level: bool) -> list[str]:

@@ -1,11 +1,11 @@
 """One observed number beside the right one, and its grade. `verify`, `check` and `audit` all judge by this."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.tolerances import DEGRADED, GUESS_ROUNDING, TINY, kept_digits
+from uqverify.checks.core.tolerances import DEGRADED, GUESS_ROUNDING, TINY, VAGUE, kept_digits
 from uqverify.checks.core.verdict import SEVERITY, Status
 
 BEYOND_FLOAT64 = (
@@ -42,6 +42,8 @@ class Comparison:
         The part of the allowance that comes from the code's arithmetic, and not from how it printed the result.
     label
         Gives `expected`. A closed form can cost far more than the double, and few are ever shown.
+    estimate_error
+        The part of the allowance that is the target's own error, if the target is only estimated.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Comparison:
     scale: float
     rounding: float
     label: Callable[[], Value] = field(repr=False, compare=False)
+    estimate_error: float = 0.0
 
     @classmethod
     def of(
@@ -81,7 +84,8 @@ class Comparison:
             # The value underflows, so it is no larger than the rounding of any double.
             scale, rounding = TINY, max(rounding, TINY)
         allowance = rounding + printing + float(expected.error or 0)
-        return cls(name, observed, target, allowance, scale, rounding, lambda: expected)
+        estimate_error = float(expected.error or 0) if expected.kind == "estimated" else 0.0
+        return cls(name, observed, target, allowance, scale, rounding, lambda: expected, estimate_error)
 
     @classmethod
     def of_double(
@@ -120,8 +124,13 @@ class Comparison:
         return math.isfinite(self.allowance + self.scale) and not 0 < self.scale <= self.rounding
 
     @property
+    def is_inconclusive(self) -> bool:
+        """Whether it agrees with an estimate so vague that a wrong number would too. One outside it still fails."""
+        return self.estimate_error > VAGUE * self.scale and self.error <= self.allowance
+
+    @property
     def status(self) -> Status:
-        if not self.is_decidable:
+        if not self.is_decidable or self.is_inconclusive:
             return "skipped"
         return grade(self.error, self.allowance, self.scale)
 
@@ -139,6 +148,19 @@ class Comparison:
         coarser, last_place = kept_digits(digits)
         allowance = self.allowance * coarser + abs(self.target) * last_place
         return replace(self, allowance=allowance, rounding=self.rounding * coarser)
+
+
+def too_vague(expected: Value) -> str:
+    """Why an inconclusive comparison is skipped."""
+    return f"the truth is only estimated, as {expected.decimal} +- {expected.error}, which is too vague to decide"
+
+
+def estimate_notes(expected: Mapping[str, Value]) -> list[str]:
+    """A note on those of the right values, by name, that are only estimated."""
+    errors = [f"{name} +- {value.error}" for name, value in expected.items() if value.kind == "estimated"]
+    if not errors:
+        return []
+    return [f"The truth is only estimated ({', '.join(errors)}). The comparison allows for that error."]
 
 
 def all_pass(comparisons: Iterable[Comparison]) -> bool:

@@ -34,6 +34,8 @@ CONVERSION = 8 * EPS
 """The relative error of an expected value that was scaled or mapped in float64."""
 DECIMAL_ERROR = 1e-15
 """The relative error of a labelled value, once its digits are read back."""
+VAGUE = 0.1
+"""To agree with an estimated truth whose error is over this share of the scale is no evidence of being right."""
 CONVERGED = 1e-12
 """A method whose relative errors are all within this has reached the truth."""
 

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison
+from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison, too_vague
 from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.tolerances import Uncertain
 from uqverify.checks.core.verdict import FAULTS, Cause, Check
@@ -177,6 +177,8 @@ class MethodTest(ABC):
             return replace(check, reason=f"it is undefined on this grid: {expected.reason}")
         if not comparison.is_decidable:
             return replace(check, reason=BEYOND_FLOAT64)
+        if comparison.is_inconclusive:
+            return replace(check, reason=too_vague(expected))
         return replace(
             check, observed=comparison.observed, allowance=comparison.allowance, runs=self.estimate.runs
         )

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from uqverify.arithmetic.numerals import to_numeral
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.alternatives import mistaken_problems
-from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison
+from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison, estimate_notes, too_vague
 from uqverify.checks.core.diagnosis import diagnose, lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
 from uqverify.checks.core.verdict import Cause, Judged, NumberCheck
@@ -107,8 +107,11 @@ def check_scalar(quantity: ScalarQuantity, problem: Problem, value: Any) -> Scal
             else BEYOND_FLOAT64
         )
         raise InputError(f"nothing could be checked: {reason}")
+    if comparison.is_inconclusive:
+        raise InputError(f"nothing could be checked: {too_vague(check.expected)}")
+    notes = tuple(estimate_notes({check.name: check.expected}))
     if check.status == "pass":
-        return ScalarVerdict(problem=problem, checks=(check,))
+        return ScalarVerdict(problem=problem, checks=(check,), notes=notes)
 
     is_rounded = (
         may_be_rounded([numeral]) and comparison.error <= half_unit(numeral) + comparison.allowance - printing
@@ -124,4 +127,4 @@ def check_scalar(quantity: ScalarQuantity, problem: Problem, value: Any) -> Scal
         check = replace(
             check, causes=unexplained(f"No known mistake or misread parameter gives your {quantity.name}.")
         )
-    return ScalarVerdict(problem=problem, checks=(check,))
+    return ScalarVerdict(problem=problem, checks=(check,), notes=notes)

@@ -22,7 +22,7 @@ K = TypeVar("K")
 
 _REPLICATES = 4
 # Where tensor rules agree this well, sampling has nothing to add.
-_AGREED = 1e-6
+_AGREED, _AGREED_IN_PLANE = 1e-6, 1e-4
 # Rules that agree this well have converged, and have not met by chance.
 _CONVERGED = 1e-11
 
@@ -147,7 +147,7 @@ def _best(
             by_grid = run(further_grids(space, expr.has(*KINKS)))
         if runs:
             by_grid = widen(by_grid, unreached.by_grid(normal_nodes(space)))
-            if len(space) < 3 or _agree(by_grid, _AGREED):
+            if len(space) == 1 or _agree(by_grid, _AGREED_IN_PLANE if len(space) == 2 else _AGREED):
                 return by_grid
         missed = unreached.by_sample(space.effort.sample_size(rows))
         by_sample = widen(sampled(on_sample, rows, space.effort), missed)

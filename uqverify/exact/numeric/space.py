@@ -8,10 +8,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats, evaluate_floats
+from uqverify.arithmetic.value import to_float
 from uqverify.exact.expression import Response
+from uqverify.model.laws.base import Law
+from uqverify.model.laws.uniform import Uniform
 from uqverify.model.transform import to_inputs
 
 # Arrays of this length stay in the processor's cache.
@@ -49,6 +53,19 @@ BALL_EFFORT = Effort(grid_points=4000, axis_nodes=2000, sample_entries=2**12, li
 """For a response that is evaluated in balls, one point at a time."""
 
 
+def _from_normal(law: Law) -> Callable[[Floats], Floats]:
+    """Searches make many small calls, on which SciPy's overhead is ten times the work of a uniform quantile."""
+    if not isinstance(law, Uniform):
+        return law.from_normal
+    lower, upper, width = map(to_float, (law.lower, law.upper, law.upper - law.lower))
+
+    def quantile(u: Floats) -> Floats:
+        distance = width * ndtr(-abs(u))
+        return np.where(u <= 0, lower + distance, upper - distance)
+
+    return quantile
+
+
 class Space:
     """The axes of a response, and its evaluation on them. `enclosures.checked` sets these attributes.
 
@@ -68,6 +85,7 @@ class Space:
         mixtures = {i: mixture for i, mixture in problem.mixtures.items() if i in used}
         self.axes = sorted(used.union(*(mixture.weights for mixture in mixtures.values()))) or [0]
         self.laws = [problem.axes[axis] for axis in self.axes]
+        self._from_normal = [*map(_from_normal, self.laws)]
         self._problem = problem.but(mixtures=mixtures)
         self.evaluate: Callable[[Expr, Mapping[Expr, Floats], bool, int], Floats] = evaluate_floats
         self._quantiles: dict[tuple[Expr, float], tuple[float, float]] = {}
@@ -108,7 +126,7 @@ class Space:
         return {x: inputs[self.response.axis(x)] for x in self.response.laws}
 
     def to_axes(self, normals: Floats) -> list[Floats]:
-        return [law.from_normal(u) for law, u in zip(self.laws, normals, strict=True)]
+        return [quantile(u) for quantile, u in zip(self._from_normal, normals, strict=True)]
 
     def on_axes(self, expr: Expr, axes: Sequence[Floats], clamp: bool = False, jitter: int = 0) -> Floats:
         """The arrays are broadcast, so a tensor grid needs only one for each axis."""

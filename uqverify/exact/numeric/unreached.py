@@ -4,6 +4,7 @@ Rules that all miss such a place agree, so their agreement is no evidence. Subse
 Each function gives a rough size of the part of E|f - mean|^n that is missed, for n = 1, 2, ...
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -38,16 +39,20 @@ class Unreached:
     def by_sample(self, size: int) -> Floats:
         """What lies in the sets that are too rare to hold one of `size` points."""
 
-        def beyond(subset: Subset) -> Floats:
-            # Each subset stands for its stratum, up to the next one.
+        def beyond(floor: float, subset: Subset) -> Floats:
             rank = np.argsort(np.argsort(subset.scores)) + 0.5
-            return self._powers(subset.points) * (subset.probability * rank / len(rank) < 1 / size)
+            is_rare = subset.probability * rank / len(rank) < 1 / size
+            return np.maximum(self._powers(subset.points) - floor**self.orders, 0) * is_rare
 
-        scores = [
-            self._tail_score,
-            *(partial(self._peak_score, peak) for peak in self._peaks if peak != self.expr),
-        ]
-        missed = np.max([self._summed(score, beyond, 1 / size) for score in scores], axis=0)
+        tail = self._explored(self._tail_score, 1 / size)
+        # Up to the deviation that one point in `size` has, the sample's scatter shows its error.
+        last = [subset for subset in tail if subset.probability * size >= 1][-1]
+        usual = np.exp(-np.sort(last.scores)[int((len(last.scores) - 1) / (last.probability * size))])
+        missed = _summed(tail, partial(beyond, usual))
+        for peak in self._peaks:
+            if peak != self.expr:
+                towards_peak = self._explored(partial(self._peak_score, peak), 1 / size)
+                missed = np.maximum(missed, _summed(towards_peak, partial(beyond, 0.0)))
         for _, side in self._rare_sides:
             if side.probability * size < _ENOUGH_POINTS:
                 missed += side.probability * self._powers(side.points).mean(axis=1)
@@ -74,9 +79,9 @@ class Unreached:
         missed = self._by_rounding()
         reach = np.array([np.inf if u is None else u[-1] for u in nodes])
         if reach.min() < _FAR:
-            missed += self._summed(self._tail_score, outside, 1.0)
+            missed += _summed(self._explored(self._tail_score), outside)
         for peak in self._peaks:
-            missed += self._summed(partial(self._peak_score, peak), partial(lost, peak), 1.0)
+            missed += _summed(self._explored(partial(self._peak_score, peak)), partial(lost, peak))
         for margin, side in self._rare_sides:
             if np.mean(margin(_nearest(side.points, nodes)) <= 0) < 0.5:
                 missed += side.probability * self._powers(side.points).mean(axis=1)
@@ -106,27 +111,27 @@ class Unreached:
         deviations = abs(self.space.at(self.expr, points, clamp=True) - self.centre)
         return np.asarray(np.where(np.isfinite(deviations), deviations, 0.0) ** self.orders)
 
-    def _summed(self, score: Score, integrand: Callable[[Subset], Floats], depth: float) -> Floats:
-        """The integrand's mean, stratum by stratum of a score that is -log of a size; inf if it keeps growing.
-
-        The search goes at least to subsets of the probability `depth`.
-        """
-        total = last = np.zeros(len(self.orders))
-        largest, previous = -math.inf, None
+    def _explored(self, score: Score, depth: float = 1.0) -> list[Subset]:
+        """Subsets of a score that is -log of a size, past the probability `depth` and until they add little."""
+        found, largest = [], -math.inf
         for subset in subsets(score, len(self.space)):
-            if previous is not None:
-                last = previous.probability * np.mean(
-                    integrand(previous) * (previous.scores > subset.threshold), 1
-                )
-                total = total + last
-                part = math.log(subset.probability) - len(self.orders) * subset.threshold
-                largest = max(largest, part)
-                if subset.probability < depth and part < largest - _DECAY:
-                    return np.asarray(total + subset.probability * integrand(subset).mean(axis=1))
-            previous = subset
-        assert previous is not None
-        total = total + previous.probability * integrand(previous).mean(axis=1)
-        return np.where((previous.probability < _NEGLIGIBLE) & (last > total / 20), np.inf, total)
+            found.append(subset)
+            part = math.log(subset.probability) - len(self.orders) * subset.threshold
+            largest = max(largest, part)
+            if subset.probability < depth and part < largest - _DECAY:
+                break
+        return found
+
+
+def _summed(nested: Sequence[Subset], integrand: Callable[[Subset], Floats]) -> Floats:
+    """The integrand's mean, by the strata between the subsets; inf if the deepest that can be reached still adds."""
+    parts = [
+        outer.probability * np.mean(integrand(outer) * (outer.scores > inner.threshold), axis=1)
+        for outer, inner in itertools.pairwise(nested)
+    ]
+    deepest = nested[-1].probability * integrand(nested[-1]).mean(axis=1)
+    total = deepest + sum(parts)
+    return np.where((nested[-1].probability < _NEGLIGIBLE) & (deepest > total / 20), np.inf, total)
 
 
 def _nearest(points: Floats, nodes: Sequence[Floats | None]) -> Floats:

@@ -8,6 +8,7 @@ import sympy
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.piecewise import IsNegative, Where
 from uqverify.arithmetic.value import Value, to_float
 from uqverify.errors import InputError
 from uqverify.exact import routes
@@ -15,6 +16,7 @@ from uqverify.exact.moments import ByOrder, by_order
 from uqverify.exact.numeric import cubature, probability, statistics
 from uqverify.exact.numeric.enclosures import checked
 from uqverify.exact.numeric.quantiles import quantile
+from uqverify.exact.numeric.regions import real_part
 from uqverify.exact.numeric.space import Space
 from uqverify.exact.routes.questions import (
     TERMS,
@@ -27,6 +29,7 @@ from uqverify.exact.routes.questions import (
 )
 from uqverify.exact.routes.route import Route
 from uqverify.exact.sobol import KINDS, SobolIndex, undefined_indices
+from uqverify.model.constants import exact_number
 from uqverify.polynomials.floats import Degrees, scale_factors
 from uqverify.polynomials.indices import Index, sparse
 
@@ -60,7 +63,29 @@ def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
         return undefined_indices(problem, f"there is no variance: {variance.reason}")
     if not float(variance) > float(variance.error or 0):
         return undefined_indices(problem, "the variance cannot be told from zero")
-    found = cubature.sobol_indices(*integrand, float(variance))
+    return _indices(question, *integrand, float(variance), variance.reason)
+
+
+def sobol_where_real(question: SobolQuestion) -> dict[str, SobolIndex] | None:
+    """If the response fails to be real only where no sample would go, its indices given that it is real.
+
+    The response is taken as constant in what is left out, which changes a variance by about that probability.
+    """
+    if question.problem.symbols or not (kept := real_part(question.response, question.existence)):
+        return None
+    space, expr = _integrand(question)
+    values = space.at(expr, space.pilot_normals)
+    restricted = Where(IsNegative(-kept.margin), expr, exact_number(float(np.nanmedian(values))))
+    reason = f"it is given that {kept.condition}, which leaves out a probability of {kept.left_out.value:.2g}"
+    return _indices(
+        question, space, restricted, float(np.nanvar(values)), reason, math.sqrt(sum(kept.left_out))
+    )
+
+
+def _indices(
+    question: SobolQuestion, space: Space, expr: Expr, variance: float, reason: str | None, slack: float = 0.0
+) -> dict[str, SobolIndex]:
+    found = cubature.sobol_indices(space, expr, variance)
 
     def index(kind: str, axis: int) -> Value:
         if (kind, axis) not in found:
@@ -69,9 +94,10 @@ def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
         value, error = found[kind, axis]
         if math.isinf(error):
             return Value.undefined(statistics.UNREACHED)
-        return Value.estimate(float(value), error + _INDEX_ROUNDING, variance.reason)
+        return Value.estimate(float(value), error + slack + _INDEX_ROUNDING, reason)
 
-    return {name: SobolIndex({k: index(k, axis) for k in KINDS}) for axis, name in enumerate(problem.names)}
+    names = question.problem.names
+    return {name: SobolIndex({k: index(k, axis) for k in KINDS}) for axis, name in enumerate(names)}
 
 
 @ROUTE.answers(CoefficientsQuestion)

@@ -11,6 +11,7 @@ from uqverify.exact.existence.heavy_tails import polynomial_obstacle
 from uqverify.exact.moments import ByOrder, undefined_order
 from uqverify.exact.numeric.regions import conditional_statistics
 from uqverify.exact.polynomial import expand
+from uqverify.exact.routes.estimated import sobol_where_real
 from uqverify.exact.routes.questions import CoefficientsQuestion, MomentsQuestion, Question, SobolQuestion
 from uqverify.exact.routes.route import Route
 from uqverify.exact.sobol import SobolIndex, undefined_indices
@@ -39,7 +40,8 @@ def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
     if question.problem.correlation:
         return undefined_indices(question.problem, "Sobol indices need independent inputs")
     if obstacle := _obstacle(question, 2):
-        return undefined_indices(question.problem, f"there is no variance: {obstacle}")
+        conditional = sobol_where_real(question)
+        return conditional or undefined_indices(question.problem, f"there is no variance: {obstacle}")
     return {}
 
 

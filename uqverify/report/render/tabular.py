@@ -24,11 +24,12 @@ def doubts(values: Iterable[tuple[doc.Text, Value]]) -> list[doc.Block]:
     names_by_note: dict[str, list[str]] = {}
     for name, value in values:
         if value.reason:
-            note = (
-                "It could not be decided whether it exists."
-                if value.decimal
-                else f"Undefined: {value.reason}"
-            )
+            if not value.decimal:
+                note = f"Undefined: {value.reason}"
+            elif value.reason.startswith("it could not be decided"):
+                note = "It could not be decided whether it exists."
+            else:
+                note = f"Strictly it does not exist: {value.reason}."
             names_by_note.setdefault(note, []).append(doc.plain(name))
     return [doc.Paragraph(f"{', '.join(names)}: {note}", "note") for note, names in names_by_note.items()]
 

@@ -8,6 +8,8 @@ from uqverify.checks.study import Entry, Study
 from uqverify.report import document as doc
 from uqverify.report.layout import counted
 from uqverify.report.results.estimate import (
+    absolute_text,
+    estimate_caveat,
     failed_runs,
     method_fields,
     model_section,
@@ -78,10 +80,11 @@ def _errors(study: Study, with_cdf: bool) -> list[doc.Block]:
         ]
         row += [doc.Number(str(entry.estimate.runs)), *(_error(entry, name) for name in _COMPARED)]
         if with_cdf:
-            row.append(doc.Number(f"{abs(entry.cdf_error.absolute):.1e}" if entry.cdf_error else "-"))
+            row.append(doc.Number(absolute_text(entry.cdf_error, signed=False)))
         rows.append(row)
         notes += failed_runs(entry.estimate)
         previous = entry.method
+    notes += estimate_caveat([*targets.values(), *study.truth.cdf])
     return [doc.Paragraph(title, "prose"), doc.Table(header, rows, tight=True), doc.Section("", notes)]
 
 
@@ -129,7 +132,7 @@ def comparison_fields(study: Study) -> Fields:
     def fields(entry: Entry) -> Fields:
         if entry.estimate is None:
             return {"method": entry.method, "setting": entry.setting, "runs": None, "reason": entry.reason}
-        worst = abs(entry.cdf_error.absolute) if entry.cdf_error else None
+        worst = abs(entry.cdf_error.absolute) + entry.cdf_error.estimate_error if entry.cdf_error else None
         return method_fields(entry.estimate, study.truth) | {"setting": entry.setting, "cdf_error": worst}
 
     about = {"problem": problem_fields(study.problem)} | reference_fields(study.problem, study.truth)

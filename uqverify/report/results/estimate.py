@@ -1,6 +1,7 @@
 """The result of `propagate`: one method's estimates, beside the truth where that is known."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from uqverify.arithmetic.value import Value
@@ -48,10 +49,13 @@ def estimate_sections(estimate: Estimate, truth: Truth) -> list[doc.Block]:
         doc.Paragraph(f"{name.replace('_', ' ')}: {_listed(value)}")
         for name, value in estimate.details.items()
     ]
+    compared = [truth.targets[name] for name in truth.errors(estimate)]
+    compared += truth.cdf if estimate.cdf else ()
     return [
         doc.Section("The method", method),
         doc.Section("Statistics", [] if "mean" in estimate.undefined else _statistics(estimate, truth)),
         doc.Section("Probabilities", _probabilities(estimate, truth)),
+        doc.Section("", estimate_caveat(compared)),
     ]
 
 
@@ -66,6 +70,22 @@ def relative_text(error: Error | None) -> str:
     if error is None:
         return "-"
     return f"<{2 * error.floor:.0e}" if abs(error.relative) <= error.floor else f"{error.relative:+.1e}"
+
+
+def absolute_text(error: Error | None, signed: bool = True) -> str:
+    """An error within that of an estimated truth is known only to be small."""
+    if error is None:
+        return "-"
+    if error.estimate_error and abs(error.absolute) <= error.estimate_error:
+        return f"<{2 * error.estimate_error:.1e}"
+    return f"{error.absolute:+.1e}" if signed else f"{abs(error.absolute):.1e}"
+
+
+def estimate_caveat(truths: Iterable[Value]) -> list[doc.Block]:
+    if any(value.kind == "estimated" for value in truths):
+        note = "The truth is only estimated. An error shown as <x is within the estimate's own, and need not be 0."
+        return [doc.Paragraph(note, "note")]
+    return []
 
 
 def _listed(value: Any) -> str:
@@ -114,10 +134,9 @@ def _probabilities(estimate: Estimate, truth: Truth) -> list[doc.Block]:
     if any(p.beta is not None for p in points):
         columns["beta"] = ["-" if p.beta is None else f"{p.beta:.6f}" for p in points]
     if truth.cdf:
-        columns["true (estimated)"] = [brief(true, 6, with_error=True) for true in truth.cdf]
-        columns["error"] = [
-            f"{error.absolute:+.1e}" if error else "-" for error in truth.cdf_errors(estimate)
-        ]
+        kinds = " or ".join(dict.fromkeys(true.kind for true in truth.cdf))
+        columns[f"true ({kinds})"] = [brief(true, 6, with_error=True) for true in truth.cdf]
+        columns["error"] = [*map(absolute_text, truth.cdf_errors(estimate))]
     title = f"P(f <= level), from {estimate.cdf_route}" if estimate.cdf_route else "P(f <= level)"
     return [
         doc.Paragraph(title, "prose"),
@@ -141,10 +160,14 @@ def _terms(estimate: Estimate, scaling: str | None) -> list[tuple[dict[str, int]
 
 
 def _estimated(value: float, error: Error | None = None, reason: str | None = None) -> Fields:
-    """A float, labelled. Its `error` is its distance from the truth, and is null where no truth is known."""
+    """A float, labelled. Its `error` is its distance from the truth, and is null where no truth is known.
+
+    The error of an estimated truth is added, so that a method is never called exact against an estimate.
+    """
     if not math.isfinite(value):
         return number(Value.undefined(reason or f"the result is {value}"))
-    return number(Value.observed(value)) | {"error": f"{abs(error.absolute):.1e}" if error else None}
+    distance = f"{abs(error.absolute) + error.estimate_error:.1e}" if error else None
+    return number(Value.observed(value)) | {"error": distance}
 
 
 def estimate_fields(problem: Problem, estimate: Estimate, truth: Truth, scaling: str | None) -> Fields:

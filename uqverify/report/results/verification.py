@@ -28,6 +28,7 @@ from uqverify.report.results.verdict import (
     causes_fields,
     check_line,
     count_badges,
+    note_lines,
     tally,
 )
 
@@ -70,7 +71,7 @@ def verification_document(result: Verification, everything: bool = False) -> doc
             doc.Section("The checks", tables),
             doc.Detail(partial(_figures, result)),
         ],
-        [doc.Paragraph(doc.aside(_MEANINGS[result.status])), *listed],
+        [doc.Paragraph(doc.aside(_MEANINGS[result.status])), *listed, *note_lines(result.notes)],
         result.status,
         f"{len(checks)} checks of {methods}: {tally(checks)}",
         seed="0, for every method that draws samples",

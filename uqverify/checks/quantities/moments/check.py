@@ -9,7 +9,7 @@ from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.checks.alternatives import UNKNOWN_DEGREE_NODES
 from uqverify.checks.assessment import Truth
 from uqverify.checks.core.allowances import foreign
-from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison
+from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison, estimate_notes, too_vague
 from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
 from uqverify.checks.core.tolerances import EPS, Uncertain
@@ -137,6 +137,8 @@ def _rounding(problem: Problem, grid: Grid | None, order: int, variance: float) 
 def _compared(comparison: Comparison, problem: Problem) -> NumberCheck:
     name, expected = comparison.name, comparison.expected
     check = NumberCheck(name=name, status=comparison.status, observed=comparison.observed, expected=expected)
+    if comparison.is_inconclusive:
+        return replace(check, allowance=comparison.allowance, reason=too_vague(expected))
     if comparison.is_decidable:
         return replace(check, allowance=comparison.allowance)
     if expected.kind != "undefined":
@@ -228,4 +230,5 @@ def _notes(reference: Reference, checks: dict[str, NumberCheck], grid: Grid | No
         if grid and check.status == "pass" and abs(check.observed - true) > (check.allowance or 0):
             advice = nodes_needed(reference.problem, name)
             notes.append(f"The {name} is right for that grid, but the truth is {true:.10g}: {advice}.")
+    notes += estimate_notes({name: check.expected for name, check in checks.items()})
     return tuple(notes)

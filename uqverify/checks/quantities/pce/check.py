@@ -11,7 +11,7 @@ from uqverify.arithmetic.numerals import as_array, to_numeral
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.alternatives import nodes_words
 from uqverify.checks.core.precision import measure, short_errors
-from uqverify.checks.core.tolerances import fit_spread
+from uqverify.checks.core.tolerances import VAGUE, fit_spread
 from uqverify.checks.core.verdict import Cause, Check, Judged, Status, worst
 from uqverify.checks.quantities.pce.causes import CoefficientEvidence, coefficient_causes, enough_nodes
 from uqverify.checks.quantities.pce.completeness import completeness
@@ -190,6 +190,8 @@ def _verdict(
         causes = (_TOO_FEW_DIGITS,) if rounded else coefficient_causes(evidence)
         reason = f"{len(statuses) - statuses.count('pass')} of {len(statuses)} differ"
         check = replace(check, reason=reason, causes=causes)
+    elif vague := _too_vague(match):
+        raise InputError(f"nothing could be checked: {vague}")
 
     checks = [check]
     if rotated:
@@ -216,8 +218,25 @@ def _verdict(
     )
 
 
+def _estimate_error(match: Match) -> float:
+    """The largest error of an estimated orthonormal coefficient among those that were listed."""
+    return max((match.target.errors.get(index, 0.0) for index in match.indices), default=0.0)
+
+
+def _too_vague(match: Match) -> str | None:
+    error = _estimate_error(match)
+    if error > VAGUE * match.target.norm > 0:
+        return f"the true coefficients are only estimated, to {error:.1e}, which is too vague to decide"
+    return None
+
+
 def _notes(evidence: CoefficientEvidence, match: Match) -> Iterator[str]:
     problem = evidence.problem
+    if any(value.kind == "estimated" for value in match.labelled):
+        yield (
+            f"The true coefficients are only estimated, to {_estimate_error(match):.1e} in orthonormal scaling. "
+            "The comparison allows for that error."
+        )
     if (
         evidence.nodes
         and match.passes
