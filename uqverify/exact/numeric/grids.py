@@ -35,7 +35,7 @@ def further_grids(space: Space, has_kinks: bool) -> Iterator[tuple[list[Floats],
     """More opinions, for where the first have not converged. Coarse ones show a kink's slow convergence."""
     summed, size = _layout(space)
     for variant, share in enumerate((0.8, 0.55) if has_kinks else (0.97, 0.9), start=4):
-        yield _grid(space, summed, variant, round(share * size), REACH)
+        yield _grid(space, summed, variant, max(_FEWEST_NODES, round(share * size)), REACH)
 
 
 def normal_nodes(space: Space) -> list[Floats | None]:
