@@ -38,7 +38,9 @@ def test_a_grid_fills_the_points_that_the_atoms_leave(laws, shape):
 
 
 def test_each_figure_comes_from_the_route_that_knows_it_better():
-    arguments = prepared("abs(a) + b^3 + c", small(sample_entries=2**14), a=NORMAL, b=NORMAL, c=NORMAL)
+    arguments = prepared(
+        "abs(a) + b^3 + c", small(grid_points=27_000, sample_entries=2**16), a=NORMAL, b=NORMAL, c=NORMAL
+    )
     found = cubature.coefficients(*arguments, np.array([[0, 0, 0], [0, 3, 0]]))
     assert abs(found[0].value - math.sqrt(2 / math.pi)) <= found[0].error < 0.05
     assert abs(found[1].value - math.sqrt(6)) <= found[1].error < 0.01

@@ -20,7 +20,7 @@ Margin = Callable[[Floats], Floats]
 
 _STEPS = (0.41, 0.53, 0.61, 0.47, 0.57, 0.67)
 # Across more axes than this, the lines are a sample and not a grid.
-_MOST_GRID_AXES = 3
+MOST_GRID_AXES = 3
 _BODY = 9.0
 # Each variant's share of the nodes on an axis across the lines.
 _SHARES = (1, 1, 1, 0.97, 0.9, 0.8)
@@ -121,10 +121,6 @@ class Lines:
         line, start = sorted_ends(self._enters == inside, self._starts_inside, -np.inf)
         return line, start, sorted_ends(self._enters != inside, self._ends_inside, np.inf)[1]
 
-    @property
-    def is_sampled(self) -> bool:
-        return len(self.direction) - 1 > _MOST_GRID_AXES
-
     def masses(self, inside: bool = True) -> Floats:
         """The probability of the region on each line."""
         line, start, end = self.intervals(inside)
@@ -156,7 +152,7 @@ class Lines:
 
 def _cross_section(axes: int, count: int, variant: int) -> tuple[Floats, Floats]:
     """The feet of about `count` lines, and their weights."""
-    if axes > _MOST_GRID_AXES:
+    if axes > MOST_GRID_AXES:
         points = lattice(axes, count, 0) if variant == 1 else sobol(axes, count, variant)
         return points, np.full(count, 1 / count)
     if not axes:

@@ -18,7 +18,7 @@ from uqverify.exact.numeric import modes
 from uqverify.exact.numeric.cubature import replicates, scatter
 from uqverify.exact.numeric.enclosures import is_positive
 from uqverify.exact.numeric.importance import Hits, importance_sample, mixture
-from uqverify.exact.numeric.lines import Lines, Margin, nearest_boundary
+from uqverify.exact.numeric.lines import MOST_GRID_AXES, Lines, Margin, nearest_boundary
 from uqverify.exact.numeric.rules import REACH, Approximation
 from uqverify.exact.numeric.space import Space
 from uqverify.exact.numeric.subsets import Subset, region
@@ -102,7 +102,7 @@ class Tails:
             sampled, hits = self._by_importance(margin, guides)
             best = _borne_out(sampled, best)
         if best.value > 0 and len(self.space) <= self.space.effort.line_axes and not self._has_atoms:
-            best = _borne_out(self._by_lines(margin, hits), best)
+            best = _borne_out(self._by_lines(margin, hits, best.error), best)
         rounding = 100 * max(law.accuracy for law in self.space.laws) + 30 * self.space.relative_noise
         if math.isinf(rounding):
             return Approximation(best.value, math.inf)
@@ -166,14 +166,17 @@ class Tails:
             return Approximation(sampled.value, max(sampled.error, 10 * rough)), hits
         return sampled, hits
 
-    def _by_lines(self, margin: Margin, hits: Hits | None) -> Approximation:
-        count = self.space.effort.lines
+    def _by_lines(self, margin: Margin, hits: Hits | None, to_beat: float) -> Approximation:
+        is_sampled = len(self.space) - 1 > MOST_GRID_AXES
+        # A sample of lines always takes two rounds.
+        count = self.space.effort.lines // 2 if is_sampled else self.space.effort.lines
         direction, distance = nearest_boundary(margin, len(self.space))
         if hits is not None and hits.weights.sum() > 0:
             direction, distance = _towards(hits, direction, distance)
         variants = list(Lines.by_each_rule(margin, direction, distance, count))
         values = [lines.probability() for lines in variants]
-        is_sampled = variants[0].is_sampled
+        if np.ptp(values) > to_beat:
+            return Approximation(values[0], math.inf)
         if is_sampled or np.ptp(values) > _CONVERGED * values[0]:
             # Three rules that have not converged agree by chance too often.
             variants += Lines.by_each_rule(margin, direction, distance, count, second_round=True)
