@@ -2,7 +2,18 @@
 
 from uqverify.checks.protocol.requests import MIXED, Spec, audit_cases, spec
 
+# Users' baselines refer to these, so no new family may change them.
 _MIXED_PAIRS = ("normal", "uniform"), ("gamma", "beta"), ("uniform", "lognormal")
+
+
+def depth(family: str) -> str:
+    """How much a quick audit asks of the family."""
+    return "brief" if family == MIXED else audit_cases(family).depth
+
+
+def sparse_rules(family: str) -> list[str]:
+    """The rules whose sparse grids are asked for in many dimensions."""
+    return [] if family == MIXED else list(audit_cases(family).sparse_rules)
 
 
 def ordinary(family: str) -> list[Spec]:

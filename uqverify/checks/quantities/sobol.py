@@ -109,11 +109,11 @@ class Sobol(Task):
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
         for pair in samples.pairs(family):
             yield _request(response_fields(pair, QUADRATIC))
-            if family in ("normal", "uniform", "gamma", "beta") or thorough:
+            if samples.depth(family) != "brief" or thorough:
                 yield _request(response_fields([*pair, pair[0]], TRIPLE))
                 for offset in _LARGE_OFFSETS:
                     yield _request(response_fields(pair, {(0, 0): offset, (1, 0): 1, (0, 1): 2}))
-        if family in ("normal", "uniform") or thorough:
+        if samples.depth(family) == "full" or thorough:
             for pair in strained_pairs(family, thorough):
                 yield _request(response_fields(pair, CUBIC, standardised=True))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 # Values for `AuditCases.sweeps`.
 LOCATIONS = (-4e4, -300, -12, 0.01)
@@ -87,6 +87,11 @@ class AuditCases:
         Laws whose textbook weight function has a mass that overflows float64.
     sweeps
         Values that one parameter of the first ordinary law takes in turn, to reach a code's branches.
+    depth
+        How much a quick audit asks. "wider" adds Sobol' indices of three inputs and of large offsets. "full" is
+        for the laws that nearly every code has, and adds most of what a thorough audit asks.
+    sparse_rules
+        The one-dimensional rules whose sparse grids are asked for in many dimensions.
     draw
         Makes a law from a `Draw`.
     density
@@ -103,6 +108,8 @@ class AuditCases:
     extreme: Sequence[tuple[Any, ...]] = ()
     overflowing: Sequence[tuple[Any, ...]] = ()
     sweeps: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    depth: Literal["brief", "wider", "full"] = "brief"
+    sparse_rules: Sequence[str] = ()
     draw: Callable[[Draw], tuple[Any, ...]]
     density: Callable[..., PlainDensity | PlainMasses]
     spellings: Mapping[str, Callable[..., tuple[Any, ...]]] = field(default_factory=dict)

@@ -23,9 +23,19 @@ from uqverify.errors import HeavyTailError, InputError, MissingMomentsError, abo
 from uqverify.model.arguments import is_collection, is_ordered, wrong_type
 from uqverify.model.binding import parameter
 from uqverify.model.laws.auditing import AuditCases
-from uqverify.model.laws.diagnosis import Mistake, MomentFit, Parameters, swapped_parameters, variance_for_std
-from uqverify.model.laws.enclosures import EnclosedDistribution
+from uqverify.model.laws.diagnosis import (
+    Mistake,
+    MomentFit,
+    Parameters,
+    cov_for_std,
+    lost_loc,
+    moved_fit,
+    swapped_parameters,
+    variance_for_std,
+)
+from uqverify.model.laws.distribution import moved_tail
 from uqverify.model.laws.forms import Form, spell
+from uqverify.model.laws.labelled import LabelledDistribution
 
 
 @dataclass(frozen=True)
@@ -64,7 +74,7 @@ class Gaussian(NamedTuple):
     logarithmic: bool = False
 
 
-class Law(EnclosedDistribution):
+class Law(LabelledDistribution):
     """An input distribution: x = shift + scale * t, where the standard variable t has known moments.
 
     A family lists its `forms`, checks its parameters in `_setup`, and gives `standard_moments`. That is all that
@@ -140,13 +150,53 @@ class Law(EnclosedDistribution):
             exponent = max((abs(p - q) * 3 // 10 for p, q in lengths), default=0)
             limits.require("parameter_exponent", exponent, "the power of ten of a parameter")
         with about(repr(self)):
-            self._setup(**self.parameters)
+            self._setup_from(self._with_std())
         if self.is_heavy_tailed:
             self.has_all_moments = False
 
     def _numbers(self) -> Expr:
         """All the numbers and symbols among the parameters."""
         return sympy.Tuple(*self.parameters.values())
+
+    def _with_std(self) -> Parameters:
+        """The parameters, with the std that a coefficient of variation stands for: cov |mean|."""
+        if "cov" not in self.parameters or not self._form.takes_cov:
+            return dict(self.parameters)
+        mean, cov = self.parameters["mean"], self.parameters["cov"]
+        self._require_positive(cov=cov)
+        size = -mean if sign(mean) == -1 else mean
+        self._require_above(size, "cov is std/|mean|, so it needs a mean that is not zero. Give std.")
+        plain = {}
+        for name, value in self.parameters.items():
+            if name == "cov":
+                plain["std"] = cov * size
+            else:
+                plain[name] = value
+        return plain
+
+    def _setup_from(self, parameters: Parameters) -> None:
+        """Set up the law without its `loc`, and move it there."""
+        loc = parameters.pop("loc", 0) if self.takes_loc else 0
+        if loc != 0 and "mean" in parameters:
+            parameters["mean"] -= loc
+            self._require_above(parameters["mean"], "the mean must be above loc, which is the lower end.")
+        self._setup(**parameters)
+        if loc != 0:
+            self._move(loc)
+
+    def _move(self, loc: Expr) -> None:
+        """Add `loc` to the variable. A movable family writes its formulas in the distance from `lower`."""
+        self.shift, self.lower, self.upper = self.shift + loc, self.lower + loc, self.upper + loc
+        self.tails = moved_tail(self.tails[0]), moved_tail(self.tails[1])
+        if self.peak is not None:
+            self.peak += loc
+        # A moved lognormal variable is not the exponential of a normal one.
+        self.gaussian = None
+
+    @property
+    def takes_loc(self) -> bool:
+        """Whether the form in which the law was stated is `movable`."""
+        return self._form.movable
 
     def _setup(self, *args: Any, **parameters: Any) -> None:
         """Check the parameters, and set the attributes that follow from them."""
@@ -232,11 +282,20 @@ class Law(EnclosedDistribution):
 
     def mistakes(self) -> Iterator[Mistake]:
         """The ways in which people misread this law, likeliest first."""
-        yield from variance_for_std(self.parameters)
+        yield from self._mistakes_of_spelling()
         yield from swapped_parameters(self.parameters)
+
+    def _mistakes_of_spelling(self) -> Iterator[Mistake]:
+        yield from variance_for_std(self._with_std())
+        if self._form.takes_cov:
+            yield from cov_for_std(self.parameters)
+        if self.takes_loc:
+            yield from lost_loc(self._with_std())
 
     def related_fits(self) -> list[MomentFit]:
         """Fits that keep some of this law's parameters. They are tried before the family's `fits`."""
+        if self.takes_loc and self.parameters.get("loc", 0) != 0:
+            return [moved_fit(fit, self.parameters["loc"]) for fit in self.fits]
         return []
 
     def _match(self, bare: tuple[Any, ...], named: dict[str, Any]) -> tuple[Form, dict[str, Any]]:
@@ -245,15 +304,23 @@ class Law(EnclosedDistribution):
                 return form, given
         family = type(self).__name__
         written = ", ".join([*map(spell, bare), *(f"{k}={spell(v)}" for k, v in named.items())])
-        strange = [key for key in named if all(key not in form.names for form in self.forms)]
+        strange = [key for key in named if all(key not in form.keys for form in self.forms)]
         if strange:
             fault = f"has the unknown parameter {strange[0]!r}"
+        elif "std" in named and "cov" in named:
+            fault = "gives the spread twice, as std and as cov"
         elif bare and not any(form.positional for form in self.forms):
             fault = "is ambiguous: libraries disagree about what unnamed parameters mean"
         else:
             fault = "has the wrong set of parameters"
         choices = ", or ".join(form.spell(family) for form in self.forms)
-        raise InputError(f"{family}({written}) {fault}.\nWrite {choices}.")
+        advice = f"Write {choices}."
+        if strange or named.keys() & {"cov", "loc"}:
+            if any(form.takes_cov for form in self.forms):
+                advice += " Beside mean=, cov= may stand for std/|mean|."
+            if any(form.movable for form in self.forms):
+                advice += " To move the lower end from 0, add loc=."
+        raise InputError(f"{family}({written}) {fault}.\n{advice}")
 
     def _read(self, name: str, value: Any) -> Any:
         require_unmasked(value, name)

@@ -70,6 +70,8 @@ class Beta(Law):
         The ends of the interval, by default 0 and 1.
     mean, std : number or str
         The mean and the standard deviation, in place of the ends.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------
@@ -105,6 +107,7 @@ class Beta(Law):
         ],
         overflowing=[(1e4, 9e4, 0, 1)],
         sweeps={"a": SHAPES, "b": SHAPES, "lower": LOCATIONS, "upper": UPPER_ENDS},
+        depth="wider",
         draw=lambda draw: (draw.shape, draw.other_shape, draw.near, draw.near + draw.scale),
         density=_density,
         spellings={

@@ -53,9 +53,29 @@ def variance_for_std(given: Parameters) -> Iterator[Mistake]:
 
 def swapped_parameters(given: Parameters) -> Iterator[Mistake]:
     """A scale swapped with a shape or a location: libraries order them differently."""
-    if given.keys() in ({"shape", "scale"}, {"loc", "scale"}):
-        first, second = given
-        yield Mistake("The two parameters were swapped.", {first: given[second], second: given[first]})
+    if given.keys() in ({"shape", "scale"}, {"loc", "scale"}, {"shape", "scale", "loc"}):
+        other = "shape" if "shape" in given else "loc"
+        yield Mistake(
+            "The two parameters were swapped.", given | {other: given["scale"], "scale": given[other]}
+        )
+
+
+def cov_for_std(given: Parameters) -> Iterator[Mistake]:
+    """A coefficient of variation read as a standard deviation, if the law was stated with one."""
+    if "cov" in given:
+        wrong = {name: value for name, value in given.items() if name != "cov"} | {"std": given["cov"]}
+        yield Mistake("The coefficient of variation was taken for the std: multiply it by the mean.", wrong)
+
+
+def lost_loc(given: Parameters) -> Iterator[Mistake]:
+    """A shift that never reached the code or, beside a mean, that was taken off and not added again."""
+    if "loc" in given:
+        unmoved = {name: value for name, value in given.items() if name != "loc"}
+        yield Mistake("The shift loc was left out.", unmoved)
+        if "mean" in given:
+            yield Mistake(
+                "The shift loc was not added back.", unmoved | {"mean": given["mean"] - given["loc"]}
+            )
 
 
 class MomentFit(NamedTuple):
@@ -72,6 +92,16 @@ class MomentFit(NamedTuple):
 
     moments: int
     parameters: Callable[..., Parameters]
+
+
+def moved_fit(fit: MomentFit, loc: Expr) -> MomentFit:
+    """The same fit among the laws with this `loc`."""
+
+    def parameters(mean: Any, *others: Any) -> Parameters:
+        found = fit.parameters(mean - to_mpfr(loc), *others) | {"loc": loc}
+        return found | {"mean": mean} if "mean" in found else found
+
+    return MomentFit(fit.moments, parameters)
 
 
 BY_MEAN_AND_STD = MomentFit(2, lambda mean, std: {"mean": mean, "std": std})

@@ -169,6 +169,13 @@ def power_tail(index: Expr) -> Tail:
     return Tail(0, 0, -index - 1, index)
 
 
+def moved_tail(tail: Tail | None) -> Tail | None:
+    """A shift changes an exponential tail by a constant factor, so only that keeps its lower bound."""
+    if tail is None or tail.shape == 1:
+        return tail
+    return tail._replace(power=None)
+
+
 def normal_tails(mean: Expr, std: Expr) -> tuple[Tail, Tail]:
     """The tails of a normal density. On the side away from the mean it falls below any power times exp(-rate x^2)."""
     rate = 1 / (2 * std**2)

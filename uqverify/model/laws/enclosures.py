@@ -186,7 +186,7 @@ class EnclosedDistribution(Distribution):
 
     def _require_density(self) -> None:
         if self.discrete:
-            raise NoDistributionError(f"{self} is discrete, so it has masses and no density.")
+            raise NoDistributionError(f"{self} is discrete, so it has masses and no density. Use pmf.")
         if not self._compiled_pieces:
             raise self._lacks_formulas()
 

@@ -19,14 +19,22 @@ from uqverify.model.laws.shifted import moved
 
 
 class Exponential(Gamma):
-    """`Exponential(scale=)` or `Exponential(rate=)`.
+    """`Exponential(scale=)`, `Exponential(rate=)`, `Exponential(mean=)` or `Exponential(mean=, std=)`.
 
     Parameters
     ----------
     scale : number or str
-        The mean, which is positive.
+        The mean of x - loc, which is positive.
     rate : number or str
-        1/mean, in place of `scale`.
+        1/scale, in place of `scale`.
+    mean : number or str
+        The mean, in place of `scale`.
+    std : number or str
+        The standard deviation. Beside `mean` it fixes the lower end, mean - std.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
+    loc : number or str, optional
+        The lower end, by default 0. It is added to the variable, and `mean` includes it.
 
     Examples
     --------
@@ -34,7 +42,12 @@ class Exponential(Gamma):
     1/4
     """
 
-    forms = (Form(("scale",), meaning="for the mean"), Form(("rate",), meaning="for 1/mean"))
+    forms = (
+        Form(("scale",), meaning="for the mean", movable=True),
+        Form(("rate",), meaning="for 1/mean", movable=True),
+        Form(("mean",), movable=True),
+        Form(("mean", "std"), meaning="for a law that starts at mean - std"),
+    )
     rank = 3
     is_common = True
     tabulated = ({"scale": 1},)
@@ -56,7 +69,15 @@ class Exponential(Gamma):
     )
 
     def _setup(self, **given: Expr) -> None:
-        super()._setup(shape=sympy.S.One, **given)
+        if "std" in given:
+            self._require_positive(std=given["std"])
+            super()._setup(shape=sympy.S.One, scale=given["std"])
+            self._move(given["mean"] - given["std"])
+        elif "mean" in given:
+            self._require_positive(mean=given["mean"])
+            super()._setup(shape=sympy.S.One, scale=given["mean"])
+        else:
+            super()._setup(shape=sympy.S.One, **given)
 
     def _cdf_at(self, x: arb) -> arb:
         return -((enclose(self.lower) - x) / enclose(self.scale)).expm1()

@@ -14,17 +14,34 @@ from uqverify.arithmetic.decimals import formula_text, rational_text
 class Form:
     """One way to state a law. Its first `positional` parameters may go unnamed.
 
-    `meaning` follows the form in advice, where two forms could be confused.
+    `meaning` follows the form in advice, where two forms could be confused. Two more spellings follow from a
+    form, and the base class turns them into its own parameters: `cov` may stand for `std` beside a `mean`, and a
+    `movable` form also takes `loc`, which is added to the variable.
     """
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     positional: int = 0
     meaning: str = ""
+    movable: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
         return self.required + self.optional
+
+    @property
+    def takes_cov(self) -> bool:
+        return "mean" in self.names and "std" in self.names and "cov" not in self.names
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Every name that may be written."""
+        keys = []
+        for name in self.names:
+            keys.append(name)
+            if name == "std" and self.takes_cov:
+                keys.append("cov")
+        return (*keys, "loc") if self.movable else tuple(keys)
 
     def match(self, bare: tuple[Any, ...], named: Mapping[str, Any]) -> dict[str, Any] | None:
         """The arguments by name, in this form's order, if they fit it."""
@@ -32,9 +49,14 @@ class Form:
         if len(given) < len(bare) or given.keys() & named.keys():
             return None
         given.update(named)
-        if not set(self.required) <= given.keys() <= set(self.names):
+        stated = set(given)
+        if self.takes_cov and "cov" in given:
+            if "std" in given or "mean" not in given:
+                return None
+            stated.add("std")
+        if not set(self.required) <= stated <= set(self.keys):
             return None
-        return {name: given[name] for name in self.names if name in given}
+        return {name: given[name] for name in self.keys if name in given}
 
     def spell(self, family: str) -> str:
         """The form as advice shows it."""

@@ -29,7 +29,6 @@ from uqverify.model.laws.diagnosis import (
     Mistake,
     MomentFit,
     swapped_parameters,
-    variance_for_std,
 )
 from uqverify.model.laws.distribution import Piece, Tail, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
@@ -53,6 +52,10 @@ class Gamma(Law):
         1/scale, in place of `scale`.
     mean, std : number or str
         The mean and the standard deviation, both positive, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
+    loc : number or str, optional
+        The lower end, by default 0. It is added to the variable, and `mean` includes it.
 
     Examples
     --------
@@ -61,9 +64,9 @@ class Gamma(Law):
     """
 
     forms: ClassVar[tuple[Form, ...]] = (
-        Form(("shape", "scale")),
-        Form(("shape", "rate")),
-        Form(("mean", "std")),
+        Form(("shape", "scale"), movable=True),
+        Form(("shape", "rate"), movable=True),
+        Form(("mean", "std"), movable=True),
     )
     rank = 4
     is_common = True
@@ -79,6 +82,7 @@ class Gamma(Law):
         extreme=[(1, 1), (2, 1), (0.5, 1), (0.1, 2), (12.3, 0.5), (60, 1), (150, 0.01), (3, 1e-9), (3, 1e9)],
         overflowing=[(500, 1), (1e4, 1)],
         sweeps={"shape": SHAPES, "scale": SCALES},
+        depth="wider",
         draw=lambda draw: (draw.shape, draw.scale),
         density=_density,
         spellings={
@@ -129,24 +133,28 @@ class Gamma(Law):
         return gamma_tail(enclose(self.shape), (x - enclose(self.lower)) / enclose(self.scale), upper=True)
 
     def _frozen(self) -> Any:
-        return frozen("gamma", self.shape, 0, self.scale)
+        return frozen("gamma", self.shape, self.lower, self.scale)
 
     def from_normal(self, u: Floats) -> Floats:
         if (shape := to_float(self.shape)) < large_gamma.LARGE:
             return super().from_normal(u)
-        return np.asarray(to_float(self.scale) * (shape + shape**0.5 * large_gamma.standardised(shape, u)))
+        t = shape + shape**0.5 * large_gamma.standardised(shape, u)
+        return np.asarray(to_float(self.lower) + to_float(self.scale) * t)
 
     def to_normal(self, x: Floats) -> Floats:
         if (shape := to_float(self.shape)) < large_gamma.LARGE:
             return super().to_normal(x)
-        return np.asarray(large_gamma.score(shape, (x / to_float(self.scale) - shape) / shape**0.5))
+        t = (x - to_float(self.lower)) / to_float(self.scale)
+        return np.asarray(large_gamma.score(shape, (t - shape) / shape**0.5))
 
     def mistakes(self) -> Iterator[Mistake]:
         plain = {"shape": self.shape, "scale": self.scale}
-        yield from variance_for_std(self.parameters)
+        if self.lower != 0:
+            plain["loc"] = self.lower
+        yield from self._mistakes_of_spelling()
         yield Mistake(
             "The scale and the rate were confused.", plain | {"scale": 1 / self.scale}, family=Gamma
         )
-        yield Mistake(STANDARD_FORM, plain | {"scale": 1}, family=Gamma)
+        yield Mistake(STANDARD_FORM, {"shape": self.shape, "scale": 1}, family=Gamma)
         yield Mistake(SHAPE_AS_EXPONENT, plain | {"shape": self.shape + 1}, family=Gamma)
         yield from swapped_parameters(self.parameters)

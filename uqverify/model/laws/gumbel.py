@@ -41,6 +41,8 @@ class Gumbel(Law):
         As in the CDF exp(-exp(-(x - loc)/scale)). `loc` is the mode, and `scale` is positive.
     mean, std : number or str
         The mean and the standard deviation, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

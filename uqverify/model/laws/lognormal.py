@@ -49,7 +49,11 @@ class Lognormal(Law):
     mean, std : number or str
         The mean and the standard deviation of the variable, both positive.
     mu, sigma : number or str
-        Those of its natural logarithm, in place of the others.
+        Those of the natural logarithm of x - loc, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
+    loc : number or str, optional
+        The lower end, by default 0. It is added to the variable, and `mean` includes it.
 
     Examples
     --------
@@ -58,8 +62,8 @@ class Lognormal(Law):
     """
 
     forms = (
-        Form(("mean", "std"), meaning="for the variable itself"),
-        Form(("mu", "sigma"), meaning="for its logarithm"),
+        Form(("mean", "std"), meaning="for the variable itself", movable=True),
+        Form(("mu", "sigma"), meaning="for its logarithm", movable=True),
     )
     lower = sympy.S.Zero
     edges = (sympy.oo, None)
@@ -130,22 +134,26 @@ class Lognormal(Law):
     def _isf_at(self, p: arb) -> arb:
         return enclose(self.lower) + (enclose(self.mu) - enclose(self.sigma) * normal_ppf(p)).exp()
 
+    def distance_moment(self, power: Expr, gap: Expr, from_below: bool) -> Expr | None:
+        return exp(power * self.mu + (power * self.sigma) ** 2 / 2) if gap == 0 else None
+
     def _frozen(self) -> Any:
-        return frozen("lognorm", self.sigma, 0, exp(self.mu))
+        return frozen("lognorm", self.sigma, self.lower, exp(self.mu))
 
     def from_normal(self, u: Floats) -> Floats:
-        return np.exp(to_float(self.mu) + to_float(self.sigma) * u)
+        return to_float(self.lower) + np.exp(to_float(self.mu) + to_float(self.sigma) * u)
 
     def to_normal(self, x: Floats) -> Floats:
-        return (np.log(x) - to_float(self.mu)) / to_float(self.sigma)
+        return (np.log(x - to_float(self.lower)) - to_float(self.mu)) / to_float(self.sigma)
 
     def mistakes(self) -> Iterator[Mistake]:
         yield from super().mistakes()
-        centre, spread = self.parameters.values()
+        centre, spread, *_ = self._with_std().values()
+        same_loc = {} if self.lower == 0 else {"loc": self.lower}
         # Larger ones, read as those of the logarithm, give numbers that nobody could take for right.
         if abs(centre) < 50 and spread < 5:
             advice = "The parameters of the variable and of its logarithm were confused."
             if "mean" in self.parameters:
-                yield Mistake(advice, {"mu": centre, "sigma": spread})
+                yield Mistake(advice, {"mu": centre, "sigma": spread} | same_loc)
             else:
-                yield Mistake(advice, {"mean": centre, "std": spread})
+                yield Mistake(advice, {"mean": centre, "std": spread} | same_loc)

@@ -40,6 +40,8 @@ class Normal(Law):
         The mean.
     std : number or str
         The standard deviation, which is positive. It is never the variance.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------
@@ -69,6 +71,8 @@ class Normal(Law):
             (1e-8, 2e-9),
         ],
         sweeps={"mean": LOCATIONS, "std": SCALES},
+        depth="full",
+        sparse_rules=["gauss"],
         draw=lambda draw: (draw.far, draw.scale),
         density=_density,
         spellings={
@@ -121,7 +125,7 @@ class Normal(Law):
             "That is the physicists' weight exp(-x^2): multiply the standard nodes by sqrt(2), "
             "and divide the weights by sqrt(pi)."
         )
-        yield Mistake(advice, self.parameters | {"std": self.scale / sympy.sqrt(2)}, "physicists-hermite")
+        yield Mistake(advice, self._with_std() | {"std": self.scale / sympy.sqrt(2)}, "physicists-hermite")
         yield Mistake(STANDARD_FORM, _STANDARD)
         yield Mistake(advice, _PHYSICISTS, "physicists-hermite", variant=1)
         yield from super().mistakes()

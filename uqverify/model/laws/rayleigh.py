@@ -44,6 +44,8 @@ class Rayleigh(Law):
         The lower end, by default 0.
     mean, std : number or str
         The mean and the standard deviation, which fix both of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

@@ -10,10 +10,10 @@ from flint import arb
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import Lift, Number
-from uqverify.arithmetic.value import to_float
+from uqverify.arithmetic.value import Value, to_float
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.diagnosis import Mistake
-from uqverify.model.laws.distribution import Piece, Tail, X
+from uqverify.model.laws.diagnosis import Mistake, MomentFit
+from uqverify.model.laws.distribution import Piece, X, moved_tail
 from uqverify.model.laws.forms import spell
 
 
@@ -26,7 +26,14 @@ class Shifted(Law):
         self.scale, self.classical, self.atoms = law.scale, law.classical, law.atoms
         self.discrete, self.edges = law.discrete, law.edges
         self.peak = None if law.peak is None else law.peak + loc
-        self.tails = _shifted_tail(law.tails[0]), _shifted_tail(law.tails[1])
+        self.tails = moved_tail(law.tails[0]), moved_tail(law.tails[1])
+
+    @property
+    def takes_loc(self) -> bool:
+        return False
+
+    def related_fits(self) -> list[MomentFit]:
+        return []
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         return self.law.standard_moments(order, lift)
@@ -70,6 +77,10 @@ class Shifted(Law):
     def _isf_at(self, p: arb) -> arb:
         return self.law.isf_ball(p) + enclose(self.loc)
 
+    def _tail_value(self, x: Expr, digits: int, upper: bool) -> Value:
+        # A ball around a moved value of a discrete law would straddle its jump.
+        return self.law._tail_value(x - self.loc, digits, upper)
+
     def _frozen(self) -> Any:
         plain = self.law.scipy
         shapes = plain.args[: plain.dist.numargs]
@@ -102,13 +113,10 @@ class Shifted(Law):
         return hash((self.law, self.loc))
 
 
-def _shifted_tail(tail: Tail | None) -> Tail | None:
-    """A shift changes an exponential tail by a constant factor, so only that keeps its lower bound."""
-    if tail is None or tail.shape == 1:
-        return tail
-    return tail._replace(power=None)
-
-
 def moved(law: Law, loc: Expr) -> Law:
     """The law of x + loc."""
-    return law if loc == 0 else Shifted(law, loc)
+    if loc == 0:
+        return law
+    if law.takes_loc and not law.parameters.keys() & {"loc", "mean"}:
+        return type(law)(**law.parameters, loc=loc)
+    return Shifted(law, loc)

@@ -51,6 +51,8 @@ class Uniform(Law):
         ordinary=[(2, 6), (-3, 0.5)],
         extreme=[(-1, 1), (0, 1), (-7, -5), (1e6, 1e6 + 4), (0, 1e-9), (-1e9, 3e9)],
         sweeps={"lower": LOCATIONS, "upper": UPPER_ENDS},
+        depth="full",
+        sparse_rules=["gauss", "clenshaw_curtis"],
         draw=lambda draw: (draw.far, draw.far + 4 * draw.scale),
         density=lambda lower, upper: PlainDensity(lambda x: 1, (lower, upper)),
         spellings={

@@ -43,7 +43,8 @@ class Weibull(Law):
     """`Weibull(shape=, scale=)` or `Weibull(mean=, std=)`.
 
     From a mean and a std the shape has no closed form, so what depends on it is certified. The standard variable
-    is then x/mean, so the attribute `scale` is the mean. `characteristic_value` is the CDF's scale in either form.
+    is then (x - loc)/(mean - loc), so the attribute `scale` is mean - loc. `characteristic_value` is the CDF's
+    scale in either form.
 
     Parameters
     ----------
@@ -51,6 +52,10 @@ class Weibull(Law):
         As in the CDF 1 - exp(-(x/scale)^shape), both positive.
     mean, std : number or str
         The mean and the standard deviation, both positive, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
+    loc : number or str, optional
+        The lower end, by default 0. It is added to the variable, and `mean` includes it.
 
     Examples
     --------
@@ -58,7 +63,7 @@ class Weibull(Law):
     5.7974
     """
 
-    forms = (Form(("shape", "scale")), Form(("mean", "std")))
+    forms = (Form(("shape", "scale"), movable=True), Form(("mean", "std"), movable=True))
     rank = 7
     fits = (MomentFit(2, _fit),)
     scipy_laws = {"weibull_min": lambda loc, scale, c: moved(Weibull(shape=c, scale=scale), loc)}
@@ -154,4 +159,4 @@ class Weibull(Law):
         return self._at_hazard(-p.log())
 
     def _frozen(self) -> Any:
-        return frozen("weibull_min", self.shape, 0, self.characteristic_value)
+        return frozen("weibull_min", self.shape, self.lower, self.characteristic_value)

@@ -123,10 +123,10 @@ class TensorMoments(_StatisticsTask):
         yield _request([first], {(2,): -1}, [5])
         for law in strained:
             yield _request([law], {(1,): 1}, [3])
-        if family in ("normal", "uniform") or thorough:
+        if samples.depth(family) == "full" or thorough:
             for offset in _LARGE_OFFSETS:
                 yield _request([first], {(1,): 1, (0,): offset}, [3])
-        if family in ("normal", "uniform"):
+        if samples.depth(family) == "full":
             # The kurtosis of each needs more than its nodes, so one more or fewer shows.
             for nodes in range(2, 21):
                 yield _request(strained[:1], {(nodes // 2 + 1,): 1, (1,): 1}, [nodes])

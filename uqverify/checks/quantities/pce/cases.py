@@ -51,7 +51,7 @@ def response_fields(inputs: list[Spec], terms: Terms, standardised: bool = False
 
 def strained_pairs(family: str, thorough: bool) -> list[list[Spec]]:
     laws = samples.extreme(family)
-    if family not in ("normal", "uniform") and not thorough:
+    if samples.depth(family) != "full" and not thorough:
         laws = laws[:2]
     return [[law, law] for law in laws if law_of(law).cap(5) == 5]
 
@@ -181,7 +181,7 @@ class Projection(_ExpansionTask):
             yield _projection(response_fields(pair, QUADRATIC), (3, 4))
             # Too few nodes: the coefficients must be aliased just as theory says.
             yield _projection(response_fields(pair, {(4, 0): 1, (1, 3): 1}), (3, 3))
-            if family in ("normal", "uniform", MIXED) or thorough:
+            if family == MIXED or samples.depth(family) == "full" or thorough:
                 yield _projection(response_fields([*pair, pair[0]], TRIPLE), (4, 5, 4))
         for pair in strained_pairs(family, thorough):
             yield _projection(response_fields(pair[:1], {(1,): 1}), [2])
@@ -220,7 +220,7 @@ class Regression(_ExpansionTask):
             yield _regression(response_fields(pair, QUADRATIC))
         for pair in pairs:
             yield _regression(response_fields(pair, {(1, 0): 2, (0, 1): -1}), 3)
-        if family in ("normal", "uniform") or thorough:
+        if samples.depth(family) == "full" or thorough:
             for pair in pairs:
                 yield _regression(response_fields([*pair, pair[0]], TRIPLE))
             for pair in strained_pairs(family, thorough):

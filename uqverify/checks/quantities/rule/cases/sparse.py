@@ -27,10 +27,10 @@ class SparseGridTask(Task):
     position = 7
 
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
-        levels = (0, 1, 2, 3) if thorough or family in ("normal", "uniform", MIXED) else (1, 2)
+        levels = (0, 1, 2, 3) if thorough or family == MIXED or samples.depth(family) == "full" else (1, 2)
         for pair in samples.pairs(family):
             yield from (_request(pair, level) for level in levels)
-        rules = {"normal": ["gauss"], "uniform": ["gauss", "clenshaw_curtis"]}.get(family, [])
+        rules = samples.sparse_rules(family)
         sizes = [(3, 3), (5, 2), (6, 4), (10, 3)] if thorough else [(3, 3), (5, 2)]
         for rule in rules:
             # Codes that merge points by distance go wrong on tiny scales and large offsets.
