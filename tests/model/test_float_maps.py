@@ -24,6 +24,8 @@ OTHERS = [
     "TruncatedNormal(mu=1e6, sigma=1, lower=0, upper=1000)",
     "TruncatedNormal(mu=0, sigma=1, lower=0)",
     "TruncatedNormal(mu=3, sigma=1, upper=0)",
+    "TruncatedNormal(mu=0, sigma=1e9, lower=1, upper=2)",
+    "TruncatedNormal(mu=0, sigma=2, lower=50)",
     "Poisson(1e6)",
 ]
 

@@ -13,7 +13,7 @@ import gmpy2
 import numpy as np
 import sympy
 from flint import arb
-from scipy.special import betaincinv, betaln, log_ndtr, ndtr
+from scipy.special import betainc, betaincinv, betaln, log_ndtr, ndtr
 
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.floats import Floats
@@ -31,7 +31,7 @@ from uqverify.model.laws.diagnosis import (
     Parameters,
     to_mpfr,
 )
-from uqverify.model.laws.distribution import Piece, X, frozen, gamma_ratio
+from uqverify.model.laws.distribution import FAR_SCORE, Piece, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
 
 
@@ -85,6 +85,7 @@ class Beta(Law):
     )
     has_nodes_close_to_ends = True
     mirror_advice = "Swap the Jacobi exponents."
+    far_score = FAR_SCORE
     rank = 5
     is_common = True
     fits = (
@@ -193,6 +194,11 @@ class Beta(Law):
 
     def _sf_at(self, x: arb) -> arb:
         return self._tail(x, upper=True)
+
+    def _far_tails(self, x: Floats, upper: bool) -> Floats:
+        near, far = (self.b, self.a) if upper else (self.a, self.b)
+        distance = to_float(self.upper) - x if upper else x - to_float(self.lower)
+        return np.asarray(betainc(to_float(near), to_float(far), distance / to_float(2 * self.scale)))
 
     def _frozen(self) -> Any:
         return frozen("beta", self.a, self.b, self.lower, 2 * self.scale)

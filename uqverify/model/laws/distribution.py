@@ -1,5 +1,6 @@
 """What a law knows besides its moments: its support, its quantiles, and some closed-form integrals."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ X = sympy.Dummy("x")
 
 # Past this SciPy's discrete quantiles are not finite.
 _DISCRETE_REACH = 8.0
+
+FAR_SCORE = 4.0
+"""Up to here 1 - p keeps 11 digits of p, so SciPy serves even where it has no formula for the upper tail."""
 
 
 class Tail(NamedTuple):
@@ -50,6 +54,8 @@ class Distribution:
     discrete = False
     accuracy = 0.0
     """How far the normal score of a computed quantile may be from the one asked for, besides rounding."""
+    far_score = math.inf
+    """Past this normal score the float maps use the family's `_far_quantiles` and `_far_tails` in place of SciPy."""
     lower: Expr = -sympy.oo
     upper: Expr = sympy.oo
     edges: tuple[Expr, Expr] = (1, 1)
@@ -132,7 +138,18 @@ class Distribution:
         x, low = np.empty(np.shape(u)), u <= 0
         with np.errstate(all="ignore"):
             x[low], x[~low] = self.scipy.ppf(tail[low]), self.scipy.isf(tail[~low])
+            for upper, far in ((False, u <= -self.far_score), (True, u > self.far_score)):
+                if np.any(far):
+                    x[far] = self._far_quantiles(tail[far], upper)
         return x
+
+    def _far_quantiles(self, tail: Floats, upper: bool) -> Floats:
+        """The points with these probabilities below them or, if `upper`, above them."""
+        return np.asarray(self.scipy.isf(tail) if upper else self.scipy.ppf(tail))
+
+    def _far_tails(self, x: Floats, upper: bool) -> Floats:
+        """The inverse of `_far_quantiles`, for points in the support."""
+        return np.asarray(self.scipy.sf(x) if upper else self.scipy.cdf(x))
 
     @exclusive_cached_property
     def _steps(self) -> tuple[Floats, Floats] | None:
@@ -153,7 +170,14 @@ class Distribution:
     def to_normal(self, x: Floats) -> Floats:
         """The inverse of `from_normal`."""
         below = self.scipy.cdf(x)
-        return np.asarray(np.where(below < 0.5, ndtri(below), -ndtri(self.scipy.sf(x))))
+        u = np.asarray(np.where(below < 0.5, ndtri(below), -ndtri(self.scipy.sf(x))))
+        for upper, far in ((False, u <= -self.far_score), (True, u > self.far_score)):
+            if np.any(far):
+                inside = np.clip(np.asarray(x)[far], to_float(self.lower), to_float(self.upper))
+                with np.errstate(all="ignore"):
+                    score = ndtri(self._far_tails(inside, upper))
+                u[far] = -score if upper else score
+        return u
 
 
 def frozen(family: str, *parameters: Expr) -> Any:

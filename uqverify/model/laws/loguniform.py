@@ -8,16 +8,19 @@ import math
 from typing import Any
 
 import gmpy2
+import numpy as np
 import sympy
 from flint import arb
 
 from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, Lift, Number
+from uqverify.arithmetic.value import to_float
 from uqverify.model import constants
 from uqverify.model.laws.auditing import AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters, bisect
-from uqverify.model.laws.distribution import Piece, X, frozen
+from uqverify.model.laws.distribution import FAR_SCORE, Piece, X, frozen
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.incomplete import power_integral
 from uqverify.model.laws.shifted import moved
@@ -45,6 +48,7 @@ class Loguniform(Law):
     """
 
     forms = (Form(("lower", "upper"), positional=2),)
+    far_score = FAR_SCORE
     rank = 11
     fits = (MomentFit(2, _fit),)
     scipy_laws = {
@@ -102,6 +106,14 @@ class Loguniform(Law):
 
     def _isf_at(self, p: arb) -> arb:
         return enclose(self.upper) / enclose(self._ratio) ** p
+
+    def _far_quantiles(self, tail: Floats, upper: bool) -> Floats:
+        end, side = (to_float(self.upper), -1) if upper else (to_float(self.lower), 1)
+        return np.asarray(end * np.exp(side * tail * to_float(sympy.log(self._ratio))))
+
+    def _far_tails(self, x: Floats, upper: bool) -> Floats:
+        end = to_float(self.upper if upper else self.lower)
+        return np.asarray(abs(np.log1p((x - end) / end)) / to_float(sympy.log(self._ratio)))
 
     def _frozen(self) -> Any:
         return frozen("loguniform", self.lower, self.upper)

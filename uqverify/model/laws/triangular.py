@@ -8,14 +8,17 @@ from collections.abc import Iterator
 from typing import Any
 
 import gmpy2
+import numpy as np
 from flint import arb
 
 from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, Lift, Number
+from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.auditing import AuditCases, PlainDensity
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import Mistake, MomentFit, Parameters
-from uqverify.model.laws.distribution import Piece, X, frozen
+from uqverify.model.laws.distribution import FAR_SCORE, Piece, X, frozen
 from uqverify.model.laws.forms import Form
 
 
@@ -51,6 +54,7 @@ class Triangular(Law):
     """
 
     forms = (Form(("lower", "mode", "upper"), positional=3),)
+    far_score = FAR_SCORE
     rank = 10
     fits = (MomentFit(3, _fit),)
     scipy_laws = {"triang": lambda loc, scale, c: Triangular(loc, loc + c * scale, loc + scale)}
@@ -135,6 +139,24 @@ class Triangular(Law):
     def _isf_at(self, p: arb) -> arb:
         left, right = map(enclose, self._sides)
         return enclose(self.upper) - self._distance(p, right, left)
+
+    def _float_sides(self, upper: bool) -> tuple[float, float, float]:
+        """The side at that end, the other side, and their sum."""
+        left, right = map(to_float, self._sides)
+        return (right, left, left + right) if upper else (left, right, left + right)
+
+    def _far_quantiles(self, tail: Floats, upper: bool) -> Floats:
+        near, far, width = self._float_sides(upper)
+        beyond_mode = (near + tail * far) / (1 + np.sqrt((1 - tail) * far / width))
+        distance = np.where(tail * width < near, np.sqrt(tail) * np.sqrt(near * width), beyond_mode)
+        return to_float(self.upper) - distance if upper else to_float(self.lower) + distance
+
+    def _far_tails(self, x: Floats, upper: bool) -> Floats:
+        near, far, width = self._float_sides(upper)
+        distance = to_float(self.upper) - x if upper else x - to_float(self.lower)
+        past = distance - near
+        beyond_mode = near + past * (2 - past / far)
+        return np.where(past < 0, distance / near * distance, beyond_mode) / width
 
     def _frozen(self) -> Any:
         width = self.upper - self.lower

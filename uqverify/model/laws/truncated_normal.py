@@ -13,14 +13,17 @@ import sympy
 from flint import arb
 
 from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
+from uqverify.arithmetic.threads import exclusive_cached_property
 from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
 from uqverify.model.laws.auditing import AuditCases, Draw, PlainDensity
 from uqverify.model.laws.ball_tails import normal_cdf
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.cut_normal import CutNormal
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
-from uqverify.model.laws.distribution import Piece, X, frozen, normal_tails
+from uqverify.model.laws.distribution import FAR_SCORE, Piece, X, frozen, normal_tails
 from uqverify.model.laws.enclosures import enclose_end
 from uqverify.model.laws.forms import Form
 
@@ -105,6 +108,9 @@ class TruncatedNormal(Law):
             self.peak = lower
         elif sign(b) == -1:
             self.peak = upper
+        # SciPy cancels everywhere if the interval is far from mu, or narrow.
+        is_far = sign(a - 10) == 1 or sign(b + 10) == -1
+        self.far_score = 0.0 if is_far or sign(1000 * (b - a) - 1) == -1 else FAR_SCORE
         # Far out in a tail, a difference of erf would cancel.
         if sign(b) == -1:
             a, b = -b, -a
@@ -146,6 +152,24 @@ class TruncatedNormal(Law):
     def _sf_at(self, x: arb) -> arb:
         t = (x - enclose(self.shift)) / enclose(self.scale)
         return _normal_mass(t, enclose_end(self._cut[1])) / enclose(self._mass)
+
+    @exclusive_cached_property
+    def _in_floats(self) -> CutNormal:
+        t = (self.peak - self.shift) / self.scale
+        log_height = -(t**2) / 2 - sympy.log(2 * sympy.pi) / 2 - sympy.log(self._mass, evaluate=False)
+        return CutNormal(*map(to_float, (self.shift, self.scale, self.lower, self.peak, log_height)))
+
+    def _far_quantiles(self, tail: Floats, upper: bool) -> Floats:
+        if upper:
+            x = -self._in_floats.mirrored(to_float(self.upper)).quantile(np.log(tail))
+        else:
+            x = self._in_floats.quantile(np.log(tail))
+        return np.clip(x, to_float(self.lower), to_float(self.upper))
+
+    def _far_tails(self, x: Floats, upper: bool) -> Floats:
+        if upper:
+            return np.exp(self._in_floats.mirrored(to_float(self.upper)).log_cdf(-x))
+        return np.exp(self._in_floats.log_cdf(x))
 
     def _frozen(self) -> Any:
         return frozen("truncnorm", *self._cut, self.shift, self.scale)

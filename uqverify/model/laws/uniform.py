@@ -12,11 +12,13 @@ import sympy
 from flint import arb, fmpq
 
 from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ZERO, Lift, Number
+from uqverify.arithmetic.value import to_float
 from uqverify.model.laws.auditing import LOCATIONS, UPPER_ENDS, AuditCases, PlainDensity
 from uqverify.model.laws.base import Classical, Law
 from uqverify.model.laws.diagnosis import STANDARD_FORM, Mistake, MomentFit, Parameters
-from uqverify.model.laws.distribution import Piece, frozen
+from uqverify.model.laws.distribution import FAR_SCORE, Piece, frozen
 from uqverify.model.laws.forms import Form
 
 
@@ -40,6 +42,7 @@ class Uniform(Law):
 
     forms = (Form(("lower", "upper"), positional=2),)
     classical = Classical("jacobi", (sympy.S.Zero, sympy.S.Zero))
+    far_score = FAR_SCORE
     rank = 2
     is_common = True
     tabulated = ({"lower": -1, "upper": 1}, {"lower": 0, "upper": 1})
@@ -88,6 +91,14 @@ class Uniform(Law):
 
     def _isf_at(self, p: arb) -> arb:
         return enclose(self.upper) - 2 * enclose(self.scale) * p
+
+    def _far_quantiles(self, tail: Floats, upper: bool) -> Floats:
+        distance = tail * to_float(self.upper - self.lower)
+        return to_float(self.upper) - distance if upper else to_float(self.lower) + distance
+
+    def _far_tails(self, x: Floats, upper: bool) -> Floats:
+        distance = to_float(self.upper) - x if upper else x - to_float(self.lower)
+        return distance / to_float(self.upper - self.lower)
 
     def _frozen(self) -> Any:
         return frozen("uniform", self.lower, self.upper - self.lower)
