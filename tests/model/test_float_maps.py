@@ -74,7 +74,7 @@ def disagreements(law):
             yield "to_normal", u, back, x
 
 
-@pytest.mark.parametrize("law", audited_laws(["ordinary"]), ids=repr)
+@pytest.mark.parametrize("law", [*audited_laws(["ordinary"])], ids=repr)
 def test_ordinary_laws(law):
     with ctx.workprec(64):
         assert not list(disagreements(law))

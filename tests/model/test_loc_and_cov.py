@@ -41,7 +41,7 @@ def test_a_moved_law_is_scipys(text):
 @pytest.mark.parametrize("family", ["Weibull", "Gamma", "Lognormal"])
 def test_the_mean_and_the_cov_are_those_of_the_variable_itself(family):
     found = uq.exact_moments(uq.Problem("x", {"x": f"{family}(mean=10, cov=0.2, loc=4)"}))
-    assert (found.mean.exact, found.variance.exact) == (10, 4)
+    assert (found.mean, found.variance) == (10, 4)
 
 
 def test_every_family_that_takes_a_mean_and_a_std_takes_a_cov():
@@ -71,7 +71,7 @@ def test_moved_lognormals_have_the_correlation_that_is_asked_for():
 
 def test_a_law_moved_across_zero_has_no_reciprocal_moment():
     problem = uq.Problem("1/x", {"x": "Gamma(shape=3, scale=1, loc=-1)"})
-    assert uq.exact_moments(problem).mean.kind == "undefined"
+    assert uq.exact_moments(problem).mean is sympy.nan
 
 
 def test_the_gauss_rule_moves_with_the_law():
