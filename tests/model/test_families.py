@@ -23,7 +23,7 @@ def test_type_checkers_know_every_family():
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_family_documents_every_parameter(family):
     entries = re.findall(r"(?m)^ *([\w, ]+) : ", family.__doc__.partition("Parameters\n")[2])
-    assert set(", ".join(entries).split(", ")) == {name for form in family.forms for name in form.names}
+    assert set(", ".join(entries).split(", ")) == {name for form in family.forms for name in form.keys}
 
 
 def test_a_subclass_is_not_audited_or_fitted_as_its_parent():

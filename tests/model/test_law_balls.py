@@ -1,6 +1,7 @@
 """Densities, tails and quantiles in balls, against mpmath's own special functions and quadrature."""
 
 import random
+import re
 
 import mpmath
 import pytest
@@ -11,6 +12,9 @@ from mpmath import mpf
 
 from uqverify.errors import NoDistributionError
 from uqverify.model.laws import to_law
+from uqverify.model.laws.base import Law
+from uqverify.model.laws.distribution import Piece, X
+from uqverify.model.laws.forms import Form
 
 BITS = 80
 
@@ -19,6 +23,12 @@ BITS = 80
 def precisions():
     with ctx.workprec(BITS), mpmath.workprec(400):
         yield
+
+
+def slow_ones_later(texts):
+    """Large parameters and quadrature take a second each, mostly in mpmath."""
+    slow = re.compile(r"00|e6|Density")
+    return [pytest.param(text, marks=pytest.mark.libraries) if slow.search(text) else text for text in texts]
 
 
 def to_mpf(ball):
@@ -142,7 +152,7 @@ CONTINUOUS = {
 }
 
 
-@pytest.mark.parametrize("text", CONTINUOUS)
+@pytest.mark.parametrize("text", slow_ones_later(CONTINUOUS))
 def test_values_at_points_are_right_and_tight(text):
     law, ((pdf, cdf, sf), points) = to_law(text), CONTINUOUS[text]
     for x in points:
@@ -152,7 +162,7 @@ def test_values_at_points_are_right_and_tight(text):
             assert is_tight(ball), (method.__name__, x)
 
 
-@pytest.mark.parametrize("text", CONTINUOUS)
+@pytest.mark.parametrize("text", slow_ones_later(CONTINUOUS))
 def test_quantiles_hold_the_points_whose_tails_they_are_given(text):
     law, ((_, cdf, sf), points) = to_law(text), CONTINUOUS[text]
     for x in (points[0], points[-1]):
@@ -163,7 +173,7 @@ def test_quantiles_hold_the_points_whose_tails_they_are_given(text):
         assert is_tight(ball), x
 
 
-@pytest.mark.parametrize("text", [text for text in CONTINUOUS if "000" not in text])
+@pytest.mark.parametrize("text", slow_ones_later(text for text in CONTINUOUS if "000" not in text))
 def test_wide_balls_hold_every_point_in_them(text):
     law, ((pdf, cdf, sf), points), rng = to_law(text), CONTINUOUS[text], random.Random(text)
     low, high = sorted(rng.sample(points, 2))
@@ -174,6 +184,7 @@ def test_wide_balls_hold_every_point_in_them(text):
     assert holds(density, pdf(x)) or not density.is_finite()
 
 
+@pytest.mark.libraries
 def test_a_gamma_law_of_a_million_against_its_series():
     law, a = to_law("Gamma(shape=1e6, scale=1)"), mpf(10**6)
     for x in (mpf(960000), mpf(999000)):
@@ -235,7 +246,7 @@ DISCRETE = {
 }
 
 
-@pytest.mark.parametrize("text", DISCRETE)
+@pytest.mark.parametrize("text", slow_ones_later(DISCRETE))
 def test_discrete_laws_against_sums_of_their_masses(text):
     law, masses = to_law(text), [DISCRETE[text](k) for k in range(1400)]
     for k in (0, 2, 590, 700):
@@ -263,3 +274,24 @@ def test_moments_alone_give_no_probabilities():
     for method in (law.pdf_ball, law.cdf_ball, law.ppf_ball):
         with pytest.raises(NoDistributionError, match="gives moments but no distribution"):
             method(arb(0.25))
+
+
+class Ramp(Law):
+    """A family that gives its moments and its polynomial density, and nothing in balls."""
+
+    forms = (Form(("upper",), positional=1),)
+
+    def _setup(self, upper):
+        self.lower, self.upper, self.scale = sympy.S.Zero, upper, upper
+
+    def pieces(self):
+        return [Piece(self.lower, self.upper, 2 * X / self.upper**2)]
+
+
+def test_a_family_without_ball_formulas_is_integrated_or_refused():
+    assert holds(Ramp(2).cdf_ball(arb(0.5)), mpf(1) / 16)
+    assert holds(Ramp(2).isf_ball(arb(0.5)), mpmath.sqrt(2))
+    bare = type("Bare", (Ramp,), {"pieces": Law.pieces})(2)
+    assert bare.density_pieces() is None
+    with pytest.raises(NoDistributionError, match="must give density_pieces"):
+        bare.cdf_ball(arb(0.5))

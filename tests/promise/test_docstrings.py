@@ -29,7 +29,7 @@ def described(thing):
 
 def parameters(thing):
     if hasattr(thing, "forms"):
-        return {name for form in thing.forms for name in (*form.required, *form.optional)}
+        return {name for form in thing.forms for name in form.keys}
     if inspect.isclass(thing) and issubclass(thing, Exception):
         return set()
     return set(inspect.signature(thing).parameters)

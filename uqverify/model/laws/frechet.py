@@ -73,6 +73,8 @@ class Frechet(Law):
         The lower end of the support.
     mean, std : number or str
         The mean and the standard deviation, both positive, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

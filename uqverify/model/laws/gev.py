@@ -41,6 +41,8 @@ class GEV(Law):
         As in the CDF exp(-(1 + xi (x - loc)/scale)^(-1/xi)). `scale` is positive.
     mean, std : number or str
         The mean and the standard deviation, in place of `loc` and `scale`, if `xi` is below 1/2.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

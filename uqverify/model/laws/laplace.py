@@ -31,6 +31,8 @@ class Laplace(Law):
         As in the density exp(-|x - loc|/scale)/(2 scale). `scale` is positive.
     mean, std : number or str
         The mean and the standard deviation, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

@@ -30,6 +30,8 @@ class Logistic(Law):
         As in the CDF 1/(1 + exp(-(x - loc)/scale)). `scale` is positive.
     mean, std : number or str
         The mean and the standard deviation, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

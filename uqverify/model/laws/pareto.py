@@ -40,6 +40,8 @@ class Pareto(Law):
         Added to the variable.
     mean, std : number or str
         The mean and the standard deviation, both positive, in place of the others.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------

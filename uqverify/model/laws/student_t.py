@@ -40,6 +40,8 @@ class StudentT(Law):
         The centre and the scale, which is not the standard deviation.
     mean, std : number or str
         The mean and the standard deviation, in place of `loc` and `scale`, if `df` is above 2.
+    cov : number or str
+        The coefficient of variation std/|mean|, in place of `std`.
 
     Examples
     --------
