@@ -226,6 +226,12 @@ def test_outside_the_support_and_at_infinity():
     assert not to_law("Gamma(shape=0.5, scale=1)").pdf_ball(arb(0, 1)).is_finite()
 
 
+def test_a_ball_that_reaches_into_a_gap_holds_zero():
+    density = to_law("Mixture([Uniform(0, 1), Uniform(2, 3)], [0.5, 0.5])").pdf_ball(arb(1, 0.25))
+    assert holds(density, 0)
+    assert holds(density, mpf(0.5))
+
+
 def test_the_continuation_of_the_distribution_function():
     law = to_law("Gamma(shape=2.5, scale=3)")
     expected = mpmath.gammainc(2.5, 0, mpmath.mpc(4.25, 0.5) / 3, regularized=True)

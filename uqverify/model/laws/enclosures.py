@@ -184,6 +184,16 @@ class EnclosedDistribution(Distribution):
             for lower, upper, density in self._integrands() or []
         ]
 
+    @exclusive_cached_property
+    def _covered(self) -> list[tuple[Expr, Expr]]:
+        """The intervals that the pieces cover without a gap."""
+        intervals: list[tuple[Expr, Expr]] = []
+        for lower, upper, _ in self._compiled_pieces:
+            if intervals and intervals[-1][1] == lower:
+                lower = intervals.pop()[0]
+            intervals.append((lower, upper))
+        return intervals
+
     def _require_density(self) -> None:
         if self.discrete:
             raise NoDistributionError(f"{self} is discrete, so it has masses and no density. Use pmf.")
@@ -207,7 +217,7 @@ class EnclosedDistribution(Distribution):
                 return piece.density.real(x)
             if not (x < lower or x > upper):
                 values.append(self._density_near_ends(piece, x))
-        if not values or not enclose_end(self.lower) <= x <= enclose_end(self.upper):
+        if not values or not any(enclose_end(a) <= x <= enclose_end(b) for a, b in self._covered):
             values.append(arb(0))
         hull = values[0]
         for value in values[1:]:

@@ -302,6 +302,6 @@ def _certified(function: Callable[[arb], arb], number: Expr, digits: int) -> Val
             ball = function(enclose(number))
         if is_tight(ball, needed - 32):
             break
-    if ball.is_exact() and ball.is_integer() and abs(ball) < 2**64:
-        return Value.of(int(ball.unique_fmpz()), digits)
+    if ball.is_exact() and ball.is_integer() and abs(ball) < 2**53:
+        return Value.of(int(float(ball)), digits)
     return Value.of(ball, digits)

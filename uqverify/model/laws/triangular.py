@@ -156,7 +156,7 @@ class Triangular(Law):
         distance = to_float(self.upper) - x if upper else x - to_float(self.lower)
         past = distance - near
         beyond_mode = near + past * (2 - past / far)
-        return np.where(past < 0, distance / near * distance, beyond_mode) / width
+        return np.asarray(np.where(past < 0, distance / near * distance, beyond_mode) / width)
 
     def _frozen(self) -> Any:
         width = self.upper - self.lower
