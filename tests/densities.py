@@ -138,7 +138,7 @@ CONTINUOUS = {
     "Truncated(StudentT(3), lower=-1, upper=4)": _cut(_student(3, 0, 1), -1, 1, 4),
 }
 DISCRETE = {
-    "Empirical([2, 7, 2, -0.5])": [(-0.5, 0.25), (2, 0.5), (7, 0.25)],
+    "Empirical([2, 7, 2, -0.5, 3, 4, 4, 2])": [(-0.5, 0.125), (2, 0.375), (3, 0.125), (4, 0.25), (7, 0.125)],
     "Poisson(2.5)": [(k, mp.exp(-2.5) * N(2.5) ** k / mp.factorial(k)) for k in range(120)],
     "Binomial(7, 0.25)": [(k, mp.binomial(7, k) * N(3) ** (7 - k) / 4**7) for k in range(8)],
     "Discrete([-1, 0.5, 2, 3, pi], [1/8, 1/8, 1/4, 1/4, 1/4])": [
@@ -149,14 +149,21 @@ LAWS = [*CONTINUOUS, *DISCRETE]
 
 
 @cache
+def _remembered(law):
+    """Each integral over the support asks for the density at the same points."""
+    density, ends = CONTINUOUS[law]
+    return cache(density), ends
+
+
+@cache
 def _mass(law):
-    return mp.quad(*CONTINUOUS[law])
+    return mp.quad(*_remembered(law))
 
 
 def expect(law, function):
     if law in DISCRETE:
         return sum(p * function(N(x)) for x, p in DISCRETE[law])
-    density, ends = CONTINUOUS[law]
+    density, ends = _remembered(law)
     return mp.quad(lambda x: function(x) * density(x), ends) / _mass(law)
 
 

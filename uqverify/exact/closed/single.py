@@ -129,7 +129,7 @@ def _with_power(law: Law, polynomial: Expr, powers: list[tuple[Expr, Expr]]) -> 
         if is_natural(s):
             return _plain_mean(law, (side * (X - origin)) ** s)
         edge = law.edges[side < 0]
-        converges = gaps[side] != 0 or (edge is not None and sign(edge + s) == 1)
+        converges = gaps[side] != 0 or edge is sympy.oo or (edge is not None and sign(edge + s) == 1)
         found = law.distance_moment(s, gaps[side], side > 0) if converges else None
         if found is None:
             raise NoClosedFormError

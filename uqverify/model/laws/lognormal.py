@@ -26,6 +26,7 @@ from uqverify.model.laws.base import Gaussian, Law
 from uqverify.model.laws.diagnosis import BY_MEAN_AND_STD, Mistake, MomentFit, Parameters
 from uqverify.model.laws.distribution import Piece, Tail, X, frozen
 from uqverify.model.laws.forms import Form
+from uqverify.model.laws.incomplete import normal_mass
 from uqverify.model.laws.shifted import moved
 
 
@@ -109,6 +110,17 @@ class Lognormal(Law):
                 order, order * order * ratio.height_bits() // 6, f"{order:,} moments of the law"
             )
         return [ratio ** (k * (k - 1) // 2) for k in range(order + 1)]
+
+    def partial_moments(self, order: int, low: Expr, high: Expr, lift: Lift) -> list[Number]:
+        """Here t = exp(sigma z - sigma^2/2), and the factor t^k moves the normal z by k sigma."""
+
+        def score(t: Expr, k: int) -> Expr:
+            if t == 0 or t.is_infinite:
+                return -sympy.oo if t == 0 else t
+            return sympy.log(t) / self.sigma + self.sigma / 2 - k * self.sigma
+
+        moments = enumerate(self.standard_moments(order, lift))
+        return [whole * lift(normal_mass(score(low, k), score(high, k))) for k, whole in moments]
 
     def ball_moments(self, order: int) -> list[arb]:
         # As fractions, the high moments run to millions of digits.

@@ -105,7 +105,8 @@ class Mixture(Composite):
     def generating_function(self, c: Expr) -> Expr | None:
         total = sympy.S.Zero
         for weight, law in self.components:
-            standard = law.generating_function(c * law.scale)
+            rate = c * law.scale
+            standard = sympy.exp(rate**2 / 2) if law.is_normal else law.generating_function(rate)
             if standard is None:
                 return None
             total += weight * sympy.exp(c * law.shift) * standard

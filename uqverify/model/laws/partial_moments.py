@@ -1,6 +1,6 @@
 """The part of a law's standard moments that lies between two bounds: E[t^k; low < t < high].
 
-A family may give them as `partial_moments`. Those of polynomial densities, of normal and lognormal laws and of
+A family may give them as `partial_moments`. Those of polynomial densities, of the normal law and of
 the classical weights follow from what such laws already state. Any other law's are integrated by Arb.
 Source: Johansson, "Numerical integration in arbitrary-precision ball arithmetic", ICMS 2018.
 """
@@ -60,15 +60,6 @@ def _by_kind(law: Law, order: int, lower: Expr, upper: Expr, lift: Lift) -> list
         return [lift(normal_mass(low, high)) * moment for moment in cut.standard_moments(order, lift)]
     if isinstance(law, Shifted):
         return _by_kind(law.law, order, lower - law.loc, upper - law.loc, lift)
-    if law.gaussian:
-        # Here t = exp(sigma z - sigma^2/2), and the factor t^k moves the normal z by k sigma.
-        sigma = law.gaussian.std
-        a = -sympy.oo if low == 0 else sympy.log(low) / sigma + sigma / 2
-        b = high if high.is_infinite else sympy.log(high) / sigma + sigma / 2
-        return [
-            whole * lift(normal_mass(_less(a, k * sigma), _less(b, k * sigma)))
-            for k, whole in enumerate(law.standard_moments(order, lift))
-        ]
     if law.classical and law.classical.family == "laguerre":
         shape = law.classical.exponents[0] + 1
         whole = lift(GammaRatio(shape, 1) if shape > _LONGEST_FACTORIAL else sympy.gamma(shape))
@@ -82,10 +73,6 @@ def _by_kind(law: Law, order: int, lower: Expr, upper: Expr, lift: Lift) -> list
             whole *= lift((a + k) / (a + b + k))
         return shifted(moments, lift(sympy.S.NegativeOne))
     return None
-
-
-def _less(end: Expr, amount: Expr) -> Expr:
-    return end if end.is_infinite else end - amount
 
 
 def clipped(pieces: list[Piece], lower: Expr, upper: Expr) -> list[Piece]:

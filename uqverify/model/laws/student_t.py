@@ -158,8 +158,9 @@ class StudentT(Law):
 
     def mistakes(self) -> Iterator[Mistake]:
         yield from super().mistakes()
-        if "std" in self.parameters:
-            wrong = {"df": self.df, "loc": self.shift, "scale": self.parameters["std"]}
+        if "mean" in self.parameters:
+            std = self.scale * sympy.sqrt(self.df / (self.df - 2))
+            wrong = {"df": self.df, "loc": self.shift, "scale": std}
             yield Mistake("The std was passed as the scale, which is std * sqrt((df - 2)/df).", wrong)
         else:
             wrong = {"df": self.df, "mean": self.shift, "std": self.scale}
