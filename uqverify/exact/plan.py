@@ -14,6 +14,7 @@ from uqverify import limits
 from uqverify.errors import MissingMomentsError
 from uqverify.exact.elimination import elimination_order
 from uqverify.exact.exactness import ExactnessProver
+from uqverify.exact.existence.heavy_tails import polynomial_obstacle
 from uqverify.exact.oracle import Grid, Scheme
 from uqverify.exact.polynomial import Polynomial, expand
 from uqverify.model.problem import PerAxis, Problem
@@ -101,12 +102,17 @@ def plan_nodes(problem: Problem, moment: int, order: PerAxis | None = None, basi
         return NodeCount(dict(zip(problem.names, grid, strict=True)))
 
     plan = Plan(moment, named(polynomial.degrees).nodes, None if space is None else named(space.orders).nodes)
+    if obstacle := polynomial_obstacle(polynomial, moment):
+        return replace(plan, reason=f"The statistic is undefined: {obstacle}.")
     prover = ExactnessProver(polynomial, moment)
     if not (defined := prover.is_defined()):
         spread = "is zero" if defined is False else "cannot be told from zero"
         return replace(plan, reason=f"The statistic is undefined: the variance {spread}.")
 
     bound = sufficient_grid(polynomial, moment, space)
+    possible = tuple(law.possible_nodes(count) for law, count in zip(problem.axes, bound, strict=True))
+    if possible != bound:
+        return _within_heavy_tails(plan, prover, bound, possible, space)
     holds = moment == 1 or prover.is_untruncated(Scheme(basis=space))
     if holds:
         analytic = sufficient_grid(
@@ -125,6 +131,21 @@ def plan_nodes(problem: Problem, moment: int, order: PerAxis | None = None, basi
             _noted(plan, "The bound is given: it is sufficient, and may not be minimal.") if holds else plan
         )
     return with_minimum(plan, verdicts)
+
+
+def _within_heavy_tails(
+    plan: Plan, prover: ExactnessProver, bound: Grid, possible: Grid, basis: Basis | None
+) -> Plan:
+    """The bound needs a rule that does not exist, but one that does may be exact by coincidence."""
+    name, needed, most = next(
+        row for row in zip(plan.degrees, bound, possible, strict=True) if row[1] != row[2]
+    )
+    allowed = f"at most {most}" if most else "no Gauss rule"
+    plan = _noted(plan, f"The bound needs {needed} node(s) in {name}, but its heavy tail allows {allowed}.")
+    verdicts = _search(prover, possible, basis, holds=False)
+    if isinstance(verdicts, str):
+        return _noted(plan, verdicts)
+    return with_minimum(plan, verdicts) if any(verdicts.values()) else plan
 
 
 def with_minimum(plan: Plan, verdicts: dict[Grid, bool | None]) -> Plan:

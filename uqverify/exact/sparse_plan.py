@@ -14,6 +14,7 @@ from typing import Any
 from uqverify import limits
 from uqverify.errors import LimitError, MissingMomentsError
 from uqverify.exact.exactness import ExactnessProver
+from uqverify.exact.existence.heavy_tails import polynomial_obstacle
 from uqverify.exact.oracle import Scheme
 from uqverify.exact.polynomial import Polynomial, expand
 from uqverify.model.problem import PerAxis, Problem
@@ -85,11 +86,18 @@ def plan_level(
     space = None if order is None else Basis.of(problem, order, basis)
     plan = LevelPlan(smolyak.family, smolyak.growth, smolyak.costs)
     prover = ExactnessProver(polynomial, moment)
-    if not prover.is_defined():
+    if polynomial_obstacle(polynomial, moment) or not prover.is_defined():
         return replace(plan, reason="The statistic is undefined.")
     if moment > 1 and not prover.is_untruncated(Scheme(basis=space)):
         return replace(plan, reason="The basis truncates the response.")
     sufficient = sufficient_level(polynomial, moment, smolyak, space)
+    for name, law, cost in zip(problem.names, problem.axes, smolyak.costs, strict=True):
+        if (
+            law.is_heavy_tailed
+            and law.possible_nodes(needed := smolyak.nodes(law, sufficient // cost)) < needed
+        ):
+            reason = f"Level {sufficient} needs {needed} node(s) in {name}, and its heavy tail allows no such rule."
+            return replace(plan, reason=reason)
     verdicts: list[bool | None] = []
     reductions = 0
     for level in range(sufficient):

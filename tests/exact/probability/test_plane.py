@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 import pytest
 from flint import arb, ctx
-from mpmath import exp, inf, log, mpf, ncdf, npdf, pi, quad, sqrt
+from mpmath import exp, log, mpf, ncdf, npdf, pi, quad, sqrt
 from scipy import integrate, stats
 
 from uqverify import Problem

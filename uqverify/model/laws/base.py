@@ -233,20 +233,26 @@ class Law(LabelledDistribution):
             )
         if sign(index - order) == 1:
             return
-        highest = math.floor(to_float(index))
-        if sign(index - highest) != 1:
-            highest -= 1
+        highest = self._highest_moment
         if highest == 0:
-            largest = "It has no mean, so it has no Gauss rule and no orthogonal polynomials"
+            largest = "It has no Gauss rule"
         else:
-            largest = (
-                f"Its largest Gauss rule has {(highest + 1) // 2} node(s), and its orthogonal polynomials end at "
-                f"degree {highest // 2}"
-            )
+            largest = f"Its largest Gauss rule has {(highest + 1) // 2} node(s), and its basis ends at degree {highest // 2}"
         raise HeavyTailError(
             f"moments up to order {order} are needed, but the heavy tail of {self} leaves it none of order "
-            f"{to_float(index):.6g} or more. {largest}. Truncated(...) with bounds has every moment."
+            f"{to_float(index):.6g} or more. {largest}. Sample it, or truncate it."
         )
+
+    @property
+    def _highest_moment(self) -> int:
+        """The greatest whole number below a finite tail index."""
+        index = self.tail_index
+        nearest = round(to_float(index))
+        return nearest if sign(index - nearest) == 1 else nearest - 1
+
+    def possible_nodes(self, count: int) -> int:
+        """A count of Gauss nodes, cut to the largest rule that a heavy tail allows. That may be 0."""
+        return min(count, (self._highest_moment + 1) // 2) if self.is_heavy_tailed else count
 
     def with_values(self, values: Mapping[Expr, Expr]) -> "Law":
         """The same law, with values for some of its symbols."""

@@ -12,7 +12,9 @@ from uqverify.model.binding import parameter
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.discrete import Discrete
 from uqverify.model.laws.histogram import Histogram
+from uqverify.model.laws.mixture import Mixture
 from uqverify.model.laws.registry import families
+from uqverify.model.laws.truncated import Truncated
 
 
 def from_scipy(source: Any) -> Law:
@@ -26,6 +28,11 @@ def from_scipy(source: Any) -> Law:
             return _listed(generator, _parameters(source, generator)["loc"])
         # Anyone's class may take the name of one of SciPy's.
         if type(generator).__module__.startswith("scipy.stats"):
+            if name == "Mixture":
+                weights = [*map(_number, source.weights)]
+                return Mixture([*map(from_scipy, source.components)], [w / sum(weights) for w in weights])
+            if name == "TruncatedDistribution":
+                return Truncated(from_scipy(source._dist), _number(source.lb), _number(source.ub))
             for family in families():
                 if name in family.scipy_classes:
                     return family(*(_number(getattr(source, key)) for key in family.scipy_classes[name]))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 import gmpy2
@@ -14,6 +15,8 @@ from uqverify.checks.core.allowances import response, statistics
 from uqverify.checks.core.precision import Measured, reals
 from uqverify.checks.core.tolerances import EPS, FEWEST_NODES, Uncertain, kept_digits, rounding_bound
 from uqverify.errors import InputError
+from uqverify.model.laws.base import Law
+from uqverify.model.laws.discrete import Discrete
 from uqverify.model.problem import Problem
 from uqverify.quadrature.slices import Slices
 from uqverify.quadrature.tables import GaussGrid
@@ -34,12 +37,21 @@ def assumed_rounding(counts: Sequence[int]) -> float:
     return float(rounding_bound([max(count, FEWEST_NODES) for count in counts]))
 
 
+def _with_rule(law: Law, count: int) -> Law:
+    """The law or, if its heavy tail allows no rule of that size, its quantiles at the nodes of a normal rule."""
+    if law.possible_nodes(count) == count:
+        return law
+    scores, weights = np.polynomial.hermite_e.hermegauss(min(count, FEWEST_NODES))
+    masses = [*map(Fraction, weights.tolist())]
+    return Discrete(law.from_normal(scores).tolist(), [mass / sum(masses) for mass in masses])
+
+
 def _values_on(problem: Problem, counts: Sequence[int]) -> _GridValues:
-    slack = assumed_rounding(counts)
+    slack, laws = assumed_rounding(counts), [*map(_with_rule, problem.axes, counts)]
     if math.prod(counts) <= _MOST_POINTS:
-        grid = GaussGrid.of(problem.axes, counts)
+        grid = GaussGrid.of(laws, counts)
         return _GridValues([(response.on_grid(problem, grid), grid.flat_weights)], slack)
-    centre, parts = response.on_slices(problem, Slices.of(problem.axes, counts), slack)
+    centre, parts = response.on_slices(problem, Slices.of(laws, counts), slack)
     return _GridValues(parts, slack, centre)
 
 

@@ -25,6 +25,7 @@ from uqverify.checks.quantities.moments.impossible import contradictions
 from uqverify.checks.reference import Reference, reference_for
 from uqverify.errors import InputError, about
 from uqverify.exact.existence.decision import decide_existence
+from uqverify.exact.existence.heavy_tails import polynomial_obstacle
 from uqverify.exact.expression import express
 from uqverify.exact.moments import STATISTICS
 from uqverify.exact.oracle import Grid, Scheme
@@ -144,9 +145,12 @@ def _compared(comparison: Comparison, problem: Problem) -> NumberCheck:
     if expected.kind != "undefined":
         return replace(check, reason=BEYOND_FLOAT64)
     # A number is wrong only if the moment is proved not to exist, and not if we merely have no value for it.
-    if math.isfinite(check.observed) and not as_polynomial(problem):
-        existence = decide_existence(express(problem), STATISTICS["kurtosis"])
-        if expected.reason == existence.obstacle(STATISTICS[name]):
+    if math.isfinite(check.observed):
+        if polynomial := as_polynomial(problem):
+            obstacle = polynomial_obstacle(polynomial, STATISTICS[name])
+        else:
+            obstacle = decide_existence(express(problem), STATISTICS["kurtosis"]).obstacle(STATISTICS[name])
+        if expected.reason == obstacle:
             message = f"There is no such {name}: {expected.reason}. Report probabilities instead."
             return replace(check, status="fail", causes=(Cause("undefined-moment", message),))
     return replace(check, reason=f"it is undefined: {expected.reason}")
