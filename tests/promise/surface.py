@@ -149,7 +149,8 @@ def _json():
     """The tests hold the schemas to real output, so a promise about them is one about it."""
     for name in SCHEMAS:
         for path, schema, required in members(name):
-            yield f"json {path}{' (always)' * required} {_shape(schema.get('then', schema))}".strip()
+            for form in (schema, schema.get("then", schema)):
+                yield f"json {path}{' (always)' * required} {_shape(form)}".strip()
             yield from (f"json {path} may be {word}" for word in schema.get("enum", ()))
 
 
