@@ -20,7 +20,7 @@ from uqverify.exact.routes.questions import (
 from uqverify.exact.routes.route import Route
 from uqverify.exact.smooth.bounds import Bounds
 from uqverify.exact.smooth.coefficients import enclose_coefficients
-from uqverify.exact.smooth.gauss import NotSmoothError
+from uqverify.exact.smooth.gauss import NoRuleError, NotSmoothError
 from uqverify.exact.smooth.indices import enclose_shares
 from uqverify.exact.smooth.moments import enclose_moments
 from uqverify.exact.smooth.planning import SmoothResponse
@@ -29,7 +29,7 @@ from uqverify.polynomials.indices import Index, sparse
 
 ROUTE = Route()
 
-_DECLINED = (NotSmoothError, BudgetSpentError, InputError)
+_DECLINED = (NotSmoothError, NoRuleError, BudgetSpentError, InputError)
 """A law raises `InputError` if it lacks a moment, or if one would pass a limit."""
 
 
@@ -40,7 +40,10 @@ def _response(question: Question[Any, Any], power: int) -> SmoothResponse:
 @ROUTE.answers(MomentsQuestion)
 def moments(question: MomentsQuestion, orders: list[int]) -> ByOrder:
     with suppress(*_DECLINED), ctx.workprec(bits_for(question.digits)):
-        table = enclose_moments(_response(question, orders[-1]), orders[-1], question.digits)
+        highest = orders[-1]
+        table = _response(question, highest).proved(
+            lambda own: enclose_moments(own, highest, question.digits)
+        )
         return labelled_orders(question.problem, table, orders, question.digits)
     return {}
 
@@ -48,7 +51,7 @@ def moments(question: MomentsQuestion, orders: list[int]) -> ByOrder:
 @ROUTE.answers(SobolQuestion)
 def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
     with suppress(*_DECLINED), ctx.workprec(bits_for(question.digits)):
-        shares = enclose_shares(_response(question, 2), question.digits)
+        shares = _response(question, 2).proved(lambda own: enclose_shares(own, question.digits))
         indices = sobol_calculation(question.problem, lambda _: shares, question.digits).label(shares)
         for axis, name in enumerate(question.problem.names):
             if not isinstance(shares["total", axis], arb):
@@ -68,6 +71,8 @@ def coefficients(question: CoefficientsQuestion, _: list[str]) -> dict[str, dict
         assert degrees is not None
         response.bounds.budget.spend(10 * len(degrees) + degrees.size / 10)
         indices = [sparse(row) for row in degrees.tolist()]
-        found = enclose_coefficients(response, indices, question.scaling, question.digits)
+        found = response.proved(
+            lambda own: enclose_coefficients(own, indices, question.scaling, question.digits)
+        )
         return {TERMS: {index: Value.of(ball, question.digits) for index, ball in found.items()}}
     return {}

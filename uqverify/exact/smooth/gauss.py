@@ -29,6 +29,10 @@ class NotSmoothError(Exception):
     """This method cannot prove what was asked, or not within the budget."""
 
 
+class NoRuleError(Exception):
+    """A variable has too few values for the Gauss rule that was asked of it, or that cannot be told."""
+
+
 class PointMasses(NamedTuple):
     """A law on finitely many points. The weights are positive, and sum to 1."""
 
@@ -123,7 +127,7 @@ def rule_from_moments(moments: Callable[[int], list[arb]], count: int, offset: f
             if rule:
                 return rule.mapped(centre, arb(1))
         extra *= 2
-    raise NotSmoothError
+    raise NoRuleError
 
 
 def _rule_from_recurrence(recurrence: Recurrence, bits: int) -> PointMasses | None:

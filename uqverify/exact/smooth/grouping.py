@@ -113,12 +113,13 @@ class Grouper:
     def _new_variable(self, expr: Expr) -> Variable:
         symbol = sympy.Symbol(f"#{next(self._numbers)}", real=True)
         variable: Variable
-        if _is_combination(expr):
+        is_polynomial = all(math.isfinite(degree_in(expr, x)) for x in _symbols(expr))
+        if _is_combination(expr) and (is_polynomial or len(_symbols(expr)) > 1):
             constants = [arg for arg in expr.args if not _symbols(arg)]
             parts = [self._variable(expr.func(*component)) for component in _components(expr.args)]
             definition = expr.func(*constants, *(part.symbol for part in parts))
             variable = Combination(symbol, self._span(definition, parts), definition, parts)
-        elif expr.is_Pow and all(math.isfinite(degree_in(expr, x)) for x in _symbols(expr)):
+        elif expr.is_Pow and is_polynomial:
             base = self._variable(expr.base)
             variable = WholePower(symbol, self._span(base.symbol**expr.exp, [base]), base, int(expr.exp))
         else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import sympy
 from flint import arb
@@ -15,9 +15,11 @@ from uqverify.exact.expression import Response
 from uqverify.exact.smooth.bounds import Bounds
 from uqverify.exact.smooth.cubature import Cubature, Task, logarithm, total_cost
 from uqverify.exact.smooth.degrees import degree_in
-from uqverify.exact.smooth.gauss import NotSmoothError
+from uqverify.exact.smooth.gauss import NoRuleError, NotSmoothError
 from uqverify.exact.smooth.grouping import Grouper, terms_of
 from uqverify.exact.smooth.variables import BoundedInput, Counts, PolynomialInput, Variable, spans_of
+
+Result = TypeVar("Result")
 
 GOOD_DIGITS = 12
 
@@ -28,7 +30,7 @@ _SHARE_FOR_FURTHER_DIGITS = 0.6
 """Digits past the good ones are not worth the longest wait."""
 _FEWEST_NODES = 6
 """With fewer on each axis, hardly any function gets its least digits."""
-_PILOT_NODES = 4
+_PILOT_NODES, _PILOT_OPERATIONS = (15, 7, 4), 8_000
 _HIGHEST_UNBOUNDED_ORDER = 100
 
 
@@ -41,6 +43,7 @@ class SmoothResponse:
 
     def __init__(self, response: Response, is_real: bool, power: int, bounds: Bounds) -> None:
         self.response, self.bounds = response, bounds
+        self.may_group = True
         if response.problem.symbols or any(len(group) > 1 for group in response.groups.values()):
             raise NotSmoothError
         expr = response.expr
@@ -80,11 +83,22 @@ class SmoothResponse:
         found = self.bounds.range(margin, self._supports)
         return found.sign if found else None
 
+    def proved(self, prove: "Callable[[SmoothResponse], Result]") -> Result:
+        """`prove(self)`, and again without groups if one turns out to have too few values for its rule."""
+        try:
+            return prove(self)
+        except NoRuleError:
+            self.may_group = False
+            return prove(self)
+
     def log_std(self, grouper: Grouper) -> float:
         """A guess at the logarithm of the standard deviation, against which errors are measured."""
         cubature = Cubature(grouper.grouped(self.terms), self.bounds, 2)
-        counts = cubature.small_counts(_PILOT_NODES)
-        self.bounds.budget.spend(cubature.cost(cubature.sum.work(2), counts))
+        for nodes in _PILOT_NODES:
+            counts = cubature.small_counts(nodes)
+            if (cost := cubature.cost(cubature.sum.work(2), counts)) < _PILOT_OPERATIONS:
+                break
+        self.bounds.budget.spend(cost)
         _, mean, square = cubature.sum.moments(cubature.grid(counts), 2)
         variance = square - mean * mean
         return logarithm(variance) / 2 if variance > 0 else logarithm(cubature.size)
@@ -117,9 +131,9 @@ def schedule(
     Grouping nearly always saves work. But the span of a group can be too wide, or too near a pole.
     """
     found = []
-    for is_active in (True, False):
+    for is_active in (response.may_group, False):
         grouper = Grouper(response.inputs, response.bounds, is_active)
-        with suppress(NotSmoothError):
+        with suppress(NotSmoothError, NoRuleError):
             found.append(_schedule(response, grouper, tasks_of(grouper), digits, share))
         if (found and found[0].digits >= min(digits, GOOD_DIGITS)) or not grouper.has_tried:
             break

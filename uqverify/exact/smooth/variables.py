@@ -11,7 +11,7 @@ from flint import arb, ctx
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.program import Interval
 from uqverify.exact.smooth.gauss import (
-    NotSmoothError,
+    NoRuleError,
     PointMasses,
     law_moments_cost,
     moments_of_constant,
@@ -178,7 +178,7 @@ class Tabulated(Variable):
         if nodes < points:
             try:
                 return super().rule(counts)
-            except NotSmoothError:
+            except NoRuleError:
                 # By symmetry, as in cos(x), the points may give fewer different values than the rule needs.
                 if points > 2 * nodes:
                     raise
