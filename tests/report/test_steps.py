@@ -187,6 +187,7 @@ def test_a_product_of_closed_forms(cli_json):
     assert found["E[f^3]"][1] == "undefined"
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_estimates_say_so(cli_json):
     document = cli_json("exact", "--response", "atan(x)", "--input", "x=Uniform(0, 1)", "--steps")
     line = next(line for line in lines(document) if line["text"].startswith("E[f] "))

@@ -55,6 +55,7 @@ SHOWN = {
 
 
 @pytest.mark.parametrize("kind", SHOWN)
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_results_are_typeset(kind):
     make, part = SHOWN[kind]
     latex = make()._repr_latex_()
