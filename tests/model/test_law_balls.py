@@ -145,6 +145,13 @@ CONTINUOUS = {
         of_cdf(lambda x: -mpmath.exp(-x) / mpmath.expm1(-2), lambda x: mpmath.expm1(-x) / mpmath.expm1(-2)),
         [1e-30, 1.99],
     ),
+    "Density(sqrt(1 - x^2), -1, 1)": (
+        of_cdf(
+            lambda x: 2 * mpmath.sqrt(1 - x * x) / mpmath.pi,
+            lambda x: (x * mpmath.sqrt(1 - x * x) + mpmath.asin(x)) / mpmath.pi + 0.5,
+        ),
+        [-0.5, 0.75],
+    ),
     "Density(abs(x), -1, 2)": (
         of_cdf(lambda x: abs(x) * 2 / 5, lambda x: (1 + x * abs(x)) / 5),
         [-0.5, 1.5],

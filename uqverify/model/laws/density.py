@@ -93,6 +93,8 @@ class Density(Law):
     forms = (Form(("density", "lower", "upper"), positional=3),)
     has_formula = True
     accuracy = ACCURACY
+    # Its tails are integrals, which take seconds at a thousand bits.
+    _most_extra_bits = 100
     rank = 13
 
     def _setup(self, density: Expr, lower: Expr, upper: Expr) -> None:

@@ -79,6 +79,8 @@ class EnclosedDistribution(Distribution):
     peak: Expr | None = None
     """A point up to which the density rises, and after which it falls. It keeps `pdf_ball` tight on wide balls."""
 
+    _most_extra_bits = _MOST_EXTRA_BITS
+
     def density_pieces(self) -> list[Piece] | None:
         """The normalised density in `X`, on intervals inside which it is analytic. None if there is none to give."""
         return self.pieces()
@@ -249,7 +251,7 @@ class EnclosedDistribution(Distribution):
             return self._tail_at(point, upper)
 
         def at_point(point: arb) -> arb:
-            value = accurately(tail, point)
+            value = accurately(tail, point, self._most_extra_bits)
             return value if value.is_finite() else _ANY_PROBABILITY
 
         if x.is_exact():
@@ -358,13 +360,15 @@ def _integral(density: BallProgram, start: arb, stop: arb) -> arb:
     """By Arb's rigorous quadrature. The tolerance follows the size of the density, which may be tiny."""
 
     def integrand(z: acb, analytic: bool) -> acb:
-        if z.imag.is_zero() and not analytic:
-            return acb(density.real(z.real))
+        # A root is not real on a ball that reaches past its zero, but its complex values are bounded.
+        if z.imag.is_zero() and not analytic and (value := density.real(z.real)).is_finite():
+            return acb(value)
         return density.complex(z, analytic=analytic)
 
-    largest = density.real(start).abs_lower().max(density.real(stop).abs_lower())
-    if not largest > 0:
-        largest = density.real((start + stop) / 2).abs_lower()
+    largest = arb(0)
+    for point in (start, (start + stop) / 2, stop):
+        if (height := density.real(point).abs_lower()) > largest:
+            largest = height
     size = (largest * (stop - start)).abs_lower()
     tolerance = arb(2) ** -ctx.prec * (size if size > 0 else 1)
     return acb.integral(integrand, start, stop, abs_tol=tolerance).real
