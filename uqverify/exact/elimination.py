@@ -16,7 +16,7 @@ from operator import is_
 from uqverify.arithmetic import cost
 from uqverify.arithmetic.numbers import ONE, Number
 from uqverify.exact.polynomial import Terms, degrees_of
-from uqverify.exact.rings import Element, GeneralRing, RationalRing, Ring
+from uqverify.exact.rings import Element, GeneralRing, RationalRing, Ring, Spend
 from uqverify.model.laws.base import binomial_rows
 
 Powers = list[Element]
@@ -46,14 +46,16 @@ class Eliminator:
     [1, 0, 1, 0, 9]
     """
 
-    def __init__(self, terms: Terms, order: int, rational: bool) -> None:
+    def __init__(self, terms: Terms, order: int, rational: bool, spend: Spend | None = None) -> None:
         self.order = order
         neighbours = elimination_order(terms)
         self.axes = list(neighbours)
         """The axes that occur, in the order in which they are integrated out."""
         self.slots = _share_slots(neighbours)
         highest = order * max((n for index in terms for _, n in index), default=0)
-        self.ring: Ring = RationalRing(len(set(self.slots.values()))) if rational else GeneralRing(highest)
+        self.ring: Ring = (
+            RationalRing(len(set(self.slots.values()))) if rational else GeneralRing(highest, spend)
+        )
 
         cost.require_steps(4 * order * order * len(self.axes), order, f"moments of order {order:,}")
 

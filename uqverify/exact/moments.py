@@ -100,7 +100,8 @@ def predicted_statistics(polynomial: Polynomial, scheme: Scheme) -> dict[str, Va
     """What a correct implementation of the scheme gives, however few its nodes."""
     problem, source = polynomial.problem, polynomial_moments(polynomial, scheme)
     found = _highest_orders(
-        lambda n: _calculation(problem, source, n, DIGITS, statistics_only=True).prediction(), [1, 2, 3, 4]
+        lambda n: moment_calculation(problem, source, n, DIGITS, statistics_only=True).prediction(),
+        [1, 2, 3, 4],
     )
     return {name: found[n][name] for name, n in STATISTICS.items()}
 
@@ -113,14 +114,16 @@ def exact_orders(
     problem: Problem, source: Source, orders: list[int], digits: int, failures: Failures = ()
 ) -> ByOrder:
     """Those of the orders that have short closed forms."""
-    return _highest_orders(lambda n: _calculation(problem, source, n, digits).exact(), orders, failures)
+    return _highest_orders(lambda n: moment_calculation(problem, source, n, digits).exact(), orders, failures)
 
 
 def certified_orders(
     problem: Problem, source: Source, orders: list[int], digits: int, failures: Failures = ()
 ) -> ByOrder:
     """Those of the orders that the source can enclose."""
-    return _highest_orders(lambda n: _calculation(problem, source, n, digits).certified(), orders, failures)
+    return _highest_orders(
+        lambda n: moment_calculation(problem, source, n, digits).certified(), orders, failures
+    )
 
 
 def labelled_orders(problem: Problem, table: MomentTable, orders: list[int], digits: int) -> ByOrder:
@@ -160,9 +163,11 @@ def _highest_orders(
     return found
 
 
-def _calculation(
+def moment_calculation(
     problem: Problem, source: Source, order: int, digits: int, statistics_only: bool = False
 ) -> Calculation[tuple[str, int], dict[Key, Value]]:
+    """The numbers are keyed by "raw" or "central" and the order."""
+
     def compute(lift: Lift) -> dict[tuple[str, int], Number]:
         table = source(lift, order)._asdict()
         return {(kind, n): number for kind, numbers in table.items() for n, number in enumerate(numbers)}

@@ -14,7 +14,7 @@ from uqverify.errors import about, unknown
 from uqverify.exact.evaluation import Calculation, label
 from uqverify.exact.measure import Measure
 from uqverify.exact.oracle import Oracle, Scheme
-from uqverify.exact.polynomial import Polynomial
+from uqverify.exact.polynomial import Polynomial, Terms
 from uqverify.model import arguments
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import Problem
@@ -89,32 +89,44 @@ def predicted_coefficients(polynomial: Polynomial, scheme: Scheme, scaling: Scal
 def coefficient_calculation(
     polynomial: Polynomial, scheme: Scheme, scaling: Scaling, digits: int
 ) -> Calculation[tuple[Index, bool], dict[Index, Value]]:
-    """Each coefficient is found as a factor and a radicand, so that one square root is taken, at the end."""
+    def monic(lift: Lift) -> Terms:
+        return Oracle(polynomial, lift).coefficients(scheme)
+
+    return scaled_calculation(polynomial.problem, monic, scaling, digits)
+
+
+def scaled_calculation(
+    problem: Problem, source: Callable[[Lift], Terms], scaling: Scaling, digits: int
+) -> Calculation[tuple[Index, bool], dict[Index, Value]]:
+    """Coefficients in a scaling, from a source of those in the monic polynomials.
+
+    Each is found as a factor and a radicand, so that one square root is taken, at the end.
+    """
 
     def compute(lift: Lift) -> dict[tuple[Index, bool], Number]:
-        oracle = Oracle(polynomial, lift)
+        measures = {law: Measure(law, lift) for law in problem.axes}
 
         @cache
         def leading(axis: int, degree: int) -> tuple[Number, Number]:
-            measure = oracle.measures[axis]
-            with about(f"input {oracle.names[axis]}"):
+            measure = measures[problem.axes[axis]]
+            with about(f"input {problem.names[axis]}"):
                 own = AxisScaling(scaling) if isinstance(scaling, str) else scaling(measure.law)
                 return _leading(measure, degree, own)
 
         parts = {}
-        for index, monic in oracle.coefficients(scheme).items():
+        for index, monic in source(lift).items():
             parts[index, False] = monic / math.prod(leading(*factor)[0] for factor in index)
             parts[index, True] = math.prod((leading(*factor)[1] for factor in index), start=ONE)
         return parts
 
     def labelled(parts: dict[tuple[Index, bool], Number]) -> dict[Index, Value]:
         return {
-            index: label(polynomial.problem, digits, number, parts[index, True])
+            index: label(problem, digits, number, parts[index, True])
             for (index, is_radicand), number in parts.items()
             if not is_radicand and sign(number) != 0
         }
 
-    return Calculation(polynomial.problem, digits, compute, labelled)
+    return Calculation(problem, digits, compute, labelled)
 
 
 def _leading(measure: Measure, degree: int, scaling: AxisScaling) -> tuple[Number, Number]:

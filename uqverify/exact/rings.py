@@ -1,7 +1,7 @@
 """The two polynomial rings that elimination runs in: FLINT's for rationals, and one for any number."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from flint import fmpq_mpoly_ctx
@@ -11,6 +11,9 @@ from uqverify.arithmetic.numbers import ZERO, Number, is_plain_zero
 from uqverify.exact.polynomial import Terms
 
 Element: TypeAlias = Any
+
+Spend: TypeAlias = Callable[[float], None]
+"""Is told of work before it is done, and raises an error if that is too much."""
 
 
 class Ring(Protocol):
@@ -78,7 +81,8 @@ class RationalRing:
 class GeneralRing:
     """Dictionaries whose keys pack the exponents into one integer, so that monomials multiply by adding."""
 
-    def __init__(self, highest_power: int) -> None:
+    def __init__(self, highest_power: int, spend: Spend | None = None) -> None:
+        self.spend = spend
         self.bits = highest_power.bit_length()
         self.work = 0
 
@@ -86,7 +90,10 @@ class GeneralRing:
         return {sum(n << (slot * self.bits) for slot, n in index): c for index, c in terms.items()}
 
     def dot(self, triples: Sequence[tuple[int, Element, Element]]) -> Element:
-        self.work += 2 * sum(len(p) * len(q) for _, p, q in triples)
+        products = sum(len(p) * len(q) for _, p, q in triples)
+        self.work += 2 * products
+        if self.spend:
+            self.spend(products)
         limits.require("work", self.work, _WORK)
         result: dict[int, Number] = {}
         for factor, p, q in triples:

@@ -20,6 +20,7 @@ from uqverify.exact.routes import (
     polynomial,
     probability,
     quantiles,
+    separable,
     smooth,
     undefined,
 )
@@ -34,6 +35,7 @@ ROUTES = [
     polynomial.ROUTE,
     closed_form.ROUTE,
     certified.ROUTE,
+    separable.ROUTE,
     smooth.ROUTE,
     probability.ROUTE,
     quantiles.ROUTE,

@@ -1,0 +1,1 @@
+"""Sums of products of one-input factors: exact or certified moments, Sobol indices and coefficients."""
