@@ -28,6 +28,19 @@ OTHERS = [
     "TruncatedNormal(mu=0, sigma=2, lower=50)",
     "Poisson(1e6)",
 ]
+UNAUDITED = [
+    "Empirical([1, 2, 2, 7])",
+    "Frechet(shape=3, scale=2, loc=1)",
+    "GEV(xi=-0.2, loc=1, scale=2)",
+    "GEV(xi=0.2, loc=1, scale=2)",
+    "Histogram([0, 1, 3], [0.25, 0.75])",
+    "Laplace(loc=1, scale=2)",
+    "Logistic(loc=1, scale=2)",
+    "Mixture([Normal(0, 1), Normal(3, 2)], [0.25, 0.75])",
+    "Pareto(shape=3, scale=2)",
+    "StudentT(5)",
+    "Truncated(Gumbel(loc=1, scale=2), lower=1)",
+]
 
 
 def audited_laws(kinds):
@@ -80,8 +93,16 @@ def test_ordinary_laws(law):
         assert not list(disagreements(law))
 
 
+def test_no_family_is_left_out():
+    """A table maps Density, and it stops short of the last floats before an end. Moments has no maps."""
+    listed = {text.partition("(")[0] for text in UNAUDITED} | {"Density", "Moments"}
+    assert {family.__name__ for family in built_in_families() if not family.audit} <= listed
+
+
 @pytest.mark.libraries
-@pytest.mark.parametrize("law", [*audited_laws(["extreme", "overflowing"]), *map(to_law, OTHERS)], ids=repr)
+@pytest.mark.parametrize(
+    "law", [*audited_laws(["extreme", "overflowing"]), *map(to_law, OTHERS + UNAUDITED)], ids=repr
+)
 def test_extreme_laws(law):
     with ctx.workprec(64):
         assert not list(disagreements(law))
