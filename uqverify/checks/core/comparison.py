@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from uqverify.arithmetic.value import Value
-from uqverify.checks.core.tolerances import DEGRADED, GUESS_ROUNDING, TINY, VAGUE, kept_digits
+from uqverify.checks.core.tolerances import DEGRADED, EPS, GUESS_ROUNDING, TINY, VAGUE, kept_digits
 from uqverify.checks.core.verdict import SEVERITY, Status
+from uqverify.errors import InputError
 
 BEYOND_FLOAT64 = (
     "float64 cannot carry it: its powers overflow, or rounding alone may be as large as the value"
@@ -44,6 +45,8 @@ class Comparison:
         Gives `expected`. A closed form can cost far more than the double, and few are ever shown.
     estimate_error
         The part of the allowance that is the target's own error, if the target is only estimated.
+    is_sharp
+        Whether all that is beyond the allowance fails, as under the user's own criterion.
     """
 
     name: str
@@ -54,6 +57,7 @@ class Comparison:
     rounding: float
     label: Callable[[], Value] = field(repr=False, compare=False)
     estimate_error: float = 0.0
+    is_sharp: bool = False
 
     @classmethod
     def of(
@@ -132,7 +136,7 @@ class Comparison:
     def status(self) -> Status:
         if not self.is_decidable or self.is_inconclusive:
             return "skipped"
-        return grade(self.error, self.allowance, self.scale)
+        return grade(self.error, self.allowance, 0.0 if self.is_sharp else self.scale)
 
     def is_given_by(self, value: float) -> bool:
         """Whether the observed number would pass, were `value` the right one. That confirms a mistake."""
@@ -143,11 +147,39 @@ class Comparison:
     def observing(self, observed: float) -> "Comparison":
         return replace(self, observed=float(observed))
 
+    def within(self, rtol: float | None) -> "Comparison":
+        """The comparison by the user's own criterion, if there is one. It passes or fails, and is never degraded.
+
+        `rtol` is relative to the expected value, or to the natural unit where that value cannot be told from 0.
+        The error of an estimated truth is still allowed for.
+        """
+        if rtol is None:
+            return self
+        size = abs(self.target) if abs(self.target) > self.estimate_error else self.scale
+        # A number exactly at the limit, such as 1.1 for 1 within 0.1, must not fail by how it rounds to a double.
+        allowance = relative_tolerance(rtol) * size * (1 + EPS) + EPS * abs(self.target) + self.estimate_error
+        return replace(self, allowance=allowance, rounding=0.0, is_sharp=True)
+
     def to_digits(self, digits: int) -> "Comparison":
         """The comparison for a code that means to keep only that many digits."""
         coarser, last_place = kept_digits(digits)
         allowance = self.allowance * coarser + abs(self.target) * last_place
         return replace(self, allowance=allowance, rounding=self.rounding * coarser)
+
+
+def relative_tolerance(rtol: float) -> float:
+    """The user's `rtol` as a float, or a refusal."""
+    if not 0 < float(rtol) < math.inf:
+        raise InputError(f"rtol must be a positive number, such as 0.01 for 1%, not {rtol}.")
+    return float(rtol)
+
+
+def own_criterion(rtol: float) -> str:
+    """The note by which a report says that `Comparison.within` judged it."""
+    return (
+        f"Judged by your own criterion, a relative tolerance of {relative_tolerance(rtol):g}, "
+        "in place of what a correct code is allowed."
+    )
 
 
 def too_vague(expected: Value) -> str:

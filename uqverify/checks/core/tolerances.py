@@ -25,7 +25,7 @@ REQUEST_RANGE = (1e-20, 1e20)
 DEGRADED = 1e-5
 """An error beyond its allowance is lost digits up to this share of the scale, and a wrong answer past it."""
 FALSE_ALARM = 1e-6
-"""The most that the chance may be of failing a correct Monte Carlo code, in one check."""
+"""The most that the chance may be of failing a correct Monte Carlo code, in one whole verdict."""
 STANDARD_ERRORS = 3
 """How far a published figure that was sampled may be from its true value."""
 FEWEST_NODES = 5

@@ -1,7 +1,7 @@
 """The kinds of result that can be judged. Nothing lists them: each is a module or package in this folder.
 
 A quantity says what is expected, how much rounding is allowed, which mistakes explain a wrong result, and what
-an audit asks. The last is its `TASKS`, which a package keeps in its module `cases`.
+an audit asks. The last is its `TASKS`, if it has any, which a package keeps in its module `cases`.
 
 Another package adds a `ScalarQuantity` through the entry-point group `uqverify.quantities`.
 """
@@ -9,6 +9,7 @@ Another package adds a `ScalarQuantity` through the entry-point group `uqverify.
 import pkgutil
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from uqverify import plugins
@@ -65,7 +66,9 @@ def audit_tasks() -> dict[str, "Task"]:
 
     tasks: list[Task] = []
     for module in pkgutil.iter_modules(__path__, f"{__name__}."):
-        tasks += import_module(f"{module.name}.cases" if module.ispkg else module.name).TASKS
+        name = f"{module.name}.cases" if module.ispkg else module.name
+        if find_spec(name):
+            tasks += getattr(import_module(name), "TASKS", ())
     tasks.sort(key=lambda task: task.position)
     for plugin in _installed([*_built_in(), *(task.name for task in tasks)]).values():
         tasks.append(ScalarTask(_loaded(plugin)))
