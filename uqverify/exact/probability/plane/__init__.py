@@ -68,8 +68,10 @@ def probability_in_plane(margin: Expr, laws: Mapping[Expr, Law], digits: int, bu
         return None
     bits = bits_for(digits) + max(location.offset_bits for location in locations)
     with suppress(BudgetSpentError, UnknownSignError), ctx.workprec(bits):
-        diagrams = Diagrams(variables, [*map(_origin, locations)], budget)
-        return _enclose(margin, diagrams, _Search(used, locations, budget), digits)
+        search = _Search(used, locations, budget)
+        support = tuple(axis.support for axis in search.axes())
+        diagrams = Diagrams(variables, [*map(_origin, locations)], support, budget)
+        return _enclose(margin, diagrams, search, digits)
     return None
 
 
@@ -111,14 +113,17 @@ class _Search:
         self._axes: dict[int, tuple[Axis, ...]] = {}
         self._patience = budget.spent + _PATIENCE * budget.left
 
+    def axes(self) -> tuple[Axis, ...]:
+        if ctx.prec not in self._axes:
+            self._axes[ctx.prec] = tuple(Axis(*given, self._budget) for given in self._inputs)
+        return self._axes[ctx.prec]
+
     def bounds(self, event: Event, digits: int, least_width: arb, ceiling: float) -> Span:
         """Bounds on the event's probability, which are left rough if it proves to be above the ceiling."""
         best = Span(arb(0), arb(1))
         for doubling in range(_PRECISIONS):
             with ctx.workprec(ctx.prec << doubling):
-                if doubling not in self._axes:
-                    self._axes[doubling] = tuple(Axis(*given, self._budget) for given in self._inputs)
-                axes = self._axes[doubling]
+                axes = self.axes()
                 try:
                     whole = cell_of(event, axes, tuple(axis.support for axis in axes), (0,) * len(axes))
                     cells = CellSum(whole)

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from bisect import bisect, insort
 from functools import lru_cache
 from typing import NamedTuple
 
 from flint import arb, ctx
 
-from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.balls import Expr, enclose, is_tight
 from uqverify.exact.budget import Budget
-from uqverify.exact.probability.plane.boundary import Boundary
+from uqverify.exact.probability.plane.densities import PieceDensity
 from uqverify.exact.probability.plane.spans import Span, hull
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.distribution import X
+from uqverify.model.laws.density import Density
 
-_TAIL_COST = 60
+# A distribution function is slow if it is itself an integral, or has a shape parameter above this.
+_TAIL_COST, _SLOW_TAIL_COST, _SLOW_POWER = 60, 6_000, 100
+_SPARE_BITS = 36
 # Cuts avoid round numbers, where a boundary is likely to run along the cut.
 _FIRST_REACH, _ALMOST_HALF = 9.8713, 0.49273
 _WIDE_RATIO = 16
@@ -52,16 +55,19 @@ class Axis:
     def __init__(self, law: Law, location: Location, budget: Budget) -> None:
         self.law, self.budget = law, budget
         self.centre, self.scale = location
-        self._pieces: list[tuple[Span, Boundary]] = []
+        self._pieces: list[tuple[Span, PieceDensity]] = []
         breaks: list[arb] = []
         for piece in law.density_pieces() or ():
             lower, upper = _end(piece.lower), _end(piece.upper)
-            self._pieces.append((Span(lower.upper, upper.lower), Boundary(piece.density, (X,), budget)))
+            self._pieces.append((Span(lower.upper, upper.lower), PieceDensity(piece.density, budget)))
             breaks += [*lower, *upper]
         breaks.sort()
         self._breaks = [x for k, x in enumerate(breaks) if k == 0 or x != breaks[k - 1]]
         self.support = Span(breaks[0], breaks[-1])
         self._tails: dict[object, tuple[int, arb]] = {}
+        powers = [density.highest_power for _, density in self._pieces]
+        self.is_slow = isinstance(law, Density) or max(powers) > _SLOW_POWER
+        self._anchors: list[tuple[arb, tuple[int, arb]]] = []
 
     def mass(self, span: Span) -> arb:
         return self.between(span.lower, span.upper)
@@ -85,17 +91,47 @@ class Axis:
         return self._tails[key]
 
     def _tail(self, x: arb) -> tuple[int, arb]:
-        self.budget.spend(_TAIL_COST * ctx.prec / 128)
+        if not self.is_slow or not x.rad() * 2**_SPARE_BITS < self.scale:
+            return self._from_law(x)
+        # A slow function is called at few points. Elsewhere the density is integrated from the nearest.
+        middle = x.mid()
+        tail = self._from_anchors(middle)
+        if tail is None:
+            tail = self._from_law(middle)
+        insort(self._anchors, (middle, tail), key=lambda anchor: anchor[0])
+        if x.is_exact():
+            return tail
+        density = self.density(hull(x))
+        if density and (change := density.at(x) * (x - middle)).is_finite():
+            return tail[0], tail[1] + change
+        return self._from_law(x)
+
+    def _from_law(self, x: arb) -> tuple[int, arb]:
+        self.budget.spend((_SLOW_TAIL_COST if self.is_slow else _TAIL_COST) * ctx.prec / 128)
         if x > self.centre:
             return 1, -self.law.sf_ball(x)
         return 0, self.law.cdf_ball(x)
 
-    def density(self, span: Span) -> Boundary | None:
+    def _from_anchors(self, x: arb) -> tuple[int, arb] | None:
+        """F(x) from a neighbour, first the outer one: a tail that grows on the way keeps its accuracy."""
+        place = bisect(self._anchors, x, key=lambda anchor: anchor[0])
+        neighbours = self._anchors[max(place - 1, 0) : place + 1]
+        for start, (whole, part) in reversed(neighbours) if x > self.centre else neighbours:
+            density = self.density(Span(min(start, x), max(start, x)))
+            if density is None or not abs(part) > 0:
+                continue
+            size = max(part.abs_lower(), (abs(x - start) * density.at(x) / 64).mid())
+            step = density.integral(start, x, size * arb(2) ** (16 - ctx.prec))
+            if step is not None and is_tight(part + step, ctx.prec - _SPARE_BITS):
+                return whole, part + step
+        return None
+
+    def density(self, span: Span) -> PieceDensity | None:
         """The density's formula, if the span lies in one piece."""
         piece = self._piece(span)
         return piece[1] if piece else None
 
-    def _piece(self, span: Span) -> tuple[Span, Boundary] | None:
+    def _piece(self, span: Span) -> tuple[Span, PieceDensity] | None:
         for piece in self._pieces:
             if piece[0].lower <= span.lower and span.upper <= piece[0].upper:
                 return piece

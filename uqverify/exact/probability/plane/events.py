@@ -17,6 +17,7 @@ import sympy
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.piecewise import Maximum, Minimum, resolve, switches
+from uqverify.arithmetic.special import is_hard_root
 from uqverify.exact.budget import Budget
 from uqverify.exact.probability.plane.boundary import Boundary
 from uqverify.exact.probability.plane.factors import Factoring, UnknownSignError
@@ -24,6 +25,7 @@ from uqverify.exact.probability.plane.spans import Cuboid
 
 # Each open switch doubles the branches, so a box with more of them is cut first.
 _MOST_OPEN_SWITCHES = 4
+_HIGHEST_ROOT = 12
 _SYMBOLIC_COST = 2_000
 _STEP_COST = 3
 
@@ -67,9 +69,11 @@ class KinkedTest:
 class Diagrams:
     """Builds events in these variables. Equal functions become one `Boundary`."""
 
-    def __init__(self, variables: tuple[Expr, ...], centres: Sequence[Expr], budget: Budget) -> None:
+    def __init__(
+        self, variables: tuple[Expr, ...], centres: Sequence[Expr], support: Cuboid, budget: Budget
+    ) -> None:
         self._variables, self._budget = variables, budget
-        self._factoring = Factoring(variables, centres, budget)
+        self._factoring = Factoring(variables, centres, support, budget)
         self._function = cache(lambda expr: Boundary(expr, variables, budget))
         self._built: dict[tuple[Expr, Outcomes], Event] = {}
 
@@ -117,17 +121,10 @@ class Diagrams:
         """For c (f(u) - t) with constants c and t: if f rises, it has the sign of c (u - f^-1(t))."""
         rest, term = expr.as_independent(*self._variables, as_Add=True)
         scale, function = term.as_independent(*self._variables, as_Add=False)
-        is_root = function.is_Pow and function.exp == sympy.S.Half
-        if not (is_root or isinstance(function, sympy.exp | sympy.log)) or not (direction := sign(scale)):
+        if function.is_Add or not (direction := sign(scale)):
             return None
-        level = -rest / scale
-        if isinstance(function, sympy.log):
-            inverse = sympy.exp(level, evaluate=level.is_zero is True)
-        elif sign(level) == 1:
-            inverse = level**2 if is_root else sympy.log(level)
-        else:
-            return None
-        return self.by_sign(function.args[0] - inverse, outcomes.times(direction))
+        simpler = _with_same_sign(function, -rest / scale)
+        return None if simpler is None else self.by_sign(simpler, outcomes.times(direction))
 
     def _smooth(self, expr: Expr, outcomes: Outcomes) -> Event:
         constant, factors = self._factoring.of(expr)
@@ -177,6 +174,31 @@ class Diagrams:
             return self.by_sign(margins[0], Outcomes(branch(-1), branch(0), branch(1)))
 
         return KinkedTest(self._function(expr), outcomes, [*map(self._function, margins)], split)
+
+
+def _with_same_sign(function: Expr, level: Expr) -> Expr | None:
+    """An expression with the sign of function - level, from which the outermost function is gone."""
+    if not function.args or (side := sign(level)) is None:
+        return None
+    inner = function.args[0]
+    if isinstance(function, sympy.log):
+        return inner - sympy.exp(level, evaluate=side == 0)
+    if isinstance(function, sympy.tanh) and (outside := sign(side * level - 1)) is not None:
+        return -level if outside >= 0 else inner - sympy.log((1 + level) / (1 - level)) / 2
+    if isinstance(function, sympy.exp):
+        return inner - sympy.log(level) if side > 0 else sympy.S.One
+    if not function.is_Pow or inner.is_Symbol or side == 0:
+        return None
+    if function.exp == sympy.S.Half:
+        return inner - level**2 if side > 0 else sympy.S.One
+    if not (function.exp.is_Integer and 1 < function.exp <= _HIGHEST_ROOT):
+        return None
+    if is_hard_root(side * level, int(function.exp)):
+        return None
+    root = (side * level) ** (1 / function.exp)
+    if function.exp.is_odd:
+        return inner - side * root
+    return (inner - root) * (inner + root) if side > 0 else sympy.S.One
 
 
 def _test(boundary: Boundary, outcomes: Outcomes) -> Event:

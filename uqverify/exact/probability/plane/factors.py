@@ -11,6 +11,7 @@ from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import sign
 from uqverify.exact.budget import Budget
 from uqverify.exact.probability.plane.boundary import Boundary
+from uqverify.exact.probability.plane.spans import Cuboid
 
 _MOST_TERMS, _HIGHEST_POWER = 150, 24
 _FACTORING_COST = 5_000
@@ -34,8 +35,10 @@ class Factoring:
     the distances from them, since powers of a large offset would cancel, and ruin every range.
     """
 
-    def __init__(self, variables: tuple[Expr, ...], centres: Sequence[Expr], budget: Budget) -> None:
-        self._variables, self._budget = variables, budget
+    def __init__(
+        self, variables: tuple[Expr, ...], centres: Sequence[Expr], support: Cuboid, budget: Budget
+    ) -> None:
+        self._variables, self._support, self._budget = variables, support, budget
         self._centres = {v: centre for v, centre in zip(variables, centres, strict=True) if centre != 0}
         self._atoms = Atoms(_MOST_TERMS)
         self._factored: dict[Expr, SignFactors] = {}
@@ -56,7 +59,8 @@ class Factoring:
         expr = expr.replace(sympy.tan, lambda angle: sympy.sin(angle) / sympy.cos(angle))
         constant = 1
         varying: list[tuple[fmpq_mpoly, Expr, int]] = []
-        for polynomial in self._atoms.parts(self._atoms(expr)):
+        top, bottom = self._atoms.parts(self._atoms(expr))
+        for polynomial in (top, bottom):
             content, factors = polynomial.factor()
             constant *= _decided(sign(content))
             for factor, power in factors:
@@ -67,6 +71,11 @@ class Factoring:
                     constant *= _decided(sign(written)) ** int(power)
         if constant == 0:
             return SignFactors(0, [])
+        if _has_divisor(expr) and _is_nested(expr) and sum(power for _, power in top.factor()[1]) <= 1:
+            typed = Boundary(expr, self._variables, self._budget)
+            if typed.range(self._support):
+                # It has no pole, so clearing its denominators would only make it longer.
+                return SignFactors(1, [(typed, True)])
         is_irreducible = len(varying) == 1 and varying[0][2] == 1
         found = []
         for factor, written, power in varying:

@@ -64,7 +64,7 @@ class Sweep:
                 difficulty += 1
             else:
                 difficulty += 2 if solver_of(g).can_solve else 4
-        return difficulty
+        return difficulty * (3 if self._axes[-1].is_slow else 1)
 
     def is_monotone(self) -> bool:
         """Whether the method applies. To be asked before `slabs`."""
