@@ -136,42 +136,60 @@ class Arc:
         return newton_step(arb(0), along, self._steepness_on(self.over, self.heights)) if along else None
 
     def continuation(self, region: acb) -> acb | None:
-        """A box around the values of y(x), if it is proved to extend holomorphically to a box around `over`.
+        """A box around the values of y(x), if it is proved to extend holomorphically to an ellipse.
 
-        Without a formula, Krawczyk's test proves it.
+        The ellipse is inscribed in `region`, with its long axis on the real line, and holds `over`.
+        """
+        if self.formula and (values := self.formula.continued(region)).is_finite():
+            return values
+        g, start = self.boundary, self.central_height.mid()
+        residual = g.continued(region, acb(start))
+        if not residual.is_finite():
+            return None
+        reach = (region.real - self.over.middle).abs_upper()
+        slope = g.derivative(0).continued(region, acb(start))
+        by_slope = abs(g.at(self.over.middle, start)) + slope.abs_upper() * reach
+        size = by_slope.upper() if by_slope < residual.abs_upper() else residual.abs_upper()
+        if not self.is_linear:
+            return self._by_contraction(region, reach, size)
+        steepness = g.derivative(1).continued(region, acb(start))
+        values = start - residual / steepness
+        if not values.is_finite():
+            return None
+        radius = (size / steepness.abs_lower()).upper()
+        return _square(start, radius) if radius < values.real.rad() else values
+
+    def _by_contraction(self, region: acb, reach: arb, residual: arb) -> acb | None:
+        """Krawczyk's test, on an ellipse whose points are within `reach` of the centre, where |g| <= residual.
+
         Let y0 be the height at the centre, c a real number near 1/(dg/dy) there, and D the disc of radius R
-        around y0. Suppose that g is holomorphic for x in the region and y in D, where |1 - c dg/dy| <= q < 1,
+        around y0. Suppose that g is holomorphic for x in the ellipse and y in D, where |1 - c dg/dy| <= q < 1,
         that |c g(x, y0)| <= e, and that e + q R < R. Then y - c g(x, y) contracts D into its interior. So g
         has one zero w(x) in D, within e/(1 - q) of y0, and by the implicit function theorem it is
         holomorphic. The centre's true height lies in D, so w = y there. Both are continuous on `over`, and w
         is the only zero near itself, so w = y on all of it.
+
+        q is found directly or, often lower, from the second derivatives by the mean value inequality.
         """
-        if self.formula and (values := self.formula.continued(region)).is_finite():
-            return values
         g, derivative = self.boundary, self.boundary.derivative(1)
-        centre, height = self.over.middle, self.central_height
-        start = height.mid()
-        residual = g.continued(region, acb(start))
-        if not residual.is_finite():
-            return None
-        by_slope = g.at(centre, start) + g.derivative(0).continued(region, acb(start)) * (region - centre)
-        if by_slope.is_finite() and by_slope.abs_upper() < residual.abs_upper():
-            residual = by_slope
-        if self.is_linear:
-            values = start - residual / derivative.continued(region, acb(start))
-            return values if values.is_finite() else None
-        inverse = (1 / derivative.at(centre, start)).mid()
-        first_step = (inverse * residual).abs_upper() + height.rad()
+        start = self.central_height.mid()
+        central = derivative.at(self.over.middle, start)
+        inverse = (1 / central).mid()
+        first_step = abs(inverse) * residual + self.central_height.rad()
         radius = (1.25 * first_step).upper()
         for _ in range(_DISCS):
             disc = _square(start, radius)
             contraction = (1 - inverse * derivative.continued(region, disc)).abs_upper()
-            if not contraction < 0.9:
+            if not contraction < 0.2:
+                along, across = (derivative.derivative(k).continued(region, disc).abs_upper() for k in (0, 1))
+                centred = abs(1 - inverse * central) + abs(inverse) * (along * reach + across * radius)
+                contraction = centred.upper() if centred < contraction else contraction
+            if not contraction < 0.7:
                 return None
-            reach = (first_step / (1 - contraction)).upper()
-            if reach < radius:
-                return _square(start, reach) if g.continued(region, disc).is_finite() else None
-            radius = (1.25 * reach).upper()
+            distance = (first_step / (1 - contraction)).upper()
+            if distance < radius:
+                return _square(start, distance) if g.continued(region, disc).is_finite() else None
+            radius = (1.2 * distance).upper()
         return None
 
 

@@ -24,7 +24,7 @@ _WIDE_RATIO = 16
 
 
 class Location(NamedTuple):
-    """A law's median, and a scale that is the standard deviation for a normal law. Both only guide cuts."""
+    """A point near a law's median, and a scale that is a normal law's deviation. Both only guide cuts."""
 
     centre: arb
     scale: arb
@@ -39,7 +39,7 @@ class Location(NamedTuple):
 def locate(law: Law) -> Location | None:
     for bits in (64, 256, 2048):
         with ctx.workprec(bits):
-            low, centre, high = (law.ppf_ball(arb(k) / 4) for k in (1, 2, 3))
+            low, centre, high = (law.ppf_ball(arb(k) / 128) for k in (32, 63, 96))
             if centre.is_finite() and high - low > 0 and centre.rad() < high - low:
                 return Location(centre.mid(), ((high - low) / 1.349).mid())
     return None

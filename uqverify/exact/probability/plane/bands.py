@@ -61,7 +61,7 @@ class Band:
         return Band(self.axes, over, (lower, upper), self.density_y)
 
     def _bound_on(self, region: acb) -> arb | None:
-        """A bound on the integrand's continuation to a complex box, if it is proved holomorphic there.
+        """A bound on the integrand's continuation to the ellipse in a box, if it is proved holomorphic.
 
         F continues as the integral of its density's formula. So along the straight path from an arc's central
         height, it changes by at most the path's length times the largest density on a box around the path.

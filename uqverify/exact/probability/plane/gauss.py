@@ -20,7 +20,8 @@ def plan_rule(
 ) -> GaussPlan | None:
     """The fewest nodes that are proved to meet the tolerance within `half` of the centre, if they are few.
 
-    `bound_on` bounds the integrand on a complex box, and is None unless it is holomorphic there.
+    `bound_on` is given the box around an ellipse. It bounds the integrand on the ellipse, and is None unless
+    the integrand is holomorphic there.
 
     If f is holomorphic and |f| <= M inside the Bernstein ellipse of parameter r, its Chebyshev coefficients
     obey |a_k| <= 2 M r^-k. The rule of n >= 2 nodes is exact for T_k if k < 2n or k is odd, and otherwise
