@@ -131,7 +131,7 @@ def labelled_orders(problem: Problem, table: MomentTable, orders: list[int], dig
     highest = len(table.raw) - 1
     if highest < orders[0]:
         return {}
-    calculation = _calculation(problem, lambda *_: table, highest, digits)
+    calculation = moment_calculation(problem, lambda *_: table, highest, digits)
     values = calculation.label(calculation.compute(lift_ball))
     return by_order(values, [n for n in orders if n <= highest])
 

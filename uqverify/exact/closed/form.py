@@ -1,39 +1,42 @@
-"""Moments and variance shares of a separated response, by the polynomial oracle's own elimination.
-
-The functions of one group of inputs are numbered, and the g-th stands in as the power B^g of a variable.
-With B above the moment's order, the digits of any power that arises say which product it stands for.
-"""
+"""Moments and variance shares of a separated response, from the closed forms of its factors' means."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, cast
+from functools import cache
 
 import sympy
 from flint import ctx
 
 from uqverify.arithmetic.balls import Expr, enclose
-from uqverify.arithmetic.numbers import ZERO, Lift, Number
+from uqverify.arithmetic.formal import TooLongError
+from uqverify.arithmetic.numbers import Lift, Number, lift_ball
 from uqverify.errors import HeavyTailError, LimitError
 from uqverify.exact.closed.gaussian import gaussian_mean
-from uqverify.exact.closed.separation import NoClosedFormError, separate
+from uqverify.exact.closed.separation import NoClosedFormError, expanded_terms, separate
 from uqverify.exact.closed.single import single_mean
-from uqverify.exact.elimination import Eliminator
 from uqverify.exact.expression import Response
 from uqverify.exact.oracle import MomentTable, centred
 from uqverify.exact.polynomial import Terms, collect
-from uqverify.exact.sobol import VARIANCE, Shares
+from uqverify.exact.products import Mean, raw_moments, variance_shares
+from uqverify.exact.rings import Spend
+from uqverify.exact.sobol import Shares
 from uqverify.polynomials.indices import Index
 
 NO_CLOSED_FORM = (NoClosedFormError, LimitError, HeavyTailError)
 """The errors by which a `ClosedForm` says that it has no answer."""
 
 _MAX_PRODUCTS = 6_000
+_MAX_EXACT_PRODUCTS = 10_000
+_MAX_EXPANDED_TERMS = 80
 
 
 class ClosedForm:
     """A term's index pairs each group, known by its first axis, with the number of a function."""
 
     def __init__(self, response: Response, expr: Expr) -> None:
+        # The separable route does not expand a factor, but it takes neither symbols nor correlated inputs.
+        is_separable = not response.problem.symbols and not response.problem.correlation
+        if is_separable and expanded_terms(expr, response) > _MAX_EXPANDED_TERMS + 4 * len(response.laws):
+            raise NoClosedFormError
         self.response = response
         self.functions: dict[int, dict[Expr, int]] = {}
         self.terms: list[tuple[Index, Expr]] = []
@@ -75,56 +78,43 @@ class ClosedForm:
         return mean
 
     def moments(self, lift: Lift, order: int) -> MomentTable:
-        raw = self._raw(self._lifted(lift), lift, order)
+        raw = raw_moments(self._lifted(lift), self._means_up_to(order, lift), order, self._allowance(lift))
         return MomentTable(raw, centred(raw))
+
+    def shares(self, lift: Lift) -> Shares:
+        """The inputs are independent."""
+        return variance_shares(
+            self._lifted(lift), self._means_up_to(2, lift), len(self.response.problem.names)
+        )
 
     def _lifted(self, lift: Lift) -> Terms:
         return collect((index, lift(c)) for index, c in self.terms)
 
-    def _raw(self, terms: Terms, lift: Lift, order: int) -> list[Number]:
+    def _allowance(self, lift: Lift) -> Spend | None:
+        """Exact arithmetic is slow, so a long elimination is left to balls, unless there are symbols."""
+        if lift is lift_ball or self.response.problem.symbols:
+            return None
+        spent = 0.0
+
+        def spend(products: float) -> None:
+            nonlocal spent
+            spent += products
+            if spent > _MAX_EXACT_PRODUCTS:
+                raise TooLongError
+
+        return spend
+
+    def _means_up_to(self, order: int, lift: Lift) -> Mean:
         for functions in self.functions.values():
             if math.comb(len(functions) + order, order) > _MAX_PRODUCTS:
                 raise NoClosedFormError
             # Elimination drops a term at its first zero mean, so a later divergence is sought here.
             for function in functions:
                 self.mean(function**order)
-        coded = {tuple((group, (order + 1) ** g) for group, g in index): c for index, c in terms.items()}
-        tables = {group: _Table(self, list(f), order + 1, lift) for group, f in self.functions.items()}
-        return Eliminator(coded, order, rational=False).moments(cast(dict[int, Sequence[Number]], tables))
 
-    def shares(self, lift: Lift) -> Shares:
-        """From the variances of conditional means. The inputs are independent."""
-        terms = self._lifted(lift)
-        self._raw({}, lift, 2)
-        means = {
-            (group, g): lift(self.mean(f)) for group, fs in self.functions.items() for f, g in fs.items()
-        }
+        @cache
+        def mean(group: int, numbers: tuple[int, ...]) -> Number:
+            functions = list(self.functions[group])
+            return lift(self.mean(sympy.Mul(*(functions[number] for number in numbers))))
 
-        def variance_given(kept: set[int]) -> Number:
-            conditional = collect(
-                (
-                    tuple(pair for pair in index if pair[0] in kept),
-                    c * math.prod(means[pair] for pair in index if pair[0] not in kept),
-                )
-                for index, c in terms.items()
-            )
-            return centred(self._raw(conditional, lift, 2))[2] if any(conditional) else ZERO
-
-        used = set(self.functions)
-        shares = {VARIANCE: variance_given(used)}
-        for axis in range(len(self.response.problem.names)):
-            shares["first", axis] = variance_given({axis})
-            shares["total", axis] = shares[VARIANCE] - variance_given(used - {axis}) if axis in used else ZERO
-        return shares
-
-
-class _Table(dict[int, Any]):
-    """The mean of the product that a power stands for, found when it is first asked for."""
-
-    def __init__(self, form: ClosedForm, functions: list[Expr], base: int, lift: Lift) -> None:
-        self.form, self.functions, self.base, self.lift = form, functions, base, lift
-
-    def __missing__(self, power: int) -> Number:
-        product = sympy.Mul(*(f ** (power // self.base**g % self.base) for g, f in enumerate(self.functions)))
-        self[power] = self.lift(self.form.mean(product))
-        return self[power]
+        return mean

@@ -1,5 +1,6 @@
 """Write a response as a sum of products of functions of one input each."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache, reduce
@@ -65,6 +66,23 @@ def separate(response: Response, expr: Expr) -> Sum:
         raise NoClosedFormError
 
     return walk(expr)
+
+
+def expanded_terms(expr: Expr, response: Response) -> int:
+    """About how many terms `separate` would make, without making them."""
+    used = expr.free_symbols & response.laws.keys()
+    if not used or (len(used) == 1 and (expr.is_Symbol or response.laws[min(used)].discrete)):
+        return 1
+    if expr.func in (sympy.sin, sympy.cos):
+        return int(2 ** len(used))
+    counts = [expanded_terms(arg, response) for arg in expr.args]
+    if expr.is_Add:
+        return sum(counts)
+    if expr.is_Mul:
+        return math.prod(counts)
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+        return math.comb(counts[0] + int(expr.exp) - 1, int(expr.exp))
+    return 1
 
 
 def _factor(x: Expr, function: Expr) -> Sum:
