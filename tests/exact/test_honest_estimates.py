@@ -55,14 +55,31 @@ MODES = [f"5.2 - (x{i} + x{i + 1})/sqrt(2)" for i in (0, 2, 4)]
         pytest.param(
             "min((6 - x0)/1000, 1000*(5 - x5 + (x1 + x2 + x3 + x4)/10^9))", 6, ndtr(-6) + ndtr(-5), marks=slow
         ),
+        pytest.param(
+            "1 - exp(30*((x0 + x5)/sqrt(2) - 5)) - exp(10*((x1 + x2 + x3 + x4)/2 - 5.5))",
+            6,
+            ndtr(-5) + ndtr(-5.5),
+            marks=slow,
+        ),
         ("where(x0 > 5 and x1 > 0, -1, 6 - x1)", 2, ndtr(-5) / 2 + ndtr(-6)),
         pytest.param(each("{x}^2", 10) + " - 0.5", 10, stats.chi2.cdf(0.5, 10), marks=slow),
         pytest.param(f"45 - ({each('{x}^2', 8)})", 8, stats.chi2.sf(45, 8), marks=slow),
     ],
-    ids=["modes hidden by abs", "modes of unlike scales", "a jump", "a small ball", "outside a sphere"],
+    ids=[
+        "modes hidden by abs",
+        "modes of unlike scales",
+        "a smooth minimum",
+        "a jump",
+        "a small ball",
+        "outside a sphere",
+    ],
 )
 def test_every_failure_mode_is_found(response, count, true):
     assert_covers(failure(response, count), true, true / 5)
+
+
+def test_a_level_beside_the_end_of_a_support_allows_for_the_spacing_of_doubles():
+    assert_covers(failure("x0 - 1.000000000001", 1, "Uniform(1, 2)"), 1e-12, 1e-13)
 
 
 def test_no_hit_is_an_upper_bound_which_only_ranges_make_small():

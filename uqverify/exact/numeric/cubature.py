@@ -111,7 +111,7 @@ def coefficients(space: Space, expr: Expr, degrees: Degrees) -> dict[int, Approx
 
     def widen(figures: dict[int, Approximation], missed: Floats) -> dict[int, Approximation]:
         # A polynomial grows with its degree where points are rare.
-        extra = 3 * missed[0] * 3.0 ** np.minimum(degrees.sum(axis=1), 4)
+        extra: Floats = np.asarray(3 * missed[0] * 3.0 ** np.minimum(degrees.sum(axis=1), 4))
         shifts = space.offset * ~degrees.any(axis=1)
         return {row: Approximation(f.value + shifts[row], f.error + extra[row]) for row, f in figures.items()}
 

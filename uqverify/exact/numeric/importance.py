@@ -59,7 +59,8 @@ class Hits(NamedTuple):
 def mixture(modes: Sequence[Subset], design_points: Sequence[Floats]) -> list[Component]:
     """Components at each cluster of each mode's points, at each design point, and a wide one at the origin."""
     located = [
-        (Component(u, 1.0, 1.0), -(u @ u) / 2 - math.log(1 + 2.5 * math.hypot(*u))) for u in design_points
+        (Component(u, 1.0, 1.0), -float(u @ u) / 2 - math.log(1 + 2.5 * math.hypot(*u)))
+        for u in design_points
     ]
     for mode in modes:
         for cluster in _clusters(mode.points, _MOST_SPLITS):

@@ -5,6 +5,7 @@ crossings, which keeps its relative accuracy for a probability of 1e-90. Across 
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -22,6 +23,7 @@ _STEPS = (0.41, 0.53, 0.61, 0.47, 0.57, 0.67)
 # Across more axes than this, the lines are a sample and not a grid.
 MOST_GRID_AXES = 3
 _BODY = 9.0
+_SLOPE_STEP = 0.01
 # Each variant's share of the nodes on an axis across the lines.
 _SHARES = (1, 1, 1, 0.97, 0.9, 0.8)
 # Each variant's nodes and reach along a line. Were they the same, a kink or a heavy tail would not show.
@@ -129,6 +131,16 @@ class Lines:
 
     def probability(self, inside: bool = True) -> float:
         return float(self.weights @ self.masses(inside))
+
+    def sensitivity(self, noise: Margin) -> float:
+        """How far the probability moves if the margin is off by `noise` at each crossing."""
+        if not len(self._roots):
+            return 0.0
+        t, line = self._roots, self._line
+        rises = [abs(self._at(t + side * _SLOPE_STEP, line)) for side in (-1, 1)]
+        slopes = np.maximum(*rises) / _SLOPE_STEP
+        shifts = np.fmin(np.nan_to_num(noise(self.points(t, line)), posinf=0) / slopes, 1)
+        return float(self.weights[line] @ (shifts * np.exp(-t * t / 2))) / math.sqrt(2 * math.pi)
 
     def holds(self, points: Floats) -> Any:
         """For each point, whether the nearest line has an interval of the region beside it."""

@@ -21,7 +21,7 @@ from uqverify.exact.numeric.rules import REACH
 from uqverify.exact.numeric.space import Space
 
 _MOST_BRANCHES, _MOST_SPLITS = 24, 80
-_MOST_SIDES, _MOST_PEAKS = 12, 6
+_MOST_SIDES, _MOST_PEAKS, _MOST_TERMS = 12, 6, 8
 # A side of a switch is rare if it holds less than this share of the pilot sample.
 _RARE = 0.01
 # A factor is peaked if its largest value in the pilot sample is over e^4 times its twentieth largest.
@@ -58,6 +58,29 @@ def _split(expr: Expr) -> list[Expr]:
     if not margins:
         return []
     return [resolve(expr, {margins[0]: sign, -margins[0]: -sign}.get) for sign in (1, -1)]
+
+
+def lone_terms(expr: Expr) -> list[Expr]:
+    """`expr` with one sum cut down to one term, for the sums of several curved terms in several inputs each.
+
+    Such a sum can act as a smooth maximum, as one of exponentials does.
+    """
+    found = []
+    for total in _ordered(expr, sympy.Add):
+        curved = [term for term in total.args if len(term.free_symbols) > 1 and not _is_linear(term)]
+        if len(curved) > 1 or (curved and len(total.free_symbols) > len(curved[0].free_symbols)):
+            constant = sum(term for term in total.args if not term.free_symbols)
+            found += [expr.xreplace({total: constant + term}) for term in curved[:_MOST_TERMS]]
+        if len(found) >= _MOST_TERMS:
+            break
+    return [part for part in found[:_MOST_TERMS] if part.free_symbols and not part.has(sympy.zoo, sympy.I)]
+
+
+def _is_linear(expr: Expr) -> bool:
+    varying = [part for part in expr.args if part.free_symbols]
+    if expr.is_Add or (expr.is_Mul and len(varying) == 1):
+        return all(map(_is_linear, varying))
+    return bool(expr.is_Symbol)
 
 
 def rare_sides(space: Space, expr: Expr, with_poles: bool = False) -> list[Expr]:

@@ -66,12 +66,15 @@ class Tails:
 
     def values(self, normals: Floats) -> Floats:
         """The response, lowered by its rounding where an atom at a level could be lost to it."""
-        if not self._has_atoms:
-            return self.space.at(self.expr, normals, clamp=True)
+        values = self.space.at(self.expr, normals, clamp=True)
+        return values - self._rounding(normals) if self._has_atoms else values
+
+    def _rounding(self, normals: Floats) -> Floats:
+        """A generous size of the response's rounding error, from disturbing its arithmetic."""
         axes = self.space.to_axes(normals)
         values = self.space.on_axes(self.expr, axes, clamp=True)
         moved = [abs(self.space.on_axes(self.expr, axes, jitter=seed) - values) for seed in (1, 2, 3)]
-        return np.asarray(values - 4 * np.nan_to_num(np.max(moved, axis=0), posinf=0))
+        return np.asarray(4 * np.nan_to_num(np.max(moved, axis=0), posinf=0))
 
     @cached_property
     def samples(self) -> list[Floats]:
@@ -98,11 +101,11 @@ class Tails:
             best = Approximation(0.0, bound)
         guides = self._guides(level, upper)
         is_rare = best.error > _WELL_COUNTED * best.value
-        if (guides or is_rare) and best.error > ndtr(1 - REACH):
-            sampled, hits = self._by_importance(margin, guides)
+        if (guides or self._peaks or is_rare) and best.error > ndtr(1 - REACH):
+            sampled, hits = self._by_importance(margin, guides, level, upper)
             best = _borne_out(sampled, best)
         if best.value > 0 and len(self.space) <= self.space.effort.line_axes and not self._has_atoms:
-            best = _borne_out(self._by_lines(margin, hits, best.error), best)
+            best = _borne_out(self._by_lines(margin, level, hits, best.error), best)
         rounding = 100 * max(law.accuracy for law in self.space.laws) + 30 * self.space.relative_noise
         if math.isinf(rounding):
             return Approximation(best.value, math.inf)
@@ -134,6 +137,19 @@ class Tails:
     def _structure(self) -> tuple[list[Expr], list[Expr]]:
         return modes.branches(self.expr), modes.rare_sides(self.space, self.expr, with_poles=True)
 
+    @cached_property
+    def _lone_terms(self) -> list[Expr]:
+        return modes.lone_terms(self.expr)
+
+    @cached_property
+    def _peaks(self) -> list[Expr]:
+        return modes.peaks(self.space, self.expr)
+
+    def _up_peak(self, peak: Expr, margin: Margin, normals: Floats) -> Floats:
+        """A score that leads up a peak into the region, even where the peak is too low to change the response."""
+        height = np.arcsinh(modes.log_size(peak, self.space.inputs_at(normals)))
+        return np.where(margin(normals) <= 0, 0.0, np.maximum(1000 - height, 1))
+
     def _guides(self, level: float, upper: bool) -> list[Expr]:
         """Margins that each lead to a possible failure mode."""
         branches, sides = self._structure
@@ -142,21 +158,26 @@ class Tails:
         margins = [self._signed(branch, level, upper) for branch in branches]
         return [*(margin for margin in margins if not is_positive(self.space, margin, REACH)), *sides]
 
-    def _by_importance(self, margin: Margin, guides: Sequence[Expr]) -> tuple[Approximation, Hits | None]:
+    def _by_importance(
+        self, margin: Margin, guides: Sequence[Expr], level: float, upper: bool
+    ) -> tuple[Approximation, Hits | None]:
         axes = len(self.space)
-        guide_margins = [partial(self.space.at, guide, clamp=True) for guide in guides]
+        guide_margins: list[Margin] = [partial(self.space.at, guide, clamp=True) for guide in guides]
+        scores: list[Margin] = [partial(_guided, guide, margin) for guide in guide_margins]
+        scores += [partial(self._up_peak, peak, margin) for peak in self._peaks]
         found: list[Subset] = []
-        for score in (margin, *(partial(_guided, guide, margin) for guide in guide_margins)):
+        for score in (margin, *scores):
             least = _PRECISION * max((mode.probability for mode in found), default=0.0)
             if mode := region(score, axes, least):
                 found.append(mode)
-        design_points = _axis_crossings(margin, axes)
-        if not found:
-            # Subset simulation stops near 1e-30. Newton's method goes further.
-            for guide in (margin, *guide_margins):
-                direction, distance = nearest_boundary(guide, axes)
-                design_points += [side * distance * direction for side in (1, -1) if distance]
-            design_points = [u for u in design_points if margin(1.01 * u[:, None])[0] <= 0]
+        if math.isfinite(level):
+            for part in self._lone_terms:
+                alone: Margin = partial(self.space.at, self._signed(part, level, upper), clamp=True)
+                least = _PRECISION * max((mode.probability for mode in found), default=0.0)
+                mode = region(alone, axes, least)
+                if mode and np.mean(margin(mode.points) <= 0) > _SEEN_SHARE:
+                    found.append(mode)
+        design_points = _axis_crossings(margin, axes) + _design_points(margin, guide_margins, axes)
         if not found and not design_points:
             return Approximation(0.0, math.inf), None
         size = max(2**12, self.space.effort.sample_size(axes) // 2)
@@ -166,7 +187,7 @@ class Tails:
             return Approximation(sampled.value, max(sampled.error, 10 * rough)), hits
         return sampled, hits
 
-    def _by_lines(self, margin: Margin, hits: Hits | None, to_beat: float) -> Approximation:
+    def _by_lines(self, margin: Margin, level: float, hits: Hits | None, to_beat: float) -> Approximation:
         is_sampled = len(self.space) - 1 > MOST_GRID_AXES
         # A sample of lines always takes two rounds.
         count = self.space.effort.lines // 2 if is_sampled else self.space.effort.lines
@@ -190,6 +211,7 @@ class Tails:
             value, error = values[0], 3 * max(abs(other - values[0]) for other in values)
         if not value > 0:
             return Approximation(0.0, math.inf)
+        error += variants[0].sensitivity(lambda u: self._rounding(u) + 8 * math.ulp(level))
         return Approximation(value, float(error) + (2 * _unseen(variants[0], hits) if hits else 0.0))
 
 
@@ -205,6 +227,20 @@ def _guided(guide: Margin, margin: Margin, normals: Floats) -> Floats:
     # The logarithm of a double is within 1,000 of zero, so the two stages do not overlap.
     score = np.where(second <= 0, 0.0, 1000 + np.log(second))
     return np.where(first <= 0, score, 3000 + np.log(first))
+
+
+def _design_points(margin: Margin, guides: Sequence[Margin], axes: int) -> list[Floats]:
+    """The most likely point of the region, and of each guide that leads into it, by Newton's method.
+
+    It finds what subset simulation cannot: a mode beyond 1e-30, and a precise centre among many axes.
+    """
+    found = []
+    for guide in (margin, *guides):
+        direction, distance = nearest_boundary(guide, axes)
+        for u in (distance * direction, -distance * direction):
+            if 0 < distance < REACH and np.any(margin(np.outer(u, [1.01, 1.1, 1.3])) <= 0):
+                found.append(u)
+    return found
 
 
 def _axis_crossings(margin: Margin, axes: int) -> list[Floats]:

@@ -85,7 +85,7 @@ class Unreached:
         for margin, side in self._rare_sides:
             if np.mean(margin(_nearest(side.points, nodes)) <= 0) < 0.5:
                 missed += side.probability * self._powers(side.points).mean(axis=1)
-        return missed
+        return np.asarray(missed)
 
     def _by_rounding(self) -> Floats:
         n = self.orders.ravel()
