@@ -26,6 +26,7 @@ def test_a_vague_estimate_can_refute_a_number_but_not_confirm_it(observed, error
     assert Comparison.of("mean", observed, Value.estimate(1, error), 1e-15).status == status
 
 
+@pytest.mark.libraries
 def test_checks_say_that_the_truth_is_an_estimate(only_estimates):
     problem = uq.Problem("abs(x)", {"x": "Uniform(-1, 1)"})
     for verdict in (

@@ -61,7 +61,7 @@ MODES = [f"5.2 - (x{i} + x{i + 1})/sqrt(2)" for i in (0, 2, 4)]
             ndtr(-5) + ndtr(-5.5),
             marks=slow,
         ),
-        ("where(x0 > 5 and x1 > 0, -1, 6 - x1)", 2, ndtr(-5) / 2 + ndtr(-6)),
+        pytest.param("where(x0 > 5 and x1 > 0, -1, 6 - x1)", 2, ndtr(-5) / 2 + ndtr(-6), marks=slow),
         pytest.param(each("{x}^2", 10) + " - 0.5", 10, stats.chi2.cdf(0.5, 10), marks=slow),
         pytest.param(f"45 - ({each('{x}^2', 8)})", 8, stats.chi2.sf(45, 8), marks=slow),
     ],
@@ -91,7 +91,7 @@ def test_no_hit_is_an_upper_bound_which_only_ranges_make_small():
 @pytest.mark.parametrize(
     ("name", "response", "count", "law", "true", "at_most"),
     [
-        ("mean", "abs(x0 - x1)", 2, NORMAL, 2 / math.sqrt(math.pi), 2e-3),
+        pytest.param("mean", "abs(x0 - x1)", 2, NORMAL, 2 / math.sqrt(math.pi), 2e-3, marks=slow),
         ("variance", "1e20*log(1 + 1e-20*abs(x0))", 1, NORMAL, 1 - 2 / math.pi, 1e-3),
         ("variance", "1e20 + abs(x0)", 1, NORMAL, 1 - 2 / math.pi, 1e-3),
         ("mean", "x0 + exp(-1e14*(x0 - 0.3)^2)", 1, UNIT, 0.5 + 1e-7 * math.sqrt(math.pi), 1e-5),
@@ -127,7 +127,7 @@ def test_an_input_that_float64_cannot_resolve_gives_no_estimate():
 @pytest.mark.parametrize(
     ("response", "count", "law", "p", "true", "at_most"),
     [
-        ("x0 + x1", 2, NORMAL, "1e-9", math.sqrt(2) * stats.norm.ppf(1e-9), 1e-8),
+        pytest.param("x0 + x1", 2, NORMAL, "1e-9", math.sqrt(2) * stats.norm.ppf(1e-9), 1e-8, marks=slow),
         ("max(x0, 0)", 1, NORMAL, "0.3", 0, 1e-9),
         ("x0 + x1", 2, "Binomial(3, 0.5)", "0.6", 3, 1e-9),
         # P(f <= 0) is exactly p, so no estimate can choose between the two atoms.
