@@ -33,8 +33,8 @@ def test_a_frozen_scipy_law_serves_as_an_input(frozen):
 
 
 def test_a_scipy_law_that_we_lack_is_refused():
-    with pytest.raises(uq.InputError, match="cauchy: there is no such family"):
-        uq.gauss_rule(stats.cauchy(), 3)
+    with pytest.raises(uq.InputError, match="vonmises_line: there is no such family"):
+        uq.gauss_rule(stats.vonmises_line(1), 3)
 
 
 def test_a_class_that_only_takes_a_name_of_scipys_is_refused():

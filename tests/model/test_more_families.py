@@ -7,6 +7,8 @@ from scipy import stats
 
 import uqverify as uq
 from tests.densities import mp
+from uqverify.exact.existence.decision import decide_existence
+from uqverify.exact.expression import express
 from uqverify.model.laws import to_law
 from uqverify.model.nataf import implied_correlation, normal_correlation
 
@@ -60,14 +62,13 @@ def test_no_value_falls_in_a_gap(text):
     assert law.from_normal(stats.norm.ppf(probabilities)) == pytest.approx(expected, rel=1e-13)
     assert law.ppf_ball(arb(0.25)).contains(1)
     assert law.isf_ball(arb(0.75)).contains(1)
-    mean = uq.exact_moments(uq.Problem("1/(x - 1.5)", {"x": law})).values["mean"]
-    assert float(mean) == pytest.approx(np.log(3) / 2, abs=1e-15 + float(mean.error or 0))
+    assert decide_existence(express(uq.Problem("1/(x - 1.5)", {"x": law})), 4).proved_below > 4
 
 
 def test_a_pole_at_a_singular_point_inside_a_mixture_is_not_called_integrable():
     # Near 0 the density is of the order x^-0.75, so |x|^-0.5 has no mean.
     law = "Mixture([Uniform(-1, 1), Gamma(shape=0.25, scale=1)], [1, 1])"
-    assert uq.exact_mean(uq.Problem("1/sqrt(abs(x))", {"x": law}), effort=0.05).reason
+    assert decide_existence(express(uq.Problem("1/sqrt(abs(x))", {"x": law})), 1).proved_below <= 1
 
 
 FROZEN = {

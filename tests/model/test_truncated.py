@@ -40,7 +40,8 @@ def test_moments_between_two_quantiles_agree_with_integration(text):
 def test_the_two_sides_of_a_cut_make_up_the_law(text):
     cut = round(to_law(text).from_normal(np.array([0.3]))[0] * 64) / 64
     below, above = uq.Truncated(text, upper=cut), uq.Truncated(text, lower=cut)
-    share = mp.mpf(str(sympy.N(below.mass, 30)))
+    with ctx.workprec(100):
+        share = mp.mpf(to_law(text).cdf_ball(arb(cut)).str(25, radius=False))
     parts = [mp.mpf(raw(side, 2)[2].decimal) for side in (below, above)]
     assert close(raw(text, 2)[2].decimal, share * parts[0] + (1 - share) * parts[1], 1e-17)
 

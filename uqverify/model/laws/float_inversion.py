@@ -7,7 +7,7 @@ import numpy as np
 from uqverify.arithmetic.floats import Floats
 
 _SCORES = np.concatenate([np.arange(-38, -8, 0.25), np.arange(-8, 8, 1 / 128), np.arange(8, 38.1, 0.25)])
-_SECANT_STEPS = 8
+_SECANT_STEPS = 12
 _ROUNDING = 4 * np.finfo(float).eps
 _MAGNITUDE = np.int64(2**63 - 1)
 
@@ -32,11 +32,13 @@ class Inverse:
         x = np.where(wanted < 0, low, high)
         x[np.isnan(wanted)] = np.nan
         rows = np.flatnonzero(np.isfinite(wanted))
+        x[rows] = high[rows]
+        rows = rows[np.nextafter(low[rows], np.inf) < high[rows]]
         old, new = low[rows], high[rows]
         old_miss, new_miss = (self._u[cell[rows] - step] - wanted[rows] for step in (1, 0))
         with np.errstate(all="ignore"):
             for _ in range(_SECANT_STEPS):
-                guess = new - new_miss * (new - old) / (new_miss - old_miss)
+                guess = _extrapolated(old, new, new_miss / (old_miss - new_miss))
                 inside = (low[rows] <= guess) & (guess <= high[rows])
                 guess = np.where(inside, guess, _halfway(low[rows], high[rows]))
                 miss = self._score(guess) - wanted[rows]
@@ -55,12 +57,22 @@ class Inverse:
 
     def _bisect(self, wanted: Floats, low: Floats, high: Floats) -> Floats:
         """Each step halves the number of floats between the bounds, so 64 steps end at neighbours."""
+        low, high, rows = low.copy(), high.copy(), np.arange(len(wanted))
         while True:
-            middle = _halfway(low, high)
-            if (middle == low).all():
+            middle = _halfway(low[rows], high[rows])
+            apart = middle != low[rows]
+            rows, middle = rows[apart], middle[apart]
+            if not len(rows):
                 return high
-            short = (self._score(middle) < wanted) | (middle == low)
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            short = self._score(middle) < wanted[rows]
+            low[rows[short]], high[rows[~short]] = middle[short], middle[~short]
+
+
+def _extrapolated(old: Floats, new: Floats, steps: Floats) -> Floats:
+    """So many more steps like the last. Points that differ much in size are followed in their logarithms."""
+    ratio = new / old
+    geometric = (ratio > 0) & (np.abs(np.log(ratio)) > 0.1)
+    return np.asarray(np.where(geometric, new * ratio**steps, new + steps * (new - old)))
 
 
 def _halfway(low: Floats, high: Floats) -> Floats:

@@ -190,8 +190,10 @@ class Mixture(Composite):
 
 def _score(law: Law, x: Floats) -> Floats:
     """A component's normal score, which is infinite outside its own support."""
-    inside = np.where(x >= to_float(law.upper), np.inf, law.to_normal(x))
-    return np.asarray(np.where(x <= to_float(law.lower), -np.inf, inside))
+    lower, upper = to_float(law.lower), to_float(law.upper)
+    scores, inside = np.where(x <= lower, -np.inf, np.inf), ~((x <= lower) | (x >= upper))
+    scores[inside] = law.to_normal(x[inside])
+    return scores
 
 
 def _least(edges: list[Expr]) -> Expr:

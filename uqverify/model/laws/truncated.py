@@ -162,16 +162,17 @@ class Truncated(Composite):
         return between / enclose(self.mass)
 
     def _ppf_at(self, p: arb) -> arb:
-        return self._quantile(p, 1 - p)
+        return self._quantile(p, upper=False)
 
     def _isf_at(self, p: arb) -> arb:
-        return self._quantile(1 - p, p)
+        return self._quantile(p, upper=True)
 
-    def _quantile(self, below: arb, above: arb) -> arb:
+    def _quantile(self, p: arb, upper: bool) -> arb:
         """The law's own quantile, from its smaller tail. Neither sum cancels."""
         # Beside a bound, the distance from it needs as many more bits as the probability is small.
-        smallness = -float(below.min(above).abs_upper().log_base(2))
+        smallness = -float(p.abs_upper().log_base(2))
         with ctx.workprec(ctx.prec + int(min(smallness, _MOST_EXTRA_BITS))):
+            below, above = (1 - p, p) if upper else (p, 1 - p)
             mass, law = enclose(self.mass), self.law
             under = below * mass + (0 if self.lower.is_infinite else law.cdf_ball(enclose(self.lower)))
             over = above * mass + (0 if self.upper.is_infinite else law.sf_ball(enclose(self.upper)))
