@@ -93,6 +93,7 @@ FROZEN = {
 }
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("name", FROZEN)
 def test_scipy_laws_keep_their_meaning(name):
     scores = np.array([-1.5, 0.2, 1.5])
@@ -100,6 +101,7 @@ def test_scipy_laws_keep_their_meaning(name):
     assert FROZEN[name].cdf(points) == pytest.approx(stats.norm.cdf(scores), rel=1e-10)
 
 
+@pytest.mark.libraries
 def test_correlation_of_laws_with_kinks_or_heavy_tails():
     # For two uniform laws it is (6/pi) asin(r/2), and a histogram of equal bins is uniform.
     flat = uq.Histogram([0, 1, 2], [1, 1])

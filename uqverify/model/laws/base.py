@@ -237,7 +237,8 @@ class Law(LabelledDistribution):
         if highest == 0:
             largest = "It has no Gauss rule"
         else:
-            largest = f"Its largest Gauss rule has {(highest + 1) // 2} node(s), and its basis ends at degree {highest // 2}"
+            nodes, degree = (highest + 1) // 2, highest // 2
+            largest = f"Its largest Gauss rule has {nodes} node(s), and its basis ends at degree {degree}"
         raise HeavyTailError(
             f"moments up to order {order} are needed, but the heavy tail of {self} leaves it none of order "
             f"{to_float(index):.6g} or more. {largest}. Sample it, or truncate it."

@@ -31,8 +31,8 @@ def in_scipy(law: "Law", log_density: Callable[[Floats], Floats]) -> Any:
         "_pdf": lambda _, x: np.exp(log_density(x)),
         "_cdf": lambda _, x: ndtr(law.to_normal(x)),
         "_sf": lambda _, x: ndtr(-law.to_normal(x)),
-        "_ppf": lambda _, p: law.from_normal(ndtri(p)),
-        "_isf": lambda _, p: law.from_normal(-ndtri(p)),
+        "_ppf": lambda _, p: law.from_normal(np.asarray(ndtri(p))),
+        "_isf": lambda _, p: law.from_normal(np.asarray(-ndtri(p))),
         "_munp": lambda _, order: _raw_moment(law, int(order)),
     }
     generator = type(type(law).__name__, (rv_continuous,), methods)

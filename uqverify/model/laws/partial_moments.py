@@ -185,7 +185,9 @@ class _Integrator:
         """Panels that widen away from the bulk, so that no rule has to search a long interval for it."""
         reach = max(((point - self.shift) / self.scale).abs_upper() for point in (start, end))
         steps = [arb(4) ** n for n in range(1, math.ceil(float((1 + reach).log()) / math.log(4)))]
-        points = [(self.shift + self.scale * t).mid() for t in (*(-s for s in reversed(steps)), 0, *steps)]
+        points = [
+            (self.shift + self.scale * t).mid() for t in (*(-s for s in reversed(steps)), arb(0), *steps)
+        ]
         return [start, *(point for point in points if start < point < end), end]
 
     def _density(self, density: BallProgram, x: acb, analytic: bool) -> acb:

@@ -191,6 +191,11 @@ class Truncated(Composite):
     def _frozen(self) -> Any:
         return in_scipy(self, lambda x: self.law.scipy.logpdf(x) - self._map.log_mass)
 
+    def __repr__(self) -> str:
+        """The bounds are always named, since either may stand alone."""
+        bounds = (f", {name}={spell(value)}" for name, value in self.parameters.items() if name != "law")
+        return f"Truncated({self.parameters['law']!r}{''.join(bounds)})"
+
     def mistakes(self) -> Iterator[Mistake]:
         law = self.parameters["law"]
         yield Mistake("The bounds were ignored: truncate the law.", law.parameters, family=type(law))

@@ -106,9 +106,9 @@ class _Bound:
     def log_mass_to(self, x: Floats, whole: Floats) -> Floats:
         """The logarithm of the whole law's probability between the bound and x, whose score there is `whole`."""
         if self.log_outside < self.log_inside:
-            larger, smaller = log_ndtr(self.inward * whole), self.log_outside
+            larger, smaller = log_ndtr(self.inward * whole), np.full_like(whole, self.log_outside)
         else:
-            larger, smaller = self.log_inside, log_ndtr(-self.inward * whole)
+            larger, smaller = np.full_like(whole, self.log_inside), log_ndtr(-self.inward * whole)
         found = np.array(larger + np.log(-np.expm1(np.fmin(smaller - larger, 0))))
         rows = np.flatnonzero(found < self.log_near)
         if len(rows):
@@ -159,7 +159,7 @@ class _FarTail:
     def score(self, x: Floats) -> Floats:
         """The size of the score, by Newton's method from a table of the same interpolant."""
         anchor, direction, fit = self._fit
-        wanted, grid = np.log(direction * (x - anchor)), np.linspace(*fit.domain, 200)
+        wanted, grid = np.log(direction * (x - anchor)), np.linspace(fit.domain[0], fit.domain[1], 200)
         rising = direction * self.side
         log_size, slope = np.interp(rising * wanted, rising * fit(grid), grid), fit.deriv()
         for _ in range(3):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from uqverify import limits
+from uqverify.arithmetic.numbers import sign
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.degree import TOO_FEW_DIGITS, Exactness, correct_digits, read_degree
 from uqverify.checks.quantities.rule.degree_errors import DegreeError, Nearby, errors_by_degree
@@ -116,6 +117,9 @@ def _as_gauss(laws: Sequence[Law], counts: tuple[int, ...], entries: Entries, di
         failure = DegreeError(
             degrees, value=0.0, mean=1, ratio=math.inf, error=1.0, relative=1.0, allowance=0.0
         )
+        if laws[axis].is_heavy_tailed and sign(laws[axis].tail_index - degrees[axis]) != 1:
+            # The next power has no mean to miss.
+            failure = None
     within_rounding = degree if entries.status == "pass" else -1
     digits = correct_digits(entries.relative_error, digits_shown)
     return Exactness(degree, within_rounding, degree, digits, failure, entries=entries, counts=counts)
