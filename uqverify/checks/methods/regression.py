@@ -7,7 +7,11 @@ from uqverify.checks.core.allowances import response, surrogates
 from uqverify.checks.core.tolerances import Uncertain, rounding_bound
 from uqverify.checks.methods.base import MethodTest, Sizes, require_finite
 from uqverify.checks.methods.surrogate import SurrogateTest
-from uqverify.checks.quantities.moments.causes import other_conventions, other_problems, plain_squares
+from uqverify.checks.quantities.moments.causes.mistakes import (
+    other_conventions,
+    other_problems,
+    plain_squares,
+)
 from uqverify.checks.reference import PolynomialReference, Reference
 from uqverify.exact.oracle import Scheme
 from uqverify.polynomials.floats import design_matrix

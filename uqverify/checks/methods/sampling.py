@@ -15,7 +15,7 @@ from uqverify.checks.core.allowances.sampling import Scatter, scatter
 from uqverify.checks.core.comparison import Comparison
 from uqverify.checks.core.tolerances import rounding_bound
 from uqverify.checks.methods.base import Details, MethodTest, Sizes, require_finite
-from uqverify.checks.quantities.moments.causes import other_conventions, other_problems
+from uqverify.checks.quantities.moments.causes.mistakes import other_conventions, other_problems
 from uqverify.checks.reference import Reference
 from uqverify.errors import InputError
 from uqverify.exact.oracle import TRUTH

@@ -16,7 +16,8 @@ from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.replies import MalformedError, number
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, polynomial, problem_of
 from uqverify.checks.protocol.task import Outcome, Task, outcome_of
-from uqverify.checks.quantities.moments.causes import StatisticsEvidence, causes_by_statistic
+from uqverify.checks.quantities.moments.causes import causes_by_statistic
+from uqverify.checks.quantities.moments.causes.evidence import StatisticsEvidence
 from uqverify.checks.quantities.moments.expected import natural_units, polynomial_statistics
 from uqverify.checks.reference import JUDGED
 from uqverify.exact.moments import predicted_statistics

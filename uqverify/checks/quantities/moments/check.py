@@ -14,12 +14,9 @@ from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
 from uqverify.checks.core.tolerances import EPS, Uncertain
 from uqverify.checks.core.verdict import Cause, Judged, NumberCheck
-from uqverify.checks.quantities.moments.causes import (
-    StatisticsEvidence,
-    causes_by_statistic,
-    is_other_factorisation,
-    nodes_needed,
-)
+from uqverify.checks.quantities.moments.causes import causes_by_statistic
+from uqverify.checks.quantities.moments.causes.evidence import StatisticsEvidence
+from uqverify.checks.quantities.moments.causes.grids import is_other_factorisation, nodes_needed
 from uqverify.checks.quantities.moments.expected import as_doubles, natural_units
 from uqverify.checks.quantities.moments.impossible import contradictions
 from uqverify.checks.reference import Reference, reference_for
