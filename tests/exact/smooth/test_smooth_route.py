@@ -166,3 +166,10 @@ def test_what_cannot_be_proved_is_declined(text, inputs):
 def test_correlated_inputs_are_not_taken_as_independent():
     problem = Problem("exp(x*y)", dict.fromkeys("xy", UNIT), correlation={("x", "y"): 0.5})
     assert by_this_route(problem) == {}
+
+
+def test_the_fourth_moment_of_a_sharp_corner_peak():
+    # Integrating (1 + 5 s)^-20 once in each input leaves a fourth difference of (1 + 5 s)^-16.
+    difference = mp.fsum((-1) ** k * math.comb(4, k) * mp.mpf(1 + 5 * k) ** -16 for k in range(5))
+    found = by_this_route(Problem("(1 + 5*(x + y + z + w))^-5", dict.fromkeys("xyzw", UNIT)))
+    assert_certified(found[4]["raw", 4], difference / (5**4 * math.perm(19, 4)))

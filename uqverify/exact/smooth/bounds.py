@@ -22,8 +22,8 @@ Box = tuple[tuple[float, float], ...]
 Spans = Mapping[Expr, Interval]
 
 _RANGE_SPLITS = 12
-_ELLIPSE_SPLITS = 12
-"""For each real variable, in improving a bound that is already finite."""
+_ELLIPSE_SPLITS = 16
+"""For each side of the box, in improving a bound that is already finite."""
 _MOST_EVALUATIONS = 2_500
 _RANGE_SLACK = 0.05
 _SIZE_SLACK = 3
@@ -188,7 +188,7 @@ class BoundedFunction:
         # The nearest singularity may be (rho - 1)^2 half-spans away, and each side may have to shrink to that.
         depth = math.ceil((len(self._curved) + 1) * (6 + 2 * max(0.0, -math.log2(rho - 1))))
         curved = sorted({*self._curved, axis, len(self.spans)})
-        search = _Subdivision(enclosure, curved, depth, _ELLIPSE_SPLITS * (len(self.spans) - 1), clipped)
+        search = _Subdivision(enclosure, curved, depth, _ELLIPSE_SPLITS * (len(self.spans) + 1), clipped)
         return search.supremum(box, lambda ball: (ball - centre).abs_upper(), _SIZE_SLACK, self.real_size)
 
 

@@ -35,10 +35,10 @@ from uqverify.exact.smooth.sums import SumOfTerms
 from uqverify.exact.smooth.tables import Grid, Work, cost_of
 from uqverify.exact.smooth.variables import Counts, Variable, grid_cost, grid_of, spans_of
 
-_LADDER = range(-16, 15)
-"""The ellipses that are tried: rung j has rho = 1 + 2^(j/2)."""
-_FIRST_RUNG = 2
-_STRIDES = (3, -3, 1, -1)
+_LADDER = range(-32, 29)
+"""The ellipses that are tried: rung j has rho = 1 + 2^(j/4)."""
+_FIRST_RUNG = 4
+_STRIDES = (6, -6, 2, -2, 1)
 _FEW_NODES = 9
 """An exact rule of no more nodes is taken without a look at any ellipse."""
 _TYPICAL_DIGITS = 16
@@ -212,7 +212,7 @@ class _EllipseSearch:
 
     def _nodes_at(self, rung: int) -> float:
         if rung not in self._nodes:
-            self._nodes[rung] = self._try(1 + 2 ** (rung / 2))
+            self._nodes[rung] = self._try(1 + 2 ** (rung / 4))
         return self._nodes[rung]
 
     def _try(self, rho: float) -> float:

@@ -13,6 +13,8 @@ from uqverify.exact.smooth.grouping import Grouper
 from uqverify.exact.smooth.planning import GOOD_DIGITS, Schedule, SmoothResponse, is_proved, schedule
 
 _SHARE_FOR_THE_VARIANCE = 0.7
+_GAIN_OF_LOWER_ORDERS = 2
+"""Rules for the fourth moment give the variance about this many more digits."""
 
 
 def enclose_moments(response: SmoothResponse, order: int, digits: int) -> MomentTable:
@@ -27,11 +29,17 @@ def enclose_moments(response: SmoothResponse, order: int, digits: int) -> Moment
 
     if order <= 2:
         return _evaluated(response, planned(order))
+    together = None
     with suppress(NotSmoothError):
         together = planned(order)
-        if together.digits >= min(digits, GOOD_DIGITS - 1):
-            return _evaluated(response, together)
-    low = _evaluated(response, planned(2, _SHARE_FOR_THE_VARIANCE))
+    if together and together.digits >= min(digits, GOOD_DIGITS):
+        return _evaluated(response, together)
+    alone = planned(2, _SHARE_FOR_THE_VARIANCE)
+    if together and together.digits + _GAIN_OF_LOWER_ORDERS >= alone.digits:
+        # Planning for the variance has used some of the budget, so `together` may cost too much.
+        with suppress(NotSmoothError):
+            return _evaluated(response, planned(order))
+    low = _evaluated(response, alone)
     if len(low.raw) > 2:
         with suppress(NotSmoothError, BudgetSpentError):
             high = _evaluated(response, planned(order))
