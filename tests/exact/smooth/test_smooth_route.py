@@ -150,7 +150,7 @@ def test_a_smaller_budget_gives_fewer_digits_that_agree():
     [
         ("sqrt(x + y)", {}),
         ("abs(x - y)*exp(x*y)", {}),
-        ("1/(x - y + 0.3)", {}),
+        pytest.param("1/(x - y + 0.3)", {}, marks=pytest.mark.libraries),
         ("sqrt(x - 0.5)^2*exp(x*y)", {}),
         ("sin(x*y)", {"x": "Normal(0, 1)"}),
         ("exp(x*y) + (x + 1)/sqrt((x + 1)^2)", {"x": "Discrete([-1, 2], [0.5, 0.5])"}),
