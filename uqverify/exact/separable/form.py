@@ -148,6 +148,8 @@ def _projections(
     law: Law, factors: tuple[Expr, ...], order: int, lift: Lift, budget: Budget
 ) -> list[dict[Monomial, Number]]:
     """E[f p_k]/E[p_k^2] for each degree k and each factor f. It is 0 by degree or by symmetry, where that is seen."""
+    if law.atoms is not None and order >= law.atoms:
+        raise NotProvedError
     measure, x = Measure(law, lift), len(factors)
     monomials = [(number, *[x] * k) for number in range(x) for k in range(order + 1)]
     means = integral.means(law, (*factors, POINT), monomials, lift, budget)

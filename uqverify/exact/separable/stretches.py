@@ -27,6 +27,7 @@ from uqverify.exact.separable.segments import (
 from uqverify.model.laws.base import Law
 
 _0, _1 = sympy.S.Zero, sympy.S.One
+_SLOW_TO_SIMPLIFY = (sympy.atan, sympy.asin, sympy.acos, sympy.sinh, sympy.cosh, sympy.tanh, sympy.erf)
 _TAIL_START = 16
 """In units of the law's scale."""
 
@@ -120,6 +121,11 @@ def in_exponential(expr: Expr, origin: Expr, step: Expr, rate: Expr) -> Expr:
             return growth * part.exp, rest**part.exp
         if part.func is sympy.log:
             return _0, growth * T + sympy.log(rest)
-        return _0, rebuilt(part, [whole(*arg) for arg in args])
+        if part.func is sympy.Abs:
+            return growth, sympy.Abs(rest, evaluate=not rest.has(T))
+        arguments = [whole(*arg) for arg in args]
+        if part.func in _SLOW_TO_SIMPLIFY:
+            return _0, part.func(*arguments, evaluate=False)
+        return _0, rebuilt(part, arguments)
 
     return whole(*walk(expr))
