@@ -37,7 +37,7 @@ from uqverify.exact.reductions.terms import Laws
 from uqverify.model.laws.base import Law
 
 _MOST_CHOICES = 6
-_CDF_COST = 40
+_NORMAL_CDF_COST, _CDF_COST = 15, 50
 _EXPANSION_COST = 300
 
 
@@ -185,7 +185,7 @@ class ConditionalProbability:
             return arithmetic.run(program, at)
 
         def tail(law: Law, value: Any, upper: bool) -> Any:
-            self._budget.spend(arithmetic.cost * _CDF_COST)
+            self._budget.spend(arithmetic.cost * (_NORMAL_CDF_COST if law.gaussian else _CDF_COST))
             return arithmetic.tail(law, value, upper)
 
         def mass(cell: _Cell) -> Any:

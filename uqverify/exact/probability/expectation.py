@@ -34,8 +34,12 @@ Ball = TypeVar("Ball", arb, acb)
 
 _ELLIPSES = (1.5, 2, 3, 5, 10, 30, 200)
 _MOST_NODES = 32
-_MOST_ROUGH_BOXES = 600
-"""At the usual effort. A kink across a box of two inputs doubles the boxes for each bit, and so is not pursued."""
+_MOST_SPLITS = 2_000
+_MOST_OBLIQUE_KINKS = 40
+"""Both at the usual effort. A kink that is along no axis doubles the boxes for each bit, and so is not pursued."""
+
+_SMALL_SIDE = 1 / 8
+"""Of the law's spread. A box this small in which the integrand is smooth along no axis holds an oblique kink."""
 
 _SHARE_OF_A_BOX = 1 / 50
 """Of the error that is allowed in all."""
@@ -136,7 +140,7 @@ class _Integral:
         self._heap: list[tuple[arb, int, _Box, arb, arb]] = []
         """Minus each box's radius, a tie-breaker, the box, its enclosure, and a guess at its integral."""
         # These two only steer the work. The result is summed afresh from the enclosures.
-        self._guess, self._error = arb(0), arb(0)
+        self._guess, self._oblique_kinks = arb(0), 0
         for box in product(*(axis.sides() for axis in axes)):
             self._add(box, *self._crude(box))
 
@@ -145,14 +149,15 @@ class _Integral:
 
     def refine(self, tolerance: arb) -> None:
         """Work on the worst box until the relative error is within the tolerance."""
-        rough_left = _MOST_ROUGH_BOXES * self._budget.total / USUAL_OPERATIONS
+        effort, splits = self._budget.total / USUAL_OPERATIONS, 0
         for step in count():
             if step % 16 == 0:
                 # Running sums keep the rounding of the wide enclosures that have left them.
                 self._guess = sum((guess for *_, guess in self._heap), arb(0)).mid()
-                self._error = self.value().rad()
                 self._budget.spend(len(self._heap))
-                if self._error <= tolerance * self.value().mid() or rough_left < 0:
+                if splits > _MOST_SPLITS * effort or self._oblique_kinks > _MOST_OBLIQUE_KINKS * effort:
+                    return
+                if (value := self.value()).rad() <= tolerance * value.mid():
                     return
             _, _, box, enclosure, _ = self._heap[0]
             allowed = (tolerance * self._guess * _SHARE_OF_A_BOX).min(enclosure.rad() / 16)
@@ -163,7 +168,7 @@ class _Integral:
             if by_rule is not None and by_rule.rad() < enclosure.rad() / 2:
                 replacements = [(box, by_rule, by_rule.mid())]
             else:
-                rough_left -= 1
+                splits += 1
                 replacements = [(half, *self._crude(half)) for half in self._halves(box)]
             self._guess -= heapq.heappop(self._heap)[4]
             for replacement in replacements:
@@ -204,7 +209,10 @@ class _Integral:
             return min(unbounded, key=lambda k: self._axes[k].mass(box[k]).mid())
         centres = [acb(side.centre) for side in box]
         smooth = [self._size(box, centres, k, _ELLIPSES[0]).is_finite() for k in range(len(box))]
-        return max(range(len(box)), key=lambda k: (not smooth[k], float(box[k].radius / self._axes[k].step)))
+        lengths = [float(2 * side.radius / axis.step) for axis, side in zip(self._axes, box, strict=True)]
+        if not any(smooth) and max(lengths) < _SMALL_SIDE:
+            self._oblique_kinks += 1
+        return max(range(len(box)), key=lambda k: (not smooth[k], lengths[k]))
 
     def _size(self, box: _Box, others: list[acb], k: int, rho: float) -> arb:
         """A bound on the integrand with variable k in the ellipse. It is not finite if that may not be analytic."""

@@ -13,7 +13,7 @@ B/(pi p), in the same way.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from typing import TypeAlias
 
 import sympy
@@ -25,7 +25,7 @@ from uqverify.arithmetic.program import BallProgram
 from uqverify.exact.budget import LEAST_DIGITS, Budget
 from uqverify.exact.probability.characteristic import Characteristic, characteristic_of
 from uqverify.exact.probability.results import proved_digits
-from uqverify.exact.reductions.terms import Laws, terms_of
+from uqverify.exact.reductions.terms import Laws, terms_by_input
 from uqverify.model.laws.base import Law
 
 _Terms: TypeAlias = Counter[tuple[Expr, Law]]
@@ -45,15 +45,10 @@ def probability_by_inversion(margin: Expr, laws: Laws, digits: int, budget: Budg
 
     The error is absolute, so a first pass finds the size of the probability.
     """
-    coefficients = terms_of(margin)
-    constant = coefficients.pop(sympy.S.One, sympy.S.Zero)
-    by_input: dict[Expr, Expr] = defaultdict(int)
-    for term, coefficient in coefficients.items():
-        if len(term.free_symbols) != 1:
-            return None
-        (x,) = term.free_symbols
-        by_input[x] += coefficient * term.xreplace({x: _INPUT})
-    terms: _Terms = Counter((term, laws[x]) for x, term in by_input.items())
+    if (separated := terms_by_input(margin)) is None:
+        return None
+    constant, by_input = separated
+    terms: _Terms = Counter((term.xreplace({x: _INPUT}), laws[x]) for x, term in by_input.items())
     best, tolerance = None, arb(10) ** -(LEAST_DIGITS + 3)
     for _ in range(_MOST_PASSES):
         with ctx.workprec(128 + math.ceil(-float(tolerance.log()) / math.log(2))):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 
 import sympy
 from flint import arb
@@ -10,6 +11,7 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.exact.budget import USUAL_OPERATIONS, Budget, BudgetSpentError
 from uqverify.exact.probability import discrete
 from uqverify.exact.probability.conditioning import probability_by_conditioning
+from uqverify.exact.probability.contour import probability_by_contour
 from uqverify.exact.probability.events import (
     ALWAYS,
     NEVER,
@@ -18,6 +20,7 @@ from uqverify.exact.probability.events import (
     OneOf,
     independent_parts,
     inequalities,
+    joined,
     mapped,
     margin_of,
     of_independent,
@@ -29,7 +32,7 @@ from uqverify.exact.probability.polynomial_sums import probability_of_polynomial
 from uqverify.exact.probability.ranges import range_of, within_supports
 from uqverify.exact.probability.results import Probability, alike, as_ball, product, proved_digits, total
 from uqverify.exact.reductions import reduce_independent
-from uqverify.exact.reductions.terms import Laws, sum_of, terms_of, used_laws
+from uqverify.exact.reductions.terms import Laws, connected, linear_forms, sum_of, terms_of, used_laws
 
 _ENOUGH_DIGITS = 12
 """At the usual effort, no other method is tried once so many are proved, and a double integral seeks no more."""
@@ -64,7 +67,8 @@ class Solver:
         if isinstance(event, OneOf) and len(laws) > 1:
             found = self._of_each(event.args, laws)
             return None if found is None else total(found)
-        if len(parts := independent_parts(event, lambda part: part.free_symbols)) > 1:
+        parts = independent_parts(event, lambda part: part.free_symbols)
+        if len(parts) > 1 or len(parts := _uncorrelated_parts(event, laws)) > 1:
             found = self._of_each(parts, laws)
             return None if found is None else of_independent(event, alike(found))
         if any(law.discrete for law in laws.values()):
@@ -128,6 +132,7 @@ class Solver:
         is_sum = isinstance(event, Inequality) and not event.is_strict
         if is_sum:
             yield probability_of_polynomial_sum(event.margin, laws, budget)
+            yield probability_by_contour(event.margin, laws, digits, budget)
         # The plane is the quicker for two inputs, but not near the edge of a domain, which thresholds remove.
         has_edge = any(range_of(part.margin, laws).possibly_not_real for part in inequalities(event))
         if len(laws) == 2 and not has_edge:
@@ -145,6 +150,27 @@ class Solver:
     def _in_plane(self, event: Event, laws: Laws) -> arb | None:
         margin = margin_of(event, lambda expr: not range_of(expr, laws).possibly_not_real)
         return probability_in_plane(margin, laws, self._digits, self._budget)
+
+
+def _uncorrelated_parts(event: Event, laws: Laws) -> list[Event]:
+    """Independent parts that share normal inputs, but use them only through uncorrelated linear forms."""
+    normals = {x: x for x, law in laws.items() if law.is_normal}
+    if isinstance(event, Inequality) or len(normals) < 2 or len(event.args) > len(laws):
+        return [event]
+    forms = [linear_forms(part, normals) for part in event.args]
+    keys: list[set[object]] = [part.free_symbols - normals.keys() for part in event.args]
+    for i, j in combinations(range(len(forms)), 2):
+        covariances = (
+            sympy.expand(sum(a[x] * b[x] * laws[x].scale ** 2 for x in a if x in b))
+            for a in forms[i]
+            for b in forms[j]
+        )
+        if any(covariance != 0 for covariance in covariances):
+            keys[i].add((i, j))
+            keys[j].add((i, j))
+    return [
+        joined(type(event), (event.args[i] for i in sorted(group))) for group in connected(enumerate(keys))
+    ]
 
 
 def _as_ratios(event: Event, laws: Laws) -> Event:

@@ -52,6 +52,19 @@ def sum_of(terms: Mapping[Expr, Expr]) -> Expr:
     return sympy.Add(*(coefficient * term for term, coefficient in terms.items()))
 
 
+def terms_by_input(expr: Expr) -> tuple[Expr, dict[Expr, Expr]] | None:
+    """A sum as its constant and a function of each input. None if a term has several inputs."""
+    coefficients = terms_of(expr)
+    constant = coefficients.pop(sympy.S.One, sympy.S.Zero)
+    by_input: dict[Expr, Expr] = {}
+    for term, coefficient in coefficients.items():
+        if len(term.free_symbols) != 1:
+            return None
+        (x,) = term.free_symbols
+        by_input[x] = by_input.get(x, 0) + coefficient * term
+    return constant, by_input
+
+
 def linear_forms(
     expr: Expr, variables: Mapping[Expr, Expr], exponentials: frozenset[Expr] = frozenset()
 ) -> list[LinearForm]:
