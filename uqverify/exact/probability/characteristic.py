@@ -10,10 +10,12 @@ from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.program import BallProgram
 from uqverify.exact.probability.polynomial_sums import Jumps, jumps_of
+from uqverify.exact.reductions.gammas import is_gamma
 from uqverify.exact.reductions.terms import polynomial_degree, quadratic_coefficients, terms_of
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.gamma import Gamma
 from uqverify.model.laws.gumbel import Gumbel
+from uqverify.model.laws.laplace import Laplace
+from uqverify.model.laws.logistic import Logistic
 from uqverify.model.laws.rayleigh import Rayleigh
 from uqverify.model.laws.weibull import Weibull
 
@@ -52,7 +54,7 @@ def characteristic_of(term: Expr, x: Expr, law: Law, error: arb) -> Characterist
     if law.gaussian and law.is_lognormal:
         median = factor * sympy.exp(power * law.gaussian.mean)
         return _Affine(_Lognormal(abs(enclose(power * law.gaussian.std)), error), median, constant)
-    if isinstance(law, Weibull) and law.lower == 0 and sign(power) == 1:
+    if type(law) is Weibull and law.lower == 0 and sign(power) == 1:
         return _Affine(
             _Weibull(enclose(law.shape / power), error), factor * law.characteristic_value**power, constant
         )
@@ -61,12 +63,16 @@ def characteristic_of(term: Expr, x: Expr, law: Law, error: arb) -> Characterist
     if jumps := jumps_of(law, factor):
         return _Affine(_PiecewisePolynomial(jumps), sympy.S.One, constant)
     scale, centre = factor * law.scale, factor * law.shift + constant
-    if isinstance(law, Rayleigh):
+    if type(law) is Rayleigh:
         return _Affine(_Weibull(arb(2), error), sympy.sqrt(2) * scale, centre)
-    if isinstance(law, Gamma):
+    if is_gamma(law):
         return _Affine(_Gamma(enclose(law.shape)), scale, centre)
-    if isinstance(law, Gumbel):
+    if type(law) is Gumbel:
         return _Affine(_Gumbel(), scale, centre)
+    if type(law) is Logistic:
+        return _Affine(_SymmetricDifference(_Gumbel()), scale, centre)
+    if type(law) is Laplace:
+        return _Affine(_SymmetricDifference(_Gamma(arb(1))), scale, centre)
     c = sympy.Dummy()
     generating = law.generating_function(c)
     return None if generating is None else _Affine(_FromFormula(BallProgram(generating, [c])), scale, centre)
@@ -89,6 +95,28 @@ class _Affine(Characteristic):
 
     def bound(self, t: arb) -> arb:
         return self._inner.bound(self._size * t)
+
+
+class _SymmetricDifference(Characteristic):
+    """For the difference of two independent copies, which has |phi|^2.
+
+    That of two Gumbels is logistic, and that of two exponentials is Laplace's.
+    """
+
+    def __init__(self, inner: Characteristic) -> None:
+        self._inner, self.cost = inner, inner.cost + 2
+
+    def at(self, t: arb) -> acb:
+        value = self._inner.at(t)
+        return value * value.conjugate()
+
+    def decay(self, t: arb) -> tuple[arb, arb] | None:
+        decay = self._inner.decay(t)
+        return None if decay is None else (decay[0] * decay[0], 2 * decay[1])
+
+    def bound(self, t: arb) -> arb:
+        bound = self._inner.bound(t)
+        return bound * bound
 
 
 class _FromFormula(Characteristic):

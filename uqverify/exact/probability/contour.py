@@ -5,7 +5,8 @@ moment generating function is analytic off the real axis:
 
     M(s) = exp(d s + v s^2/2) times the product of (1 - a s)^-k exp(l/(1 - a s) - l).
 
-A gamma has its scale a, its shape k and l = 0. With a standard normal u, A u^2 + B u has a = 2 A, k = 1/2 and
+A gamma has its scale a, its shape k and l = 0, and a Laplace variable is the difference of two of shape 1.
+With a standard normal u, A u^2 + B u has a = 2 A, k = 1/2 and
 l = B^2/(8 A^2), and adds -B^2/(4 A) to d. The inverse Laplace transform gives, for any c < 0 with every 1 - a c > 0,
 
     P(S <= 0) = 1/pi Im of the integral of -M(s)/s from c to c + i infinity.
@@ -26,8 +27,9 @@ from flint import acb, arb
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.numbers import sign
 from uqverify.exact.budget import Budget
+from uqverify.exact.reductions.gammas import is_gamma
 from uqverify.exact.reductions.terms import Laws, polynomial_degree, quadratic_coefficients, terms_by_input
-from uqverify.model.laws.gamma import Gamma
+from uqverify.model.laws.laplace import Laplace
 
 _MOST_PANELS = 400
 _MOST_VALUES_ON_A_PANEL = 1_000
@@ -127,12 +129,15 @@ def _transform_of(margin: Expr, laws: Laws) -> tuple[_Transform, int] | None:
     noncentralities: dict[Expr, Expr] = defaultdict(lambda: sympy.S.Zero)
     for x, term in terms.items():
         law, degree = laws[x], polynomial_degree(term, {x})
-        if not ((law.is_normal and degree in (1, 2)) or (isinstance(law, Gamma) and degree == 1)):
+        if degree != 1 and not (law.is_normal and degree == 2):
             return None
         a, b, c = quadratic_coefficients(term.xreplace({x: law.shift + law.scale * x}), x)
         constant += c
-        if isinstance(law, Gamma) and sign(b):
+        if is_gamma(law) and sign(b):
             shapes[b] += law.shape
+        elif type(law) is Laplace and sign(b):
+            shapes[b] += 1
+            shapes[-b] += 1
         elif law.is_normal and sign(a):
             shapes[2 * a] += sympy.S.Half
             noncentralities[2 * a] += b**2 / (8 * a**2)
@@ -148,7 +153,7 @@ def _transform_of(margin: Expr, laws: Laws) -> tuple[_Transform, int] | None:
 
 
 def _saddle_point(transform: _Transform) -> arb | None:
-    """A point c < 0 that is proved to be in M's domain, near which -M(c)/c is least. There the integral cancels least."""
+    """A point c < 0 in M's domain, near the least of -M(c)/c, from where the integral cancels least."""
     right = (-1 / sum(abs(factor.scale) for factor in transform.factors)).mid()
     for _ in range(_MOST_PANELS):
         if not transform.slope(right) > 0:

@@ -15,6 +15,9 @@ from uqverify.exact.probability.events import Event, Inequality, event_of, inequ
 from uqverify.exact.probability.results import Probability
 from uqverify.exact.reductions.terms import Laws, sum_of, terms_of
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.binomial import Binomial
+from uqverify.model.laws.poisson import Poisson
+from uqverify.model.laws.shifted import Shifted
 
 _RATIONAL_STEP_COST = 15
 _SUBSTITUTION_COST = 150
@@ -45,6 +48,12 @@ def cases(event: Event, laws: Laws, budget: Budget) -> Iterator[Case] | None:
     return _lattice_cases(event, x, laws[x], budget)
 
 
+def is_summable(law: Law) -> bool:
+    """Whether a discrete law lists its values, or has them at whole distances above its lower end."""
+    unshifted = law.law if isinstance(law, Shifted) else law
+    return type(unshifted) in (Binomial, Poisson) or bool(law.masses())
+
+
 def _count(law: Law) -> float:
     if masses := law.masses():
         return len(masses)
@@ -62,7 +71,7 @@ def _with_value(event: Event, x: Expr, value: Expr, budget: Budget) -> Event:
 
 
 def _lattice_cases(event: Event, x: Expr, law: Law, budget: Budget) -> Iterator[Case]:
-    """For a law with too many values to list. They lie at whole distances above its lower end."""
+    """For a law with too many values to list."""
     value = law.lower
     while value <= law.upper:
         budget.spend(_MASS_COST)

@@ -7,6 +7,7 @@ scale 2. Source: Johnson, Kotz and Balakrishnan, Continuous Univariate Distribut
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
+from typing import TypeGuard
 
 import sympy
 
@@ -20,13 +21,20 @@ from uqverify.exact.reductions.terms import (
     terms_of,
     used_laws,
 )
+from uqverify.model.laws.base import Law
+from uqverify.model.laws.exponential import Exponential
 from uqverify.model.laws.gamma import Gamma
 from uqverify.model.laws.normal import Normal
 
 
+def is_gamma(law: Law) -> TypeGuard[Gamma]:
+    """Any other subclass is another family."""
+    return type(law) in (Gamma, Exponential)
+
+
 def merge_gammas(expr: Expr, laws: Laws) -> tuple[Expr, Laws]:
     """One gamma for each set of gammas that enter only through the sum of their standard variables."""
-    gammas = {x: law for x, law in laws.items() if isinstance(law, Gamma) and law.lower == 0}
+    gammas = {x: law for x, law in laws.items() if is_gamma(law) and law.lower == 0}
     if len(gammas) < 2:
         return expr, laws
     replacements, laws = {}, dict(laws)
