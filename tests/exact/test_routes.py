@@ -20,7 +20,7 @@ def test_a_new_route_answers_what_it_can_and_leaves_the_rest():
     def at_the_centre(question, levels):
         return {level: uq.Value.of(sympy.S.Half) for level in levels if level == 0}
 
-    found = solve(CDFQuestion(problem=SYMMETRIC), [symmetry, *ROUTES])
+    found = solve(CDFQuestion(problem=SYMMETRIC), [symmetry, ROUTES[-1]])
     assert [(level, value.kind) for level, value in found.items()] == [(1, "estimated"), (0, "exact")]
 
 

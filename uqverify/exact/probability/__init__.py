@@ -5,20 +5,27 @@ thresholds (`one_input`), sums over atoms (`discrete`), convolution (`polynomial
 function (`inversion`), an integral over shared inputs (`conditioning`), or the method for any two inputs (`plane`).
 """
 
-import sympy
 from flint import arb, ctx
 
 from uqverify.arithmetic.balls import Expr, bits_for, enclose, settle
 from uqverify.exact.budget import LEAST_DIGITS, Budget, BudgetSpentError
 from uqverify.exact.expression import Response
 from uqverify.exact.probability.discrete import is_summable
-from uqverify.exact.probability.events import Event, event_of, inequalities, zero_event
-from uqverify.exact.probability.ranges import is_never_zero
+from uqverify.exact.probability.events import (
+    ALWAYS,
+    NEVER,
+    Event,
+    event_of,
+    inequalities,
+    inequality,
+    zero_event,
+)
+from uqverify.exact.probability.ranges import is_never_zero, within_supports
 from uqverify.exact.probability.results import Probability, as_ball, is_short, proved_digits
 from uqverify.exact.probability.solver import Solver
 from uqverify.exact.reductions import reduce_inputs
-from uqverify.exact.reductions.terms import Laws, used_laws
-from uqverify.model.laws.shifted import Shifted
+from uqverify.exact.reductions.shifts import without_shifts
+from uqverify.exact.reductions.terms import used_laws
 
 
 def enclose_probability(response: Response, level: Expr, digits: int, budget: Budget) -> arb | None:
@@ -44,7 +51,10 @@ def prove_probability(response: Response, level: Expr, digits: int, budget: Budg
             undefined = _probability_undefined(response, budget)
             if undefined is None:
                 return None
-            event = event_of(response.expr - level)
+            # The range of the whole may decide what those of its branches do not.
+            event = within_supports(inequality(response.expr - level), response.laws)
+            if event not in (ALWAYS, NEVER):
+                event = event_of(response.expr - level)
             found = _probability(event, response, solver)
         except BudgetSpentError:
             return None
@@ -67,19 +77,7 @@ def _probability(event: Event, response: Response, solver: Solver) -> Probabilit
         if (independent := reduce_inputs(event, response)) is None:
             return None
         event, laws = independent
-    return solver.probability(*_unshifted(event, laws))
-
-
-def _unshifted(event: Event, laws: Laws) -> tuple[Event, Laws]:
-    """The event in inputs whose laws have no `loc`, so that their families are recognised."""
-    replacements, plain = {}, {}
-    for x, law in laws.items():
-        if isinstance(law, Shifted) and not law.discrete:
-            y = sympy.Symbol(x.name, real=True, positive=law.law.lower == 0 or None)
-            replacements[x], plain[y] = law.loc + y, law.law
-        else:
-            plain[x] = law
-    return event.xreplace(replacements), plain
+    return solver.probability(*without_shifts(event, laws))
 
 
 def _probability_undefined(response: Response, budget: Budget) -> arb | None:

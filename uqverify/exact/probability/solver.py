@@ -38,6 +38,7 @@ _ENOUGH_DIGITS = 12
 """At the usual effort, no other method is tried once so many are proved, and a double integral seeks no more."""
 
 _INEQUALITY_COST = 500
+_TRIPLE_INTEGRAL_COST, _TRIPLE_INTEGRAL_DIGITS = 5 * USUAL_OPERATIONS, 8
 
 
 class Solver:
@@ -146,6 +147,10 @@ class Solver:
             if is_sum:
                 yield probability_by_inversion(event.margin, laws, digits, budget)
             yield probability_by_conditioning(event, laws, 2, self._enough, budget)
+            if budget.can_afford(_TRIPLE_INTEGRAL_COST):
+                yield probability_by_conditioning(
+                    event, laws, 3, min(digits, _TRIPLE_INTEGRAL_DIGITS), budget
+                )
 
     def _in_plane(self, event: Event, laws: Laws) -> arb | None:
         margin = margin_of(event, lambda expr: not range_of(expr, laws).possibly_not_real)

@@ -26,6 +26,8 @@ from uqverify.exact.probability.ranges import is_never_zero, sign_of
 from uqverify.exact.reductions.terms import polynomial_degree, terms_of
 from uqverify.model.laws.base import Law
 
+_LONGEST_QUOTIENT = 40
+
 
 class Threshold(Inequality):
     """side * (x - value) <= 0, where the side is 1 or -1, and the value does not depend on the input x."""
@@ -105,7 +107,7 @@ class _Solver:
             return self._multiple(multipliers[own], own, t - rest, side)
         degree = polynomial_degree(u, {x})
         if degree not in (1, 2):
-            raise _UnsolvableError
+            return self._quotient(u, t, side)
         at_zero = {x: sympy.S.Zero}
         b, c = u.diff(x).xreplace(at_zero), u.xreplace(at_zero)
         if degree == 1:
@@ -114,6 +116,16 @@ class _Solver:
         if a == 0 or a.has(x):
             raise _UnsolvableError
         return self._multiple(a, (x + b / (2 * a)) ** 2, t - c + b**2 / (4 * a), side)
+
+    def _quotient(self, u: Expr, t: Expr, side: int) -> Event:
+        """For a ratio whose denominator keeps its sign, such as x/(x + y)."""
+        if not u.is_rational_function(self.x) or sympy.count_ops(u) > _LONGEST_QUOTIENT:
+            raise _UnsolvableError
+        numerator, denominator = u.as_numer_denom()
+        margin, direction = numerator - t * denominator, sign_of(denominator, self.laws)
+        if not direction or polynomial_degree(margin, {self.x}) not in (1, 2):
+            raise _UnsolvableError
+        return self.bounded(margin, sympy.S.Zero, side * direction)
 
     def _multiple(self, a: Expr, u: Expr, t: Expr, side: int) -> Event:
         """For a u, whose factor a does not depend on the input."""
