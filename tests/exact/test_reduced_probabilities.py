@@ -93,6 +93,7 @@ def test_a_reduction_keeps_the_moments(text, laws, correlation):
         assert float(uq.exact_mean(other, expr**power)) == pytest.approx(true, rel=1e-14)
 
 
+@slow
 def test_correlated_uniforms_are_not_taken_for_independent():
     assert enclosure("x1 + x2", [UNIFORM] * 2, 0.5, correlation={"x1.x2": 0.5}) is None
 

@@ -86,6 +86,7 @@ def probability_by_contour(margin: Expr, laws: Laws, digits: int, budget: Budget
     if (c := _saddle_point(transform)) is None:
         return None
     direction = acb(-1 / 2 if side > 0 else 1 / 2, 1)
+    evaluations = 0
 
     def integrand(r: acb, analytic: bool) -> acb:
         nonlocal evaluations
@@ -154,7 +155,7 @@ def _transform_of(margin: Expr, laws: Laws) -> tuple[_Transform, int] | None:
 
 def _saddle_point(transform: _Transform) -> arb | None:
     """A point c < 0 in M's domain, near the least of -M(c)/c, from where the integral cancels least."""
-    right = (-1 / sum(abs(factor.scale) for factor in transform.factors)).mid()
+    right = (-1 / sum((abs(factor.scale) for factor in transform.factors), arb(0))).mid()
     for _ in range(_MOST_PANELS):
         if not transform.slope(right) > 0:
             right /= 2

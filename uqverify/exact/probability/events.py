@@ -60,7 +60,7 @@ def inequality(margin: Expr, strict: bool = False) -> Event:
     return ALWAYS if side < 0 or (side == 0 and not strict) else NEVER
 
 
-def joined(kind: type, parts: Iterable[Event]) -> Event:
+def joined(kind: Any, parts: Iterable[Event]) -> Event:
     """An `AllOf`, `AnyOf` or `OneOf`, without the parts that make no difference."""
     neutral, deciding = (ALWAYS, NEVER) if kind is AllOf else (NEVER, ALWAYS)
     kept: dict[Event, None] = {}

@@ -37,7 +37,8 @@ def merge_gammas(expr: Expr, laws: Laws) -> tuple[Expr, Laws]:
     gammas = {x: law for x, law in laws.items() if is_gamma(law) and law.lower == 0}
     if len(gammas) < 2:
         return expr, laws
-    replacements, laws = {}, dict(laws)
+    replacements: dict[Expr, Expr] = {}
+    laws = dict(laws)
     for first, *others in _summed_together(expr, {x: law.scale for x, law in gammas.items()}):
         shape = sympy.Add(*(gammas[x].shape for x in (first, *others)))
         laws[first] = Gamma(shape=shape, scale=gammas[first].scale)
@@ -67,10 +68,13 @@ def merge_squares(expr: Expr, laws: Laws) -> tuple[Expr, Laws]:
         for x, law in normals.items()
         if len(squares_of[x]) == 1 and x not in remaining
     }
-    replacements, new_laws = {}, dict(laws)
+    replacements: dict[Expr, Expr] = {}
+    new_laws = dict(laws)
     for group in _summed_together(completed, variances):
         inputs = [squares[square][0] for square in group]
-        offsets = [(normals[x].shift - centre) / normals[x].scale for x, centre in map(squares.get, group)]
+        offsets = [
+            (normals[x].shift - centre) / normals[x].scale for x, centre in map(squares.__getitem__, group)
+        ]
         distance = sympy.sqrt(sympy.Add(*(offset**2 for offset in offsets)))
         total = sympy.Symbol(inputs[0].name, real=True, positive=True)
         if distance == 0:

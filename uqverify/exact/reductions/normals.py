@@ -118,7 +118,8 @@ def _independent(
     lower: dict[Expr, Row] = {}
     variances: Row = {}
     means: Row = {}
-    values, laws = {}, {}
+    values: dict[Expr, Expr] = {}
+    laws: Laws = {}
     for x, row in rows.items():
         weights: Row = {}
         for y, earlier in lower.items():
