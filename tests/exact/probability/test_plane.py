@@ -64,6 +64,18 @@ def four_branch():
     return 2 * ncdf(-3) + 4 * quad(lambda u: npdf(u) * ncdf(-3 - u * u / 5), [0, 3])
 
 
+def wedges_and_disc():
+    """Between y = (2 - x)/8 and y^3 = x^2 - 3 where the line is the lower, or in a disc that is apart from both."""
+
+    def gap(x):
+        return ncdf(-(2 - x) / 8) - ncdf(-mpmath.cbrt(x * x - 3))
+
+    left, right = (mpmath.findroot(lambda x: x * x - 3 - ((2 - x) / 8) ** 3, start) for start in (-2, 2))
+    beside = [0, 0.001, 0.01, 0.1, 1, 4, 12]
+    wedges = quad(lambda t: npdf(right + t) * gap(right + t) + npdf(left - t) * gap(left - t), beside)
+    return wedges + quad(lambda r: r * exp(-(r * r + 18) / 2) * mpmath.besseli(0, r * sqrt(18)), [0, 2])
+
+
 FOUR_BRANCH = (
     "min(3 + 0.1*(x - y)^2 - (x + y)/sqrt(2), 3 + 0.1*(x - y)^2 + (x + y)/sqrt(2),"
     " x - y + 6/sqrt(2), y - x + 6/sqrt(2))"
@@ -84,6 +96,8 @@ PLANE = [
     ("x - y", "Normal(1e20, 3)", "Normal(1e20 - 5, 4)", lambda: ncdf(-1)),
 ]
 HARD_PLANE = [
+    ("min(max(y^3 - x^2 + 3, 2 - x - 8*y), (x + 3)^2 + (y + 3)^2 - 4)", N, N, wedges_and_disc),
+    ("(x^2 + y^2)^0.25 - 1.5", N, N, lambda: 1 - exp(-mpf(81) / 32)),
     ("x + y - 2", "StudentT(df=1)", "StudentT(df=1)", lambda: 0.75),
     ("100 - x*y", "Pareto(shape=0.5, scale=1)", "Pareto(shape=0.5, scale=1)", lambda: (1 + log(10)) / 10),
     (

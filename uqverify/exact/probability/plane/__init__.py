@@ -16,7 +16,7 @@ from flint import arb, ctx
 from uqverify.arithmetic.balls import Expr, bits_for
 from uqverify.arithmetic.threads import exclusive
 from uqverify.exact.budget import LEAST_DIGITS, Budget, BudgetSpentError
-from uqverify.exact.probability.plane.axis import Axis, Location, locate
+from uqverify.exact.probability.plane.axis import InputLine, Location, locate
 from uqverify.exact.probability.plane.boxes import cell_of
 from uqverify.exact.probability.plane.domain import by_domain
 from uqverify.exact.probability.plane.events import Diagrams, Event, Outcomes
@@ -110,12 +110,12 @@ class _Search:
 
     def __init__(self, laws: list[Law], locations: list[Location], budget: Budget) -> None:
         self._inputs, self._budget = list(zip(laws, locations, strict=True)), budget
-        self._axes: dict[int, tuple[Axis, ...]] = {}
+        self._axes: dict[int, tuple[InputLine, ...]] = {}
         self._patience = budget.spent + _PATIENCE * budget.left
 
-    def axes(self) -> tuple[Axis, ...]:
+    def axes(self) -> tuple[InputLine, ...]:
         if ctx.prec not in self._axes:
-            self._axes[ctx.prec] = tuple(Axis(*given, self._budget) for given in self._inputs)
+            self._axes[ctx.prec] = tuple(InputLine(*given, self._budget) for given in self._inputs)
         return self._axes[ctx.prec]
 
     def bounds(self, event: Event, digits: int, least_width: arb, ceiling: float) -> Span:

@@ -9,7 +9,7 @@ from flint import acb, arb, ctx
 
 from uqverify.arithmetic.balls import ball_sign
 from uqverify.exact.probability.plane.boundary import Boundary
-from uqverify.exact.probability.plane.solving import Solver
+from uqverify.exact.probability.plane.solving import RootFormulas
 from uqverify.exact.probability.plane.spans import Span, hull, newton_step, point
 
 _NEWTON_STEPS, _DISCS = 200, 4
@@ -29,7 +29,7 @@ class Arc:
     over: Span
     heights: Span
     steepness: Span
-    solver: Solver
+    solver: RootFormulas
     formula: Boundary | None = None
     """y as a function of x, if the solver has given one."""
 

@@ -45,7 +45,7 @@ def locate(law: Law) -> Location | None:
     return None
 
 
-class Axis:
+class InputLine:
     """A continuous law at the working precision.
 
     The ends of its density's pieces need not be binary fractions. So each lies in a sliver between two exact

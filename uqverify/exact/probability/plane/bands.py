@@ -8,10 +8,10 @@ from functools import cached_property
 from flint import acb, arb
 
 from uqverify.exact.probability.plane.arcs import Arc
-from uqverify.exact.probability.plane.axis import Axis
+from uqverify.exact.probability.plane.axis import InputLine
 from uqverify.exact.probability.plane.densities import PieceDensity
 from uqverify.exact.probability.plane.gauss import plan_rule, positive_nodes
-from uqverify.exact.probability.plane.refinement import Cell, Settled
+from uqverify.exact.probability.plane.refinement import BoundedCell, Settled
 from uqverify.exact.probability.plane.spans import Span, point
 
 _ELLIPSES = (2.25, 4, 8, 24)
@@ -25,7 +25,7 @@ class Band:
     `density_y` is the formula of the second law's density at all the heights between, if there is one.
     """
 
-    axes: tuple[Axis, Axis]
+    axes: tuple[InputLine, InputLine]
     over: Span
     sides: tuple[Arc | arb, Arc | arb]
     density_y: PieceDensity | None
@@ -42,7 +42,7 @@ class Band:
         least = mass * axis_y.between(lower.upper, upper.lower) if lower.upper < upper.lower else arb(0)
         return Span(least.lower(), (mass * axis_y.between(lower.lower, upper.upper)).upper())
 
-    def refined(self, tolerance: arb) -> list[Cell] | None:
+    def refined(self, tolerance: arb) -> list[BoundedCell] | None:
         centre, half = (self.over.lower + self.over.upper) / 2, self.over.width / 2
         if plan := plan_rule(centre, half, self._bound_on, tolerance, _ELLIPSES):
             nodes, error = plan

@@ -7,10 +7,10 @@ from functools import cached_property
 
 from flint import arb
 
-from uqverify.exact.probability.plane.axis import Axis
+from uqverify.exact.probability.plane.axis import InputLine
 from uqverify.exact.probability.plane.boundary import Boundary
 from uqverify.exact.probability.plane.events import Event, boundaries_of, restricted
-from uqverify.exact.probability.plane.refinement import Cell, Settled
+from uqverify.exact.probability.plane.refinement import BoundedCell, Settled
 from uqverify.exact.probability.plane.slabs import Sweep, mass_of
 from uqverify.exact.probability.plane.spans import Cuboid, Span, point, with_span
 
@@ -18,7 +18,7 @@ _MOST_GRAPHS, _MOST_CUTS = 6, 200
 _BOX_COST = 80
 
 
-def cell_of(event: Event, axes: tuple[Axis, ...], box: Cuboid, cuts: tuple[int, ...]) -> Cell:
+def cell_of(event: Event, axes: tuple[InputLine, ...], box: Cuboid, cuts: tuple[int, ...]) -> BoundedCell:
     axes[0].budget.spend(_BOX_COST)
     event = restricted(event, box)
     if event is False:
@@ -33,7 +33,7 @@ class OpenBox:
     """`cuts` counts how often each axis was cut on the way to this box."""
 
     event: Event
-    axes: tuple[Axis, ...]
+    axes: tuple[InputLine, ...]
     box: Cuboid
     cuts: tuple[int, ...]
 
@@ -52,7 +52,7 @@ class OpenBox:
             return list(range(len(self.box)))
         return sorted({axis for boundary in self._boundaries for axis in boundary.axes})
 
-    def refined(self, tolerance: arb) -> list[Cell] | None:
+    def refined(self, tolerance: arb) -> list[BoundedCell] | None:
         if max(self.cuts) >= _MOST_CUTS:
             return None
         for axis in self._relevant:
@@ -67,7 +67,7 @@ class OpenBox:
                 return cells
         return None
 
-    def _swept(self) -> list[Cell] | None:
+    def _swept(self) -> list[BoundedCell] | None:
         boundaries = self._boundaries
         if boundaries is None or (len(self._relevant) > 1 and len(boundaries) > _MOST_GRAPHS):
             return None
@@ -81,7 +81,7 @@ class OpenBox:
             return cells + [self._strip(sweep.along, span) for span in left]
         return None
 
-    def _strip(self, axis: int, span: Span) -> Cell:
+    def _strip(self, axis: int, span: Span) -> BoundedCell:
         """What a sweep left. Most strips are too narrow to matter, so the event is not looked at yet."""
         box = with_span(self.box, axis, span)
         if span.is_thin:
@@ -100,7 +100,7 @@ class OpenBox:
     def _is_regular(self, box: Cuboid) -> bool:
         return all(boundary.finite_range(box) for boundary in self._boundaries or ())
 
-    def _halved(self, axis: int, counts: bool) -> list[Cell] | None:
+    def _halved(self, axis: int, counts: bool) -> list[BoundedCell] | None:
         halves = self.axes[axis].halves(self.box[axis])
         if halves is None:
             return None
@@ -121,5 +121,5 @@ class UnseenBox:
     def bounds(self) -> Span:
         return self.inner.bounds
 
-    def refined(self, tolerance: arb) -> list[Cell]:
+    def refined(self, tolerance: arb) -> list[BoundedCell]:
         return [cell_of(self.inner.event, self.inner.axes, self.inner.box, self.inner.cuts)]

@@ -189,8 +189,8 @@ def _with_same_sign(function: Expr, level: Expr) -> Expr | None:
         return inner - sympy.log(level) if side > 0 else sympy.S.One
     if not function.is_Pow or inner.is_Symbol or side == 0:
         return None
-    if function.exp == sympy.S.Half:
-        return inner - level**2 if side > 0 else sympy.S.One
+    if function.exp.is_Rational and function.exp.p == 1 and function.exp.q <= _HIGHEST_ROOT:
+        return inner - level**function.exp.q if side > 0 else sympy.S.One
     if not (function.exp.is_Integer and 1 < function.exp <= _HIGHEST_ROOT):
         return None
     if is_hard_root(side * level, int(function.exp)):

@@ -15,14 +15,14 @@ from uqverify.exact.probability.plane.spans import Span
 _SHARE = 64
 
 
-class Cell(Protocol):
+class BoundedCell(Protocol):
     """A part of the inputs' space."""
 
     @property
     def bounds(self) -> Span:
         """Bounds on the probability that the inputs lie in the cell and the event holds."""
 
-    def refined(self, tolerance: arb) -> list[Cell] | None:
+    def refined(self, tolerance: arb) -> list[BoundedCell] | None:
         """Cells that make up this one, or None if the precision allows none. The tolerance is only an aim."""
 
 
@@ -39,9 +39,9 @@ class Settled:
 class CellSum:
     """Cells that make up the whole space. `bounds` holds at all times, also after a step was cut short."""
 
-    def __init__(self, whole: Cell) -> None:
+    def __init__(self, whole: BoundedCell) -> None:
         self._order = itertools.count()
-        self._open: list[tuple[arb, int, Span, Cell]] = []
+        self._open: list[tuple[arb, int, Span, BoundedCell]] = []
         self._settled_lower, self._settled_upper = arb(0), arb(0)
         self._add(whole, _clipped(whole.bounds))
         self.bounds = self._summed()
@@ -80,7 +80,7 @@ class CellSum:
         finally:
             self.bounds = self.bounds.meet(self._summed())
 
-    def _add(self, cell: Cell, bounds: Span) -> None:
+    def _add(self, cell: BoundedCell, bounds: Span) -> None:
         if isinstance(cell, Settled) or not bounds.lower < bounds.upper:
             self._settled_lower += bounds.lower
             self._settled_upper += bounds.upper

@@ -24,7 +24,7 @@ class Differentiable(Protocol):
 
 
 @dataclass(frozen=True)
-class Section:
+class CrossSection:
     """A boundary along its first variable, with the other one, if it has one, held at an exact point."""
 
     boundary: Boundary

@@ -13,12 +13,12 @@ from flint import arb
 
 from uqverify.arithmetic.balls import ball_sign
 from uqverify.exact.probability.plane.arcs import Arc, Separation
-from uqverify.exact.probability.plane.axis import Axis
+from uqverify.exact.probability.plane.axis import InputLine
 from uqverify.exact.probability.plane.bands import Band
 from uqverify.exact.probability.plane.boundary import Boundary
 from uqverify.exact.probability.plane.events import Event, holds
-from uqverify.exact.probability.plane.refinement import Cell, Settled
-from uqverify.exact.probability.plane.roots import Section, cover_zeros, partition
+from uqverify.exact.probability.plane.refinement import BoundedCell, Settled
+from uqverify.exact.probability.plane.roots import CrossSection, cover_zeros, partition
 from uqverify.exact.probability.plane.solving import solver_of
 from uqverify.exact.probability.plane.spans import Cuboid, Span
 
@@ -26,7 +26,7 @@ from uqverify.exact.probability.plane.spans import Cuboid, Span
 class Slabs(NamedTuple):
     """The cells for most of a box, and the spans of x that are left, which lie around the cuts."""
 
-    cells: list[Cell]
+    cells: list[BoundedCell]
     left: list[Span]
 
 
@@ -40,13 +40,13 @@ class Sweep:
     boundaries : list of Boundary
         Those of the event.
     axes, box : tuple
-        An `Axis` and a finite span for each input.
+        An `InputLine` and a finite span for each input.
     along : int
         The input that is x.
     """
 
     def __init__(
-        self, event: Event, boundaries: list[Boundary], axes: tuple[Axis, ...], box: Cuboid, along: int
+        self, event: Event, boundaries: list[Boundary], axes: tuple[InputLine, ...], box: Cuboid, along: int
     ) -> None:
         self.along, self._event = along, event
         self._axes, self._box = (axes[::-1], box[::-1]) if along else (axes, box)
@@ -87,11 +87,11 @@ class Sweep:
             self._cut_at_corners(over, result)
         return result
 
-    def _sections(self, boundary: Boundary) -> list[Section]:
+    def _sections(self, boundary: Boundary) -> list[CrossSection]:
         g = self._turned[boundary]
         if boundary in self._steepness:
-            return [Section(g, (edge,)) for edge in self._box[1]]
-        return [Section(g, tuple(arb(0) for _ in self._box[1:]))]
+            return [CrossSection(g, (edge,)) for edge in self._box[1]]
+        return [CrossSection(g, tuple(arb(0) for _ in self._box[1:]))]
 
     def _cut_at_corners(self, over: Span, result: Slabs) -> None:
         signs: dict[Boundary, int] = {}
@@ -147,7 +147,7 @@ class Sweep:
                 result.cells.append(Settled(mass_of(self._axes, (over, self._box[1]))))
 
 
-def mass_of(axes: tuple[Axis, ...], box: Cuboid) -> Span:
+def mass_of(axes: tuple[InputLine, ...], box: Cuboid) -> Span:
     mass = arb(1)
     for axis, span in zip(axes, box, strict=True):
         mass *= axis.mass(span)

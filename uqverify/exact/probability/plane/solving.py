@@ -25,7 +25,7 @@ _INVERSES = {
 _power = partial(sympy.Pow, evaluate=False)
 
 
-class Solver:
+class RootFormulas:
     """The formulas for one boundary. Which one holds depends on the signs of some parts of it."""
 
     def __init__(self, boundary: Boundary) -> None:
@@ -83,8 +83,8 @@ class Solver:
 
 
 @lru_cache(maxsize=64)
-def solver_of(boundary: Boundary) -> Solver:
-    return Solver(boundary)
+def solver_of(boundary: Boundary) -> RootFormulas:
+    return RootFormulas(boundary)
 
 
 def _is_short_polynomial(expr: Expr) -> bool:
