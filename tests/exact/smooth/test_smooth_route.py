@@ -58,6 +58,7 @@ def test_a_corner_peak_in_seven_inputs():
     assert_certified(found, mp.mpf(mean.numerator) / mean.denominator)
 
 
+@pytest.mark.libraries
 def test_a_chain_of_terms_that_share_inputs():
     links, mean = 29, mp.pi**2 / 12
     own = mp.log(2) - mean**2
@@ -138,9 +139,10 @@ def test_the_indices_of_the_otl_circuit_have_eight_digits():
             assert value.ball().rel_accuracy_bits() > 8 * math.log2(10)
 
 
+@pytest.mark.libraries
 def test_a_smaller_budget_gives_fewer_digits_that_agree():
-    problem = Problem("1/(1 + x*y + y*z + z*x)", dict.fromkeys("xyz", UNIT))
-    rough, fine = (by_this_route(problem, effort)[2]["variance"] for effort in (0.015, 1))
+    problem = Problem("1/(1 + x*y + y*z + z*w)", dict.fromkeys("xyzw", UNIT))
+    rough, fine = (by_this_route(problem, effort)[2]["variance"] for effort in (0.07, 0.4))
     assert 4 <= len(rough.decimal.lstrip("0.")) < len(fine.decimal.lstrip("0.")) == 17
     assert rough.ball().overlaps(fine.ball())
 
