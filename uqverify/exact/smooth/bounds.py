@@ -7,6 +7,7 @@ import heapq
 import math
 from collections.abc import Callable, Mapping, Sequence
 from itertools import count
+from typing import Any
 
 import sympy
 from flint import acb, arb
@@ -203,7 +204,7 @@ def _circle_height(x: float) -> float:
 
 
 def _middle(box: Box) -> Box:
-    return tuple(((low + high) / 2,) * 2 for low, high in box)  # type: ignore[misc]
+    return tuple(((low + high) / 2,) * 2 for low, high in box)
 
 
 class _Subdivision:
@@ -225,12 +226,13 @@ class _Subdivision:
         self.clipped = clipped
 
     def supremum(
-        self, box: Box, upper: Callable[[arb], arb], slack: float, attained: arb | None = None
+        self, box: Box, upper: Callable[[Any], arb], slack: float, attained: arb | None = None
     ) -> arb | None:
         """A bound on `upper` over the region. One within `slack` times a value that is attained is good enough."""
         attained = arb(0) if attained is None else attained
         order = count()
-        open_boxes, bounded = [(box, 0)], []
+        open_boxes = [(box, 0)]
+        bounded: list[tuple[arb, int, Box, int]] = []
         evaluations = splits = 0
         while True:
             while open_boxes:

@@ -110,4 +110,4 @@ def _scale_factor(law: Law, degree: int, scaling: str) -> arb:
         return arb(math.prod(recurrence.b[: k + 1]))
 
     leading, radicand = leading_coefficient(law, degree, scaling, lift_ball, norm)
-    return (arb(radicand) / norm(degree)).sqrt() / leading
+    return (arb(radicand) / norm(degree)).sqrt() / arb(leading)

@@ -68,7 +68,7 @@ def rule_cost(count: int) -> float:
     """The operations that `rule_from_moments` takes, besides those for the moments."""
     if count > MOST_NODES:
         return math.inf
-    return 300 + 60 * count + 4 * count**2 * (1 + (count / 60) ** 1.5)
+    return 300 + 60 * count + 4 * count**2 * (1 + math.pow(count / 60, 1.5))
 
 
 def law_moments_cost(law: Law, order: int) -> float:
