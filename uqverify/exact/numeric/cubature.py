@@ -112,7 +112,7 @@ def coefficients(space: Space, expr: Expr, degrees: Degrees) -> dict[int, Approx
     def widen(figures: dict[int, Approximation], missed: Floats) -> dict[int, Approximation]:
         # A polynomial grows with its degree where points are rare.
         extra: Floats = np.asarray(3 * missed[0] * 3.0 ** np.minimum(degrees.sum(axis=1), 4))
-        shifts = space.offset * ~degrees.any(axis=1)
+        shifts = np.where(np.any(degrees, axis=1), 0.0, space.offset)
         return {row: Approximation(f.value + shifts[row], f.error + extra[row]) for row, f in figures.items()}
 
     return _best(space, expr, on_grid, on_sample, len(space), 1, widen)

@@ -74,7 +74,9 @@ class Unreached:
             return np.where(is_lost & np.isfinite(change), change, 0.0)
 
         def outside(subset: Subset) -> Floats:
-            return self._powers(subset.points) * np.any(abs(subset.points) > reach[:, None], axis=0)
+            return np.asarray(
+                self._powers(subset.points) * np.any(abs(subset.points) > reach[:, None], axis=0)
+            )
 
         missed = self._by_rounding()
         reach = np.array([np.inf if u is None else u[-1] for u in nodes])
