@@ -22,7 +22,7 @@ from uqverify.exact.probability.events import (
 )
 from uqverify.exact.probability.ranges import is_never_zero, within_supports
 from uqverify.exact.probability.results import Probability, as_ball, is_short, proved_digits
-from uqverify.exact.probability.solver import Solver
+from uqverify.exact.probability.solver import EventSolver
 from uqverify.exact.reductions import reduce_inputs
 from uqverify.exact.reductions.shifts import without_shifts
 from uqverify.exact.reductions.terms import used_laws
@@ -45,7 +45,7 @@ def prove_probability(response: Response, level: Expr, digits: int, budget: Budg
         return None
     if not all(is_summable(law) if law.discrete else law.density_pieces() for law in response.laws.values()):
         return None
-    solver = Solver(digits, budget)
+    solver = EventSolver(digits, budget)
     with ctx.workprec(bits_for(digits)):
         try:
             undefined = _probability_undefined(response, budget)
@@ -71,7 +71,7 @@ def _settled(constant: Expr, digits: int) -> arb:
     return settle(lambda: [enclose(constant)], 4 * digits + 4)[0]
 
 
-def _probability(event: Event, response: Response, solver: Solver) -> Probability | None:
+def _probability(event: Event, response: Response, solver: EventSolver) -> Probability | None:
     laws = used_laws(event, response.laws)
     if any(len(response.groups[x] & laws.keys()) > 1 for x in laws):
         if (independent := reduce_inputs(event, response)) is None:
@@ -86,7 +86,7 @@ def _probability_undefined(response: Response, budget: Budget) -> arb | None:
     events += [
         zero_event(divisor, lambda part: is_never_zero(part, response.laws)) for divisor in response.divisors
     ]
-    solver, bound = Solver(LEAST_DIGITS, budget), arb(0)
+    solver, bound = EventSolver(LEAST_DIGITS, budget), arb(0)
     for event in events:
         if (found := _probability(event, response, solver)) is None:
             return None

@@ -24,7 +24,7 @@ _SUBSTITUTION_COST = 150
 _MASS_COST = 200
 
 
-class Case(NamedTuple):
+class AtomCase(NamedTuple):
     """A value's probability, what is left of the event, and a bound on the probability of all later values."""
 
     mass: Probability
@@ -32,7 +32,7 @@ class Case(NamedTuple):
     beyond: arb | None = None
 
 
-def cases(event: Event, laws: Laws, budget: Budget) -> Iterator[Case] | None:
+def cases(event: Event, laws: Laws, budget: Budget) -> Iterator[AtomCase] | None:
     """The cases for a discrete input, or for a sum of several. None if they are plainly too many."""
     if isinstance(event, Inequality) and (merged := _cases_of_a_sum(event, laws, budget)) is not None:
         return iter(merged)
@@ -44,7 +44,7 @@ def cases(event: Event, laws: Laws, budget: Budget) -> Iterator[Case] | None:
         return None
     x = min(counts, key=counts.__getitem__)
     if masses := laws[x].masses():
-        return (Case(mass, _with_value(event, x, value, budget)) for value, mass in masses.items())
+        return (AtomCase(mass, _with_value(event, x, value, budget)) for value, mass in masses.items())
     return _lattice_cases(event, x, laws[x], budget)
 
 
@@ -70,7 +70,7 @@ def _with_value(event: Event, x: Expr, value: Expr, budget: Budget) -> Event:
     return mapped(event, substituted)
 
 
-def _lattice_cases(event: Event, x: Expr, law: Law, budget: Budget) -> Iterator[Case]:
+def _lattice_cases(event: Event, x: Expr, law: Law, budget: Budget) -> Iterator[AtomCase]:
     """For a law with too many values to list."""
     value = law.lower
     while value <= law.upper:
@@ -78,11 +78,11 @@ def _lattice_cases(event: Event, x: Expr, law: Law, budget: Budget) -> Iterator[
         before, after = enclose(value) - 1 / 2, enclose(value) + 1 / 2
         beyond = law.sf_ball(after)
         mass = law.sf_ball(before) - beyond if beyond < 1 / 2 else law.cdf_ball(after) - law.cdf_ball(before)
-        yield Case(mass, _with_value(event, x, value, budget), beyond)
+        yield AtomCase(mass, _with_value(event, x, value, budget), beyond)
         value += 1
 
 
-def _cases_of_a_sum(event: Inequality, laws: Laws, budget: Budget) -> list[Case] | None:
+def _cases_of_a_sum(event: Inequality, laws: Laws, budget: Budget) -> list[AtomCase] | None:
     """The cases for the sum of the terms that each have a discrete input to themselves, by convolution."""
     terms = terms_of(event.margin)
     mixed = {x for term in terms if len(term.free_symbols) > 1 for x in term.free_symbols}
@@ -108,7 +108,7 @@ def _cases_of_a_sum(event: Inequality, laws: Laws, budget: Budget) -> list[Case]
         distribution = convolved
     rest = sum_of(terms)
     budget.spend(_RATIONAL_STEP_COST * len(distribution))
-    return [Case(mass, event_of(rest + total, event.is_strict)) for total, mass in distribution.items()]
+    return [AtomCase(mass, event_of(rest + total, event.is_strict)) for total, mass in distribution.items()]
 
 
 def probability_on_lattice(event: Event, x: Expr, law: Law) -> arb | None:

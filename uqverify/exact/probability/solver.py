@@ -41,7 +41,7 @@ _INEQUALITY_COST = 500
 _TRIPLE_INTEGRAL_COST, _TRIPLE_INTEGRAL_DIGITS = 5 * USUAL_OPERATIONS, 8
 
 
-class Solver:
+class EventSolver:
     """Finds probabilities to some digits within one budget, and remembers them. None means that none was proved."""
 
     def __init__(self, digits: int, budget: Budget) -> None:

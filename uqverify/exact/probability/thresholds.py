@@ -64,7 +64,7 @@ def solved_for(event: Event, inputs: set[Expr], laws: Mapping[Expr, Law]) -> Eve
         if not used:
             return part
         (x,) = used
-        return _Solver(x, laws).bounded(part.margin, sympy.S.Zero, 1)
+        return _Inverter(x, laws).bounded(part.margin, sympy.S.Zero, 1)
 
     try:
         return mapped(event, solved)
@@ -72,7 +72,7 @@ def solved_for(event: Event, inputs: set[Expr], laws: Mapping[Expr, Law]) -> Eve
         return None
 
 
-class _Solver:
+class _Inverter:
     """Each method gives the event u <= t if `side` is 1, and u >= t if it is -1. Only u depends on the input."""
 
     def __init__(self, x: Expr, laws: Mapping[Expr, Law]) -> None:
