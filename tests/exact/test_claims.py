@@ -111,6 +111,7 @@ def test_a_variance_is_not_called_zero_because_the_proof_was_refused(monkeypatch
     assert variance.contains(96)
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_a_coefficient_keeps_its_error_where_the_classical_polynomial_falls():
     # exp(-x) is the sum of L_k/2^(k + 1), and L_1 = 1 - x is minus the orthonormal polynomial.
     value = uq.exact_pce(problem("exp(-x)", uq.Exponential(scale=1)), order=1).terms[1].value
@@ -125,6 +126,7 @@ def test_rounding_in_coefficients_is_in_proportion_to_the_response():
     assert [math.ulp(1e6) < float(term.value.error) < 1e-6 for term in terms] == [True, True]
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_coefficients_need_no_variance():
     (term,) = uq.exact_pce(problem("exp(x^2/3)"), order=0).terms
     assert abs(float(term.value) - 3**0.5) <= float(term.value.error) < 1e-6

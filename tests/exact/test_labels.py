@@ -97,6 +97,7 @@ def test_an_expansion_without_end_needs_an_order_and_a_mean():
 
 
 @pytest.mark.parametrize(("scaling", "unit"), [("classical", 1), ("monic", 1e-3)])
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_estimated_coefficients_and_their_errors_are_scaled_together(scaling, unit):
     problem = uq.Problem("exp(x/1000)", {"x": uq.Normal(0, 1000), "unused": uq.Normal(0, 1)})
     terms = uq.exact_pce(problem, scaling, order=3).terms

@@ -65,6 +65,7 @@ def test_a_cosine_of_many_inputs_is_not_expanded():
         ("1e20*log(1 + 1e-20*abs(x))", {"x": NORMAL}, lambda: 1 - 2 / mp.pi),
         ("1e40 + normal_cdf(x)", {"x": NORMAL}, lambda: mp.mpf(1) / 12),
         ("sin(5*pi*x)/sin(pi*x)", {"x": UNIT}, lambda: 4),
+        ("sin(x)/x", {"x": UNIT}, lambda: mp.si(2) - mp.sin(1) ** 2 - mp.si(1) ** 2),
         ("log(abs(x0*x1))", inputs(2, "Uniform(-1, 1)"), lambda: 2),
         ("where(max(x0, x1) <= 0.5, x0*x1, 0)", inputs(2), lambda: mp.mpf(1) / 576 - mp.mpf(1) / 4096),
         ("where(x0 < 0.5 or x1 < 0.5, 1, 0)", inputs(2), lambda: mp.mpf(3) / 16),

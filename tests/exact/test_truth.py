@@ -180,6 +180,7 @@ def test_moments_are_exact_as_far_as_closed_forms_reach():
     assert found.raw[2] == sum(Rational(1, 1 + j + k) for j in rates for k in rates)
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_estimated_coefficients_are_within_their_errors():
     # The orthonormal coefficients of exp(x) are sqrt(e/n!), and z has none.
     given = uq.Problem("exp(x)", {"z": N, "x": N})
@@ -190,6 +191,7 @@ def test_estimated_coefficients_are_within_their_errors():
     assert listed_coefficients(given, np.array([[1, 0]])) == {}
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_an_expansion_needs_only_a_mean():
     (term,) = uq.exact_pce(problem("1/x", "Gamma(shape=2, scale=1)"), order=0).terms
     assert abs(float(term.value) - 1) <= float(term.value.error) < 1e-6

@@ -20,6 +20,7 @@ from uqverify.model import constants
 
 _MAX_TERMS = 6_000
 _MAX_TERMS_TO_FACTOR = 32
+_MAX_HARMONIC = 40
 _0, _1, _HALF = sympy.S.Zero, sympy.S.One, sympy.S.Half
 
 
@@ -47,10 +48,25 @@ _ONE = Complex(_1)
 
 def sum_of_products(expr: Expr, inputs: Collection[Expr]) -> Sum:
     """The terms of an expression whose only symbols are the inputs. Raises `NotProvedError` if it has none."""
+    if expr.has(sympy.sin):
+        expr = expr.replace(lambda part: part.is_Mul, _without_sine_quotient)
     terms = _Separator().walk(expr)
     for x in inputs:
         terms = _merged(terms, x)
     return terms
+
+
+def _without_sine_quotient(product: Expr) -> Expr:
+    """sin(k g)/sin(g) is the sum of cos((k - 1 - 2 j) g) over j < k, which has no removable singularity."""
+    divisors = [f.base for f in product.args if f.is_Pow and f.exp == -1 and f.base.func is sympy.sin]
+    for divisor in divisors:
+        for sine in (f for f in product.args if f.func is sympy.sin):
+            angle = divisor.args[0]
+            k = sine.args[0] / angle
+            if k.is_Integer and 1 < k <= _MAX_HARMONIC:
+                waves = sympy.Add(*(sympy.cos((k - 1 - 2 * j) * angle) for j in range(int(k))))
+                return product * divisor / sine * waves
+    return product
 
 
 class _Separator:
