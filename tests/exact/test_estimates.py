@@ -37,6 +37,7 @@ def test_an_estimate_is_within_its_error(text, function, law):
         )
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_a_kink_widens_the_error():
     found = uq.exact_moments(uq.Problem("abs(x)", {"x": NORMAL})).values
     assert_holds(found["mean"], math.sqrt(2 / math.pi), 1e-6)
@@ -44,6 +45,7 @@ def test_a_kink_widens_the_error():
 
 
 @pytest.mark.parametrize(("inputs", "at_most"), [(2, 1e-4), (4, 1e-3), (12, 1e-2)])
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_the_length_of_a_normal_vector(inputs, at_most):
     names = [f"x{i}" for i in range(inputs)]
     problem = uq.Problem(f"sqrt({' + '.join(f'{x}^2' for x in names)})", dict.fromkeys(names, NORMAL))
@@ -58,6 +60,7 @@ def test_the_variance_that_an_order_5_expansion_truncates():
 
 
 @pytest.mark.parametrize("inputs", [2, 7])
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_estimated_sobol_indices(inputs):
     # Sobol's g function: each factor has the mean 1 and the variance 1/(3 (1 + i)^2).
     response = "*".join(f"(abs(4*x{i} - 2) + {i})/{1 + i}" for i in range(inputs))
