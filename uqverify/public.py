@@ -104,14 +104,14 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.collection, "levels probabilities"),
     (
         arguments.flag,
-        "aprepro batch gauss labeled mild normalize progress safeguard strict thorough vectorized",
+        "aprepro batch excess gauss labeled mild normalize progress safeguard strict thorough vectorized",
     ),
     (arguments.function, "model"),
     (arguments.names, "families methods statistics tasks"),
     (arguments.path, "baseline path work_dir"),
     (arguments.paths, "copy depends link"),
     (arguments.per_input, "nodes order"),
-    (arguments.real, "difference effort oversampling timeout tolerance"),
+    (arguments.real, "difference effort oversampling rtol timeout tolerance"),
     (arguments.sequence, "anisotropy"),
     (
         arguments.text,

@@ -26,7 +26,10 @@ COUNTS = {"int", "list", "generator", "dict"}
 # The types that a parameter may take, besides its default. A value of such a type may still be refused.
 TYPES = [
     ({"int"}, "cdf_samples degree digits level max_nodes moment runs samples seed terms"),
-    ({"None", "bool"}, "aprepro batch gauss labeled mild normalize safeguard strict thorough vectorized"),
+    (
+        {"None", "bool"},
+        "aprepro batch excess gauss labeled mild normalize safeguard strict thorough vectorized",
+    ),
     ({"None", "bool", "function"}, "progress"),
     ({"problem"}, "problem"),
     ({"function"}, "model"),
@@ -38,7 +41,7 @@ TYPES = [
     (TEXT, "output paper parameters_file path polynomials results_file scaling statistic statistics store"),
     (TEXT, "metadata parameters_format symbols system tasks work_dir"),
     (TEXT | {"None"}, "basis hint title"),
-    (TEXT | REAL, "difference effort oversampling timeout tolerance"),
+    (TEXT | REAL, "difference effort oversampling rtol timeout tolerance"),
     (TEXT | REAL | {"function"}, "response"),
     (TEXT | REAL | {"function", "list", "list of lists"}, "right"),
     (TEXT | {"law", "dict", "int"}, "inputs"),

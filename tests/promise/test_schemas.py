@@ -50,7 +50,10 @@ RUNS = {
         "check rule {root}/tests/fixtures/two-rules.txt --input 'Normal(0, 1)'",
     ],
     "check-pce": [f"check pce --response x^4 {X} {{root}}/examples/aliased.csv"],
-    "check-moments": ["check moments rosenbrock --mean 402 --variance 862406 --kurtosis nan"],
+    "check-moments": [
+        "check moments rosenbrock --mean 402 --variance 862406 --kurtosis nan",
+        "check moments rosenbrock --mean 404.5 --samples 2000",
+    ],
     "audit": [
         "audit --requests {root}/tests/fixtures/requests-1.jsonl --replies {root}/tests/fixtures/replies-1.jsonl",
     ],

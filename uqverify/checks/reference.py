@@ -51,15 +51,23 @@ class Reference:
     @cached_property
     def central_moments(self) -> list[arb]:
         """Balls, from order 0 and as far as is affordable and certain. An estimate has its error as the radius."""
+        return self._central_moments(8)
+
+    def many_central_moments(self) -> list[arb]:
+        """The same to twice the order, for sharper bounds at a higher cost."""
+        return self._central_moments(16)
+
+    def _central_moments(self, highest: int) -> list[arb]:
         values = self.truth.central_values
         if not values[4].reason:
-            values += tuple(estimated_central_moments(self.problem, range(5, 9)))
+            values += tuple(estimated_central_moments(self.problem, range(5, highest + 1)))
         known = next((n for n, value in enumerate(values) if value.reason), len(values))
         with ctx.workprec(128):
-            return [
-                arb(v.decimal or 0) * arb(1, DECIMAL_ERROR) + arb(0, float(v.error or 0))
-                for v in values[:known]
-            ]
+            return [*map(value_ball, values[:known])]
+
+
+def value_ball(value: Value) -> arb:
+    return arb(value.decimal or 0) * arb(1, DECIMAL_ERROR) + arb(0, float(value.error or 0))
 
 
 class PolynomialReference(Reference):
@@ -97,8 +105,14 @@ class PolynomialReference(Reference):
     @cached_property
     def central_moments(self) -> list[arb]:
         """Balls, from order 0 to the highest of 16, 8, 4 and 2 that is affordable."""
+        return self._first_affordable((16, 8, 4, 2))
+
+    def many_central_moments(self) -> list[arb]:
+        return self._first_affordable((32, 24, 16, 12, 10, 8, 6, 4, 2))
+
+    def _first_affordable(self, orders: tuple[int, ...]) -> list[arb]:
         degrees, buckets = self.polynomial.degrees, elimination_order(self.polynomial.terms)
-        for order in (16, 8, 4, 2):
+        for order in orders:
             sizes = [
                 math.prod(order * degrees[i] + 1 for i in {axis, *rest}) for axis, rest in buckets.items()
             ]

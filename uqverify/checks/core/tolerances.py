@@ -28,6 +28,8 @@ FALSE_ALARM = 1e-6
 """The most that the chance may be of failing a correct Monte Carlo code, in one whole verdict."""
 STANDARD_ERRORS = 3
 """How far a published figure that was sampled may be from its true value."""
+USUAL_ERRORS = 4
+"""A sampled figure confirms a mistake, or is taken for a rounded right one, within this many standard errors."""
 FEWEST_NODES = 5
 """A code whose grid is not known is allowed the rounding of at least this many nodes."""
 CONVERSION = 8 * EPS

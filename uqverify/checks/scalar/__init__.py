@@ -13,7 +13,14 @@ from typing import Any, NamedTuple
 from uqverify.arithmetic.numerals import to_numeral
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.alternatives import mistaken_problems
-from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison, estimate_notes, too_vague
+from uqverify.checks.core.comparison import (
+    BEYOND_FLOAT64,
+    Comparison,
+    estimate_notes,
+    own_criterion,
+    too_vague,
+)
+from uqverify.checks.core.criterion import by_own_criterion
 from uqverify.checks.core.diagnosis import diagnose, lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
 from uqverify.checks.core.verdict import Cause, Judged, NumberCheck
@@ -85,8 +92,18 @@ class ScalarVerdict(Judged):
     checks: tuple[NumberCheck, ...]
 
 
-def check_scalar(quantity: ScalarQuantity, problem: Problem, value: Any) -> ScalarVerdict:
-    """Judge a number to the digits that it shows, and name the cause if it is wrong."""
+def check_scalar(
+    quantity: ScalarQuantity, problem: Problem, value: Any, rtol: float | None = None
+) -> ScalarVerdict:
+    """Judge a number to the digits that it shows, or by the user's `rtol`, and name the cause if it is wrong."""
+    verdict = _by_allowance(quantity, problem, value)
+    if rtol is None:
+        return verdict
+    check = by_own_criterion(verdict.checks[0], quantity.unit(problem), rtol)
+    return replace(verdict, checks=(check,), notes=(*verdict.notes, own_criterion(rtol)))
+
+
+def _by_allowance(quantity: ScalarQuantity, problem: Problem, value: Any) -> ScalarVerdict:
     problem.require_numbers("a check")
     with about("value"):
         numeral = to_numeral(value)

@@ -20,9 +20,14 @@ def command(
     variance: options.Number = None,
     skewness: options.Number = None,
     kurtosis: Annotated[
-        str | None, typer.Option(metavar="X", help="Not the excess: 3 for a normal law.")
+        str | None, typer.Option(metavar="X", help="3 for a normal law, unless you give --excess.")
     ] = None,
     nodes: options.Nodes = None,
+    samples: options.Samples = None,
+    excess: Annotated[
+        bool, typer.Option("--excess", help="The kurtosis is the excess: 0 for a normal law.")
+    ] = False,
+    rtol: options.RelativeTolerance = None,
     strict: options.Strict = False,
     html: Html = None,
     as_json: options.Json = False,
@@ -35,6 +40,8 @@ def command(
     report = HtmlFile.of(context, html, source.file)
     problem = source.problem()
     grid = options.counts(nodes, "--nodes")
-    verdict = check_moments(problem, mean, std, variance, skewness, kurtosis, grid)
+    verdict = check_moments(
+        problem, mean, std, variance, skewness, kurtosis, grid, samples=samples, excess=excess, rtol=rtol
+    )
     emit(lambda: moments_check_document(verdict, grid), lambda: verdict_fields(verdict), as_json, report)
     exit_by(verdict.status, strict)

@@ -14,6 +14,7 @@ def command(
     context: typer.Context,
     source: options.ProblemOptions,
     value: Annotated[str, typer.Option(metavar="X", help="Your number.")],
+    rtol: options.RelativeTolerance = None,
     strict: options.Strict = False,
     html: Html = None,
     as_json: options.Json = False,
@@ -24,6 +25,6 @@ def command(
     from uqverify.report.results.verdict import verdict_document, verdict_fields
 
     report = HtmlFile.of(context, html, source.file)
-    verdict = check_scalar(plugged_in(str(context.info_name)), source.problem(), value)
+    verdict = check_scalar(plugged_in(str(context.info_name)), source.problem(), value, rtol)
     emit(lambda: verdict_document(verdict), lambda: verdict_fields(verdict), as_json, report)
     exit_by(verdict.status, strict)

@@ -1,15 +1,23 @@
 """`check_moments`: the verdict on someone's statistics, and its cause."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from uqverify import limits
 from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.checks.alternatives import UNKNOWN_DEGREE_NODES
 from uqverify.checks.assessment import Truth
 from uqverify.checks.core.allowances import foreign
-from uqverify.checks.core.comparison import BEYOND_FLOAT64, Comparison, estimate_notes, too_vague
+from uqverify.checks.core.comparison import (
+    BEYOND_FLOAT64,
+    Comparison,
+    estimate_notes,
+    own_criterion,
+    too_vague,
+)
+from uqverify.checks.core.criterion import by_own_criterion
 from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
 from uqverify.checks.core.tolerances import EPS, Uncertain
@@ -19,7 +27,10 @@ from uqverify.checks.quantities.moments.causes.evidence import StatisticsEvidenc
 from uqverify.checks.quantities.moments.causes.grids import is_other_factorisation, nodes_needed
 from uqverify.checks.quantities.moments.expected import as_doubles, natural_units
 from uqverify.checks.quantities.moments.impossible import contradictions
-from uqverify.checks.reference import Reference, reference_for
+from uqverify.checks.quantities.moments.sampled.check import check_sampled, sample_rounding
+from uqverify.checks.quantities.moments.sampled.population import population_of
+from uqverify.checks.quantities.moments.sampled.undeclared import sampling_note
+from uqverify.checks.reference import Reference
 from uqverify.errors import InputError, about
 from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.existence.heavy_tails import polynomial_obstacle
@@ -30,13 +41,19 @@ from uqverify.exact.plan import sufficient_grid
 from uqverify.exact.polynomial import as_polynomial
 from uqverify.model.problem import PerAxis, Problem
 
+_MOST_SAMPLES = 10**15
+
 
 @dataclass(frozen=True, kw_only=True)
 class MomentsVerdict(Judged):
-    """The result of `check_moments`, with a check for each statistic that was given."""
+    """The result of `check_moments`, with a check for each statistic that was given.
+
+    For a sample, `facts` has its size, the rate of false alarms, and the bias that it could have shown.
+    """
 
     problem: Problem
     checks: tuple[NumberCheck, ...]
+    facts: dict[str, object] = field(default_factory=dict, hash=False)
 
 
 class _Given(NamedTuple):
@@ -61,6 +78,10 @@ def check_moments(
     skewness: Any = None,
     kurtosis: Any = None,
     nodes: PerAxis | None = None,
+    *,
+    samples: int | None = None,
+    excess: bool = False,
+    rtol: float | None = None,
 ) -> MomentsVerdict:
     """Judge statistics to the digits that they show, and name the cause of any that is wrong.
 
@@ -70,9 +91,16 @@ def check_moments(
         The response, as a formula, and its inputs.
     mean, std, variance, skewness, kurtosis : number or str, optional
         The statistics to judge; at least one. Text keeps its trailing zeros, which count as digits.
-        The kurtosis is not the excess: it is 3 for a normal law.
+        The kurtosis is 3 for a normal law, unless `excess` is set.
     nodes : int or one for each input, optional
         Expect what this tensor Gauss grid gives, and not the truth.
+    samples : int, optional
+        The statistics are those of a random sample or a Latin hypercube of this size. They are judged against
+        their sampling law, with either divisor and the usual corrections of bias.
+    excess : bool
+        The kurtosis that is given is the excess, which is 0 for a normal law. It is judged with 3 added.
+    rtol : float, optional
+        Your own relative tolerance, in place of what a correct code is allowed.
 
     Returns
     -------
@@ -85,8 +113,9 @@ def check_moments(
     'Your variance is what a correct 3-node Gauss rule gives; you need 4.'
     """
     problem.require_numbers("a check")
-    if problem.formula:
-        problem = problem.but(function=None)
+    criterion = [] if rtol is None else [own_criterion(rtol)]
+    if samples is not None:
+        samples = _sample_size(samples, is_on_grid=nodes is not None)
     given = {}
     for name, number in zip(STATISTICS, (mean, variance, std, skewness, kurtosis), strict=True):
         if number is not None:
@@ -94,11 +123,20 @@ def check_moments(
                 given[name] = _Given(to_numeral(number), isinstance(number, str | Decimal))
     if not given:
         raise InputError("give at least one of the mean, std, variance, skewness and kurtosis.")
+    notes = []
+    if excess and "kurtosis" in given:
+        numeral, is_text = given["kurtosis"]
+        notes.append(f"Your excess kurtosis, {numeral}, is shown and judged with 3 added.")
+        given["kurtosis"] = _Given(numeral + 3, is_text)
     grid = None if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
-    reference = reference_for(problem)
+    population = population_of(problem)
+    problem, reference = population.problem, population.reference
     expected = reference.predicted(Scheme(grid)) if grid else Truth(reference.truth).targets
     targets = as_doubles(expected)
-    rounding = _rounding(problem, grid, max(STATISTICS[name] for name in given), targets["variance"])
+    if samples:
+        rounding = sample_rounding(population, samples)
+    else:
+        rounding = _rounding(problem, grid, max(STATISTICS[name] for name in given), targets["variance"])
     units = natural_units(targets)
 
     columns = measure([[number.numeral] for number in given.values()], padded=True)
@@ -112,16 +150,39 @@ def check_moments(
             printing = max(printing, half_unit(numeral))
         as_printed[name] = Uncertain(observed, printing)
 
-    checks = {name: _compared(comparison, problem) for name, comparison in comparisons.items()}
-    evidence = StatisticsEvidence(problem, Scheme(grid), comparisons, targets)
-    for name, causes in causes_by_statistic(evidence).items():
-        checks[name] = _explained(checks[name], causes, given[name], evidence)
-    checks = _with_contradictions(checks, as_printed, is_constant=targets["variance"] == 0)
+    facts: dict[str, object] = {}
+    # A constant response has no sampling error.
+    if samples and targets["variance"] != 0:
+        checks, facts, remarks = check_sampled(population, samples, comparisons, as_printed, excess)
+    else:
+        evidence = StatisticsEvidence(problem, Scheme(grid), comparisons, targets, excess=excess)
+        checks, remarks = _deterministic_checks(evidence, given, as_printed), []
+        if not (grid or criterion):
+            remarks = sampling_note(population, checks.values())
+    if rtol is not None:
+        checks = {name: by_own_criterion(check, units[name], rtol) for name, check in checks.items()}
+        facts, remarks = {}, criterion
     if all(check.status == "skipped" for check in checks.values()):
         raise InputError(f"nothing could be checked: {next(iter(checks.values())).reason}")
-    return MomentsVerdict(
-        problem=problem, checks=tuple(checks.values()), notes=_notes(reference, checks, grid)
-    )
+    notes += [*_notes(reference, checks, grid), *remarks]
+    return MomentsVerdict(problem=problem, checks=tuple(checks.values()), notes=tuple(notes), facts=facts)
+
+
+def _sample_size(samples: int, is_on_grid: bool) -> int:
+    if is_on_grid:
+        raise InputError("statistics come from a random sample or from a grid. Declare only one of them.")
+    if limits.whole(samples, "samples", 2) > _MOST_SAMPLES:
+        raise InputError(f"samples must be at most {_MOST_SAMPLES:,}: float64 cannot add up more.")
+    return int(samples)
+
+
+def _deterministic_checks(
+    evidence: StatisticsEvidence, given: dict[str, _Given], as_printed: dict[str, Uncertain]
+) -> dict[str, NumberCheck]:
+    checks = {name: _compared(compared, evidence.problem) for name, compared in evidence.comparisons.items()}
+    for name, causes in causes_by_statistic(evidence).items():
+        checks[name] = _explained(checks[name], causes, given[name], evidence)
+    return _with_contradictions(checks, as_printed, is_constant=evidence.expected["variance"] == 0)
 
 
 def _rounding(problem: Problem, grid: Grid | None, order: int, variance: float) -> dict[str, float]:

@@ -63,7 +63,7 @@ def causes_by_statistic(
     # Each guess is worked out once, for all the statistics.
     copies = zip(finite, tee(tried(evidence, hypotheses), len(finite)), strict=True)
     found = {name: choose(explanations(guesses, name)) for name, guesses in copies}
-    return {name: found.get(name) or _signs(evidence, name) for name in evidence.wrong}
+    return {name: found.get(name) or signs_of_error(evidence, name) for name in evidence.wrong}
 
 
 def _explains(evidence: StatisticsEvidence, guess: Guess, name: str) -> bool:
@@ -73,7 +73,8 @@ def _explains(evidence: StatisticsEvidence, guess: Guess, name: str) -> bool:
         return True
     if name != "kurtosis" or guess.code in ("excess-kurtosis", "variance-as-std"):
         return False
-    if not evidence.is_given_by(name, value - 3) or evidence.is_given_by(name, evidence.expected[name] - 3):
+    slip, right = evidence.kurtosis_slip[0], evidence.expected[name]
+    if not evidence.is_given_by(name, value + slip) or evidence.is_given_by(name, right + slip):
         return False
     # Two mistakes at once need more evidence than a kurtosis that is a round number.
     seen = evidence.comparisons[name]
@@ -86,10 +87,10 @@ def _causes(evidence: StatisticsEvidence, guess: Guess, name: str) -> tuple[Caus
         message = message.replace("{need}", nodes_needed(evidence.problem, name))
     if evidence.is_given_by(name, guess.statistics[name]):
         return (Cause(guess.code, message),)
-    return Cause(guess.code, message), Cause("excess-kurtosis", "It is also the excess: add 3.")
+    return Cause(guess.code, message), Cause("excess-kurtosis", f"It is also {evidence.kurtosis_slip[1]}")
 
 
-def _signs(evidence: StatisticsEvidence, name: str) -> tuple[Cause, ...]:
+def signs_of_error(evidence: StatisticsEvidence, name: str) -> tuple[Cause, ...]:
     """Causes that the error's size alone points to.
 
     Raw moments about zero lose eps (2 mean/std)^n of a standardised moment of order n.

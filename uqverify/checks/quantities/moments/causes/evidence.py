@@ -38,6 +38,8 @@ class StatisticsEvidence:
     method
         The name of our own propagator, if they are its. Guesses then come from the oracle, and not from the
         code that is judged. That is slower, so only the nearest grids are tried.
+    excess
+        Whether the kurtosis was declared to be the excess. It has had 3 added since.
     """
 
     problem: Problem
@@ -45,6 +47,14 @@ class StatisticsEvidence:
     comparisons: Mapping[str, Comparison]
     expected: Statistics
     method: str | None = None
+    excess: bool = False
+
+    @property
+    def kurtosis_slip(self) -> tuple[float, str]:
+        """What the other convention adds to the kurtosis, and words for it that go on from "is"."""
+        if self.excess:
+            return 3.0, "the plain one, and not the excess: subtract 3, or leave out --excess."
+        return -3.0, "the excess: add 3."
 
     @property
     def owner(self) -> str:

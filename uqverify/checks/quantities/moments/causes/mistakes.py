@@ -20,8 +20,10 @@ _MOST_LOG_MASS = 300
 
 def other_conventions(evidence: StatisticsEvidence) -> Iterator[Guess]:
     right = evidence.expected
-    excess = right | {"kurtosis": right["kurtosis"] - 3}
-    yield Guess("excess-kurtosis", "{statistic} is the excess: add 3.", excess)
+    slip, words = evidence.kurtosis_slip
+    yield Guess(
+        "excess-kurtosis", f"{{statistic}} is {words}", right | {"kurtosis": right["kurtosis"] + slip}
+    )
     message = "{statistic} is the variance: take its square root."
     yield Guess("variance-as-std", message, right | {"std": right["variance"]})
     yield Guess("variance-as-std", "{statistic} is the std: square it.", right | {"variance": right["std"]})

@@ -1,0 +1,1 @@
+"""Statistics of a random sample, judged against their sampling law."""
