@@ -71,10 +71,12 @@ def test_a_pole_that_cancels_or_has_no_weight_leaves_exact_moments(response, law
     ("response", "law"),
     [("1/(x^2 - x + 1)", N), ("log(abs(x))", N), ("sqrt(x^2 + y^2)", N), ("tan(x)", U), ("sqrt(1 - x^2)", U)],
 )
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_moments_that_are_proved_to_exist_carry_no_doubt(response, law):
     assert {(value.kind, value.reason) for value in raw(response, law)} == {("estimated", None)}
 
 
+@pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_where_existence_is_open_it_says_so():
     removable, divergent = raw("sin(x)/x", N)[0], raw("1/(x^2 + y^2)", N)[0]
     assert (removable.kind, divergent.kind) == ("estimated", "undefined")
