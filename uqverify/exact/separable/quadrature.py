@@ -14,6 +14,7 @@ from functools import lru_cache
 from operator import mul
 from typing import NamedTuple, TypeAlias, TypeVar
 
+import sympy
 from flint import acb, arb, ctx, fmpq
 
 from uqverify.arithmetic.balls import Expr, ball_sign, enclose, is_tight
@@ -32,6 +33,8 @@ Item = TypeVar("Item")
 GUARD_BITS = 32
 _MAX_EXTRA_BITS = 6_000
 _FIRST_TAIL, _LAST_TAIL = 4, 2**26
+_MAX_ANGLE = 0.004
+"""The radians of a wave that one operation can follow."""
 _ELLIPSES = (3, 6, 16, 64)
 _PROBE = fmpq(5371, 10_000)
 """Where a panel is sampled: off its centre, at which symmetry may put a zero."""
@@ -108,12 +111,22 @@ class Quadrature:
         for stretch, _, bounds in tails:
             if not _finite(bounds) and not _finite(self._tail_bounds(stretch, _LAST_TAIL)):
                 raise NotProvedError
+            if self._has_too_many_waves(stretch):
+                raise NotProvedError
         self._finish_panels()
         for stretch, start, bounds in tails:
             self._finish_tail(stretch, start, bounds)
         if not _finite(self._totals):
             raise NotProvedError
         return self._totals
+
+    def _has_too_many_waves(self, stretch: Stretch) -> bool:
+        """Whether a sine still matters after more periods than a budget can follow, as in a heavy tail."""
+        start = 2 * _FIRST_TAIL
+        for wave in sympy.Tuple(*stretch.functions).atoms(sympy.sin, sympy.cos):
+            if abs(compiled(wave.args[0], T).real(arb(start))) > _MAX_ANGLE * self.budget.total:
+                return any(log_size(bound) > -self.bits for bound in self._tail_bounds(stretch, start))
+        return False
 
     def _finish_tail(self, stretch: Stretch, start: int, bounds: list[arb]) -> None:
         while not self._is_negligible(bounds):
