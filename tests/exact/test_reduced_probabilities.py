@@ -293,3 +293,10 @@ def test_random_formulas_agree_with_a_count_and_overlap_across_precisions():
         fine = enclosure(text, laws, level, digits=14, effort=0.1)
         assert fine is None or fine.overlaps(coarse), text
     assert proved >= 15
+
+
+@pytest.mark.parametrize(
+    "text", ["max(x1, 0)^2", "sqrt(max(x1, 0))", "(sign(x1) + 1)^2", "log(1 + max(x1 + x2 + x3, 0)^2)"]
+)
+def test_a_power_of_something_with_an_atom_at_zero_has_that_atom(text):
+    assert_encloses(enclosure(text, [NORMAL] * 3), mp.mpf(1) / 2)

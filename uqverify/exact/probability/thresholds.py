@@ -94,6 +94,7 @@ class _Inverter:
         if isinstance(u, sympy.log):
             return self.bounded(u.args[0], sympy.exp(t), side)
         if isinstance(u, sympy.Abs):
+            self._require_no_atom_at_zero(u.args[0], t)
             return self._of_positive(t, side, lambda: self._size(u.args[0], t, side))
         raise _UnsolvableError
 
@@ -140,6 +141,7 @@ class _Inverter:
         direction = sign_of(p, self.laws)
         if direction is None:
             raise _UnsolvableError
+        self._require_no_atom_at_zero(u, t)
         if not p.is_Integer or sign_of(u, self.laws) == 1:
             return self._of_positive(
                 t, side, lambda: self.bounded(u, guarded_power(t, 1 / p), side * direction)
@@ -164,6 +166,14 @@ class _Inverter:
             lambda: all_of(negative, self.bounded(u, -guarded_power(-t, 1 / p), -1)),
             lambda: negative,
         )
+
+    def _require_no_atom_at_zero(self, u: Expr, t: Expr) -> None:
+        """|u| and the powers of u are positive with probability 1 only if u has no atom at 0, as max(x, 0) has.
+
+        That matters where t may be 0. A u that can be solved for the input has no atom.
+        """
+        if not sign_of(t, self.laws):
+            self.bounded(u, sympy.S.Zero, 1)
 
     def _size(self, u: Expr, t: Expr, side: int) -> Event:
         """For |u|, with t > 0."""
