@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from uqverify.checks.miscorrelations import miscorrelations
 from uqverify.checks.misreadings import misreadings
 from uqverify.errors import InputError
 from uqverify.exact.oracle import Scheme
@@ -35,13 +36,14 @@ class MistakenProblem(NamedTuple):
 def mistaken_problems(
     problem: Problem, most_misreadings: int = 24, most_orders: int = 6
 ) -> Iterator[MistakenProblem]:
-    """The problem without its correlation, with misread laws, and with its laws in other orders, the opposite first."""
+    """The problem with a lost or wrong correlation, with misread laws, and with its laws in other orders."""
     laws = tuple(problem.inputs.values())
     if problem.correlation:
         independent = with_laws(problem, correlated=False)
         yield MistakenProblem(
             "ignored-correlation", independent, "independent inputs: apply the correlation."
         )
+        yield from map(MistakenProblem._make, miscorrelations(problem))
     for misreading in itertools.islice(misreadings(laws), most_misreadings):
         words = f"{misreading.instead_of(laws)}. {misreading.advice}"
         # Other laws may not admit the correlation.

@@ -125,9 +125,7 @@ def check_moments(
         raise InputError("give at least one of the mean, std, variance, skewness and kurtosis.")
     notes = []
     if excess and "kurtosis" in given:
-        numeral, is_text = given["kurtosis"]
-        notes.append(f"Your excess kurtosis, {numeral}, is shown and judged with 3 added.")
-        given["kurtosis"] = _Given(numeral + 3, is_text)
+        notes.append(f"Your excess kurtosis, {given['kurtosis'].numeral}, is shown and judged with 3 added.")
     grid = None if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
     population = population_of(problem)
     problem, reference = population.problem, population.reference
@@ -143,6 +141,8 @@ def check_moments(
     comparisons, as_printed = {}, {}
     for (name, (numeral, _)), column in zip(given.items(), columns, strict=True):
         observed, printing = float(column.values[0]), printing_error(numeral, column, units[name])
+        if excess and name == "kurtosis":
+            observed += 3
         comparisons[name] = Comparison.of(
             name, observed, expected[name], rounding[name], units[name], printing
         )

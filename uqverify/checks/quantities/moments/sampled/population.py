@@ -9,6 +9,7 @@ from flint import arb, ctx
 
 from uqverify.arithmetic.value import Value
 from uqverify.checks.assessment import Truth
+from uqverify.checks.core.tolerances import VAGUE
 from uqverify.checks.quantities.moments.expected import as_doubles
 from uqverify.checks.reference import reference_for, value_ball
 from uqverify.errors import InputError
@@ -60,7 +61,9 @@ class Population:
                 shape = [self.expected["skewness"], self.expected["kurtosis"]]
                 higher = [arb("nan") if value.reason else value_ball(value) for value in shape]
         moments = [arb(1), arb(0), arb(1), *higher]
-        known = next((order for order, ball in enumerate(moments) if not ball.is_finite()), len(moments))
+        known = next(
+            (order for order, ball in enumerate(moments) if not _is_known(order, ball)), len(moments)
+        )
         return moments[:known]
 
     @cached_property
@@ -92,6 +95,13 @@ class Population:
         if not score.is_finite():
             return -math.inf, math.inf
         return float(score.lower()), float(score.upper())
+
+
+def _is_known(order: int, moment: arb) -> bool:
+    """A vague estimate of a high moment comes from rules that have not reached the tail, and may be far too low."""
+    if order > 4 and order % 2 == 0:
+        return bool(moment.rad() < VAGUE * moment.mid())
+    return bool(moment.is_finite())
 
 
 def _rounded_ball(quantile: Value) -> arb:
