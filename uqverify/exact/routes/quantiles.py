@@ -98,7 +98,7 @@ def _by_search(question: QuantileQuestion, probability: Expr, sample: Floats) ->
         return found
 
     guess = float(sample[int(to_float(probability) * len(sample))])
-    may_be_atom = np.count_nonzero(sample == guess) > 1
+    may_be_atom = int(np.count_nonzero(sample == guess)) > 1
     spread = float(np.subtract(*np.quantile(sample, [0.84, 0.16]))) / 2 or float(np.ptp(sample)) or abs(guess)
     with ctx.workprec(bits_for(question.digits)):
         search = QuantileSearch(cdf, enclose(probability), arb(spread or 1), question.digits)

@@ -17,7 +17,7 @@ from uqverify.exact.routes.route import Route
 from uqverify.exact.sobol import SobolIndex, undefined_indices
 from uqverify.polynomials.indices import Index
 
-ROUTE = Route()
+ROUTE: Route = Route()
 
 
 @ROUTE.answers(MomentsQuestion)

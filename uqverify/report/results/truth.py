@@ -134,7 +134,7 @@ def cdf_fields(problem: Problem, cdf: Sequence[Value]) -> Fields:
 
 def truth_fields(answers: Answers) -> Fields:
     moments = answers.moments
-    fields = {"problem": problem_fields(answers.problem)}
+    fields: Fields = {"problem": problem_fields(answers.problem)}
     if moments:
         fields |= moments_fields(moments)
     if moments and answers.order is not None:
