@@ -111,6 +111,36 @@ def test_a_constant_has_no_sampling_error():
     assert not uq.check_moments(problem, mean=0.11, samples=2)
 
 
+@pytest.mark.parametrize("size", [1e-200, 1e200])
+def test_a_spread_whose_square_leaves_float64_is_skipped(size):
+    with np.errstate(all="ignore"):
+        values = size * np.random.default_rng(0).normal(size=100)
+        given = {"mean": values.mean(), "std": values.std()}
+    verdict = uq.check_moments(one("Normal(0, 1)", f"{size}*x"), samples=100, **given)
+    assert statuses(verdict) == {"mean": "pass", "std": "skipped"}
+
+
+def test_the_shape_of_a_response_of_many_inputs_is_judged():
+    inputs = {f"x{i}": "Normal(0, 1)" for i in range(10)}
+    problem = uq.Problem("+".join(f"x{i}*x{i + 1}" for i in range(9)), inputs)
+    assert uq.check_moments(problem, skewness=0.001, samples=10**6).status == "pass"
+    assert uq.check_moments(problem, skewness=0.501, samples=10**6).status == "fail"
+
+
+@pytest.mark.libraries
+@pytest.mark.parametrize("size", [4, 50, 10_000])
+def test_openturns_statistics_pass(size):
+    ot = pytest.importorskip("openturns")
+    ot.RandomGenerator.SetSeed(size)
+    law = ot.Gamma(3, 0.5)
+    for sample in (law.getSample(size), ot.LHSExperiment(law, size).generate()):
+        given = {
+            name: getattr(sample, f"compute{name.title()}")()[0]
+            for name in ("mean", "variance", "skewness", "kurtosis")
+        }
+        assert uq.check_moments(one("Gamma(shape=3, rate=0.5)"), samples=size, **given).status == "pass"
+
+
 def test_impossible_spreads_fail_in_any_sample():
     assert codes(uq.check_moments(NORMAL, variance=-0.5, samples=3))[0] == "impossible"
     assert codes(uq.check_moments(NORMAL, variance=1.5, std=0.8, samples=30)) == ["impossible"]

@@ -152,7 +152,7 @@ def check_moments(
 
     facts: dict[str, object] = {}
     # A constant response has no sampling error.
-    if samples and targets["variance"] != 0:
+    if samples and targets["std"] != 0:
         checks, facts, remarks = check_sampled(population, samples, comparisons, as_printed, excess)
     else:
         evidence = StatisticsEvidence(problem, Scheme(grid), comparisons, targets, excess=excess)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from uqverify.checks.core.allowances import foreign
 from uqverify.checks.core.comparison import Comparison, too_vague
 from uqverify.checks.core.diagnosis import unexplained
-from uqverify.checks.core.tolerances import EPS, FALSE_ALARM, FEWEST_NODES, Uncertain
+from uqverify.checks.core.tolerances import EPS, FALSE_ALARM, FEWEST_NODES, HUGE, Uncertain
 from uqverify.checks.core.verdict import Cause, NumberCheck
 from uqverify.checks.quantities.moments.causes.evidence import StatisticsEvidence
 from uqverify.checks.quantities.moments.impossible import contradictions
@@ -39,7 +39,15 @@ def sample_rounding(population: Population, samples: int) -> dict[str, float]:
         rounding["variance"] += 2 * shift * shift
     rounding["mean"] += shift
     rounding["variance"] += slack * std * std
-    return rounding | {"std": math.sqrt(std * std + rounding["variance"]) - std}
+    rounding["std"] = math.hypot(std, math.sqrt(rounding["variance"])) - std
+    if std > 0:
+        # The grid's own figures for these mean nothing where it is cut down to slices that show no spread.
+        for name in ("skewness", "kurtosis"):
+            rounding[name] = STATISTICS[name] * max(1.0, abs(right[name])) * rounding["mean"] / std
+        for name, order in STATISTICS.items():
+            if order > 1 and order * abs(math.log(std)) > math.log(HUGE):
+                rounding[name] = math.inf
+    return rounding
 
 
 def check_sampled(
