@@ -29,12 +29,19 @@ def results():
             **{value: [*check(value), "--json"] for value in VALUES},
             "check text": check("1102406", ["rosenbrock"]),
             "undefined": check("1", ["--response", "1/x", "--input", "x=Normal(0, 1)"]),
+            "loose": [*check("6.5"), "--rtol", "0.05"],
+            "tight": [*check("6.2500001"), "--rtol", "1e-9"],
             "no number": check("large"),
             "misspelt": ["exact", "rosenbrock", "--quantity", "mean_squared"],
             **{name: audit(f"demo_plugin.subjects:{name}") for name in ("Right", "Centred")},
             "ours": audit("uqverify"),
         }
     )
+
+
+def test_check_takes_the_user_s_criterion(results):
+    assert (results["loose"][0], results["tight"][0]) == (0, 1)
+    assert "your own criterion" in results["loose"][1]
 
 
 def test_exact_gives_it_with_its_label(results):

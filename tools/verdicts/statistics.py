@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import uqverify as uq
 from tools.verdicts import formats
@@ -35,7 +36,8 @@ def _case(reference: Reference, figures: Figures, form: formats.Format) -> Case:
         and not math.isclose(formats.value_of(text), figures[name], rel_tol=1e-14)
         for name, text in texts.items()
     )
-    judge = partial(uq.check_moments, reference.problem, nodes=reference.nodes, **texts)
+    options: dict[str, Any] = {"nodes": reference.nodes, **texts}
+    judge = partial(uq.check_moments, reference.problem, **options)
     return Case(str(reference), f"{' '.join(flags)}  ({form.name})", judge, short)
 
 

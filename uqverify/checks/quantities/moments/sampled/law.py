@@ -168,7 +168,8 @@ class SamplingLaw:
 
             # Chi-square's quantiles. A hypercube's points repel each other, which may add a share 1/(N - 1).
             shape = (n - 1) / 2
-            return Range(2 * gammaincinv(shape, CHANCE) / n, 2 * gammainccinv(shape, CHANCE) / (n - 1))
+            least, most = float(gammaincinv(shape, CHANCE)), float(gammainccinv(shape, CHANCE))
+            return Range(2 * least / n, 2 * most / (n - 1))
         squares = self._average(2)
         low, high = 1 + squares.low - max(-self._mean.low, self._mean.high) ** 2, 1 + squares.high
         if len(self.population.moments) <= 4:
