@@ -55,6 +55,7 @@ def test_a_tenth_of_a_std_shows_in_ten_thousand_samples(problem, given):
         ("Discrete([0, 1], [0.9999, 0.0001])", 1e-4, lambda n: stats.binom(n, 1e-4)),
     ],
 )
+@pytest.mark.libraries
 def test_the_bound_on_a_mean_holds_and_is_sharp_by_the_exact_law_of_the_sum(law, mean, law_of_sum, size):
     problem, total = one(law), law_of_sum(size)
     for rare in (total.ppf(1e-7), total.isf(1e-7)):
@@ -66,6 +67,7 @@ def test_the_bound_on_a_mean_holds_and_is_sharp_by_the_exact_law_of_the_sum(law,
 
 @pytest.mark.parametrize("size", [5, 100, 10_000])
 @pytest.mark.parametrize("p", [0.5, 0.2, 0.001])
+@pytest.mark.libraries
 def test_every_count_of_successes_but_the_rarest_passes(p, size):
     problem, count = one(f"Discrete([0, 1], [1 - {p}, {p}])"), stats.binom(size, p)
     for successes in np.linspace(count.ppf(1e-7), count.isf(1e-7), 5).astype(int):
@@ -97,6 +99,7 @@ def test_without_a_variance_nothing_passes():
         uq.check_moments(one("Pareto(shape=1.5, scale=1)"), mean=3, samples=1_000)
 
 
+@pytest.mark.libraries
 def test_a_pole_that_a_sample_may_meet_leaves_no_bound():
     with pytest.raises(uq.InputError, match="only given that"):
         uq.check_moments(one("Normal(1, 0.2)", "1/x"), mean=1.046, samples=10_000)
@@ -120,6 +123,7 @@ def test_a_spread_whose_square_leaves_float64_is_skipped(size):
     assert statuses(verdict) == {"mean": "pass", "std": "skipped"}
 
 
+@pytest.mark.libraries
 def test_the_shape_of_a_response_of_many_inputs_is_judged():
     inputs = {f"x{i}": "Normal(0, 1)" for i in range(10)}
     problem = uq.Problem("+".join(f"x{i}*x{i + 1}" for i in range(9)), inputs)
