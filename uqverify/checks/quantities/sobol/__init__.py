@@ -1,0 +1,1 @@
+"""First-order and total Sobol indices."""

@@ -1,0 +1,80 @@
+"""How far a ratio of two sample means can be from the ratio of the true means, but for a stated chance.
+
+mean(U)/mean(W) exceeds t just if mean(U - t W) > 0, which is a question about one sum of independent terms. It is
+answered as Fuk and Nagaev did: half the chance goes to any term's being very large, and Chernoff's inequality bounds
+the sum of the others. Unlike a number of standard errors, that holds for skewed laws and small samples.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uqverify.arithmetic.floats import Floats
+
+_CELL = 0.12
+"""The width of the cells in which rows are merged, on the scale of asinh."""
+_TILTS = np.geomspace(0.02, 4, 20)
+"""Chernoff's parameter is sought among these multiples of a first guess. Any value gives a bound."""
+_MOST_STEPS, _SETTLED = 40, 0.002
+
+
+class Ratio(NamedTuple):
+    """The law of one row, as atoms. `deviation` is U - value W, and `denominator` is W. Their means are 0 and 1."""
+
+    value: float
+    deviation: Floats
+    denominator: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, numerator: Floats, denominator: Floats, weights: Floats) -> "Ratio":
+        mean = weights @ denominator
+        value = float(weights @ numerator / mean)
+        deviation, denominator = (numerator - value * denominator) / mean, denominator / mean
+        unit = float(weights @ np.abs(deviation)) or 1.0
+        across = np.rint(np.arcsinh(deviation / unit) / _CELL).astype(int)
+        # Small denominators need fine cells, since they make the ratio large.
+        up = np.rint(np.arcsinh(30 * denominator) / (3 * _CELL)).astype(int)
+        cells = (across - across.min()) * (up.max() + 1) + up
+        masses = np.bincount(cells, weights)
+        filled = masses > 0
+        means = [np.bincount(cells, weights * x)[filled] / masses[filled] for x in (deviation, denominator)]
+        return cls(value, means[0], means[1], masses[filled])
+
+    @property
+    def std(self) -> float:
+        """The standard error, times the root of the sample's size."""
+        return math.sqrt(self.weights @ self.deviation**2)
+
+    def reach(self, side: int, samples: int, chance: float) -> float:
+        """How far above (`side` 1) or below (-1) its value the ratio can be. It is inf if there is no bound."""
+        reach = 0.0
+        for _ in range(_MOST_STEPS):
+            terms = side * self.deviation - reach * self.denominator
+            largest_mean, slope = self._largest_mean(terms, samples, chance)
+            if largest_mean <= 0:
+                return reach
+            if slope <= 0:
+                break
+            # Newton's step, lengthened so that it ends past the root and not ever closer before it.
+            reach = (reach + largest_mean / slope) * (1 + _SETTLED)
+        return math.inf
+
+    def _largest_mean(self, terms: Floats, samples: int, chance: float) -> tuple[float, float]:
+        """A bound on the mean of so many terms, and the rate at which it falls as the reach grows."""
+        order = np.argsort(-terms)
+        kept = order[np.cumsum(self.weights[order]) > chance / 2 / samples]
+        terms, weights = terms[kept], self.weights[kept]
+        top, rate = terms[0], math.log(2 / chance) / samples
+        spread = math.sqrt(weights @ (terms - weights @ terms) ** 2)
+        if top <= 0 or spread == 0:
+            return float(top), float(self.denominator[kept[0]])
+        # The best parameter for a normal law, unless the largest term alone would then swamp the rest.
+        guess = min(math.sqrt(2 * rate) / spread, math.log(2 * samples / chance) / top)
+        tilts = guess * _TILTS
+        growth = np.expm1(np.outer(tilts, terms))
+        bounds = (np.log1p(np.maximum(growth @ weights, -1 + _SETTLED)) + rate) / tilts
+        best = int(np.argmin(bounds))
+        tilted = (growth[best] + 1) * weights
+        return float(bounds[best]), float(tilted @ self.denominator[kept] / tilted.sum())
