@@ -6,6 +6,7 @@ from uqverify.casebook.reproduction import reproduce
 from uqverify.checks.quantities.moments.check import check_moments
 from uqverify.checks.quantities.pce.check import check_pce
 from uqverify.checks.quantities.rule.check import check_rule
+from uqverify.checks.quantities.sobol.check import check_sobol
 from uqverify.checks.study import compare
 from uqverify.checks.verification import verify
 from uqverify.conformance.audit import audit
@@ -53,6 +54,7 @@ __all__ = [
     "check_moments",
     "check_pce",
     "check_rule",
+    "check_sobol",
     "compare",
     "exact_cdf",
     "exact_mean",

@@ -122,6 +122,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.wholes, "columns"),
     (arguments.words, "command descriptors metadata"),
     (_checked_later, "answer correlation kurtosis mean name right rule skewness std variance"),
+    (_checked_later, "first total"),
     (_coefficients, "coefficients"),
     (_definitions, "define"),
     (_executor, "executor"),

@@ -87,6 +87,7 @@ def _required():
         "casebook_problem": {"name": "interaction", "s": 0.4},
         "check_moments": on_problem | {"mean": 1, "variance": 2},
         "check_pce": on_problem | {"coefficients": [1]},
+        "check_sobol": on_problem | {"first": [1], "total": [1]},
         "check_rule": {"nodes": [0], "weights": [1], "inputs": LAW},
         "compare": on_problem | {"runs": 3, "methods": ["ffni"]},
         "exact_cdf": on_problem | {"levels": []},

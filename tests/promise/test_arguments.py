@@ -49,6 +49,7 @@ TYPES = [
     (LIST, "anisotropy indices moments probabilities values weights"),
     (LIST | {"set"}, "levels"),
     (LIST | {"dict"}, "coefficients"),
+    (LIST | {"dict"}, "first total"),
     (COUNTS, "columns order"),
     (COUNTS | {"array", "list of lists"}, "nodes"),
     ({"dict"}, "correlation define"),

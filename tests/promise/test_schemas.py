@@ -49,6 +49,9 @@ RUNS = {
         "check rule {root}/examples/hermite.txt --input 'Normal(0, 1)'",
         "check rule {root}/tests/fixtures/two-rules.txt --input 'Normal(0, 1)'",
     ],
+    "check-sobol": [
+        "check sobol --response 'a + a*b' --input 'a=Normal(0, 1)' --input 'b=Normal(0, 1)' --first 1,0.5 --total 0.5,0"
+    ],
     "check-pce": [f"check pce --response x^4 {X} {{root}}/examples/aliased.csv"],
     "check-moments": [
         "check moments rosenbrock --mean 402 --variance 862406 --kurtosis nan",

@@ -116,12 +116,12 @@ def _tables(rows: list[Row]) -> list[tuple[tuple[Any, ...], list[Row]]]:
     tables: list[tuple[tuple[Any, ...], list[Row]]] = [((), [])]
     for row in rows:
         header, body = tables[-1]
+        is_headed, names_index = any(map(_kind, header)), any(map(_kind, row.cells))
         if any(row.shape):
             body.append(row)
-        elif any(map(_kind, row.cells)) and not (row.comment and any(map(_kind, header))):
-            tables.append((row.cells, []))
-        elif not row.comment and not any(map(_kind, header)):
-            tables.append((row.cells, []))
+        elif not is_headed or (names_index and not row.comment):
+            if names_index or not row.comment or not (header or body):
+                tables.append((row.cells, []))
         elif not row.comment and len(row.cells) >= len(header) and re.search(r"\w", "".join(row.cells[1:])):
             # Text in the place of numbers is reported with its line, not dropped.
             body.append(row)

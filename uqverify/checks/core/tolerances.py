@@ -65,6 +65,17 @@ SHOWS_FACTOR = 100
 VARIANCE_LEFT = 1e-9
 """An expansion that lacks more than this share of an estimated variance stops short of the response."""
 
+# Sobol indices
+
+PILOT_ERRORS, PILOT_SHARE = 6, 0.02
+"""Our own sample stands for the response if its total indices are within so many standard errors and this share."""
+FAR_LIKELIER = 5.0
+"""A mistake has no rival if the log of its likelihood exceeds the others' by this."""
+NOT_CENTRED = 2
+"""A lack of centring is blamed only if the mean is this many stds from zero."""
+PLAUSIBLE_ERRORS = 4
+"""And only if each index is within this many standard errors of such an estimator."""
+
 # Rules
 
 NODE_ULPS = 4

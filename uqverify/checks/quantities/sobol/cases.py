@@ -1,11 +1,10 @@
-"""First-order and total Sobol indices, from an expansion that holds the response."""
+"""The audit's task: first-order and total Sobol indices, from an expansion that holds the response."""
 
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
-import numpy as np
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
@@ -32,20 +31,14 @@ from uqverify.checks.quantities.pce.cases import (
 from uqverify.checks.quantities.pce.conventions import in_each_scaling
 from uqverify.checks.quantities.pce.target import Target
 from uqverify.checks.quantities.polynomials import cancelling_powers
+from uqverify.checks.quantities.sobol.causes import CANCELLED, OPPOSITE_ORDER, unweighted_squares
+from uqverify.checks.quantities.sobol.expansions import cut_at, indices_of
 from uqverify.exact.sobol import KINDS
 from uqverify.exact.truth import exact_sobol
 from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis
 
 _LARGE_OFFSETS = (10**4, 10**6)
-
-
-def _indices(degrees: Degrees, coefficients: Floats) -> Floats:
-    """A row of first-order indices and one of total ones, from orthonormal coefficients (Sudret, 2008)."""
-    present = degrees > 0
-    alone = present & (present.sum(axis=1) == 1)[:, None]
-    shares = coefficients**2 * present.any(axis=1)
-    return np.asarray(np.array([shares @ alone, shares @ present]) / shares.sum())
 
 
 class SobolEvidence(NamedTuple):
@@ -66,31 +59,28 @@ class SobolEvidence(NamedTuple):
 
 
 def opposite_order(evidence: SobolEvidence) -> Iterator[Cause]:
-    if evidence.are_given_by(_indices(evidence.degrees, evidence.coefficients)[:, ::-1]):
-        yield Cause("permuted-inputs", "The indices are listed in the opposite order to the inputs.")
+    if evidence.are_given_by(indices_of(evidence.degrees, evidence.coefficients)[:, ::-1]):
+        yield OPPOSITE_ORDER
 
 
 def plain_squares(evidence: SobolEvidence) -> Iterator[Cause]:
     for name, scaled in in_each_scaling(
         evidence.target.problem.axes, evidence.degrees, evidence.coefficients
     ):
-        if evidence.are_given_by(_indices(evidence.degrees, scaled)):
-            yield Cause("basis-scaling", f"They come from plain squares ({name}): weight each by its norm.")
+        if evidence.are_given_by(indices_of(evidence.degrees, scaled)):
+            yield unweighted_squares(name)
 
 
 def truncation(evidence: SobolEvidence) -> Iterator[Cause]:
     for order in range(1, evidence.order):
-        kept = np.where(evidence.degrees.sum(axis=1) <= order, evidence.coefficients, 0)
-        if evidence.are_given_by(_indices(evidence.degrees, kept)):
+        if evidence.are_given_by(cut_at(order, evidence.degrees, evidence.coefficients)):
             yield Cause("truncation", f"They are those of the expansion cut at order {order}.")
 
 
 def cancellation(evidence: SobolEvidence) -> Iterator[Cause]:
     error, target = max(comparison.error for comparison in evidence.comparisons), evidence.target
     if is_cancellation(error, EPS * (target.norm / target.std) ** 2):
-        yield Cause(
-            "cancellation", "The error is the size that E[f^2] - E[f]^2 gives: subtract the mean first."
-        )
+        yield CANCELLED
     yield from cancelling_powers(target.problem.axes, range(1, 2 * evidence.order + 1), error)
 
 
@@ -143,7 +133,7 @@ class Sobol(Task):
             return labelled()[name].values[kind]
 
         comparisons = []
-        for kind, seen, right in zip(KINDS, observed, _indices(degrees, target.at(degrees)), strict=True):
+        for kind, seen, right in zip(KINDS, observed, indices_of(degrees, target.at(degrees)), strict=True):
             for axis, name in enumerate(problem.names):
                 comparison = Comparison.of_double(
                     f"the {kind} index of {name}",

@@ -22,10 +22,10 @@ from uqverify.checks.core.tolerances import (
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.pce.conventions import in_each_scaling
 from uqverify.checks.quantities.pce.target import Target
-from uqverify.checks.quantities.sobol.estimators import sampling_law
 from uqverify.checks.quantities.sobol.expansions import indices_of, usual_expansions
 from uqverify.checks.quantities.sobol.expected import Expected, by_kind, doubles, true_moments
 from uqverify.checks.quantities.sobol.given import FIRST, TOTAL, Given
+from uqverify.checks.quantities.sobol.scatter import sampling_law
 from uqverify.errors import InputError
 from uqverify.exact.polynomial import as_polynomial
 from uqverify.exact.truth import exact_sobol
@@ -38,6 +38,7 @@ _SUBJECTS = {
     "The total indices": (TOTAL,),
     "The first-order indices": (FIRST,),
 }
+OPPOSITE_ORDER = Cause("permuted-inputs", "The indices are listed in the opposite order to the inputs.")
 
 
 class Fit(NamedTuple):
@@ -114,7 +115,9 @@ def summed_to_one(evidence: Evidence) -> Iterator[Fit]:
     is_one = abs(given.values.sum(axis=1) - 1) <= given.last_place.sum(axis=1) + GUESS_ROUNDING
     for words, rows in evidence.subjects():
         if is_one[rows.ravel()].all():
-            message = f"{words} were scaled to sum to 1. With interactions they do not: leave them as they are."
+            message = (
+                f"{words} were scaled to sum to 1. With interactions they do not: leave them as they are."
+            )
             fit = evidence.if_mapped(Cause("normalised-to-one", message), np.where(rows, 1 / sums, 1))
             # A sample gives a sum of exactly 1 by no chance.
             yield Fit(fit.cause, fit.misfit - FAR_LIKELIER * int(rows.sum()))
@@ -127,7 +130,9 @@ def others_first_order(evidence: Evidence) -> Iterator[Fit]:
         "interactions with each other. Subtract those too."
     )
     if not evidence.samples:
-        yield evidence.if_giving(Cause("total-from-first", message), np.array([first, 1 - first.sum() + first]))
+        yield evidence.if_giving(
+            Cause("total-from-first", message), np.array([first, 1 - first.sum() + first])
+        )
 
 
 def permuted_inputs(evidence: Evidence) -> Iterator[Fit]:
@@ -139,11 +144,12 @@ def permuted_inputs(evidence: Evidence) -> Iterator[Fit]:
     # Among inputs with equal indices, those that can stay in place do.
     nearest = linear_sum_assignment(costs + EPS * costs.max() * (1 - np.eye(len(names))))[1]
     opposite = np.arange(len(names))[::-1]
-    message = "The indices are listed in the opposite order to the inputs."
-    yield Fit(Cause("permuted-inputs", message), evidence.expected.misfit(given.rearranged(np.s_[:, ::-1])))
+    yield Fit(OPPOSITE_ORDER, evidence.expected.misfit(given.rearranged(np.s_[:, ::-1])))
     if not np.array_equal(nearest, opposite):
         moves = [f"{names[i]} has those of {names[j]}" for i, j in enumerate(nearest) if i != j]
-        cause = Cause("permuted-inputs", f"The indices are in another order than the inputs: {', '.join(moves)}.")
+        cause = Cause(
+            "permuted-inputs", f"The indices are in another order than the inputs: {', '.join(moves)}."
+        )
         misfit = evidence.expected.misfit(given.rearranged(np.s_[:, np.argsort(nearest)]))
         # It was free to choose among all orders of the inputs that it moves.
         yield Fit(cause, misfit + math.lgamma(len(moves) + 1))
@@ -155,7 +161,8 @@ def wrong_denominator(evidence: Evidence) -> Iterator[Fit]:
     slips = {
         f"are not divided by the variance, {variance:.6g}": variance,
         "are divided by the std, in place of the variance": math.sqrt(variance),
-        "are divided by E[f^2], in place of the variance E[f^2] - E[f]^2": variance / (variance + mean * mean),
+        "are divided by E[f^2], in place of the variance E[f^2] - E[f]^2": variance
+        / (variance + mean * mean),
     }
     for words, rows in evidence.subjects():
         for slip, factor in slips.items():
@@ -167,21 +174,21 @@ def not_centred(evidence: Evidence) -> Iterator[Fit]:
     given, expected = evidence.given, evidence.expected
     if not evidence.samples or expected.scatter is None:
         return
-    law = sampling_law(evidence.problem)
-    if abs(law.offset) < NOT_CENTRED:
+    pilot = sampling_law(evidence.problem).pilot
+    if abs(pilot.offset) < NOT_CENTRED:
         return
     message = (
-        f"The indices scatter as those of an estimator that is not centred do, since the mean is {abs(law.offset):.3g} "
-        "stds from zero. Subtract the sample's mean from all values first."
+        f"The indices scatter as those of an estimator that is not centred do, since the mean is "
+        f"{abs(pilot.offset):.3g} stds from zero. Subtract the sample's mean from all values first."
     )
-    centred = expected.scatter.standard_error.max(axis=0) + expected.slack + given.last_place
-    for added in law.uncentred / math.sqrt(evidence.samples):
+    centred = expected.scatter.indices.standard_error.max(axis=0) + expected.slack + given.last_place
+    for added in pilot.uncentred_stds / math.sqrt(evidence.samples):
         # Jansen's estimators take differences, so one kind of index may be unharmed.
         for _, rows in evidence.subjects():
             spread = np.hypot(centred, np.where(rows, added, 0))[given.present]
             scores = abs(given.values - expected.values)[given.present] / spread
             if scores.max() <= PLAUSIBLE_ERRORS:
-                yield Fit(Cause("not-centred", message), float(np.sum(scores**2 / 2 + np.log(spread))))
+                yield Fit(Cause("uncentred", message), float(np.sum(scores**2 / 2 + np.log(spread))))
 
 
 def other_problem(evidence: Evidence) -> Iterator[Fit]:
@@ -210,14 +217,20 @@ def undeclared_expansion(evidence: Evidence) -> Iterator[Fit]:
     if evidence.samples:
         return
     for expansion, indices in usual_expansions(evidence.problem):
-        message = f"The indices are those of a correct {expansion}. If that is your method, pass {expansion.flags}."
-        fit = evidence.if_giving(Cause("too-few-nodes" if expansion.nodes else "truncation", message), indices)
+        message = (
+            f"The indices are those of a correct {expansion}. If that is your method, pass {expansion.flags}."
+        )
+        fit = evidence.if_giving(
+            Cause("under-integration" if expansion.nodes else "truncation", message), indices
+        )
         if fit.misfit < math.inf:
             yield fit
             return
 
 
-CANCELLED = Cause("cancellation", "The error is the size that E[f^2] - E[f]^2 gives: subtract the mean first.")
+CANCELLED = Cause(
+    "cancellation", "The error is the size that E[f^2] - E[f]^2 gives: subtract the mean first."
+)
 
 
 def cancellation(evidence: Evidence) -> Iterator[Fit]:
@@ -267,4 +280,4 @@ def _convincing(evidence: Evidence) -> float:
     scatter, present = evidence.expected.scatter, evidence.given.present
     if scatter is None:
         return math.inf
-    return float((np.log(scatter.standard_error) + 1 / 2)[:, present].sum(axis=1).min())
+    return float((np.log(scatter.indices.standard_error) + 1 / 2)[:, present].sum(axis=1).min())

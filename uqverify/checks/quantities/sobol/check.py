@@ -22,7 +22,6 @@ from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.tolerances import FALSE_ALARM, GUESS_ROUNDING
 from uqverify.checks.core.verdict import FAULTS, Cause, Check, Judged, NumberCheck
 from uqverify.checks.quantities.sobol.causes import Evidence, likeliest_cause
-from uqverify.checks.quantities.sobol.estimators import Scatter, sampling_law, scatter_of
 from uqverify.checks.quantities.sobol.expansions import Expansion
 from uqverify.checks.quantities.sobol.expected import (
     Expected,
@@ -34,6 +33,7 @@ from uqverify.checks.quantities.sobol.expected import (
 )
 from uqverify.checks.quantities.sobol.given import TOTAL, Given, read_given
 from uqverify.checks.quantities.sobol.impossible import impossibility
+from uqverify.checks.quantities.sobol.scatter import Scatter, sampling_law, scatter_of
 from uqverify.errors import InputError
 from uqverify.exact.existence.decision import decide_existence
 from uqverify.exact.existence.heavy_tails import polynomial_obstacle
@@ -98,7 +98,9 @@ def check_sobol(
     if samples is not None:
         samples = limits.whole(samples, "samples", 2)
         if expansion:
-            raise InputError("indices come from a sample or from an expansion: give samples, or nodes and order.")
+            raise InputError(
+                "indices come from a sample or from an expansion: give samples, or nodes and order."
+            )
     if problem.function and problem.formula:
         problem = problem.but(function=None)
     if problem.correlation:
@@ -107,12 +109,13 @@ def check_sobol(
     if truth[0][0].kind == "undefined":
         return _without_indices(problem, given, truth[0][0])
 
-    labelled, facts = truth, {"Judged against": "the true indices, to the digits given"}
+    labelled = truth
+    facts: dict[str, Any] = {"judged against": "the true indices, to the digits given"}
     rounding = GUESS_ROUNDING if samples else rounding_of(problem)
     if expansion:
         values, error = expansion.indices(problem)
         labelled = [[Value.estimate(value, error + rounding) for value in row] for row in values.tolist()]
-        facts = {"Judged against": f"a correct {expansion}"}
+        facts = {"judged against": f"a correct {expansion}"}
     scatter = _scatter(problem, truth, given, samples) if samples and rtol is None else None
     expected = Expected(doubles(labelled), errors_of(labelled) + rounding, scatter)
     comparisons = _comparisons(problem, given, labelled, expected, rounding, rtol)
@@ -125,7 +128,7 @@ def check_sobol(
         checks += _one_estimator(checks, given, expected)
         facts, notes = _sampling_report(scatter, given, samples or 0)
     if rtol is not None:
-        facts = {"Judged against": f"a correct {expansion}" if expansion else "the true indices"}
+        facts = {"judged against": f"a correct {expansion}" if expansion else "the true indices"}
         notes.append(own_criterion(rtol))
     if expansion:
         gap = abs(expected.values - doubles(truth))[given.present].max()
@@ -185,19 +188,25 @@ def _without_indices(problem: Problem, given: Given, undefined: Value) -> SobolV
 def _scatter(problem: Problem, truth: Labelled, given: Given, samples: int) -> Scatter:
     law = sampling_law(problem)
     law.require_agreement(doubles(truth)[TOTAL], errors_of(truth)[TOTAL])
-    return scatter_of(law, samples, int(given.present.sum()))
+    return scatter_of(law, samples, tuple(map(tuple, given.present.tolist())))
 
 
 def _comparisons(
-    problem: Problem, given: Given, labelled: Labelled, expected: Expected, rounding: float, rtol: float | None
+    problem: Problem,
+    given: Given,
+    labelled: Labelled,
+    expected: Expected,
+    rounding: float,
+    rtol: float | None,
 ) -> dict[Place, Comparison]:
     """An index is a share of 1, which is thus its unit. A sampled one is allowed what any estimator may give."""
-    reaches, comparisons = expected.reaches(given).max(axis=0), {}
+    comparisons = {}
     for place in _places(given):
         observed, right = float(given.values[place]), labelled[place[0]][place[1]]
         comparison = Comparison.of(_name(problem, place), observed, right, rounding, 1, given.printing[place])
         if expected.scatter:
-            allowance = reaches[place] + expected.slack[place] + given.last_place[place]
+            reach = expected.scatter.indices.on_side_of(given.values - expected.values).max(axis=0)[place]
+            allowance = reach + expected.slack[place] + given.last_place[place]
             comparison = replace(comparison, allowance=float(allowance), is_sharp=True)
         comparisons[place] = comparison.within(rtol)
     return comparisons
@@ -232,16 +241,19 @@ def _one_estimator(checks: list[Check], given: Given, expected: Expected) -> lis
     return [Check(name="the indices together", status="fail", reason=reason)]
 
 
-def _sampling_report(scatter: Scatter, given: Given, samples: int) -> tuple[dict[str, str], list[str]]:
-    widest = np.maximum(scatter.below, scatter.above).max(axis=0)[given.present]
-    least, most = float(widest.min()), float(widest.max())
+def _sampling_report(scatter: Scatter, given: Given, samples: int) -> tuple[dict[str, Any], list[str]]:
+    widest = np.maximum(scatter.indices.below, scatter.indices.above).max(axis=0)
     facts = {
-        "Judged against": f"the scatter of centred pick-freeze estimators with {samples:,} base samples",
-        "False alarms": f"at most {FALSE_ALARM:g} for a correct code",
-        "Detectable bias": f"{least:.2g} to {most:.2g}, by the index; a smaller one may pass",
+        "judged against": "the scatter of centred pick-freeze estimators",
+        "samples": samples,
+        "false-alarm rate": FALSE_ALARM,
     }
+    for kind, reaches, present in zip(KINDS, widest, given.present, strict=True):
+        if present.any():
+            bias = reaches[present].max()
+            facts[f"detectable bias of a {kind} index"] = float(f"{bias:.2g}") if bias < math.inf else "none"
     notes = []
-    if most >= 1:
+    if widest[given.present].max() >= 1:
         notes.append(
             "For this response the sample is so small that an index may be off by 1 or more, so a pass says little. "
             "Take more samples, or a response with lighter tails."
@@ -249,7 +261,9 @@ def _sampling_report(scatter: Scatter, given: Given, samples: int) -> tuple[dict
     return facts, notes
 
 
-def _causes(evidence: Evidence, checks: list[Check], comparisons: dict[Place, Comparison]) -> tuple[Cause, ...]:
+def _causes(
+    evidence: Evidence, checks: list[Check], comparisons: dict[Place, Comparison]
+) -> tuple[Cause, ...]:
     statuses, given = {check.status for check in checks}, evidence.given
     if not statuses.intersection(FAULTS):
         return ()

@@ -12,8 +12,8 @@ from uqverify.arithmetic.value import Value
 from uqverify.checks.alternatives import UNKNOWN_DEGREE_NODES
 from uqverify.checks.core.allowances import foreign
 from uqverify.checks.core.tolerances import EPS, GUESS_ROUNDING
-from uqverify.checks.quantities.sobol.estimators import Scatter
 from uqverify.checks.quantities.sobol.given import Given
+from uqverify.checks.quantities.sobol.scatter import Scatter
 from uqverify.exact.sobol import KINDS, SobolIndex
 from uqverify.exact.truth import exact_moments, exact_sobol
 from uqverify.model.problem import Problem
@@ -60,24 +60,17 @@ class Expected:
     slack: Floats
     scatter: Scatter | None = None
 
-    def reaches(self, given: Given) -> Floats:
-        """Each pair of estimators' limits, on the side of the truth where the given index is."""
-        if self.scatter is None:
-            return np.zeros((1, *self.values.shape))
-        return np.where(given.values < self.values, self.scatter.below, self.scatter.above)
-
     def misfit(self, given: Given) -> float:
         """Minus the log likelihood under the pair of estimators that suits best, or inf if none allows the indices.
 
         It only ranks explanations, so a normal law will do. Without a sample it is 0 or inf.
         """
-        error = abs(given.values - self.values)
-        fixed = self.slack + given.last_place + GUESS_ROUNDING + EPS * abs(given.values)
-        is_allowed = (error <= self.reaches(given) + fixed)[:, given.present].all(axis=1)
-        if not is_allowed.any():
+        deviations = given.values - self.values
+        slack = self.slack + given.last_place + GUESS_ROUNDING + EPS * abs(given.values)
+        if not np.isfinite(deviations + slack)[given.present].all():
             return math.inf
         if self.scatter is None:
-            return 0.0
-        spread = self.scatter.standard_error + fixed
-        terms = (error / spread) ** 2 / 2 + np.log(spread)
-        return float(terms[:, given.present].sum(axis=1)[is_allowed].min())
+            return 0.0 if np.all((abs(deviations) <= slack)[given.present]) else math.inf
+        spread = self.scatter.indices.standard_error + slack
+        misfits = ((deviations / spread) ** 2 / 2 + np.log(spread))[:, given.present].sum(axis=1)
+        return float(misfits[self.scatter.allows(deviations, slack, given.present)].min(initial=math.inf))

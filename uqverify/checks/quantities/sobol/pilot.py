@@ -5,6 +5,7 @@ It is weighted: many rows are drawn from wider normal scores, so that it holds v
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import logsumexp
@@ -46,6 +47,20 @@ class Pilot:
     weights: Floats
     offset: float
 
+    @cached_property
+    def totals(self) -> tuple[Floats, Floats]:
+        """Its own total indices by Jansen's estimator, and their standard errors."""
+        squares, variance = (self.a - np.array(self.mixed)) ** 2 / 2, (self.a**2 + self.b**2) / 2
+        totals = squares @ self.weights / (variance @ self.weights)
+        return totals, np.linalg.norm((squares - np.outer(totals, variance)) * self.weights, axis=1)
+
+    @cached_property
+    def uncentred_stds(self) -> Floats:
+        """The std of what the mean adds to a row that is not centred: by the estimate of mean^2, kind and input."""
+        a, b, c = self.a, self.b, np.array(self.mixed)
+        added = [(c - a, a - c), (b + c - 2 * a, a + c - 2 * b), (c - b, a + c - 2 * b), (c - a, c - b)]
+        return abs(self.offset) * np.sqrt([[terms**2 @ self.weights for terms in kinds] for kinds in added])
+
 
 @np.errstate(all="ignore")
 def draw_pilot(problem: Problem) -> Pilot:
@@ -74,7 +89,9 @@ def draw_pilot(problem: Problem) -> Pilot:
 
 
 def no_bound(reason: str) -> InputError:
-    return InputError(f"nothing could be checked: the scatter of sampled indices has no bound, since {reason}.")
+    return InputError(
+        f"nothing could be checked: the scatter of sampled indices has no bound, since {reason}."
+    )
 
 
 def _scores(columns: int) -> tuple[Floats, Floats]:

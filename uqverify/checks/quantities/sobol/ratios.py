@@ -9,14 +9,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
 from uqverify.arithmetic.floats import Floats
 
 _CELL = 0.12
 """The width of the cells in which rows are merged, on the scale of asinh."""
-_TILTS = np.geomspace(0.02, 4, 20)
+_TILTS = np.geomspace(0.25, 4, 17)
 """Chernoff's parameter is sought among these multiples of a first guess. Any value gives a bound."""
-_MOST_STEPS, _SETTLED = 40, 0.002
+_UNBOUNDED, _SETTLED = 1e12, 0.002
 
 
 class Ratio(NamedTuple):
@@ -49,32 +50,29 @@ class Ratio(NamedTuple):
 
     def reach(self, side: int, samples: int, chance: float) -> float:
         """How far above (`side` 1) or below (-1) its value the ratio can be. It is inf if there is no bound."""
-        reach = 0.0
-        for _ in range(_MOST_STEPS):
-            terms = side * self.deviation - reach * self.denominator
-            largest_mean, slope = self._largest_mean(terms, samples, chance)
-            if largest_mean <= 0:
-                return reach
-            if slope <= 0:
-                break
-            # Newton's step, lengthened so that it ends past the root and not ever closer before it.
-            reach = (reach + largest_mean / slope) * (1 + _SETTLED)
-        return math.inf
 
-    def _largest_mean(self, terms: Floats, samples: int, chance: float) -> tuple[float, float]:
-        """A bound on the mean of so many terms, and the rate at which it falls as the reach grows."""
+        def excess(reach: float) -> float:
+            return self._largest_mean(side * self.deviation - reach * self.denominator, samples, chance)
+
+        low, high = 0.0, 1.2 * self.std * math.sqrt(2 * math.log(2 / chance) / samples)
+        if high == 0 or excess(low) <= 0:
+            return 0.0
+        while excess(high) > 0:
+            low, high = high, 3 * high
+            if high > _UNBOUNDED:
+                return math.inf
+        return float(brentq(excess, low, high, rtol=_SETTLED)) * (1 + _SETTLED)
+
+    def _largest_mean(self, terms: Floats, samples: int, chance: float) -> float:
+        """A bound on the mean of so many terms."""
         order = np.argsort(-terms)
         kept = order[np.cumsum(self.weights[order]) > chance / 2 / samples]
         terms, weights = terms[kept], self.weights[kept]
         top, rate = terms[0], math.log(2 / chance) / samples
         spread = math.sqrt(weights @ (terms - weights @ terms) ** 2)
         if top <= 0 or spread == 0:
-            return float(top), float(self.denominator[kept[0]])
+            return float(top)
         # The best parameter for a normal law, unless the largest term alone would then swamp the rest.
-        guess = min(math.sqrt(2 * rate) / spread, math.log(2 * samples / chance) / top)
-        tilts = guess * _TILTS
-        growth = np.expm1(np.outer(tilts, terms))
-        bounds = (np.log1p(np.maximum(growth @ weights, -1 + _SETTLED)) + rate) / tilts
-        best = int(np.argmin(bounds))
-        tilted = (growth[best] + 1) * weights
-        return float(bounds[best]), float(tilted @ self.denominator[kept] / tilted.sum())
+        tilts = _TILTS * min(math.sqrt(2 * rate) / spread, math.log(2 * samples / chance) / top)
+        growth = np.expm1(np.outer(tilts, terms)) @ weights
+        return float(np.min((np.log1p(np.maximum(growth, _SETTLED - 1)) + rate) / tilts))
