@@ -1,0 +1,1 @@
+"""Probabilities and quantiles. Both claim that P(response <= z) = p, so they share their causes."""

@@ -1,0 +1,156 @@
+"""Why a probability or a reliability index is wrong."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+from scipy.special import ndtr, ndtri
+
+from uqverify.checks.core import tolerances
+from uqverify.checks.core.diagnosis import Explanation, choose, diagnose, tried, unexplained
+from uqverify.checks.core.verdict import Cause
+from uqverify.checks.quantities.probability.methods import Counted, Direct, FirstOrder
+from uqverify.checks.quantities.probability.mistakes import (
+    SHARED_HYPOTHESES,
+    Claim,
+    are_rivals,
+    strict_scores,
+)
+from uqverify.checks.quantities.probability.scores import Span, probabilities_of, scores_of
+from uqverify.checks.quantities.probability.written import Written
+
+PROBABILITY, BETA = "probability", "beta"
+
+
+@dataclass(frozen=True)
+class ProbabilityEvidence:
+    """`number` holds all that may have been rounded to the one given."""
+
+    declared: Direct
+    name: str
+    number: Span
+
+    @cached_property
+    def scores(self) -> Span:
+        return self.number.negated() if self.name == BETA else scores_of(self.number)
+
+    def would_pass(self, scores: Span) -> bool:
+        return self.declared.sources(scores).meets(self.declared.expected.scores)
+
+    @cached_property
+    def claim(self) -> Claim:
+        declared = self.declared
+        return Claim(
+            name=self.name,
+            problem=declared.problem,
+            levels=(declared.level, declared.level),
+            scores=declared.sources(self.scores),
+            right=declared.expected.scores,
+            is_sampled=isinstance(declared, Counted),
+            is_form=isinstance(declared, FirstOrder),
+        )
+
+
+def impossibility(declared: Direct, written: Written) -> tuple[Cause, ...]:
+    if not 0 <= written.value <= 1:
+        return (Cause("impossible", f"A probability is between 0 and 1, and yours is {written.value!r}."),)
+    if declared.expected.is_certain:
+        right = float(declared.expected.value)
+        if abs(written.value - right) > tolerances.CONVERSION * right:
+            message = f"The response is {'never' if right else 'always'} above this level"
+            return (Cause("impossible", f"{message}, so the probability is exactly {right:g}."),)
+    return ()
+
+
+def lost_to_rounding(evidence: ProbabilityEvidence) -> Iterator[Cause]:
+    """A difference from 1 is a whole multiple of the spacing of the doubles just under 1."""
+    if evidence.name == BETA or isinstance(evidence.declared, Counted):
+        return
+    spacing, right = tolerances.EPS / 2, probabilities_of(evidence.declared.allowed)
+    multiple = round(min(abs(evidence.number.middle), 1) / spacing) * spacing
+    is_near = right.widened(2 * spacing).meets(Span(multiple, multiple))
+    if is_near and 0 < right.high < tolerances.FAR_TAIL and evidence.number.meets(Span(multiple, multiple)):
+        yield Cause(
+            "tail-rounding",
+            "Your probability is what rounding leaves of 1 less a number near 1, as in 1 - cdf or 1 + erf. "
+            "Compute the small tail itself, with sf or erfc.",
+        )
+
+
+def other_side(evidence: ProbabilityEvidence) -> Iterator[Cause]:
+    if not evidence.would_pass(evidence.scores.negated()):
+        return
+    if evidence.name == PROBABILITY:
+        yield Cause("complement", "Your probability is that of response > level. Take the other tail.")
+        return
+    message = (
+        "Your beta has the wrong sign. P(response <= level) is Phi(-beta), so beta is negative where that is over "
+        "1/2. A bare distance has no sign, and the other tail has the opposite one."
+    )
+    yield Cause("beta-sign", message)
+
+
+def other_units(evidence: ProbabilityEvidence) -> Iterator[Cause]:
+    number = evidence.number
+    if number.meets(Span(0, 0)):
+        return
+    if evidence.name == BETA:
+        if evidence.would_pass(scores_of(number)):
+            yield Cause("beta-for-probability", "Your beta is the probability. Take beta = -Phi^-1(P).")
+        return
+    if evidence.would_pass(scores_of(Span(number.low / 100, number.high / 100))):
+        yield Cause("percentage", "Your probability is a percentage. Divide it by 100, or write % after it.")
+    if evidence.would_pass(number.negated()) or evidence.would_pass(number):
+        yield Cause("beta-for-probability", "Your probability is the reliability index. Take P = Phi(-beta).")
+
+
+def local_design_point(evidence: ProbabilityEvidence) -> Iterator[Cause]:
+    if isinstance(evidence.declared, FirstOrder):
+        yield from evidence.declared.other_points(evidence.claim.scores)
+
+
+def strict_inequality(evidence: ProbabilityEvidence) -> Iterator[Cause]:
+    claim = evidence.claim
+    if not claim.is_form and claim.is_given_by(strict_scores(claim.problem, claim.levels[0])):
+        message = f"Your {claim.name} is that of response < level. Count the outcomes at the level too."
+        yield Cause("strict-inequality", message)
+
+
+def doubled_tail(evidence: ProbabilityEvidence) -> Iterator[Explanation]:
+    """As from a two-sided test, or from erfc without its half."""
+    claim, right = evidence.claim, evidence.declared.expected.scores
+    if claim.is_informative and right.high < 0:
+        if claim.is_given_by(Span(*(float(ndtri(2 * ndtr(score))) for score in right))):
+            message = f"Your {claim.name} is that of twice the tail. Take one side only: Phi(x) = erfc(-x/sqrt(2))/2."
+            yield claim.explained("two-sided", message)
+
+
+_QUICK = (lost_to_rounding, other_side, other_units)
+HYPOTHESES = (*_QUICK, local_design_point, strict_inequality, doubled_tail)
+
+
+def causes_of(declared: Direct, name: str, written: Written, is_quick: bool = False) -> tuple[Cause, ...]:
+    """If `is_quick`, only the causes that need no further truth, and perhaps none."""
+    number = written.span.widened(tolerances.CONVERSION * abs(written.value))
+    if written.value == 0 and name == PROBABILITY:
+        number = Span(0.0, 0.0)
+    evidence = ProbabilityEvidence(declared, name, number)
+    if is_quick:
+        return diagnose(evidence, _QUICK)
+    found = chain(tried(evidence, HYPOTHESES), tried(evidence.claim, SHARED_HYPOTHESES))
+    return choose(found, are_rivals) or unexplained(_advice(evidence))
+
+
+def _advice(evidence: ProbabilityEvidence) -> str:
+    declared, message = evidence.declared, f"No known mistake or misread law gives your {evidence.name}."
+    if isinstance(declared, Counted):
+        return f"{message} Check the sampler, and the number of samples."
+    if isinstance(declared, FirstOrder):
+        if evidence.claim.scores.meets(declared.truth.scores):
+            return f"Your {evidence.name} agrees with the true probability, and not with FORM. Leave out the method."
+        return f"{message} Check that the search converged: tolerances on the response must suit its scale."
+    if math.isinf(evidence.scores.low):
+        message += " It shows no digit of the tail."
+    return f"{message} If it comes from a sample or from FORM, say so with --samples or --method form."

@@ -1,0 +1,146 @@
+"""Probabilities as normal scores, Phi^-1(P), which keep their relative accuracy in both tails. Beta is minus that."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy
+from flint import arb, ctx
+from scipy.special import betaincinv, ndtr, ndtri
+
+from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.value import DIGITS, Value
+from uqverify.exact.truth import exact_cdf
+from uqverify.model.binding import constant
+from uqverify.model.formula import Node
+from uqverify.model.problem import Problem
+
+_BITS = 256
+_SMALL_UPPER_TAIL = 1e-3
+
+
+class Span(NamedTuple):
+    """A closed interval."""
+
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, centre: float, radius: float) -> "Span":
+        return cls(centre, centre).widened(radius)
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def width(self) -> float:
+        return 0.0 if self.low == self.high else self.high - self.low
+
+    def widened(self, by: float) -> "Span":
+        """An infinite end stays as it is."""
+        low = self.low - by if math.isfinite(self.low) else self.low
+        return Span(low, self.high + by if math.isfinite(self.high) else self.high)
+
+    def negated(self) -> "Span":
+        return Span(-self.high, -self.low)
+
+    def meets(self, other: "Span") -> bool:
+        return self.low <= other.high and other.low <= self.high
+
+
+NOWHERE = Span(math.nan, math.nan)
+
+
+def scores_of(probabilities: Span) -> Span:
+    """Of the part that is between 0 and 1."""
+    if not probabilities.meets(Span(0, 1)):
+        return NOWHERE
+    return Span(float(ndtri(max(probabilities.low, 0))), float(ndtri(min(probabilities.high, 1))))
+
+
+def probabilities_of(scores: Span) -> Span:
+    return Span(float(ndtr(scores.low)), float(ndtr(scores.high)))
+
+
+def score_of(probability: Expr) -> float:
+    with ctx.workprec(_BITS):
+        if probability > sympy.S.Half:
+            return -_score(enclose(1 - probability))
+        return _score(enclose(probability))
+
+
+def _score(probability: arb) -> float:
+    probability = probability.mid()
+    if not 0 < probability < 1:
+        return math.inf if probability > 0 else -math.inf
+    if probability > 0.5:
+        return -_score(1 - probability)
+    if probability > 1e-300:
+        return float(ndtri(float(probability)))
+    from scipy.special import ndtri_exp
+
+    return float(ndtri_exp(float(probability.log())))
+
+
+def order_statistic(rank: int, samples: int, chance: float) -> float:
+    """The score under which the rank-th least of so many standard normals falls with that chance."""
+    if rank < 1:
+        return -math.inf
+    if rank > samples:
+        return math.inf
+    if 2 * rank > samples + 1:
+        return -float(ndtri(betaincinv(samples + 1 - rank, rank, 1 - chance)))
+    return float(ndtri(betaincinv(rank, samples + 1 - rank, chance)))
+
+
+def between_ranks(lowest: int, highest: int, samples: int, chance: float) -> Span:
+    """The scores that hold both of those order statistics, but for that chance."""
+    high = -order_statistic(samples + 1 - highest, samples, chance / 2)
+    return Span(order_statistic(lowest, samples, chance / 2), high)
+
+
+class Probability(NamedTuple):
+    """A labelled probability, and the scores that its digits and its error leave possible."""
+
+    value: Value
+    scores: Span
+
+    @classmethod
+    def of(cls, value: Value) -> "Probability":
+        if value.kind == "undefined":
+            return cls(value, NOWHERE)
+        with ctx.workprec(_BITS):
+            ball = value.ball()
+            return cls(value, Span(_score(ball.lower()), _score(ball.upper())))
+
+    @classmethod
+    def estimated(cls, scores: Span) -> "Probability":
+        return cls(Value.estimate(float(ndtr(scores.middle)), probabilities_of(scores).width / 2), scores)
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether it is proved to be 0 or 1."""
+        return self.scores.width == 0 and math.isinf(self.scores.low)
+
+    @property
+    def beta(self) -> Value:
+        """Its generalised reliability index. That comes through float64, so it is only estimated."""
+        return Value.estimate(-self.scores.middle, self.scores.width / 2 + 8 * math.ulp(self.scores.middle))
+
+
+def negated(problem: Problem) -> Problem:
+    assert problem.formula is not None
+    return problem.but(formula=Node("mul", (constant(sympy.S.NegativeOne), problem.formula)))
+
+
+@lru_cache(maxsize=64)
+def true_probability(problem: Problem, level: Expr, digits: int = DIGITS, effort: float = 1.0) -> Probability:
+    """P(response <= level). Where its digits hide a small upper tail, that is found from minus the response."""
+    found = Probability.of(exact_cdf(problem, [level], digits, effort)[0])
+    if found.scores.low > -ndtri(_SMALL_UPPER_TAIL) and found.scores.width > 10.0 ** (5 - digits):
+        # It differs from the complement by any atom at the level.
+        scores = Probability.of(exact_cdf(negated(problem), [-level], digits, effort)[0]).scores.negated()
+        if scores.meets(found.scores):
+            return Probability(found.value, Span(scores.low, min(scores.high, found.scores.high)))
+    return found
