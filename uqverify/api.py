@@ -5,6 +5,8 @@ from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.reproduction import reproduce
 from uqverify.checks.quantities.moments.check import check_moments
 from uqverify.checks.quantities.pce.check import check_pce
+from uqverify.checks.quantities.probability.check import check_probability
+from uqverify.checks.quantities.probability.quantile import check_quantile
 from uqverify.checks.quantities.rule.check import check_rule
 from uqverify.checks.quantities.sobol.check import check_sobol
 from uqverify.checks.study import compare
@@ -53,6 +55,8 @@ __all__ = [
     "casebook_problem",
     "check_moments",
     "check_pce",
+    "check_probability",
+    "check_quantile",
     "check_rule",
     "check_sobol",
     "compare",

@@ -123,6 +123,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.words, "command descriptors metadata"),
     (_checked_later, "answer correlation kurtosis mean name right rule skewness std variance"),
     (_checked_later, "first total"),
+    (_checked_later, "at beta value"),
     (_coefficients, "coefficients"),
     (_definitions, "define"),
     (_executor, "executor"),

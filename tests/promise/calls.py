@@ -88,6 +88,8 @@ def _required():
         "check_moments": on_problem | {"mean": 1, "variance": 2},
         "check_pce": on_problem | {"coefficients": [1]},
         "check_sobol": on_problem | {"first": [1], "total": [1]},
+        "check_probability": on_problem | {"at": 1, "value": 0.6827},
+        "check_quantile": on_problem | {"at": 0.5, "value": 0.4549},
         "check_rule": {"nodes": [0], "weights": [1], "inputs": LAW},
         "compare": on_problem | {"runs": 3, "methods": ["ffni"]},
         "exact_cdf": on_problem | {"levels": []},

@@ -57,6 +57,8 @@ RUNS = {
         "check moments rosenbrock --mean 402 --variance 862406 --kurtosis nan",
         "check moments rosenbrock --mean 404.5 --samples 2000",
     ],
+    "check-probability": [f"check probability --response x {X} --at 1 --value 0.16 --samples 100"],
+    "check-quantile": [f"check quantile --response x {X} --at 0.5 --value 0"],
     "audit": [
         "audit --requests {root}/tests/fixtures/requests-1.jsonl --replies {root}/tests/fixtures/replies-1.jsonl",
     ],

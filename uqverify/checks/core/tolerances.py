@@ -56,6 +56,23 @@ FAR_OFFSET = 30
 STANDS_OUT = 5
 """An entry is named as the wrong one only if it is off by this many times its allowance."""
 
+# Probabilities and quantiles
+
+DISTRIBUTION_ROUNDING = 100 * EPS
+"""The relative rounding of a quantile, or of the normal score of a probability."""
+NO_PROBABILITY = 1e-290
+"""An estimate of a probability whose error is under this cannot be bettered in float64."""
+FAR_TAIL = 1e-3
+"""Under this, a probability loses digits by being taken as a difference from 1."""
+FORM_CONVERGENCE = 1e-3
+"""The loosest tolerance at which FORM codes usually stop, as a share of beta or of 1."""
+NATAF_FIT = 0.01
+"""The relative error allowed in a normals' correlation that comes from a fitted formula."""
+MISTAKE_MISSED = 1e-4
+"""A mistake fits a sampled figure unless it would give one so far off with less than this chance."""
+CANDIDATE_ERROR = 0.01
+"""An estimate confirms a mistake only if the error of its normal score is under this, or under the claim's."""
+
 # Coefficients
 
 MOST_SPREAD = 5e-9
@@ -193,6 +210,16 @@ def kept_digits(digits: int) -> tuple[float, float]:
 def fit_spread(digits: int) -> float:
     """The share of the whole expansion by which a coefficient of that many digits may be off, if it is 0 too."""
     return min(kept_digits(digits)[1], MOST_SPREAD)
+
+
+def score_rounding(score: float) -> float:
+    """The rounding allowed in the normal score of a probability."""
+    return DISTRIBUTION_ROUNDING * max(1.0, abs(score)) if np.isfinite(score) else 0.0
+
+
+def form_tolerance(beta: float) -> float:
+    """How far from the design point's beta a correct FORM code may stop."""
+    return FORM_CONVERGENCE * max(1.0, abs(beta)) if np.isfinite(beta) else 0.0
 
 
 def is_cancellation(error: float, lost: float) -> bool:

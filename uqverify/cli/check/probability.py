@@ -17,9 +17,13 @@ def command(
     source: options.ProblemOptions,
     at: Annotated[str, typer.Option(metavar="Z", help="The level in P(response <= Z).")],
     value: Annotated[str | None, typer.Option(metavar="P", help="Your probability.")] = None,
-    beta: Annotated[str | None, typer.Option(metavar="B", help="Your reliability index: P = Phi(-B).")] = None,
+    beta: Annotated[
+        str | None, typer.Option(metavar="B", help="Your reliability index: P = Phi(-B).")
+    ] = None,
     samples: options.Samples = None,
-    method: Annotated[str | None, typer.Option(metavar="form", help="Expect what a correct FORM gives.")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="form", help="Expect what a correct FORM gives.")
+    ] = None,
     rtol: options.RelativeTolerance = None,
     strict: options.Strict = False,
     html: Html = None,

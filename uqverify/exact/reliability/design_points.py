@@ -17,7 +17,7 @@ from uqverify.exact.reliability.limit_state import CutSet, LimitState
 from uqverify.model.problem import Problem
 
 _RADII = np.concatenate([np.arange(0, 8, 0.25), np.geomspace(8, 37, 12)])
-_RANDOM_RAYS, _HALVINGS = 256, 14
+_RANDOM_RAYS, _HALVINGS, _MOST_STEPS = 256, 14, 80
 _STARTS, _QUICK_STARTS = 8, 2
 # Two starts are alike if the cosine of their angle is over this.
 _ALIKE = 0.9
@@ -58,6 +58,8 @@ def design_points(problem: Problem, level: Expr, thorough: bool = True) -> Desig
         starts = _distinct_starts(_crossings(state, cut_set), _STARTS if thorough else _QUICK_STARTS)
         crossings += starts[:1]
         points += _descents(state, cut_set, [state.origin, *starts])
+        if thorough and len(cut_set) == 1 and (point := _first_stop(state, cut_set)):
+            points.append(point)
     cleared = 0.0
     if points and thorough:
         cleared, suspects = exclude(state, min(point.distance for point in points))
@@ -134,9 +136,25 @@ def _descend(state: LimitState, cut_set: CutSet, start: Floats) -> DesignPoint |
         "jac": lambda u: -linearised(tuple(u))[1] / units[:, None],
     }
     solve: Any = minimize
-    options = {"ftol": 1e-12, "maxiter": 80}
-    found = solve(lambda u: u @ u / 2, start, jac=np.array, method="SLSQP", constraints=inside, options=options)
+    options = {"ftol": 1e-12, "maxiter": _MOST_STEPS}
+    found = solve(
+        lambda u: u @ u / 2, start, jac=np.array, method="SLSQP", constraints=inside, options=options
+    )
     return _refined(state, cut_set, found.x)
+
+
+def _first_stop(state: LimitState, cut_set: CutSet) -> DesignPoint | None:
+    """Where Hasofer and Lind's iteration from the origin first comes to rest. Codes stop there, even at a saddle."""
+    u = state.origin
+    for _ in range(_MOST_STEPS):
+        (value,), (gradient,) = state.linearised(cut_set, u)
+        following = (gradient @ u - value) * gradient / (gradient @ gradient)
+        if not np.linalg.norm(following) < _RADII[-1]:
+            return None
+        if np.linalg.norm(following - u) < _STATIONARY and (point := _refined(state, cut_set, following)):
+            return point
+        u = following
+    return None
 
 
 def _refined(state: LimitState, cut_set: CutSet, u: Floats) -> DesignPoint | None:

@@ -100,10 +100,23 @@ def other_units(evidence: ProbabilityEvidence) -> Iterator[Cause]:
         if evidence.would_pass(scores_of(number)):
             yield Cause("beta-for-probability", "Your beta is the probability. Take beta = -Phi^-1(P).")
         return
-    if evidence.would_pass(scores_of(Span(number.low / 100, number.high / 100))):
+    share = Span(number.low / 100, number.high / 100)
+    # Any small number would fit a count that may be 0.
+    is_under_a_hit = isinstance(evidence.declared, Counted) and share.high * evidence.declared.samples < 1
+    if not is_under_a_hit and evidence.would_pass(scores_of(share)):
         yield Cause("percentage", "Your probability is a percentage. Divide it by 100, or write % after it.")
     if evidence.would_pass(number.negated()) or evidence.would_pass(number):
         yield Cause("beta-for-probability", "Your probability is the reliability index. Take P = Phi(-beta).")
+
+
+def search_not_begun(evidence: ProbabilityEvidence) -> Iterator[Cause]:
+    if isinstance(evidence.declared, FirstOrder) and evidence.claim.scores.meets(Span(0, 0)):
+        yield Cause(
+            "unconverged-search",
+            f"Your {evidence.name} is that of the origin, where the search starts. It stops there if an absolute "
+            f"tolerance is larger than the margin, which is {evidence.declared.found.state.central:.3g}, or if the "
+            "gradient is 0. Scale the response, or start elsewhere.",
+        )
 
 
 def local_design_point(evidence: ProbabilityEvidence) -> Iterator[Cause]:
@@ -121,14 +134,16 @@ def strict_inequality(evidence: ProbabilityEvidence) -> Iterator[Cause]:
 def doubled_tail(evidence: ProbabilityEvidence) -> Iterator[Explanation]:
     """As from a two-sided test, or from erfc without its half."""
     claim, right = evidence.claim, evidence.declared.expected.scores
-    if claim.is_informative and right.high < 0:
-        if claim.is_given_by(Span(*(float(ndtri(2 * ndtr(score))) for score in right))):
-            message = f"Your {claim.name} is that of twice the tail. Take one side only: Phi(x) = erfc(-x/sqrt(2))/2."
-            yield claim.explained("two-sided", message)
+    doubled = Span(*(float(ndtri(2 * ndtr(score))) for score in right))
+    if claim.is_informative and claim.is_given_by(doubled):
+        message = (
+            f"Your {claim.name} is that of twice the tail. Take one side only: Phi(x) = erfc(-x/sqrt(2))/2."
+        )
+        yield claim.explained("two-sided", message)
 
 
 _QUICK = (lost_to_rounding, other_side, other_units)
-HYPOTHESES = (*_QUICK, local_design_point, strict_inequality, doubled_tail)
+HYPOTHESES = (*_QUICK, search_not_begun, local_design_point, strict_inequality, doubled_tail)
 
 
 def causes_of(declared: Direct, name: str, written: Written, is_quick: bool = False) -> tuple[Cause, ...]:

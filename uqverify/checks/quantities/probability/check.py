@@ -127,7 +127,11 @@ def _expectation(declared: Direct, name: str) -> Expectation:
     tail = float(min(ndtr(right.scores.high), ndtr(-right.scores.low)))
     scale = max(tail, allowed.width) if isinstance(declared, Counted) else tail
     # A tail that float64 cannot show beside 1, or beside 0, needs no better truth.
-    error = known.width / 2 if known.width > tolerances.CONVERSION * known.high + tolerances.NO_PROBABILITY else 0.0
+    error = (
+        known.width / 2
+        if known.width > tolerances.CONVERSION * known.high + tolerances.NO_PROBABILITY
+        else 0.0
+    )
     return Expectation(right.value, error, allowed, scale, is_sharp)
 
 
@@ -136,15 +140,17 @@ def _judged(declared: Direct, name: str, written: Written, rtol: float | None) -
         # An infinite index has no digits to compare.
         name, written = PROBABILITY, Written.of_probability("beta", float(ndtr(-written.value)))
     comparison = _expectation(declared, name).compared(name, written, rtol)
-    if type(declared) is Direct and rtol is None and comparison.status == "degraded":
-        if not any(law.discrete for law in declared.problem.inputs.values()):
-            rounded_level = RoundedLevel(declared.problem, declared.level)
-            comparison = _expectation(rounded_level, name).compared(name, written)
+    if type(declared) is Direct and comparison.status == "degraded":
+        comparison = _expectation(RoundedLevel(declared.problem, declared.level), name).compared(
+            name, written
+        )
     if not math.isfinite(written.value):
         return number_check(comparison, "fail", (non_finite(comparison),))
     impossible = impossibility(declared, written) if name == PROBABILITY else ()
     if impossible:
-        return number_check(comparison, "fail", (*causes_of(declared, name, written, is_quick=True), *impossible))
+        return number_check(
+            comparison, "fail", (*causes_of(declared, name, written, is_quick=True), *impossible)
+        )
     require_decided(comparison)
     if isinstance(declared, Counted) and name == PROBABILITY and rtol is None:
         _require_a_hit(declared, written)
@@ -177,5 +183,7 @@ def _digit_notes(declared: Direct, written: Written) -> list[str]:
         return []
     upper_tail = float(ndtr(-declared.expected.scores.middle))
     if 0 < upper_tail * tolerances.VAGUE < written.printing + tolerances.EPS and written.value > 0.5:
-        return [f"Your digits say little of the upper tail, which is {upper_tail:.6g}. Give beta to check that."]
+        return [
+            f"Your digits say little of the upper tail, which is {upper_tail:.6g}. Give beta to check that."
+        ]
     return []

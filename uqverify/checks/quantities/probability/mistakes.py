@@ -16,7 +16,13 @@ from uqverify.checks.alternatives import MistakenProblem, mistaken_problems
 from uqverify.checks.core import tolerances
 from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.quantities.probability.scores import NOWHERE, Span, between_ranks, negated, true_probability
+from uqverify.checks.quantities.probability.scores import (
+    NOWHERE,
+    Span,
+    between_ranks,
+    negated,
+    true_probability,
+)
 from uqverify.errors import InputError
 from uqverify.exact.expression import express, spelled
 from uqverify.exact.numeric.space import Space
@@ -104,7 +110,9 @@ def form_scores(found: DesignPoints | None) -> Span:
 def reliability_methods(claim: Claim) -> Iterator[Explanation]:
     if claim.is_sampled or not claim.is_informative:
         return
-    found = {to_float(level): design_points(claim.problem, level, thorough=False) for level in {*claim.levels}}
+    found = {
+        to_float(level): design_points(claim.problem, level, thorough=False) for level in {*claim.levels}
+    }
 
     def second_order(level: float) -> float:
         points = found[level]
@@ -113,7 +121,7 @@ def reliability_methods(claim: Claim) -> Iterator[Explanation]:
     if not claim.is_form and claim.is_about(lambda level: form_scores(found[level]).middle):
         advice = "Declare it with --method form" if claim.name != "quantile" else "Judge it with --rtol"
         yield claim.explained(
-            "approximate-method",
+            "other-method",
             f"Your {claim.name} is what a correct FORM gives: the error is the method's. {advice}.",
         )
     if claim.is_about(second_order):
@@ -135,7 +143,7 @@ def _is_normal_law(claim: Claim, mean: float, std: float) -> bool:
 
 def _approximation(claim: Claim, method: str) -> Explanation:
     advice = "If that is meant, the error is the method's: judge it with --rtol."
-    return claim.explained("approximate-method", f"Your {claim.name} is what {method} gives. {advice}")
+    return claim.explained("other-method", f"Your {claim.name} is what {method} gives. {advice}")
 
 
 def other_problems(claim: Claim) -> Iterator[Explanation]:

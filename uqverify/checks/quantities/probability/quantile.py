@@ -100,7 +100,9 @@ def _quantile(problem: Problem, p: Expr, is_quick: bool) -> tuple[Value, Span]:
     digits, effort = (_QUICK_DIGITS, _QUICK_EFFORT) if is_quick else (DIGITS, 1.0)
     (value,) = exact_quantiles(problem, [p], digits, effort)
     if value.kind == "undefined":
-        raise InputError(f"nothing could be checked: the quantile at {to_float(p):g} is undefined: {value.reason}")
+        raise InputError(
+            f"nothing could be checked: the quantile at {to_float(p):g} is undefined: {value.reason}"
+        )
     with ctx.workprec(128):
         ball = value.ball()
         return value, Span(float(ball.lower()), float(ball.upper()))
@@ -111,7 +113,9 @@ def _directly(problem: Problem, p: Expr, written: Written, rtol: float | None) -
     expected, known = _quantile(problem, p, is_quick=False)
     size, error = abs(float(expected)), known.width / 2
     rounding = tolerances.DISTRIBUTION_ROUNDING * size
-    first = Expectation(expected, error, known.widened(rounding), size, False).compared("quantile", written, rtol)
+    first = Expectation(expected, error, known.widened(rounding), size, False).compared(
+        "quantile", written, rtol
+    )
     if first.status == "pass" and size > error:
         return first
     # The local width of the law is the way to the quantile with half the tail.

@@ -106,7 +106,8 @@ class QuantileEvidence:
         message = "No known mistake or misread law gives your quantile."
         if math.isfinite(scores.middle):
             tail = ndtr(-abs(scores.middle))
-            message += f" The response is {'above' if scores.middle > 0 else 'below'} it with a probability of {tail:.4g}."
+            side = "above" if scores.middle > 0 else "below"
+            message += f" The response is {side} it with a probability of {tail:.4g}."
         if not self.samples:
             message += " If it comes from a sample, say so with --samples."
         return unexplained(message)
@@ -148,7 +149,9 @@ def mirrored(evidence: QuantileEvidence) -> Iterator[Explanation]:
     if math.isfinite(mean):
         reflected = Span(2 * mean - evidence.values.high, 2 * mean - evidence.values.low)
         if evidence.is_quantile(1 - evidence.p, quick_scores(evidence.problem, _levels(reflected))):
-            message = "Your quantile is right for the law reflected about its mean. Check the sign of the skewness."
+            message = (
+                "Your quantile is right for the law reflected about its mean. Check the sign of the skewness."
+            )
             yield evidence.claim.explained("mirrored", message)
 
 

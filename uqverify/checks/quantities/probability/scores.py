@@ -126,7 +126,9 @@ class Probability(NamedTuple):
     @property
     def beta(self) -> Value:
         """Its generalised reliability index. That comes through float64, so it is only estimated."""
-        return Value.estimate(-self.scores.middle, self.scores.width / 2 + 8 * math.ulp(self.scores.middle))
+        return Value.estimate(
+            0 - self.scores.middle, self.scores.width / 2 + 8 * math.ulp(self.scores.middle)
+        )
 
 
 def negated(problem: Problem) -> Problem:

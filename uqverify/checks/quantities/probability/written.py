@@ -86,7 +86,15 @@ class Expectation(NamedTuple):
         doubt = self.error if self.expected.kind == "estimated" or rtol is not None else 0.0
         allowance = max(room, 0.0) + written.printing
         comparison = Comparison(
-            name, written.value, target, allowance, self.scale, 0.0, lambda: self.expected, doubt, self.is_sharp
+            name,
+            written.value,
+            target,
+            allowance,
+            self.scale,
+            0.0,
+            lambda: self.expected,
+            doubt,
+            self.is_sharp,
         )
         return comparison.within(rtol)
 
@@ -116,15 +124,23 @@ def is_rounded(written: Written, comparison: Comparison) -> bool:
 
 
 def non_finite(comparison: Comparison) -> Cause:
-    return Cause("non-finite", f"Your {comparison.name} is {comparison.observed}. Look for an overflow, or for 0/0.")
+    return Cause(
+        "non-finite", f"Your {comparison.name} is {comparison.observed}. Look for an overflow, or for 0/0."
+    )
 
 
-def sampling_facts(samples: int, false_alarm: float, allowed: Span, right: float, name: str) -> dict[str, Any]:
+def sampling_facts(
+    samples: int, false_alarm: float, allowed: Span, right: float, name: str
+) -> dict[str, Any]:
     """A code that is off by more than the detectable bias fails about half of the time, or more often."""
+    digits = 8
+    if allowed.width > 0:
+        # Enough to show three of the width.
+        digits = min(17, 3 + max(0, math.ceil(math.log10(max(map(abs, allowed)) / allowed.width))))
     return {
         "samples": samples,
         "false-alarm rate": false_alarm,
-        "a correct sample gives": f"{allowed.low:.8g} to {allowed.high:.8g}",
+        f"a correct {name} is": f"from {allowed.low:.{digits}g} to {allowed.high:.{digits}g}",
         f"detectable bias of the {name}": float(f"{max(allowed.high - right, right - allowed.low):.3g}"),
     }
 
