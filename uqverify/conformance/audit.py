@@ -108,7 +108,9 @@ def audit(
             record.progress("shrinking", done, len(groups))
             histories.append(shrink(group, record.cases, connection, attempt))
         findings = [
-            results.finding(group, record.baseline, connection.reproducer(history))
+            results.finding(
+                group, record.baseline, connection.reproducer(history), connection.documented(history[-1])
+            )
             for group, history in zip(groups, histories, strict=True)
         ]
     return replace(record.result(subject.name, groups, findings), versions=connection.versions, seed=seed)

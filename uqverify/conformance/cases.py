@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,8 +12,16 @@ import numpy as np
 from uqverify.checks.core.tolerances import LARGEST_MASS
 from uqverify.checks.core.verdict import FAULTS, Status
 from uqverify.checks.misreadings import textbook_log_masses
-from uqverify.checks.protocol.replies import MalformedError
-from uqverify.checks.protocol.requests import MIXED, Request, audited_families, describe, family_of, laws_of
+from uqverify.checks.protocol.replies import MalformedError, warnings_of
+from uqverify.checks.protocol.requests import (
+    MIXED,
+    Reply,
+    Request,
+    audited_families,
+    describe,
+    family_of,
+    laws_of,
+)
 from uqverify.checks.protocol.task import NOT_FINITE, Outcome
 from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.findings import NothingCheckedError
@@ -36,10 +44,15 @@ class RequestSize(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """A request, and the verdict on the subject's answer to it."""
+    """A request, and the verdict on the subject's answer to it. The `reply` is kept only if it is at fault."""
 
     request: Request
     outcome: Outcome
+    reply: Reply | None = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_of(self.reply or {})
 
     @property
     def task(self) -> str:

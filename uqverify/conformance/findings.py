@@ -1,10 +1,15 @@
 """What an audit returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from uqverify.checks.core.verdict import FAULTS, Cause, Check, Discrepancy, Judged, Status
 from uqverify.errors import InputError
+
+Severity = Literal["wrong", "edge", "announced", "digits"]
+
+SEVERITIES: tuple[Severity, ...] = ("wrong", "edge", "announced", "digits")
+"""How much a failure matters, the worst first. docs/audit.md defines each."""
 
 
 class NothingCheckedError(InputError):
@@ -26,7 +31,11 @@ class FailedCase:
     status, reason
         How it failed, and what was wrong.
     known
-        Whether the baseline accepts it.
+        Whether the baseline accepts it, or does not cover it.
+    severity
+        How much it matters.
+    warnings
+        What the subject warned of while it answered.
     """
 
     case: str
@@ -35,6 +44,8 @@ class FailedCase:
     status: Status
     reason: str
     known: bool = False
+    severity: Severity = "wrong"
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,16 +58,16 @@ class Example:
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """The cases of one task that go wrong in one way.
+    """One defect: the cases that go wrong for one reason, in any task and family.
 
     Attributes
     ----------
     task, status, symptom
-        What was asked, the worst status among the cases, and how the failure looks.
+        The task of the first example, the worst status among the cases, and how the failure looks.
     causes
         The causes that were confirmed on the first example.
     examples
-        A small case of each family, the smallest first.
+        The most severe case, then the smallest if that is another, then a small one of each task and family.
     cases
         How many cases there are.
     reproducer
@@ -64,7 +75,17 @@ class Finding:
     knock_on
         By task, how many other cases fail because they use a Gauss rule that fails here.
     known
-        Whether the baseline accepts these failures.
+        Whether the baseline accepts these failures, or does not cover them.
+    severity
+        That of the most severe case.
+    boundary
+        Where the replies turn from right to wrong, in words, if that was measured.
+    warnings
+        What the subject warned of in these cases.
+    tasks
+        Every task in which the defect shows, `task` first.
+    documented
+        What the subject's documentation says of this behaviour, and where, if its adapter knows.
     """
 
     task: str
@@ -76,6 +97,11 @@ class Finding:
     reproducer: str = field(repr=False)
     knock_on: dict[str, int] = field(default_factory=dict)
     known: bool = False
+    severity: Severity = "wrong"
+    boundary: str | None = None
+    warnings: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ()
+    documented: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

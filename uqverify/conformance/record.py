@@ -11,7 +11,7 @@ from uqverify.checks.protocol.requests import Request
 from uqverify.conformance import results
 from uqverify.conformance.baseline import Baseline, read_baseline
 from uqverify.conformance.cases import Case, judged, request_key
-from uqverify.conformance.findings import Audit, Finding, NothingCheckedError
+from uqverify.conformance.findings import SEVERITIES, Audit, Finding, NothingCheckedError
 from uqverify.conformance.grouping import Group, group_failures
 from uqverify.conformance.subjects.connection import Answer
 
@@ -37,7 +37,8 @@ class Record:
         return [case for case in self.cases if case.status in FAULTS]
 
     def judge(self, request: Request, answer: Answer) -> Case:
-        return Case(request, judged(request, answer, self.digits, self.thorough))
+        outcome = judged(request, answer, self.digits, self.thorough)
+        return Case(request, outcome, answer.reply if outcome.status in FAULTS else None)
 
     def add(self, requests: Sequence[Request], answers: Iterable[Answer]) -> None:
         """Judge the answers and keep their cases. A request that is repeated counts once, by its worse answer."""
@@ -66,7 +67,7 @@ class Record:
 
     def result(self, subject: str, groups: Sequence[Group], findings: Sequence[Finding]) -> Audit:
         """The audit, with new findings before known ones, then the worst first, then those of Gauss rules."""
-        ordered = sorted(findings, key=lambda f: (f.known, -SEVERITY.index(f.status), f.task != "gauss_rule"))
+        ordered = sorted(findings, key=_rank)
         return Audit(
             subject=subject,
             versions={},
@@ -76,3 +77,8 @@ class Record:
             findings=tuple(ordered),
             notes=results.notes(self.cases, self.baseline),
         )
+
+
+def _rank(finding: Finding) -> tuple[bool, int, int, bool]:
+    severity, status = SEVERITIES.index(finding.severity), SEVERITY.index(finding.status)
+    return finding.known, severity, -status, finding.task != "gauss_rule"

@@ -8,12 +8,13 @@ import numpy as np
 from uqverify.checks.core.verdict import FAULTS, Cause, worst
 from uqverify.conformance.baseline import Baseline, check_name
 from uqverify.conformance.cases import OVERFLOWS, Case
-from uqverify.conformance.findings import AuditCheck, Example, FailedCase, Finding
+from uqverify.conformance.findings import SEVERITIES, AuditCheck, Example, FailedCase, Finding
 from uqverify.conformance.grouping import UNEXPLAINED, Group
+from uqverify.conformance.severity import severity_of
 from uqverify.errors import InputError
 
 
-def finding(group: Group, baseline: Baseline, reproducer: str) -> Finding:
+def finding(group: Group, baseline: Baseline, reproducer: str, documented: str | None = None) -> Finding:
     known = baseline.accepts(group.cases[0])
     return Finding(
         task=group.task,
@@ -25,6 +26,10 @@ def finding(group: Group, baseline: Baseline, reproducer: str) -> Finding:
         reproducer=reproducer,
         knock_on=dict(group.downstream),
         known=known,
+        severity=min(map(severity_of, group.cases), key=SEVERITIES.index),
+        warnings=tuple(dict.fromkeys(text for case in group.cases for text in case.warnings)),
+        tasks=(group.task, *group.downstream),
+        documented=documented,
     )
 
 
@@ -45,7 +50,16 @@ def _example(case: Case, known: bool) -> Example:
 
 
 def _failed_case(case: Case, known: bool) -> FailedCase:
-    return FailedCase(case.description, case.family, case.request, case.status, case.outcome.reason, known)
+    return FailedCase(
+        case.description,
+        case.family,
+        case.request,
+        case.status,
+        case.outcome.reason,
+        known,
+        severity_of(case),
+        case.warnings,
+    )
 
 
 def checks(cases: Sequence[Case], groups: Sequence[Group], baseline: Baseline) -> tuple[AuditCheck, ...]:

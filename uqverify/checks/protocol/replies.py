@@ -13,6 +13,7 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.checks.protocol.requests import Reply
 
 _SHOWN = 60
+_LONGEST_WARNING = 300
 # No task needs more than four levels, and whatever walks a reply later may recurse.
 _DEEPEST = 32
 # C and Fortran print these, and JSON has no words for them. Quoted text is passed over, even if it never ends:
@@ -95,3 +96,11 @@ def numbers(reply: Reply, key: str, shape: Sequence[int | None]) -> Floats:
     if key not in reply:
         raise MalformedError(f'the reply has no "{key}"')
     return np.array(read(reply[key], shape))
+
+
+def warnings_of(reply: Reply) -> tuple[str, ...]:
+    """The distinct texts in the reply's "warnings", each on one line. R and Octave write a list of one as its entry."""
+    given = reply.get("warnings")
+    entries = given if isinstance(given, list) else [given]
+    texts = (" ".join(entry.split())[:_LONGEST_WARNING] for entry in entries if isinstance(entry, str))
+    return tuple(dict.fromkeys(text for text in texts if text))

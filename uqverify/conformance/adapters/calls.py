@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 Request = dict[str, Any]
 
 
@@ -67,15 +65,22 @@ class ScriptCall(LibraryCall):
 
 
 class ScriptedSubject:
-    """A subject that answers by scripts. `translate` gives the call for a request, or None if there is none."""
+    """A subject that answers by scripts. `translate` gives the call for a request, or None if there is none.
 
-    def __init__(self, translate: Callable[[Request], ScriptCall | None], versions: dict[str, str]) -> None:
-        self.translate, self.versions = translate, versions
+    `documented` gives what the library's documentation says about a request that fails, with the source, or None.
+    """
+
+    def __init__(
+        self,
+        translate: Callable[[Request], ScriptCall | None],
+        versions: dict[str, str],
+        documented: Callable[[Request], str | None] | None = None,
+    ) -> None:
+        self.translate, self.versions, self.documented = translate, versions, documented
 
     def answer(self, request: Request) -> Any:
         call = self.translate(request)
-        with np.errstate(all="ignore"):
-            return call.run() if call else None
+        return call.run() if call else None
 
     def reproducer(self, request: Request) -> str | None:
         call = self.translate(request)

@@ -10,7 +10,7 @@ from uqverify.checks.core.verdict import Status
 from uqverify.checks.protocol.requests import Reply, Request, family_of
 from uqverify.conformance.subjects.channel import HANGS, BreakdownError, Channel
 from uqverify.conformance.subjects.launch import Subject
-from uqverify.conformance.subjects.serve import ABOUT, REPRODUCER
+from uqverify.conformance.subjects.serve import ABOUT, DOCUMENTED, REPRODUCER
 from uqverify.errors import InputError
 
 TIMEOUT = 20.0
@@ -148,6 +148,16 @@ class Connection:
             raise InputError(f"the subject {self.subject.name}{origin} cannot be loaded: {error}") from None
         versions = reply.get("versions")
         self.versions = {str(k): str(v) for k, v in versions.items()} if isinstance(versions, dict) else {}
+
+    def documented(self, request: Request) -> str | None:
+        """What a Python subject says that its documentation states about this request."""
+        if self.subject.command:
+            return None
+        try:
+            text = self._exchange({"task": DOCUMENTED, "request": request}, self.timeout).get("text")
+        except BreakdownError:
+            return None
+        return text if isinstance(text, str) and text else None
 
     def reproducer(self, requests: Sequence[Request]) -> str:
         """Lines that repeat these requests without uqverify. A Python subject may supply its own."""

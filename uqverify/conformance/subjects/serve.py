@@ -2,18 +2,31 @@
 
 import inspect
 import json
+import logging
 import os
 import sys
+import warnings
 from collections.abc import Mapping
 from importlib import import_module
+from logging.handlers import BufferingHandler
 from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any
 
 from uqverify.runs import importing
 
-ABOUT, REPRODUCER = "about", "reproducer"
-"""Two requests that only Python subjects get: for their `versions`, and for their own `reproducer(request)`."""
+ABOUT, REPRODUCER, DOCUMENTED = "about", "reproducer", "documented"
+"""Requests that only Python subjects get: for `versions`, `reproducer(request)` and `documented(request)`."""
+
+# These are about the code's upkeep, and say nothing of a result.
+_UPKEEP = (
+    DeprecationWarning,
+    PendingDeprecationWarning,
+    FutureWarning,
+    ImportWarning,
+    ResourceWarning,
+    SyntaxWarning,
+)
 
 
 def load(name: str) -> Any:
@@ -47,6 +60,9 @@ def answer(subject: Any, request: dict[str, Any]) -> Any:
         return {"versions": getattr(subject, "versions", {})}
     if task == REPRODUCER:
         return _reproducer(subject, request["request"])
+    if task == DOCUMENTED:
+        documented = _method(subject, DOCUMENTED)
+        return {"text": documented(request["request"]) if documented else None}
     if method := _method(subject, "answer"):
         return _as_reply(method(request))
     if method := _method(subject, task):
@@ -55,6 +71,26 @@ def answer(subject: Any, request: dict[str, Any]) -> Any:
     if callable(subject):
         return _as_reply(subject(request))
     return {"unsupported": True}
+
+
+def _answer_with_warnings(subject: Any, request: dict[str, Any]) -> Any:
+    """The reply, with what the subject issued as a warning or logged as one while it answered."""
+    log = BufferingHandler(capacity=sys.maxsize)
+    log.setLevel(logging.WARNING)
+    logging.root.addHandler(log)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            reply = answer(subject, request)
+    finally:
+        logging.root.removeHandler(log)
+    texts = [f"{w.category.__name__}: {w.message}" for w in caught if not issubclass(w.category, _UPKEEP)]
+    texts += [record.getMessage() for record in log.buffer]
+    if not texts:
+        return reply
+    own = reply.get("warnings") or []
+    if isinstance(own, str):
+        own = [own]
+    return {**reply, "warnings": [*own, *dict.fromkeys(texts)]}
 
 
 def _reproducer(subject: Any, request: dict[str, Any]) -> dict[str, Any]:
@@ -88,7 +124,7 @@ def serve(subject: Any, requests: IO[bytes], replies: IO[bytes]) -> None:
         request = json.loads(line)
         ident = {"id": request["id"]}
         try:
-            text = json.dumps({**answer(subject, request), **ident}, default=_plain)
+            text = json.dumps({**_answer_with_warnings(subject, request), **ident}, default=_plain)
         except NotImplementedError:
             text = json.dumps({"unsupported": True, **ident})
         except Exception as error:

@@ -190,6 +190,7 @@ def _example_fields(example: Example) -> Fields:
 
 def _finding_fields(finding: Finding) -> Fields:
     fields = attributes(finding, "task", "status", "symptom", "cases", "known", "knock_on", "reproducer")
+    fields |= attributes(finding, "severity", "boundary", "warnings", "tasks", "documented")
     return fields | {
         "causes": causes_fields(finding.causes),
         "examples": [*map(_example_fields, finding.examples)],
