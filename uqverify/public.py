@@ -121,7 +121,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.whole, "cdf_samples degree digits level max_nodes moment runs samples seed terms"),
     (arguments.wholes, "columns"),
     (arguments.words, "command descriptors metadata"),
-    (_checked_later, "answer correlation kurtosis mean name right rule skewness std variance"),
+    (_checked_later, "answer correlation kurtosis mean name points right rule skewness std variance"),
     (_checked_later, "first total"),
     (_checked_later, "at beta value"),
     (_coefficients, "coefficients"),
@@ -153,6 +153,7 @@ KINDS = {name: kind for kind, names in _NAMES_BY_KIND for name in names.split()}
 _SPECIAL: dict[str, dict[str, Kind]] = {
     "Problem": {"inputs": instance_of(Mapping, 'a dict of laws by name, such as {"x": "Normal(0, 1)"}')},
     "audit": {"progress": _progress_function},
+    "check_pce": {"order": arguments.whole},
     "check_rule": {"nodes": arguments.array},
     "fit_distribution": dict.fromkeys(("mean", "std", "skewness", "kurtosis"), arguments.real),
     "gauss_rule": {"nodes": arguments.wholes},

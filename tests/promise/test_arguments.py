@@ -48,6 +48,7 @@ TYPES = [
     (TEXT | {"function", "object", "array", "array of no dimension"}, "subject"),
     (LIST, "anisotropy indices moments probabilities values weights"),
     (LIST | {"set"}, "levels"),
+    (LIST | TEXT, "points"),
     (LIST | {"dict"}, "coefficients"),
     (LIST | {"dict"}, "first total"),
     (COUNTS, "columns order"),

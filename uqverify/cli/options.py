@@ -106,6 +106,16 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @dataclass(frozen=True)
+class InlineProblem:
+    """The flags of `ProblemOptions`, for a command whose own arguments may or may not start with PROBLEM."""
+
+    response: Response = None
+    inputs: Inputs = None
+    defines: Defines = None
+    correlations: Correlations = None
+
+
+@dataclass(frozen=True)
 class ProblemOptions:
     """A problem: a file, a casebook name, or its parts."""
 
@@ -137,6 +147,32 @@ class ProblemOptions:
             correlation=pairs(self.correlations, "--correlation", "a.b=0.5"),
             symbols=symbols or (),
         )
+
+
+@dataclass(frozen=True)
+class MethodOptions:
+    """The sparse grid, or the points, from which a result comes."""
+
+    level: Annotated[
+        int | None,
+        typer.Option("--level", metavar="L", help="Expect what a sparse grid of this level gives."),
+    ] = None
+    family: Annotated[
+        str | None,
+        typer.Option("--family", metavar="F", help="Its rules: gauss, clenshaw-curtis or nested; else any."),
+    ] = None
+    growth: Annotated[
+        str | None,
+        typer.Option("--growth", metavar="G", help="linear, odd, exponential or restricted; likewise."),
+    ] = None
+    anisotropy: Anisotropy = None
+    points: Annotated[
+        Path | None,
+        typer.Option("--points", metavar="FILE", help="Expect what these points, with any weights, give."),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return vars(self) | {"anisotropy": listed(self.anisotropy)}
 
 
 def at_levels(problem: "Problem", levels: str | None) -> "Problem":

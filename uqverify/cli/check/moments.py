@@ -14,6 +14,7 @@ EXAMPLE = "uqverify check moments rosenbrock --mean 402 --variance 1102406"
 @options.grouped
 def command(
     context: typer.Context,
+    *,
     source: options.ProblemOptions,
     mean: options.Number = None,
     std: options.Number = None,
@@ -24,6 +25,7 @@ def command(
     ] = None,
     nodes: options.Nodes = None,
     samples: options.Samples = None,
+    method: options.MethodOptions,
     excess: Annotated[
         bool, typer.Option("--excess", help="The kurtosis is the excess: 0 for a normal law.")
     ] = False,
@@ -37,11 +39,21 @@ def command(
     from uqverify.report.results.moments_check import moments_check_document
     from uqverify.report.results.verdict import verdict_fields
 
-    report = HtmlFile.of(context, html, source.file)
+    report = HtmlFile.of(context, html, source.file, method.points)
     problem = source.problem()
     grid = options.counts(nodes, "--nodes")
     verdict = check_moments(
-        problem, mean, std, variance, skewness, kurtosis, grid, samples=samples, excess=excess, rtol=rtol
+        problem,
+        mean,
+        std,
+        variance,
+        skewness,
+        kurtosis,
+        grid,
+        samples=samples,
+        excess=excess,
+        rtol=rtol,
+        **method.keywords(),
     )
     emit(lambda: moments_check_document(verdict, grid), lambda: verdict_fields(verdict), as_json, report)
     exit_by(verdict.status, strict)

@@ -15,22 +15,26 @@ EXAMPLE = (
 )
 
 
+@options.grouped
 def command(
     context: typer.Context,
+    *,
     files: Annotated[
         list[Path],
         typer.Argument(
             metavar="[PROBLEM] FILE [INDEX_FILE]", help="PROBLEM is left out if --response gives it."
         ),
     ],
-    response: options.Response = None,
-    inputs: options.Inputs = None,
-    defines: options.Defines = None,
-    correlations: options.Correlations = None,
+    inline: options.InlineProblem,
     scaling: Annotated[
         str | None, typer.Option(metavar="S", help="classical, monic or orthonormal; else it is identified.")
     ] = None,
     nodes: options.Nodes = None,
+    method: options.MethodOptions,
+    order: Annotated[
+        int | None, typer.Option(metavar="P", help="All terms up to this total degree must be there.")
+    ] = None,
+    rtol: options.RelativeTolerance = None,
     polynomials: Annotated[
         str | None, typer.Option(metavar="K", help="own, askey or hermite; likewise.")
     ] = None,
@@ -52,15 +56,25 @@ def command(
     from uqverify.files.coefficient_file import read_coefficients
     from uqverify.report.results.pce_check import pce_check_document, pce_check_fields
 
-    report = HtmlFile.of(context, html, *files)
-    source, tables = (None, files) if response is not None else (files[0], files[1:])
+    report = HtmlFile.of(context, html, *files, method.points)
+    source, tables = (None, files) if inline.response is not None else (files[0], files[1:])
     if len(tables) not in (1, 2):
         raise InputError("give a problem, a file of coefficients, and at most one file of indices.")
-    problem = options.ProblemOptions(source, response, inputs, defines, correlations).problem()
+    problem = options.ProblemOptions(source, **vars(inline)).problem()
     second = tables[1] if len(tables) == 2 else None
     found = read_coefficients(tables[0], second, problem, coefficient_column, index_columns, decimal, sheet)
     grid = options.counts(nodes, "--nodes")
-    verdict = check_pce(problem, found.coefficients, found.indices, scaling, grid, polynomials)
+    verdict = check_pce(
+        problem,
+        found.coefficients,
+        found.indices,
+        scaling,
+        grid,
+        polynomials,
+        order=order,
+        rtol=rtol,
+        **method.keywords(),
+    )
     reading = f"{tables[0]}: {' '.join(found.reading)}"
     emit(
         lambda: pce_check_document(verdict, reading, grid, everything),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from uqverify.checks.assessment import Truth
 from uqverify.checks.quantities.moments.check import MomentsVerdict
+from uqverify.exact.moments import STATISTICS
 from uqverify.exact.oracle import Grid
 from uqverify.model.problem import PerAxis, Problem
 from uqverify.report import document as doc
@@ -19,7 +20,9 @@ def declared_grid(problem: Problem, nodes: PerAxis | None) -> Grid:
     return () if nodes is None else problem.capped(problem.per_axis(nodes, "nodes", 1, "nodes"))
 
 
-def expectation(grid: Grid) -> doc.Text:
+def expectation(grid: Grid, method: object = None) -> doc.Text:
+    if method:
+        return "what the method should give"
     return ["those of a correct Gauss grid of ", grid_words(grid), " nodes"] if grid else "the true ones"
 
 
@@ -30,7 +33,8 @@ def moments_check_document(verdict: MomentsVerdict, nodes: PerAxis | None = None
         from uqverify.report.explorers.nodes import problem_figures
 
         moments = Truth.of(problem.at_levels([])).moments
-        figures = problem_figures(problem, moments, [check.name for check in checks], max(grid, default=3))
+        names = [check.name for check in checks if check.name in STATISTICS]
+        figures = problem_figures(problem, moments, names, max(grid, default=3))
         return [moments_section(moments), *figures] if moments else figures
 
     document = verdict_document(verdict)
@@ -39,6 +43,11 @@ def moments_check_document(verdict: MomentsVerdict, nodes: PerAxis | None = None
         title=titled("Check of statistics", problem),
         body=[*document.body, doc.Detail(background)],
         summary=doc.aside(
-            [counted(len(checks), "statistic"), ", compared with ", expectation(grid), f": {tally(checks)}."]
+            [
+                counted(len(checks), "check" if "method" in verdict.facts else "statistic"),
+                ", compared with ",
+                expectation(grid, verdict.facts.get("method")),
+                f": {tally(checks)}.",
+            ]
         ),
     )

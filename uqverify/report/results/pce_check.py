@@ -30,11 +30,12 @@ def pce_check_document(
         agreeing = sum(term.status == "pass" for term in terms)
         summary = [
             f"{agreeing:,} of {counted(len(terms), 'coefficient')} agree with ",
-            expectation(grid),
+            expectation(grid, verdict.facts.get("method")),
             ".",
         ]
     if verdict.polynomials != "own":
         facts.append(("polynomials", f"{verdict.polynomials}: through a transformation to normals"))
+    facts += [(label, str(fact)) for label, fact in verdict.facts.items()]
     if len(terms) > _LISTED_TERMS and not everything:
         terms.sort(key=lambda term: WORST_FIRST.index(term.status))
     listed = doc.first_few(terms, None if everything else _LISTED_TERMS, "term", _terms_table)
@@ -79,7 +80,7 @@ def _figures(verdict: PCEVerdict, grid: Grid) -> list[doc.Block]:
         ", in your scaling. ψ is an input's orthogonal polynomial, and its subscript is the degree. A triangle "
         "points to a value off the scale."
     )
-    caption: list[doc.Text] = [["The bars are ", expectation(grid), explanation]]
+    caption: list[doc.Text] = [["The bars are ", expectation(grid, verdict.facts.get("method")), explanation]]
     if len(verdict.terms) > MOST_TERMS:
         caption.append(f"Of {len(verdict.terms):,} terms, those that differ and the largest are drawn.")
     beside = doc.Plot(

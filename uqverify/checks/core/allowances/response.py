@@ -37,6 +37,12 @@ def at_points(problem: Problem, axes: Sequence[Floats], slack: float) -> Uncerta
     return _values(problem, [uncertain_nodes(x, slack) for x in axes], slack)
 
 
+def at_inputs(problem: Problem, inputs: Sequence[Uncertain], slack: float) -> Uncertain:
+    """The values at points that are given in the inputs themselves, with errors of their own."""
+    widened = [Uncertain(x.value, x.error + slack * abs(x.value)) for x in inputs]
+    return _values(problem.but(mixtures={}), widened, slack)
+
+
 def on_slices(
     problem: Problem, slices: Slices, slack: float
 ) -> tuple[Uncertain, list[tuple[Uncertain, Floats]]]:

@@ -14,9 +14,11 @@ Moments = dict[int, Uncertain]
 """The mean under 1, and central moments under 2, 3 and 4."""
 
 
-def weighted(values: Uncertain, weights: Floats, slack: float) -> dict[str, float]:
-    """For weighted sums of the values' powers."""
-    return _standardised(_moments(values, weights, slack))
+def weighted(
+    values: Uncertain, weights: Floats, slack: float, printing: Floats | float = 0.0
+) -> dict[str, float]:
+    """For weighted sums of the values' powers. `printing` is the error of the weights' digits."""
+    return _standardised(_moments(values, weights, slack, printing))
 
 
 def additive(centre: Uncertain, slices: Sequence[tuple[Uncertain, Floats]], slack: float) -> dict[str, float]:
@@ -43,9 +45,9 @@ def parseval(terms: Uncertain) -> dict[str, float]:
     return {"mean": float(terms.error[0]), "variance": float(np.sum((2 * size + error) * error + TINY))}
 
 
-def _moments(values: Uncertain, weights: Floats, slack: float) -> Moments:
+def _moments(values: Uncertain, weights: Floats, slack: float, printing: Floats | float = 0.0) -> Moments:
     sizes = abs(weights)
-    weight_errors = slack * sizes + TINY
+    weight_errors = slack * sizes + printing + TINY
     mean = np.sum(weights * values.value)
     mean_error = np.sum(sizes * values.error + weight_errors * (abs(values.value) + values.error))
     shift, deviations = values.error + mean_error, values.value - mean

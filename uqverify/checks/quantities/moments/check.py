@@ -1,6 +1,7 @@
 """`check_moments`: the verdict on someone's statistics, and its cause."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from uqverify import limits
 from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.checks.alternatives import UNKNOWN_DEGREE_NODES
+from uqverify.checks.approximations.declared import AtOwnPoints, DeclaredMethod, declared_method
 from uqverify.checks.assessment import Truth
 from uqverify.checks.core.allowances import foreign
 from uqverify.checks.core.comparison import (
@@ -22,7 +24,8 @@ from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
 from uqverify.checks.core.tolerances import EPS, Uncertain
 from uqverify.checks.core.verdict import Cause, Judged, NumberCheck
-from uqverify.checks.quantities.moments.causes import causes_by_statistic
+from uqverify.checks.quantities.moments import approximate
+from uqverify.checks.quantities.moments.causes import HYPOTHESES, causes_by_statistic
 from uqverify.checks.quantities.moments.causes.evidence import StatisticsEvidence
 from uqverify.checks.quantities.moments.causes.grids import is_other_factorisation, nodes_needed
 from uqverify.checks.quantities.moments.expected import as_doubles, natural_units
@@ -48,7 +51,8 @@ _MOST_SAMPLES = 10**15
 class MomentsVerdict(Judged):
     """The result of `check_moments`, with a check for each statistic that was given.
 
-    For a sample, `facts` has its size, the rate of false alarms, and the bias that it could have shown.
+    For a sample, `facts` has its size, the rate of false alarms, and the bias that it could have shown. For a
+    sparse grid or the user's own points, it has the method that was recognised, and that method's own error.
     """
 
     problem: Problem
@@ -80,6 +84,11 @@ def check_moments(
     nodes: PerAxis | None = None,
     *,
     samples: int | None = None,
+    level: int | None = None,
+    family: str | None = None,
+    growth: str | None = None,
+    anisotropy: Iterable[Any] | None = None,
+    points: Any = None,
     excess: bool = False,
     rtol: float | None = None,
 ) -> MomentsVerdict:
@@ -97,6 +106,16 @@ def check_moments(
     samples : int, optional
         The statistics are those of a random sample or a Latin hypercube of this size. They are judged against
         their sampling law, with either divisor and the usual corrections of bias.
+    level : int, optional
+        Expect what a sparse grid of this level gives: its weighted sums, or the statistics of its expansion.
+    family : {"gauss", "clenshaw-curtis", "nested"}, optional
+        The sparse grid's rules. Without a family and a growth, any usual convention will do.
+    growth : {"linear", "odd", "exponential", "restricted"}, optional
+        How their nodes grow with the level, which then counts from 0.
+    anisotropy : list of numbers, optional
+        The cost of a level on each axis.
+    points : array_like, (points, weights) or path, optional
+        Expect what these points give, with equal weights if they have none. Each is a row, in the inputs' units.
     excess : bool
         The kurtosis that is given is the excess, which is 0 for a normal law. It is judged with 3 added.
     rtol : float, optional
@@ -116,6 +135,7 @@ def check_moments(
     criterion = [] if rtol is None else [own_criterion(rtol)]
     if samples is not None:
         samples = _sample_size(samples, is_on_grid=nodes is not None)
+    method = declared_method(problem, level, family, growth, anisotropy, points, nodes=nodes, samples=samples)
     given = {}
     for name, number in zip(STATISTICS, (mean, variance, std, skewness, kurtosis), strict=True):
         if number is not None:
@@ -131,6 +151,9 @@ def check_moments(
     problem, reference = population.problem, population.reference
     expected = reference.predicted(Scheme(grid)) if grid else Truth(reference.truth).targets
     targets = as_doubles(expected)
+    if method:
+        verdict = _method_verdict(method, reference, given, excess, rtol)
+        return replace(verdict, notes=(*notes, *verdict.notes, *criterion))
     if samples:
         rounding = sample_rounding(population, samples)
     else:
@@ -180,9 +203,46 @@ def _deterministic_checks(
     evidence: StatisticsEvidence, given: dict[str, _Given], as_printed: dict[str, Uncertain]
 ) -> dict[str, NumberCheck]:
     checks = {name: _compared(compared, evidence.problem) for name, compared in evidence.comparisons.items()}
-    for name, causes in causes_by_statistic(evidence).items():
+    hypotheses = HYPOTHESES if evidence.scheme.nodes else (*HYPOTHESES, approximate.undeclared_sparse_grids)
+    for name, causes in causes_by_statistic(evidence, hypotheses).items():
         checks[name] = _explained(checks[name], causes, given[name], evidence)
     return _with_contradictions(checks, as_printed, is_constant=evidence.expected["variance"] == 0)
+
+
+def _method_verdict(
+    method: DeclaredMethod, reference: Reference, given: dict[str, _Given], excess: bool, rtol: float | None
+) -> MomentsVerdict:
+    """Negative weights rightly give figures that no law has, so contradictions are not sought."""
+    problem, truth = reference.problem, Truth(reference.truth).targets
+    targets, printed = as_doubles(truth), {}
+    units = natural_units(targets)
+    columns = measure([[number.numeral] for number in given.values()], padded=True)
+    for (name, number), column in zip(given.items(), columns, strict=True):
+        printed[name] = Uncertain(
+            float(column.values[0]), printing_error(number.numeral, column, units[name])
+        )
+    if excess and "kurtosis" in printed:
+        printed["kurtosis"] = Uncertain(printed["kurtosis"].value + 3, printed["kurtosis"].error)
+    candidate = approximate.nearest_way(method, problem, printed, targets, excess)
+    evidence = candidate.evidence(problem, excess)
+    checks = {name: approximate.method_check(candidate, name, reference) for name in given}
+    for name, causes in causes_by_statistic(evidence, approximate.method_hypotheses(method, targets)).items():
+        checks[name] = _explained(checks[name], causes, given[name], evidence)
+        if _has_cause(checks[name], "unexplained"):
+            checks[name] = approximate.unexplained_check(method, problem, checks[name])
+    if rtol is not None:
+        for name, comparison in candidate.comparisons.items():
+            if checks[name].status != "skipped":
+                checks[name] = by_own_criterion(checks[name], comparison.scale, rtol)
+    if all(check.status == "skipped" for check in checks.values()):
+        raise InputError(f"nothing could be checked: {next(iter(checks.values())).reason}.")
+    found = list(checks.values())
+    notes: tuple[str, ...] = ()
+    if isinstance(method, AtOwnPoints):
+        found += method.points.response_checks(problem)
+        notes = method.points.notes
+    facts = {"method": candidate.way.words} | approximate.method_errors(candidate, truth)
+    return MomentsVerdict(problem=problem, checks=tuple(found), notes=notes, facts=facts)
 
 
 def _rounding(problem: Problem, grid: Grid | None, order: int, variance: float) -> dict[str, float]:

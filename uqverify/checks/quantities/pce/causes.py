@@ -16,6 +16,8 @@ from uqverify.checks.alternatives import (
     nodes_words,
     smaller_grids,
 )
+from uqverify.checks.approximations.declared import AtOwnPoints, DeclaredMethod, OnSparseGrid
+from uqverify.checks.approximations.sparse import small_designs
 from uqverify.checks.core.diagnosis import Explanation, Hypothesis, diagnose, unexplained
 from uqverify.checks.core.tolerances import SHOWS_FACTOR, stands_out
 from uqverify.checks.core.verdict import Cause
@@ -48,12 +50,18 @@ class CoefficientEvidence:
     is_ours
         Whether they are our own propagator's. Other grids then come from the oracle, and not from the code
         that is judged. That is slower, so only the nearest are tried.
+    declared
+        The sparse grid or the points from which they are said to come.
+    order
+        The total degree up to which all terms are said to be listed.
     """
 
     readings: Sequence[Match]
     indexed: bool
     grid: Scheme = TRUTH
     is_ours: bool = False
+    declared: DeclaredMethod | None = None
+    order: int | None = None
 
     @property
     def best(self) -> Match:
@@ -71,9 +79,18 @@ class CoefficientEvidence:
     def listings(self) -> list[Degrees]:
         return [match.degrees for match in self.readings]
 
+    def target_for(self, problem: Problem, listings: Sequence[Degrees]) -> Target:
+        """What the same method gives for another problem, or for other terms."""
+        if method := self.best.target.method:
+            return Target.by_method(problem, listings, method)
+        return Target.of(problem, listings, self.grid)
+
     def passing(self, target: Target, scale: Scale | None = None) -> Match | None:
         """The first reading that passes against another target, and perhaps in another scaling."""
-        matches = (replace(match, target=target, scale=scale or match.scale) for match in self.readings)
+        readings = [match for match in self.readings if match.may_have_mean_of(target)]
+        if scale:
+            readings = list({id(match.degrees): match for match in readings}.values())
+        matches = (replace(match, target=target, scale=scale or match.scale) for match in readings)
         return next((match for match in matches if match.passes), None)
 
 
@@ -140,6 +157,8 @@ def other_order(evidence: CoefficientEvidence) -> Iterator[Explanation]:
 
 
 def aliasing(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    if isinstance(evidence.declared, AtOwnPoints):
+        return
     problem, listings = evidence.problem, evidence.listings
     largest = enough_nodes(problem, evidence.readings)
     if largest is None:
@@ -148,7 +167,7 @@ def aliasing(evidence: CoefficientEvidence) -> Iterator[Cause]:
     if evidence.is_ours:
         grids, predict = nearby_grids(evidence.grid), Target.of
     for words, grid in grids:
-        # Sparse grids come last, and are tried only in place of a grid that was named.
+        # Sparse grids come last. `undeclared_sparse_grid` tries them in every convention.
         if grid.sparse and evidence.grid == TRUTH:
             return
         with suppress(InputError):
@@ -160,6 +179,37 @@ def aliasing(evidence: CoefficientEvidence) -> Iterator[Cause]:
                 yield Cause(
                     "aliasing", f"They are what a correct {words} gives, which is too small. {advice}"
                 )
+
+
+def other_method(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    """A method near the one that was declared, or none at all."""
+    if evidence.declared is None:
+        return
+    problem, listings = evidence.problem, evidence.listings
+    for code, other, advice in evidence.declared.mistakes(problem):
+        for way in other.coefficients():
+            with suppress(InputError):
+                if evidence.passing(Target.by_method(problem, listings, way)):
+                    yield Cause(code, f"They are {way.words}. {advice}")
+    if evidence.passing(Target.of(problem, listings)):
+        code = "node-count" if isinstance(evidence.declared, OnSparseGrid) else "other-method"
+        yield Cause(code, "They are the true coefficients, and not what that method gives.")
+
+
+def undeclared_sparse_grid(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    if evidence.declared or evidence.is_ours or evidence.grid.sparse:
+        return
+    problem, listings = evidence.problem, evidence.listings
+    for design in small_designs(problem):
+        for way in OnSparseGrid([design]).coefficients():
+            with suppress(InputError):
+                if evidence.passing(Target.by_method(problem, listings, way)):
+                    message = f"They are {way.words}, which is too small for the true ones."
+                    if way.is_aliased:
+                        message += (
+                            " Plain quadrature also lets one term leak into another (internal aliasing)."
+                        )
+                    yield Cause("aliasing", f"{message} Declare it: {design.flags}.")
 
 
 def truncation(evidence: CoefficientEvidence) -> Iterator[Cause]:
@@ -199,7 +249,7 @@ def other_problem(evidence: CoefficientEvidence) -> Iterator[Cause]:
         return
     for code, other, words in mistaken_problems(problem):
         with suppress(InputError):
-            target = Target.of(other, evidence.listings, evidence.grid)
+            target = evidence.target_for(other, evidence.listings)
             if evidence.passing(target) or (
                 code == "physicists-hermite" and evidence.passing(target, physicists)
             ):
@@ -241,7 +291,7 @@ def lost_row(evidence: CoefficientEvidence) -> Iterator[Cause]:
     listings = [degrees for _, degrees in term_orders(problem.axes, len(best.degrees) + 1, evidence.nodes)]
     if not listings:
         return
-    target = Target.of(problem, listings, evidence.grid)
+    target = evidence.target_for(problem, listings)
     scales = {match.scaling: match.scale for match in evidence.readings}
     for degrees, (scaling, scale) in product(listings, scales.items()):
         before = Match(best.observed, target, degrees[:-1], scale)
@@ -297,7 +347,9 @@ def lost_digits(evidence: CoefficientEvidence) -> Iterator[Cause]:
 HYPOTHESES: tuple[Hypothesis[CoefficientEvidence], ...] = (
     other_scaling,
     other_order,
+    other_method,
     aliasing,
+    undeclared_sparse_grid,
     truncation,
     common_factor,
     other_problem,
@@ -312,4 +364,8 @@ HYPOTHESES: tuple[Hypothesis[CoefficientEvidence], ...] = (
 
 def coefficient_causes(evidence: CoefficientEvidence) -> tuple[Cause, ...]:
     message = "No scaling, order of terms, smaller grid or other law gives these coefficients."
+    if isinstance(evidence.declared, OnSparseGrid):
+        message += (
+            " For other rules (Fejer, Leja) or an adapted grid, give the points and weights with --points."
+        )
     return diagnose(evidence, HYPOTHESES) or unexplained(message)

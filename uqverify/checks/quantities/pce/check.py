@@ -1,7 +1,8 @@
 """`check_pce`: the verdict on someone's coefficients, and its cause."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,13 @@ from uqverify import limits
 from uqverify.arithmetic.numerals import as_array, to_numeral
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.alternatives import nodes_words
+from uqverify.checks.approximations.declared import AtOwnPoints, CoefficientMethod, declared_method
+from uqverify.checks.core.comparison import own_criterion
+from uqverify.checks.core.diagnosis import unexplained
 from uqverify.checks.core.precision import measure, short_errors
 from uqverify.checks.core.tolerances import VAGUE, fit_spread
 from uqverify.checks.core.verdict import Cause, Check, Judged, Status, worst
+from uqverify.checks.quantities.pce import approximate
 from uqverify.checks.quantities.pce.causes import CoefficientEvidence, coefficient_causes, enough_nodes
 from uqverify.checks.quantities.pce.completeness import completeness
 from uqverify.checks.quantities.pce.conventions import SCALES
@@ -44,7 +49,10 @@ class TermCheck:
 
 @dataclass(frozen=True, kw_only=True)
 class PCEVerdict(Judged):
-    """`scaling` is one of the three, and `convention` says more. `order` is how the terms were listed."""
+    """`scaling` is one of the three, and `convention` says more. `order` is how the terms were listed.
+
+    For a sparse grid or the user's own points, `facts` has the method that was recognised, and its own error.
+    """
 
     problem: Problem
     precision: int
@@ -53,6 +61,7 @@ class PCEVerdict(Judged):
     order: str | None = None
     polynomials: str = "own"
     terms: tuple[TermCheck, ...] = ()
+    facts: dict[str, object] = field(default_factory=dict, hash=False)
 
 
 def check_pce(
@@ -62,6 +71,14 @@ def check_pce(
     scaling: str | None = None,
     nodes: PerAxis | None = None,
     polynomials: str | None = None,
+    *,
+    level: int | None = None,
+    family: str | None = None,
+    growth: str | None = None,
+    anisotropy: Iterable[Any] | None = None,
+    points: Any = None,
+    order: int | None = None,
+    rtol: float | None = None,
 ) -> PCEVerdict:
     """Judge polynomial chaos coefficients, and name the cause if they are wrong. What is not given is identified.
 
@@ -79,6 +96,21 @@ def check_pce(
         Expect what a projection on this tensor Gauss grid finds, and not the true coefficients.
     polynomials : {"own", "askey", "hermite"}, optional
         The inputs' own polynomials, or others through a transformation.
+    level : int, optional
+        Expect what a sparse grid of this level finds: Smolyak's sparse projection, or plain quadrature.
+    family : {"gauss", "clenshaw-curtis", "nested"}, optional
+        The sparse grid's rules. Without a family and a growth, any usual convention will do.
+    growth : {"linear", "odd", "exponential", "restricted"}, optional
+        How their nodes grow with the level, which then counts from 0.
+    anisotropy : list of numbers, optional
+        The cost of a level on each axis.
+    points : array_like, (points, weights) or path, optional
+        Expect the least-squares fit at these points or, if they have weights, the projection on them.
+    order : int, optional
+        Every term up to this total degree must be listed, unless it is zero.
+    rtol : float, optional
+        Your own relative tolerance, in place of what a correct code is allowed. A coefficient that should be
+        zero may be that share of the std.
 
     Returns
     -------
@@ -95,6 +127,11 @@ def check_pce(
     problem = problem.but(function=None) if problem.formula else problem
     if polynomials not in (None, *POLYNOMIALS):
         raise unknown("polynomials", polynomials, POLYNOMIALS)
+    criterion = [] if rtol is None else [own_criterion(rtol)]
+    order = None if order is None else limits.whole(order, "order", 0, "degree")
+    method = declared_method(problem, level, family, growth, anisotropy, points, nodes=nodes)
+    if isinstance(method, AtOwnPoints):
+        method = replace(method, order=order)
     if isinstance(coefficients, Mapping):
         coefficients, indices = list(coefficients.values()), list(coefficients)
     column = as_array(coefficients, "coefficients")
@@ -122,13 +159,18 @@ def check_pce(
     padded = measure([column.reshape(-1)], padded=True)[0].row_errors.astype(float)
     observed = Observed(values, errors, digits, 0.0, fit_spread(digits), np.minimum(errors, padded))
 
-    def read(listed: Observed) -> tuple[str, list[Match]]:
+    def read_by(listed: Observed, way: CoefficientMethod | None) -> approximate.Reading:
         others = () if polynomials else _other_polynomials(problem)
-        return best_readings(problem, polynomials or "own", others, listed, written, scales, grid)
+        return best_readings(problem, polynomials or "own", others, listed, written, scales, grid, way)
+
+    def read(listed: Observed) -> approximate.Reading:
+        if method is None:
+            return read_by(listed, None)
+        return approximate.nearest_reading(method, partial(read_by, listed), written is not None)
 
     kind, found = read(observed)
     rounded = None
-    if not found[0].passes and (short := short_errors(column.reshape(-1))) is not None:
+    if rtol is None and not found[0].passes and (short := short_errors(column.reshape(-1))) is not None:
         rounded_kind, coarse = read(replace(observed, errors=short, padded_errors=None))
         if coarse[0].passes:
             kind, rounded = rounded_kind, coarse[0]
@@ -136,8 +178,20 @@ def check_pce(
     notes = []
     if written is not None and not np.array_equal(found[0].degrees, written):
         notes.append("No index is 0, so they are taken to count from 1.")
-    evidence = CoefficientEvidence(found, written is not None, Scheme(grid))
-    return _verdict(replace(verdict, polynomials=kind), evidence, notes, rounded)
+    evidence = CoefficientEvidence(found, written is not None, Scheme(grid), declared=method, order=order)
+    if rtol is None:
+        verdict = _verdict(replace(verdict, polynomials=kind), evidence, notes, rounded)
+    else:
+        # The reading that is right to all its digits is the one that was meant, if there is any.
+        if not found[0].passes:
+            kind, found = read(replace(observed, rtol=rtol))
+        loose = [replace(match, observed=replace(match.observed, rtol=rtol)) for match in found]
+        verdict = replace(verdict, polynomials=kind)
+        verdict = _verdict(verdict, replace(evidence, readings=loose), notes + criterion, None, evidence)
+    if isinstance(method, AtOwnPoints):
+        checks = (*verdict.checks, *method.points.response_checks(problem))
+        verdict = replace(verdict, checks=checks, notes=(*verdict.notes, *method.points.notes))
+    return verdict
 
 
 def _other_polynomials(problem: Problem) -> Iterator[str]:
@@ -170,9 +224,22 @@ def _degrees(problem: Problem, indices: Any, terms: int) -> Degrees:
 
 
 def _verdict(
-    verdict: PCEVerdict, evidence: CoefficientEvidence, notes: list[str], rounded: Match | None
+    verdict: PCEVerdict,
+    evidence: CoefficientEvidence,
+    notes: list[str],
+    rounded: Match | None,
+    strict: CoefficientEvidence | None = None,
 ) -> PCEVerdict:
-    """`rounded` is the reading that passes if entries of under four digits are taken to be rounded."""
+    """The checks of the best reading.
+
+    Parameters
+    ----------
+    rounded
+        The reading that passes if entries of under four digits are taken to be rounded.
+    strict
+        Under the user's own tolerance, the evidence with a correct code's allowances. Causes are confirmed on
+        that, since many mistakes would fit a loose tolerance by chance.
+    """
     match, problem = evidence.best, evidence.problem
     require_float64(match)
     statuses = match.statuses
@@ -187,13 +254,20 @@ def _verdict(
     if check.status != "pass":
         if not rounded:
             require_one_answer(evidence)
-        causes = (_TOO_FEW_DIGITS,) if rounded else coefficient_causes(evidence)
+        if rounded:
+            causes: tuple[Cause, ...] = (_TOO_FEW_DIGITS,)
+        elif strict and strict.best.passes:
+            causes = unexplained("They are outside your own tolerance, though a correct code may give them.")
+        else:
+            causes = coefficient_causes(strict or evidence)
+            approximate.require_one_method(evidence, causes)
+            notes += approximate.regression_note(evidence, causes)
         reason = f"{len(statuses) - statuses.count('pass')} of {len(statuses)} differ"
         check = replace(check, reason=reason, causes=causes)
     elif vague := _too_vague(match):
         raise InputError(f"nothing could be checked: {vague}")
 
-    checks = [check]
+    checks = [check, *approximate.aliasing_check(match)]
     if rotated:
         checks += completeness(rotated, evidence, is_rotated=True)
     elif rounded or match.passes:
@@ -215,6 +289,7 @@ def _verdict(
         convention=match.scaling,
         order=match.order,
         terms=terms,
+        facts=approximate.method_facts(match),
     )
 
 
@@ -225,6 +300,13 @@ def _estimate_error(match: Match) -> float:
 
 def _too_vague(match: Match) -> str | None:
     error = _estimate_error(match)
+    if match.target.method and error > VAGUE * match.target.unit and match.target.norm > 0:
+        if match.target.condition is None and match.target.std <= error <= VAGUE * match.target.norm:
+            return None
+        reason = f"rounding and the digits of the points leave {error:.1e} in doubt in a coefficient"
+        if match.target.condition is not None:
+            reason += f", since the design matrix has the condition number {match.target.condition:.1e}"
+        return f"{reason}. Give more digits, or use more points or fewer terms."
     if error > VAGUE * match.target.norm > 0:
         return f"the true coefficients are only estimated, to {error:.1e}, which is too vague to decide"
     return None
@@ -232,7 +314,7 @@ def _too_vague(match: Match) -> str | None:
 
 def _notes(evidence: CoefficientEvidence, match: Match) -> Iterator[str]:
     problem = evidence.problem
-    if any(value.kind == "estimated" for value in match.labelled):
+    if not match.target.method and any(value.kind == "estimated" for value in match.labelled):
         yield (
             f"The true coefficients are only estimated, to {_estimate_error(match):.1e} in orthonormal scaling. "
             "The comparison allows for that error."

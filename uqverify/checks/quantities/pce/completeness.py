@@ -37,10 +37,12 @@ def completeness(match: Match, evidence: CoefficientEvidence, is_rotated: bool =
     if target.is_estimated:
         # Such a response has no last term, so a list may well keep only those above some size.
         lost = [index for index in lost if not index or _lists_smaller(match, target, index)]
+    if evidence.order is not None:
+        lost = [index for index in missing if index in lost or total_degree(index) <= evidence.order]
     if lost:
         causes = _lost(match, target, lost, evidence)
         return [Check(name="completeness", status="fail", reason="terms are missing", causes=causes)]
-    if evidence.nodes or is_rotated:
+    if evidence.nodes or evidence.declared or is_rotated:
         return []
     return _truncation(match, target, missing)
 
@@ -93,19 +95,34 @@ class ListedTerms:
 
 def _with_unlisted(match: Match, evidence: CoefficientEvidence) -> Target:
     """Estimates were made of the listed terms alone. Those that the list covers are needed too."""
-    if not match.target.is_estimated:
+    # The truth of a polynomial has every term. What a grid finds has only those that were asked for.
+    if not match.target.is_estimated and not (evidence.nodes and evidence.order is not None):
+        return match.target
+    if evidence.order is not None:
+        problem = match.target.problem
+        wanted = Basis.of(problem, evidence.order, "total").degrees()
+        if all(sparse(row) in match.target.values for row in wanted):
+            return match.target
+        return _for_terms(match, evidence, wanted)
+    # A fit may rightly have any set of terms.
+    if match.target.method and match.target.method.is_fit:
         return match.target
     basis, terms = hull([match.degrees]), ListedTerms(match.degrees)
     if basis.size > _MOST_ESTIMATES:
         basis = Basis(tuple(min(order, 1) for order in basis.orders), 1)
     unknown = [row for row in basis.degrees() if sparse(row) not in match.target.values]
-    wanted = [row for row in unknown if terms.cover(sparse(row))]
-    problem = match.target.problem
-    if wanted:
+    if covered := [row for row in unknown if terms.cover(sparse(row))]:
         with suppress(InputError):
-            grid = Scheme(evidence.nodes and problem.capped(evidence.nodes))
-            return Target.of(problem, [match.degrees, np.array(wanted)], grid)
+            return _for_terms(match, evidence, np.array(covered))
     return match.target
+
+
+def _for_terms(match: Match, evidence: CoefficientEvidence, further: Degrees) -> Target:
+    problem = match.target.problem
+    degrees = np.unique(np.concatenate([match.degrees, further]), axis=0)
+    if match.target.method:
+        return Target.by_method(problem, [degrees], match.target.method)
+    return Target.of(problem, [degrees], Scheme(evidence.nodes and problem.capped(evidence.nodes)))
 
 
 def _row(match: Match, index: Index) -> Degrees:

@@ -4,12 +4,13 @@ The usual reading comes first, and another replaces it only if it fits better. A
 read as it would be without that fault.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from uqverify.checks.approximations.declared import CoefficientMethod
 from uqverify.checks.assessment import Truth
 from uqverify.checks.core.allowances import foreign
 from uqverify.checks.quantities.pce.conventions import Scale, term_orders
@@ -35,15 +36,16 @@ def best_readings(
     indices: Degrees | None,
     scales: Mapping[str, Scale],
     nodes: Grid | None,
+    method: CoefficientMethod | None = None,
 ) -> tuple[str, list[Match]]:
     """The kind of polynomials that fits, and its readings with the best first."""
-    usual = _readings(with_polynomials(problem, usual_kind), observed, indices, scales, nodes)
+    usual = _readings(with_polynomials(problem, usual_kind), observed, indices, scales, nodes, method)
     best = usual_kind, usual
     if not usual[0].failures:
         return best
     for kind in other_kinds:
         with suppress(InputError):
-            found = _readings(with_polynomials(problem, kind), observed, indices, scales, nodes)
+            found = _readings(with_polynomials(problem, kind), observed, indices, scales, nodes, method)
             require_float64(found[0])
             failures = found[0].failures
             if not failures:
@@ -59,18 +61,24 @@ def _readings(
     indices: Degrees | None,
     scales: Mapping[str, Scale],
     nodes: Grid | None,
+    method: CoefficientMethod | None,
 ) -> list[Match]:
     counts, terms = nodes and problem.capped(nodes), len(observed.values)
 
     def matched(listing: Listing) -> list[Match]:
         degrees = [listed for _, listed in listing]
         _require_polynomials(problem, degrees, terms)
-        target = Target.of(problem, degrees, Scheme(counts))
-        noise = foreign.coefficient_allowance(problem, counts or [p + 1 for p in hull(degrees[:1]).orders])
-        noisy = replace(observed, noise=noise)
+        targets: Sequence[Target | None]
+        if method:
+            targets, noisy = _method_targets(problem, degrees, method), observed
+        else:
+            targets = [Target.of(problem, degrees, Scheme(counts))] * len(degrees)
+            sizes = counts or [p + 1 for p in hull(degrees[:1]).orders]
+            noisy = replace(observed, noise=foreign.coefficient_allowance(problem, sizes))
         matches = [
             Match(noisy, target, listed, scale, scaling, order)
-            for order, listed in listing
+            for (order, listed), target in zip(listing, targets, strict=True)
+            if target is not None
             for scaling, scale in scales.items()
         ]
         return sorted(matches, key=_misfit)
@@ -94,6 +102,21 @@ def _readings(
     except InputError:
         return from_one
     return from_one if _counts_from_one(from_one[0], as_written[0]) else as_written
+
+
+def _method_targets(
+    problem: Problem, listings: list[Degrees], method: CoefficientMethod
+) -> list[Target | None]:
+    """One for each listing. Each set of terms has a fit of its own, and the points may not determine a later one."""
+    if not method.is_fit:
+        return [Target.by_method(problem, listings, method)] * len(listings)
+    keys = [np.unique(degrees, axis=0).tobytes() for degrees in listings]
+    fits = {keys[0]: Target.by_method(problem, listings, method)}
+    for key, degrees in zip(keys, listings, strict=True):
+        if key not in fits:
+            with suppress(InputError):
+                fits[key] = Target.by_method(problem, [degrees], method)
+    return [fits.get(key) for key in keys]
 
 
 def _counts_from_one(from_one: Match, as_written: Match) -> bool:

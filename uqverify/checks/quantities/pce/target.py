@@ -10,10 +10,12 @@ import numpy as np
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
 from uqverify.checks.alternatives import capped_scheme, grid_options
+from uqverify.checks.approximations.declared import CoefficientMethod
 from uqverify.checks.core.comparison import Comparison, grade
 from uqverify.checks.core.tolerances import CONVERSION, DEGRADED, HUGE, STANDS_OUT
 from uqverify.checks.core.verdict import Status
 from uqverify.checks.quantities.pce.conventions import Convention, Scale, factors
+from uqverify.errors import InputError
 from uqverify.exact.oracle import TRUTH, Scheme
 from uqverify.exact.pce import predicted_coefficients
 from uqverify.exact.polynomial import as_polynomial, expand
@@ -36,12 +38,30 @@ class Target:
         The errors of those that are estimates.
     scheme
         How the oracle found them, or None if they are estimates.
+    method, condition
+        The approximate method that gives them, if any, and the condition number of its fit. `errors` then bound
+        the rounding in a correct code's results.
     """
 
     problem: Problem
     values: dict[Index, float]
     errors: dict[Index, float]
     scheme: Scheme | None = None
+    method: CoefficientMethod | None = None
+    condition: float | None = None
+
+    @classmethod
+    def by_method(cls, problem: Problem, readings: Sequence[Degrees], method: CoefficientMethod) -> "Target":
+        """What that method gives. A fit is that of the first reading's terms."""
+        listed = readings[0] if method.is_fit else np.unique(np.concatenate(readings), axis=0)
+        degrees, (values, errors), condition = method.terms(problem, listed)
+        if not np.isfinite(values + errors).all():
+            raise InputError(f"float64 cannot carry {method.words}.")
+        indices = [*map(sparse, degrees.tolist())]
+        # A term that the method does not have is 0, though a code may reach that by cancellation.
+        doubts = dict.fromkeys(map(sparse, listed.tolist()), float(errors.min()))
+        doubts |= dict(zip(indices, errors.tolist(), strict=True))
+        return cls(problem, dict(zip(indices, values.tolist(), strict=True)), doubts, None, method, condition)
 
     @classmethod
     def of(cls, problem: Problem, readings: Sequence[Degrees], grid: Scheme = TRUTH) -> "Target":
@@ -120,6 +140,8 @@ class Observed:
         The share of the whole expansion by which each may be off, as in a fit to rounded data.
     padded_errors
         Like `errors`, if the zeros at the ends of the numbers count as digits too.
+    rtol
+        The user's own relative tolerance, which replaces all allowances.
     """
 
     values: Floats
@@ -128,6 +150,7 @@ class Observed:
     noise: float
     spread: float
     padded_errors: Floats | None = None
+    rtol: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,6 +218,8 @@ class Match:
         A fit to rounded data spreads its error over all entries, so it is no excuse for one. It is for a true zero,
         which shows the smallest error in full.
         """
+        if self.observed.rtol is not None:
+            return None
         errors = self.errors
         with np.errstate(all="ignore"):
             for shown in (self.observed.errors, self.observed.padded_errors):
@@ -214,11 +239,20 @@ class Match:
 
     @cached_property
     def allowances(self) -> Floats:
+        if self.observed.rtol is not None:
+            return self._within(self.observed.rtol)
         allowances = self._with_spread.copy()
         if self._lone_error:
             row, allowance = self._lone_error
             allowances[row] = allowance
         return allowances
+
+    def _within(self, rtol: float) -> Floats:
+        """As `Comparison.within`: relative to each coefficient, or to the std for one that cannot be told from 0."""
+        doubts = np.array([self.target.errors.get(index, 0.0) for index in self.indices]) * abs(self.factors)
+        sizes = abs(self.expected)
+        sizes = np.where(sizes > self.rounding, sizes, self.target.unit * abs(self.factors))
+        return np.asarray(rtol * sizes + CONVERSION * abs(self.expected) + doubts)
 
     @cached_property
     def scales(self) -> Floats:
@@ -237,7 +271,8 @@ class Match:
 
     @cached_property
     def statuses(self) -> list[Status]:
-        return list(map(grade, self.errors.tolist(), self.allowances.tolist(), self.scales.tolist()))
+        scales = self.scales if self.observed.rtol is None else np.zeros_like(self.scales)
+        return list(map(grade, self.errors.tolist(), self.allowances.tolist(), scales.tolist()))
 
     def comparisons(self) -> list[Comparison]:
         """Each term by itself."""
@@ -253,6 +288,15 @@ class Match:
 
     def label(self, row: int) -> Value:
         return self.labelled[row]
+
+    def may_have_mean_of(self, target: Target) -> bool:
+        """A quick test that most wrong targets fail. The constant term is the same in every scaling."""
+        observed = self.observed
+        if self.indices[0] or observed.rtol is not None:
+            return True
+        allowance = observed.errors[0] + observed.noise + target.errors.get((), 0.0)
+        allowance += (observed.spread + CONVERSION) * target.norm
+        return not abs(observed.values[0] - target.mean) > allowance
 
     def with_values(self, values: Floats) -> "Match":
         """The same reading of repaired coefficients."""
