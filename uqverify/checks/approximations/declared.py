@@ -17,7 +17,12 @@ from uqverify.checks.approximations.evaluations import (
     mean_and_spread,
 )
 from uqverify.checks.approximations.points import OwnPoints, own_points
-from uqverify.checks.approximations.sparse import SmolyakSum, SparseDesign, declared_designs, mistaken_designs
+from uqverify.checks.approximations.sparse import (
+    SparseDesign,
+    declared_designs,
+    mistaken_designs,
+    smolyak_sum,
+)
 from uqverify.checks.core.tolerances import Uncertain
 from uqverify.errors import InputError
 from uqverify.exact.oracle import Scheme
@@ -83,7 +88,7 @@ class OnSparseGrid:
         sums, refusals = [], []
         for design in self.designs:
             try:
-                grid = SmolyakSum(problem, design)
+                grid = smolyak_sum(problem, design)
                 rule = grid.evaluations.statistics()
             except InputError as refusal:
                 refusals.append(refusal)
@@ -104,16 +109,15 @@ class OnSparseGrid:
                 yield from _of_projections(source, grid.evaluations, grid.design.level + 2, with_shape, rule)
 
     def coefficients(self) -> Iterator[CoefficientMethod]:
-        grids = {design: cache(partial(SmolyakSum, design=design)) for design in self.designs}
         for interpolates in (False, True):
-            for design, grid in grids.items():
+            for design in self.designs:
                 if not (interpolates and design.convention.family == "gauss"):
                     words = _expansion_words(design, interpolates)
-                    yield CoefficientMethod(words, partial(_smolyak_terms, grid, interpolates))
+                    yield CoefficientMethod(words, partial(_smolyak_terms, design, interpolates))
         for with_own_norms in (False, True):
-            for design, grid in grids.items():
+            for design in self.designs:
                 words = _with_norms(f"plain quadrature on a {design.words}", with_own_norms)
-                yield CoefficientMethod(words, partial(_plain_terms, grid, with_own_norms), is_aliased=True)
+                yield CoefficientMethod(words, partial(_plain_terms, design, with_own_norms), is_aliased=True)
 
     def mistakes(self, problem: Problem) -> Iterator[MistakenMethod]:
         for code, design, advice in mistaken_designs(self.designs):
@@ -274,16 +278,12 @@ def _with_norms(words: str, with_own_norms: bool) -> str:
     return f"{words}, with the norms from the same rule as in chaospy" if with_own_norms else words
 
 
-def _smolyak_terms(
-    grid: Callable[[Problem], SmolyakSum], interpolates: bool, problem: Problem, degrees: Degrees
-) -> Terms:
-    return Terms(*grid(problem).expansion(interpolates))
+def _smolyak_terms(design: SparseDesign, interpolates: bool, problem: Problem, degrees: Degrees) -> Terms:
+    return Terms(*smolyak_sum(problem, design).expansion(interpolates))
 
 
-def _plain_terms(
-    grid: Callable[[Problem], SmolyakSum], with_own_norms: bool, problem: Problem, degrees: Degrees
-) -> Terms:
-    return Terms(degrees, grid(problem).evaluations.projection(degrees, with_own_norms))
+def _plain_terms(design: SparseDesign, with_own_norms: bool, problem: Problem, degrees: Degrees) -> Terms:
+    return Terms(degrees, smolyak_sum(problem, design).evaluations.projection(degrees, with_own_norms))
 
 
 def _total_bases(found: Evaluations, highest: int) -> Iterator[tuple[int, Degrees]]:

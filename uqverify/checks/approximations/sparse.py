@@ -195,6 +195,12 @@ class SmolyakSum:
         return np.array(list(totals), dtype=np.int16), Uncertain(*np.array(list(totals.values())).T)
 
 
+@lru_cache(maxsize=16)
+def smolyak_sum(problem: Problem, design: SparseDesign) -> SmolyakSum:
+    """It is kept, since each way of finding coefficients asks for the same grid."""
+    return SmolyakSum(problem, design)
+
+
 def _tensor_points(rules: list[LevelRule]) -> Floats:
     """A row for each axis, with the last axis varying fastest."""
     size = math.prod(len(rule.nodes) for rule in rules)

@@ -134,13 +134,29 @@ def method_hypotheses(method: DeclaredMethod, truth: Statistics) -> list[Guesser
 
 
 def undeclared_sparse_grids(evidence: StatisticsEvidence) -> Iterator[Guess]:
-    """What each usual sparse grid gives, where the truth was expected."""
+    """What each usual sparse grid gives, where the truth was expected, up to the level that finds it."""
     with_shape = not _SHAPE.isdisjoint(evidence.comparisons)
+    sufficient = set()
     for design in small_designs(evidence.problem):
+        if design.convention in sufficient:
+            continue
         with suppress(InputError):
             for way in OnSparseGrid([design]).statistics(evidence.problem, with_shape):
+                # All ways on one grid have the same mean.
+                if "mean" in evidence.comparisons and not evidence.is_given_by(
+                    "mean", way.figures["mean"].value
+                ):
+                    break
+                if _gives_truth(way, evidence):
+                    sufficient.add(design.convention)
+                    continue
                 message = f"Your figures are {way.words}, which is too small for the truth."
                 yield Guess("under-integration", f"{message} Declare it: {design.flags}.", _doubles(way))
+
+
+def _gives_truth(way: MethodStatistics, evidence: StatisticsEvidence) -> bool:
+    figures = [(way.figures.get(name), evidence.expected[name]) for name in evidence.wrong]
+    return all(found is not None and abs(found.value - true) <= found.error for found, true in figures)
 
 
 def method_check(candidate: Candidate, name: str, reference: Reference) -> NumberCheck:

@@ -17,9 +17,9 @@ from uqverify.checks.alternatives import (
     smaller_grids,
 )
 from uqverify.checks.approximations.declared import AtOwnPoints, DeclaredMethod, OnSparseGrid
-from uqverify.checks.approximations.sparse import small_designs
+from uqverify.checks.approximations.sparse import small_designs, smolyak_sum
 from uqverify.checks.core.diagnosis import Explanation, Hypothesis, diagnose, unexplained
-from uqverify.checks.core.tolerances import SHOWS_FACTOR, stands_out
+from uqverify.checks.core.tolerances import MOST_SPREAD, SHOWS_FACTOR, STANDS_OUT, stands_out
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.pce.conventions import SCALES, Scale, physicists, term_orders
 from uqverify.checks.quantities.pce.target import Match, Target, hull, term_name
@@ -197,19 +197,45 @@ def other_method(evidence: CoefficientEvidence) -> Iterator[Cause]:
 
 
 def undeclared_sparse_grid(evidence: CoefficientEvidence) -> Iterator[Cause]:
+    """Each usual convention, up to the level that finds what was expected."""
     if evidence.declared or evidence.is_ours or evidence.grid.sparse:
         return
-    problem, listings = evidence.problem, evidence.listings
+    problem, listings, sufficient = evidence.problem, evidence.listings, set()
     for design in small_designs(problem):
-        for way in OnSparseGrid([design]).coefficients():
-            with suppress(InputError):
-                if evidence.passing(Target.by_method(problem, listings, way)):
+        if design.convention in sufficient:
+            continue
+        with suppress(InputError):
+            mean = smolyak_sum(problem, design).evaluations.statistics()["mean"]
+            constant = Target(
+                problem, {(): mean.value}, {(): mean.error + MOST_SPREAD * evidence.best.target.norm}
+            )
+            if not any(match.may_have_mean_of(constant) for match in evidence.readings):
+                continue
+            is_sufficient = True
+            for way in OnSparseGrid([design]).coefficients():
+                if way.is_aliased and not design.convention.has_plain_quadrature:
+                    break
+                target = Target.by_method(problem, listings, way)
+                # Otherwise its wider allowances would excuse a typo.
+                if _is_near(target, evidence.best.target, listings):
+                    continue
+                is_sufficient = False
+                if evidence.passing(target):
                     message = f"They are {way.words}, which is too small for the true ones."
                     if way.is_aliased:
                         message += (
                             " Plain quadrature also lets one term leak into another (internal aliasing)."
                         )
                     yield Cause("aliasing", f"{message} Declare it: {design.flags}.")
+            if is_sufficient:
+                sufficient.add(design.convention)
+
+
+def _is_near(target: Target, expected: Target, listings: Sequence[Degrees]) -> bool:
+    """Whether the two are the same in the listed terms, but for their errors."""
+    degrees = np.unique(np.concatenate(listings), axis=0)
+    doubt = max(target.errors.values()) + max(expected.errors.values(), default=0.0)
+    return bool(np.all(abs(target.at(degrees) - expected.at(degrees)) <= STANDS_OUT * doubt))
 
 
 def truncation(evidence: CoefficientEvidence) -> Iterator[Cause]:
@@ -349,13 +375,13 @@ HYPOTHESES: tuple[Hypothesis[CoefficientEvidence], ...] = (
     other_order,
     other_method,
     aliasing,
-    undeclared_sparse_grid,
     truncation,
     common_factor,
     other_problem,
     reflection,
     any_order,
     lost_row,
+    undeclared_sparse_grid,
     single_entry,
     lost_digits,
 )
