@@ -197,18 +197,17 @@ def other_method(evidence: CoefficientEvidence) -> Iterator[Cause]:
 
 
 def undeclared_sparse_grid(evidence: CoefficientEvidence) -> Iterator[Cause]:
-    """Each usual convention, up to the level that finds what was expected."""
+    """Each usual convention, up to the level that finds the truth."""
     if evidence.declared or evidence.is_ours or evidence.grid.sparse:
         return
     problem, listings, sufficient = evidence.problem, evidence.listings, set()
+    truth = Target.of(problem, listings) if evidence.nodes else evidence.best.target
     for design in small_designs(problem):
         if design.convention in sufficient:
             continue
         with suppress(InputError):
             mean = smolyak_sum(problem, design).evaluations.statistics()["mean"]
-            constant = Target(
-                problem, {(): mean.value}, {(): mean.error + MOST_SPREAD * evidence.best.target.norm}
-            )
+            constant = Target(problem, {(): mean.value}, {(): mean.error + MOST_SPREAD * truth.norm})
             if not any(match.may_have_mean_of(constant) for match in evidence.readings):
                 continue
             is_sufficient = True
@@ -217,7 +216,7 @@ def undeclared_sparse_grid(evidence: CoefficientEvidence) -> Iterator[Cause]:
                     break
                 target = Target.by_method(problem, listings, way)
                 # Otherwise its wider allowances would excuse a typo.
-                if _is_near(target, evidence.best.target, listings):
+                if _is_near(target, truth, listings):
                     continue
                 is_sufficient = False
                 if evidence.passing(target):
