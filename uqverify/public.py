@@ -19,7 +19,9 @@ from uqverify.checks.study import Study
 from uqverify.conformance.findings import Audit
 from uqverify.model import arguments
 from uqverify.model.arguments import Kind, instance_of, one_or_many, optional, satisfying, wrong_type
+from uqverify.model.inputs import is_inputs
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.libraries import is_library_law
 from uqverify.model.problem import Problem
 from uqverify.propagators.response import require_executor
 from uqverify.runs.store import Store
@@ -33,7 +35,7 @@ def _checked_later(name: str, value: Any) -> Any:
 
 
 def _is_law(value: Any) -> bool:
-    return isinstance(value, Law | str) or type(value).__module__.startswith("scipy.stats")
+    return isinstance(value, Law | str) or is_library_law(value)
 
 
 def _is_response(value: Any) -> bool:
@@ -151,7 +153,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
 KINDS = {name: kind for kind, names in _NAMES_BY_KIND for name in names.split()}
 
 _SPECIAL: dict[str, dict[str, Kind]] = {
-    "Problem": {"inputs": instance_of(Mapping, 'a dict of laws by name, such as {"x": "Normal(0, 1)"}')},
+    "Problem": {"inputs": satisfying(is_inputs, 'a dict of laws by name, such as {"x": "Normal(0, 1)"}')},
     "audit": {"progress": _progress_function},
     "check_pce": {"order": arguments.whole},
     "check_rule": {"nodes": arguments.array},

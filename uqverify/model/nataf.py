@@ -24,10 +24,7 @@ def gaussian_covariance(a: Gaussian, b: Gaussian, correlation: Expr) -> Expr:
     return sympy.log(1 + product) if a.logarithmic and b.logarithmic else product
 
 
-def normal_correlation(a: Law, b: Law, correlation: Expr) -> Expr:
-    """The normals' correlation that gives the laws theirs: exact for two normals, else a float64 as a rational."""
-    if a.is_normal and b.is_normal:
-        return correlation
+def _require_correlation(a: Law, b: Law) -> None:
     for law in (a, b):
         if law.discrete:
             raise InputError(f"{law} is discrete, and only continuous inputs can be correlated.")
@@ -35,6 +32,26 @@ def normal_correlation(a: Law, b: Law, correlation: Expr) -> Expr:
             raise InputError(
                 f"the heavy tail of {law} leaves it no variance, so it has no correlation. Truncate the law."
             )
+
+
+def pearson_correlation(a: Law, b: Law, normal: Expr) -> Expr:
+    """The inverse of `normal_correlation`: exact for normals and lognormals, else a float64 as a decimal."""
+    if a.is_normal and b.is_normal:
+        return normal
+    _require_correlation(a, b)
+    if a.gaussian and b.gaussian:
+        covariance = normal * a.gaussian.std * b.gaussian.std
+        if a.gaussian.logarithmic and b.gaussian.logarithmic:
+            covariance = sympy.exp(covariance) - 1
+        return covariance / (a.gaussian.spread * b.gaussian.spread)
+    return sympy.Rational(repr(implied_correlation(a, b, to_float(normal))))
+
+
+def normal_correlation(a: Law, b: Law, correlation: Expr) -> Expr:
+    """The normals' correlation that gives the laws theirs: exact for two normals, else a float64 as a rational."""
+    if a.is_normal and b.is_normal:
+        return correlation
+    _require_correlation(a, b)
     if a.symbols or b.symbols or correlation.free_symbols:
         raise InputError("only Normal inputs can be correlated while they or the coefficient hold symbols.")
     target = to_float(correlation)

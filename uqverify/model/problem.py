@@ -14,6 +14,8 @@ from uqverify.model import arguments
 from uqverify.model.binding import BUILT_IN, bind, constant, parameter, to_formula
 from uqverify.model.correlation import decorrelate, read_correlation
 from uqverify.model.formula import Node, names
+from uqverify.model.from_numpoly import is_chaospy_polynomial, to_expression
+from uqverify.model.inputs import is_inputs, named_inputs
 from uqverify.model.laws import to_law
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.forms import spell
@@ -28,12 +30,13 @@ class Problem:
 
     Parameters
     ----------
-    response : str, SymPy expression or callable
+    response : str, SymPy expression, chaospy polynomial or callable
         A formula in the inputs' names, or a Python function of the inputs. Only propagators can use a function,
         since for a function there is no exact answer to compare with.
-    inputs : dict
-        Each input's law, by name: a law, its text, or a frozen SciPy law. Their order is the order of the axes.
-        A name in a law's parameters that nothing defines is a symbol.
+    inputs : dict or joint law
+        Each input's law, by name: a law, its text, or a law of SciPy, chaospy or OpenTURNS. Their order is the order
+        of the axes. A name in a law's parameters that nothing defines is a symbol. A library's joint law, or
+        SALib's problem, stands for all inputs, or for those that its key names, as in `{("a", "b"): joint}`.
     define : dict, optional
         Constants and sub-expressions, by name. They may use each other, in any order.
     correlation : dict or matrix, optional
@@ -72,7 +75,7 @@ class Problem:
     def __init__(
         self,
         response: Any,
-        inputs: Mapping[str, Law | str],
+        inputs: Any,
         *,
         define: Mapping[str, Any] | None = None,
         correlation: Any = None,
@@ -82,10 +85,14 @@ class Problem:
         vectorized: bool = False,
         model: Callable[..., Any] | None = None,
     ) -> None:
-        if not isinstance(inputs, Mapping) or not inputs:
+        if not is_inputs(inputs) or (isinstance(inputs, Mapping) and not inputs):
             raise InputError('a problem needs at least one named input, such as x = "Normal(0, 1)".')
-        self.response, self.title, self.vectorized = response, title, vectorized
         self.define = dict(define or {})
+        given = named_inputs(inputs, () if isinstance(inputs, Mapping) else _mentioned(response, self.define))
+        inputs, correlation = given.sources, given.with_correlation(correlation)
+        if is_chaospy_polynomial(response):
+            response = to_expression(response, [*map(checked_name, inputs)])
+        self.response, self.title, self.vectorized = response, title, vectorized
         declared = [symbols] if isinstance(symbols, str | sympy.Symbol) else list(symbols)
         self.names, defined, _ = _distinct(input=inputs, definition=self.define, symbol=declared)
         symbolic = {s if isinstance(s, sympy.Symbol) else sympy.Symbol(checked_name(s)) for s in declared}
@@ -190,6 +197,15 @@ def _distinct(**groups: Iterable[Any]) -> list[tuple[str, ...]]:
                 raise InputError(f"the name {name} is used twice ({roles[name]} and {role}). Rename one.")
             roles[name] = role
     return [tuple(name for name in roles if roles[name] == role) for role in groups]
+
+
+def _mentioned(response: Any, definitions: Mapping[str, Any]) -> set[str]:
+    """The names that the formulas use and do not define."""
+    formulas = list(_parse_definitions(definitions).values())
+    if isinstance(response, str | sympy.Basic):
+        with about("response"):
+            formulas.append(to_formula(response))
+    return {name for formula in formulas for name in names(formula)} - {*map(str, definitions)}
 
 
 def _parse_definitions(sources: Mapping[str, Any]) -> dict[str, Node]:

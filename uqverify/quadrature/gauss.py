@@ -13,7 +13,7 @@ from uqverify.arithmetic import cost
 from uqverify.arithmetic.balls import bits_for, is_tight, precisions
 from uqverify.arithmetic.value import DIGITS
 from uqverify.errors import InputError
-from uqverify.model.laws import to_law
+from uqverify.model.inputs import independent_laws
 from uqverify.model.laws.base import Law
 from uqverify.model.problem import per_axis
 from uqverify.quadrature.certificate import Enclosures, certify
@@ -90,7 +90,7 @@ def _working_bits(nodes: int, bits: int) -> int:
 
 
 def numeric_laws(inputs: Law | str | Sequence[Law | str]) -> tuple[Law, ...]:
-    laws = tuple(map(to_law, inputs if isinstance(inputs, list | tuple) else [inputs]))
+    laws = independent_laws(inputs)
     if not laws:
         raise InputError("a rule needs at least one input.")
     for law in laws:

@@ -3,18 +3,18 @@
 from uqverify.errors import InputError
 from uqverify.model.binding import BUILT_IN, Scope, is_function, parameter
 from uqverify.model.laws.base import Law
-from uqverify.model.laws.from_scipy import from_scipy
+from uqverify.model.laws.libraries import is_library_law, single_law
 from uqverify.model.laws.registry import family_named
 from uqverify.model.parser import Argument, Call, parse_call
 
 
 def to_law(source: object, scope: Scope = BUILT_IN) -> Law:
-    """A law from its text, in any letter case, or from a frozen SciPy law.
+    """A law from its text, in any letter case, or from a law of SciPy, chaospy or OpenTURNS.
 
     Parameters
     ----------
     source
-        The text, SciPy's law, or one of ours, which is returned as it is.
+        The text, the library's law, or one of ours, which is returned as it is.
     scope
         The constants that the parameters may use.
 
@@ -29,8 +29,8 @@ def to_law(source: object, scope: Scope = BUILT_IN) -> Law:
     """
     if isinstance(source, Law):
         return source
-    if type(source).__module__.startswith("scipy.stats"):
-        return from_scipy(source)
+    if is_library_law(source):
+        return single_law(source)
     if not isinstance(source, str):
         raise InputError(f'expected a law such as "Normal(0, 1)", not {source!r}.')
     return _called(parse_call(source, _is_law), scope)

@@ -37,6 +37,11 @@ from uqverify.model.laws.distribution import moved_tail
 from uqverify.model.laws.forms import Form, spell
 from uqverify.model.laws.labelled import LabelledDistribution
 
+Spelling = tuple[Any, ...]
+"""A law in SciPy's words: a key of some family's `scipy_laws`, then loc, scale and the shapes."""
+Spellings = Mapping[str, Callable[..., Spelling | None]]
+"""By a library's name for a law: from its parameters to its spelling, or to None if they leave the family."""
+
 
 @dataclass(frozen=True)
 class Classical:
@@ -108,8 +113,14 @@ class Law(LabelledDistribution):
     """The ways to find a member from the moments of a rule."""
     scipy_laws: ClassVar[Mapping[str, Callable[..., "Law"]]] = {}
     """By SciPy's name for a frozen law: from its loc, its scale and then its shapes to our law."""
-    scipy_classes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
-    """By the name of one of SciPy's newer classes: the attributes that are our parameters, in order."""
+    scipy_classes: ClassVar[Spellings] = {}
+    """By the name of one of SciPy's newer classes, from its attributes, by name."""
+    chaospy_laws: ClassVar[Spellings] = {}
+    """By the class of the standard law inside chaospy's, from its parameters, by name."""
+    openturns_laws: ClassVar[Spellings] = {}
+    """By OpenTURNS's class, from the numbers of `getParameter`."""
+    salib_laws: ClassVar[Spellings] = {}
+    """By an entry of SALib's `dists`, from the numbers of its `bounds`."""
     audit: ClassVar[AuditCases | None] = None
 
     # What describes one law.
@@ -135,7 +146,8 @@ class Law(LabelledDistribution):
     """The length of the longest number in its parameters."""
 
     def __init_subclass__(cls) -> None:
-        for name in ("rank", "is_common", "tabulated", "fits", "scipy_laws", "scipy_classes", "audit"):
+        spellings = ("scipy_laws", "scipy_classes", "chaospy_laws", "openturns_laws", "salib_laws")
+        for name in ("rank", "is_common", "tabulated", "fits", "audit", *spellings):
             if name not in vars(cls):
                 setattr(cls, name, getattr(Law, name))
 

@@ -97,6 +97,12 @@ class Beta(Law):
         "beta": lambda loc, scale, a, b: Beta(a, b, loc, loc + scale),
         "arcsine": lambda loc, scale: Beta("1/2", "1/2", loc, loc + scale),
     }
+    chaospy_laws = {"beta_": lambda a, b: ("beta", 0, 1, a, b)}
+    openturns_laws = {
+        "Beta": lambda a, b, lower, upper: ("beta", lower, upper - lower, a, b),
+        "Arcsine": lambda lower, upper: ("arcsine", lower, upper - lower),
+        "Epanechnikov": lambda: ("beta", -1, 2, 2, 2),
+    }
     audit = AuditCases(
         parameters=("a", "b", "lower", "upper"),
         ordinary=[(2, 5, 1, 4), (3.5, 1.5, -1, 1)],

@@ -54,7 +54,12 @@ class Binomial(Law):
         "binom": lambda loc, _, n, p: moved(Binomial(n, p), loc),
         "bernoulli": lambda loc, _, p: moved(Binomial(1, p), loc),
     }
-    scipy_classes = {"Binomial": ("n", "p")}
+    scipy_classes = {"Binomial": lambda n, p: ("binom", 0, 1, n, p)}
+    chaospy_laws = {"binomial": lambda size, prob: ("binom", 0, 1, size, prob)}
+    openturns_laws = {
+        "Binomial": lambda n, p: ("binom", 0, 1, n, p),
+        "Bernoulli": lambda p: ("bernoulli", 0, 1, p),
+    }
     audit = AuditCases(
         parameters=("n", "p"),
         integers=("n",),

@@ -53,6 +53,8 @@ class Discrete(Law):
     discrete = True
     rank = 16
     scipy_laws = {"randint": lambda loc, _, low, high: _integers(loc, low, high)}
+    chaospy_laws = {"DiscreteUniform": lambda lower, upper: ("randint", 0, 1, lower, upper + 1)}
+    openturns_laws = {"Dirac": lambda value: ("randint", value, 1, 0, 1)}
     audit = AuditCases(
         parameters=("values", "probabilities"),
         ordinary=[

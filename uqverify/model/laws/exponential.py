@@ -53,6 +53,7 @@ class Exponential(Gamma):
     tabulated = ({"scale": 1},)
     fits = (MomentFit(1, lambda mean: {"scale": mean}),)
     scipy_laws = {"expon": lambda loc, scale: moved(Exponential(scale=scale), loc)}
+    openturns_laws = {"Exponential": lambda rate, loc: ("expon", loc, 1 / rate)}
     audit = AuditCases(
         parameters=("scale",),
         ordinary=[(2.5,), (0.4,)],

@@ -85,6 +85,7 @@ class Frechet(Law):
     forms = (Form(("shape", "scale"), ("loc",)), Form(("mean", "std")))
     edges = (sympy.oo, None)
     scipy_laws = {"invweibull": _from_scipy}
+    openturns_laws = {"Frechet": lambda scale, shape, loc: ("invweibull", loc, scale, shape)}
 
     def _setup(self, loc: Expr = sympy.S.Zero, **given: Expr) -> None:
         self._require_positive(**given)

@@ -22,7 +22,7 @@ from uqverify.model import constants
 from uqverify.model.laws import large_gamma
 from uqverify.model.laws.auditing import SCALES, SHAPES, AuditCases, PlainDensity
 from uqverify.model.laws.ball_tails import gamma_constant, gamma_tail, power_constant
-from uqverify.model.laws.base import Classical, Law
+from uqverify.model.laws.base import Classical, Law, Spellings
 from uqverify.model.laws.diagnosis import (
     SHAPE_AS_EXPONENT,
     STANDARD_FORM,
@@ -75,6 +75,14 @@ class Gamma(Law):
         "gamma": lambda loc, scale, a: moved(Gamma(shape=a, scale=scale), loc),
         "erlang": lambda loc, scale, a: moved(Gamma(shape=a, scale=scale), loc),
         "chi2": lambda loc, scale, df: moved(Gamma(shape=df / 2, scale=2 * scale), loc),
+    }
+    chaospy_laws: ClassVar[Spellings] = {
+        "gamma": lambda a: ("expon", 0, 1) if a == 1 else ("gamma", 0, 1, a),
+        "chi_squared": lambda df, nc: ("chi2", 0, 1, df) if nc == 0 else None,
+    }
+    openturns_laws: ClassVar[Spellings] = {
+        "Gamma": lambda shape, rate, loc: ("gamma", loc, 1 / rate, shape),
+        "ChiSquare": lambda df: ("chi2", 0, 1, df),
     }
     audit = AuditCases(
         parameters=("shape", "scale"),

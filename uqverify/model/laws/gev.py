@@ -55,6 +55,11 @@ class GEV(Law):
         "genextreme": lambda loc, scale, c: GEV(xi=-c, loc=loc, scale=scale),
         "weibull_max": lambda loc, scale, c: GEV(xi=-1 / c, loc=loc - scale, scale=scale / c),
     }
+    chaospy_laws = {"generalized_extreme": lambda c: ("genextreme", 0, 1, c)}
+    openturns_laws = {
+        "GeneralizedExtremeValue": lambda loc, scale, xi: ("genextreme", loc, scale, -xi),
+        "WeibullMax": lambda scale, shape, loc: ("weibull_max", loc, scale, shape),
+    }
 
     def _setup(self, xi: Expr, **given: Expr) -> None:
         self.xi, self._gumbel, side = xi, None, sign(xi)

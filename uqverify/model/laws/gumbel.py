@@ -54,6 +54,8 @@ class Gumbel(Law):
     rank = 8
     fits = (MomentFit(2, _fit), BY_MEAN_AND_STD)
     scipy_laws = {"gumbel_r": lambda loc, scale: Gumbel(loc=loc, scale=scale)}
+    chaospy_laws = {"log_weibull": lambda: ("gumbel_r", 0, 1)}
+    openturns_laws = {"Gumbel": lambda scale, loc: ("gumbel_r", loc, scale)}
     audit = AuditCases(
         parameters=("loc", "scale"),
         ordinary=[(1, 0.5), (-2, 3)],

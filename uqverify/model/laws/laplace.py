@@ -43,6 +43,8 @@ class Laplace(Law):
     forms = (Form(("loc", "scale")), Form(("mean", "std")))
     is_symmetric = True
     scipy_laws = {"laplace": lambda loc, scale: Laplace(loc=loc, scale=scale)}
+    chaospy_laws = {"laplace": lambda: ("laplace", 0, 1)}
+    openturns_laws = {"Laplace": lambda loc, rate: ("laplace", loc, 1 / rate)}
 
     def _setup(self, loc: Expr = None, scale: Expr = None, mean: Expr = None, std: Expr = None) -> None:
         if std is None:

@@ -42,6 +42,9 @@ class Logistic(Law):
     forms = (Form(("loc", "scale")), Form(("mean", "std")))
     is_symmetric = True
     scipy_laws = {"logistic": lambda loc, scale: Logistic(loc=loc, scale=scale)}
+    scipy_classes = {"Logistic": lambda: ("logistic", 0, 1)}
+    chaospy_laws = {"logistic": lambda c: ("logistic", 0, 1) if c == 1 else None}
+    openturns_laws = {"Logistic": lambda loc, scale: ("logistic", loc, scale)}
 
     def _setup(self, loc: Expr = None, scale: Expr = None, mean: Expr = None, std: Expr = None) -> None:
         if std is None:

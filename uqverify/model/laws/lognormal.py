@@ -72,6 +72,9 @@ class Lognormal(Law):
     rank = 6
     fits = (BY_MEAN_AND_STD, MomentFit(2, _fit_logarithm))
     scipy_laws = {"lognorm": lambda loc, scale, s: moved(Lognormal(mu=sympy.log(scale), sigma=s), loc)}
+    chaospy_laws = {"log_normal": lambda a: ("lognorm", 0, 1, a)}
+    openturns_laws = {"LogNormal": lambda mu, sigma, loc: ("lognorm", loc, sympy.exp(mu), sigma)}
+    salib_laws = {"lognorm": lambda mu, sigma: ("lognorm", 0, sympy.exp(mu), sigma)}
     audit = AuditCases(
         parameters=("mu", "sigma"),
         ordinary=[(0.5, 0.25), (-1, 0.4)],

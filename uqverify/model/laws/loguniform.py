@@ -55,6 +55,12 @@ class Loguniform(Law):
         "loguniform": lambda loc, scale, a, b: moved(Loguniform(a * scale, b * scale), loc),
         "reciprocal": lambda loc, scale, a, b: moved(Loguniform(a * scale, b * scale), loc),
     }
+    chaospy_laws = {
+        "log_uniform": lambda lo, up: ("loguniform", 0, 1, sympy.exp(lo), sympy.exp(up)),
+        "reciprocal": lambda lower, upper: ("loguniform", 0, 1, lower, upper),
+    }
+    openturns_laws = {"LogUniform": lambda low, high: ("loguniform", 0, 1, sympy.exp(low), sympy.exp(high))}
+    salib_laws = {"logunif": lambda lower, upper: ("loguniform", 0, 1, lower, upper)}
     audit = AuditCases(
         parameters=("lower", "upper"),
         ordinary=[(2, 10), (0.5, 3)],

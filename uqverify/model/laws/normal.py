@@ -56,7 +56,13 @@ class Normal(Law):
     tabulated = (_STANDARD, _PHYSICISTS)
     fits = (BY_MEAN_AND_STD,)
     scipy_laws = {"norm": lambda loc, scale: Normal(loc, scale)}
-    scipy_classes = {"Normal": ("mu", "sigma"), "StandardNormal": ("mu", "sigma")}
+    scipy_classes = {
+        "Normal": lambda mu, sigma: ("norm", mu, sigma),
+        "StandardNormal": lambda: ("norm", 0, 1),
+    }
+    chaospy_laws = {"normal": lambda: ("norm", 0, 1)}
+    openturns_laws = {"Normal": lambda mean, std: ("norm", mean, std)}
+    salib_laws = {"norm": lambda mean, std: ("norm", mean, std)}
     audit = AuditCases(
         parameters=("mean", "std"),
         ordinary=[(1, 0.5), (-2, 3)],

@@ -17,7 +17,7 @@ from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
 from uqverify.arithmetic.value import to_float
 from uqverify.model import constants
-from uqverify.model.laws.base import Law
+from uqverify.model.laws.base import Law, Spelling
 from uqverify.model.laws.diagnosis import Mistake
 from uqverify.model.laws.distribution import Piece, X, frozen, power_tail
 from uqverify.model.laws.forms import Form
@@ -26,6 +26,15 @@ from uqverify.model.laws.incomplete import power_integral
 
 def _from_scipy(shape: Expr, scale: Expr, loc: Expr) -> Law:
     return Pareto(shape=shape, scale=scale) if loc == 0 else Pareto(shape=shape, scale=scale, loc=loc)
+
+
+def _generalised(scale: Expr, xi: Expr, loc: Expr) -> Spelling:
+    """The generalised Pareto law, whose tail is (1 + xi (x - loc) / scale)^(-1/xi)."""
+    if xi > 0:
+        return "lomax", loc, scale / xi, 1 / xi
+    if xi < 0:
+        return "beta", loc, -scale / xi, 1, -1 / xi
+    return "expon", loc, scale
 
 
 class Pareto(Law):
@@ -54,6 +63,11 @@ class Pareto(Law):
     scipy_laws = {
         "pareto": lambda loc, scale, b: _from_scipy(b, scale, loc),
         "lomax": lambda loc, scale, c: _from_scipy(c, scale, loc - scale),
+    }
+    chaospy_laws = {"pareto1": lambda b: ("pareto", 0, 1, b), "pareto2": lambda c: ("lomax", 0, 1, c)}
+    openturns_laws = {
+        "Pareto": lambda scale, shape, loc: ("pareto", loc, scale, shape),
+        "GeneralizedPareto": lambda scale, xi, loc: _generalised(scale, xi, loc),
     }
 
     def _setup(self, loc: Expr = sympy.S.Zero, **given: Expr) -> None:

@@ -51,6 +51,7 @@ class Poisson(Law):
     rank = 14
     fits = (MomentFit(1, lambda mean: {"rate": mean}),)
     scipy_laws = {"poisson": lambda loc, _, mu: moved(Poisson(mu), loc)}
+    openturns_laws = {"Poisson": lambda rate: ("poisson", 0, 1, rate)}
     audit = AuditCases(
         parameters=("rate",),
         ordinary=[(3.5,), (0.7,)],

@@ -57,6 +57,8 @@ class Rayleigh(Law):
     rank = 9
     fits = (MomentFit(2, _fit),)
     scipy_laws = {"rayleigh": lambda loc, scale: Rayleigh(scale=scale, loc=loc)}
+    chaospy_laws = {"chi": lambda df: ("rayleigh", 0, 1) if df == 2 else None}
+    openturns_laws = {"Rayleigh": lambda scale, loc: ("rayleigh", loc, scale)}
     audit = AuditCases(
         parameters=("scale", "loc"),
         ordinary=[(2, 0), (0.7, 1.5)],

@@ -55,6 +55,8 @@ class StudentT(Law):
         "t": lambda loc, scale, df: StudentT(df, loc, scale),
         "cauchy": lambda loc, scale: StudentT(1, loc, scale),
     }
+    chaospy_laws = {"student_t": lambda a: ("t", 0, 1, a), "cauchy": lambda: ("cauchy", 0, 1)}
+    openturns_laws = {"Student": lambda df, loc, scale: ("t", loc, scale, df)}
 
     def _setup(
         self,

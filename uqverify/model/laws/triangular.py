@@ -58,6 +58,16 @@ class Triangular(Law):
     rank = 10
     fits = (MomentFit(3, _fit),)
     scipy_laws = {"triang": lambda loc, scale, c: Triangular(loc, loc + c * scale, loc + scale)}
+    chaospy_laws = {"triangle": lambda a: ("triang", 0, 1, a)}
+    openturns_laws = {
+        "Triangular": lambda lower, mode, upper: (
+            "triang",
+            lower,
+            upper - lower,
+            (mode - lower) / (upper - lower),
+        )
+    }
+    salib_laws = {"triang": lambda lower, upper, share: ("triang", lower, upper - lower, share)}
     audit = AuditCases(
         parameters=("lower", "mode", "upper"),
         ordinary=[(1, 2, 5), (-1, 0.5, 1)],

@@ -53,6 +53,7 @@ class Truncated(Composite):
         "halfcauchy": lambda loc, scale: _from_scipy("cauchy", (), loc, scale, 0, sympy.oo),
         "halflogistic": lambda loc, scale: _from_scipy("logistic", (), loc, scale, 0, sympy.oo),
     }
+    chaospy_laws = {"truncexpon": lambda b: ("truncexpon", 0, 1, b)}
 
     def _setup(self, law: Law, lower: Expr = -sympy.oo, upper: Expr = sympy.oo) -> None:
         if lower == sympy.oo or upper == -sympy.oo:

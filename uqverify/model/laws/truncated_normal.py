@@ -20,7 +20,7 @@ from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
 from uqverify.model.laws.auditing import AuditCases, Draw, PlainDensity
 from uqverify.model.laws.ball_tails import normal_cdf
-from uqverify.model.laws.base import Law
+from uqverify.model.laws.base import Law, Spelling
 from uqverify.model.laws.cut_normal import CutNormal
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import FAR_SCORE, Piece, X, frozen, normal_tails
@@ -47,6 +47,10 @@ def _normal_mass(start: arb, stop: arb) -> arb:
     if start == arb.neg_inf():
         return normal_cdf(stop)
     return normal_cdf(stop) - normal_cdf(start)
+
+
+def _spelled(mu: Expr, sigma: Expr, lower: Expr, upper: Expr) -> Spelling:
+    return "truncnorm", mu, sigma, (lower - mu) / sigma, (upper - mu) / sigma
 
 
 class TruncatedNormal(Law):
@@ -76,6 +80,9 @@ class TruncatedNormal(Law):
         ),
         "halfnorm": lambda loc, scale: TruncatedNormal(mu=loc, sigma=scale, lower=loc),
     }
+    chaospy_laws = {"trunc_normal": lambda a, b, mu, sigma: _spelled(mu, sigma, a, b)}
+    openturns_laws = {"TruncatedNormal": lambda mu, sigma, lower, upper: _spelled(mu, sigma, lower, upper)}
+    salib_laws = {"truncnorm": lambda lower, upper, mu, sigma: _spelled(mu, sigma, lower, upper)}
     audit = AuditCases(
         parameters=("mu", "sigma", "lower", "upper"),
         ordinary=[(1, 0.5, 0, 3), (0, 2, -1, 4)],

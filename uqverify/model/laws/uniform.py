@@ -48,7 +48,10 @@ class Uniform(Law):
     tabulated = ({"lower": -1, "upper": 1}, {"lower": 0, "upper": 1})
     fits = (MomentFit(2, _fit),)
     scipy_laws = {"uniform": lambda loc, scale: Uniform(loc, loc + scale)}
-    scipy_classes = {"Uniform": ("a", "b")}
+    scipy_classes = {"Uniform": lambda a, b: ("uniform", a, b - a)}
+    chaospy_laws = {"uniform": lambda: ("uniform", -1, 2)}
+    openturns_laws = {"Uniform": lambda lower, upper: ("uniform", lower, upper - lower)}
+    salib_laws = {"unif": lambda lower, upper: ("uniform", lower, upper - lower)}
     audit = AuditCases(
         parameters=("lower", "upper"),
         ordinary=[(2, 6), (-3, 0.5)],

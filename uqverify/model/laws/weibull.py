@@ -67,6 +67,13 @@ class Weibull(Law):
     rank = 7
     fits = (MomentFit(2, _fit),)
     scipy_laws = {"weibull_min": lambda loc, scale, c: moved(Weibull(shape=c, scale=scale), loc)}
+    # What chaospy calls Frechet has Weibull's CDF, 1 - exp(-x^c).
+    chaospy_laws = {
+        "weibull": lambda a: ("weibull_min", 0, 1, a),
+        "frechet": lambda c: ("weibull_min", 0, 1, c),
+    }
+    openturns_laws = {"WeibullMin": lambda scale, shape, loc: ("weibull_min", loc, scale, shape)}
+    salib_laws = {"weibull": lambda shape, scale, loc=0: ("weibull_min", loc, scale, shape)}
     audit = AuditCases(
         parameters=("shape", "scale"),
         ordinary=[(1.5, 2), (3, 0.7)],
