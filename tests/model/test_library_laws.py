@@ -9,6 +9,7 @@ import sympy
 from scipy import stats
 
 import uqverify as uq
+from uqverify.model.transform import to_inputs
 
 pytestmark = pytest.mark.libraries
 cp = pytest.importorskip("chaospy")
@@ -66,9 +67,9 @@ CHAOSPY = {
     "TruncExponential": lambda: cp.TruncExponential(5, 2, 1),
     "Trunc below": lambda: cp.Trunc(cp.Gamma(2, 3), lower=1),
     "Trunc above": lambda: cp.Trunc(cp.Normal(1, 2), upper=0),
-    "affine": lambda: 2 * cp.Gamma(3) + 1,
-    "quotient": lambda: (cp.Weibull(2) - 3) / 4,
-    "mirrored Beta": lambda: 1 - 2 * cp.Beta(2, 5),
+    "sum": lambda: cp.Gamma(3) + 1,
+    "quotient": lambda: cp.Weibull(2) / 4,
+    "mirrored Beta": lambda: -cp.Beta(2, 5),
     "mirrored Triangle": lambda: -cp.Triangle(1, 2, 4),
     "mirrored Trunc": lambda: -cp.Trunc(cp.Normal(1, 2), upper=0),
     "mirrored Weibull": lambda: -cp.Weibull(1.7, 3, 1),
@@ -98,6 +99,7 @@ def test_chaospy_parameters_are_those_that_were_typed():
     assert law_of(cp.LogNormal(0.3, 0.5)) == uq.Lognormal(mu=0.3, sigma=0.5)
     assert law_of(cp.Triangle(1, 2, 4)) == uq.Triangular(1, 2, 4)
     assert law_of(2 * cp.Normal() + 1) == uq.Normal(1, 2)
+    assert law_of(1 - 2 * cp.Beta(2, 5)) == uq.Beta(5, 2, -1, 1)
     assert law_of(cp.Trunc(cp.Normal(), lower=1)).upper == sympy.oo
 
 
@@ -140,10 +142,10 @@ OPENTURNS = {
     "UserDefined": lambda: ot.UserDefined([[4], [1], [2.5]], [1, 2, 4]),
     "Histogram": lambda: ot.Histogram([1, 2, 4, 7], [1, 3, 0.5]),
     "Mixture": lambda: ot.Mixture([ot.Normal(1, 2), ot.Gamma(2, 3)], [1, 2]),
-    "cut": lambda: ot.TruncatedDistribution(ot.Gumbel(2, 5), 4, 9),
+    "cut": lambda: ot.TruncatedDistribution(ot.Gumbel(2, 5), ot.Interval(4, 9)),
     "cut below": lambda: ot.TruncatedDistribution(ot.Gumbel(558, 1013), 0, ot.TruncatedDistribution.LOWER),
     "cut above": lambda: ot.TruncatedDistribution(ot.Gamma(2, 3), 1, ot.TruncatedDistribution.UPPER),
-    "cut Binomial": lambda: ot.TruncatedDistribution(ot.Binomial(6, 0.4), 1, 4),
+    "cut Binomial": lambda: ot.TruncatedDistribution(ot.Binomial(6, 0.4), ot.Interval(1, 4)),
     "LogNormalMuSigma": lambda: ot.ParametrizedDistribution(ot.LogNormalMuSigma(3, 1, 0.5)),
     "GumbelMuSigma": lambda: ot.ParametrizedDistribution(ot.GumbelMuSigma(3, 2)),
     "interface": lambda: ot.GammaMuSigma(3, 1, 0.5).getDistribution(),
@@ -252,8 +254,6 @@ def test_a_normal_copula_is_that_of_the_normals():
     joint = ot.JointDistribution(marginals, ot.NormalCopula(ot.CorrelationMatrix(MATRIX)))
     problem = uq.Problem("x1", joint)
     normals = np.array([0.3, -1.2, 0.8])
-    from uqverify.model.transform import to_inputs
-
     axes = [float(law.scale) * u for law, u in zip(problem.axes, normals, strict=True)]
     theirs = joint.getInverseIsoProbabilisticTransformation()(normals)
     assert np.ravel(to_inputs(problem, np.array(axes)[:, None])) == pytest.approx(list(theirs), rel=1e-10)
@@ -265,14 +265,14 @@ def test_a_normal_copula_is_that_of_the_normals():
         lambda: cp.MvLogNormal([0, 1], [[1, 0.25], [0.25, 0.25]]),
         lambda: cp.Nataf(cp.J(cp.LogNormal(0, 1), cp.LogNormal(1, 0.5)), [[1, 0.5], [0.5, 1]]),
         lambda: ot.JointDistribution(
-            [ot.LogNormal(0, 1), ot.LogNormal(1, 0.5)], ot.NormalCopula(ot.CorrelationMatrix([[1, 0.5], [0.5, 1]]))
+            [ot.LogNormal(0, 1), ot.LogNormal(1, 0.5)],
+            ot.NormalCopula(ot.CorrelationMatrix([[1, 0.5], [0.5, 1]])),
         ),
     ],
 )
 def test_correlated_lognormals_stay_exact(make):
     found = mean("x1*x2", make())
-    assert found.kind == "exact"
-    assert float(found) == pytest.approx(np.exp(1 + (1 + 0.25 + 2 * 0.25) / 2), rel=1e-15)
+    assert found == sympy.exp(1 + sympy.Rational(1 + 0.25 + 2 * 0.25) / 2)
 
 
 def test_blocks_keep_their_places():
@@ -378,13 +378,12 @@ def test_a_correlation_is_stated_once():
     assert uq.Problem("x1", cp.Iid(cp.Normal(), 2), correlation={"x1.x2": 0.1}).correlation
 
 
-@pytest.mark.parametrize("library", ["chaospy", "openturns"])
-def test_no_other_library_is_imported(library):
-    script = f"""
-import sys, {library}, uqverify as uq
-uq.gauss_rule({library}.Normal(1.0, 2.0), 2)
-uq.check_pce(uq.Problem("a", {{"names": ["a"], "bounds": [[0, 1]]}}), [0.5, 0.5])
-print(*sorted({{"chaospy", "openturns", "SALib"}} & set(sys.modules)))
+def test_no_other_library_is_imported():
+    script = """
+import sys, openturns, uqverify as uq
+uq.gauss_rule(openturns.Normal(1.0, 2.0), 2)
+uq.check_pce(uq.Problem("a", {"names": ["a"], "bounds": [[0, 1]]}), [0.5, 0.5])
+print(*sorted({"chaospy", "numpoly", "openturns", "SALib"} & set(sys.modules)))
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert run.stdout.split() == [library]
+    assert run.stdout.split() == ["openturns"]

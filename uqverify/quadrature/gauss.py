@@ -69,7 +69,7 @@ def as_asked(rule: Rule, inputs: Law | str | Sequence[Law | str]) -> Rule:
         raise InputError(
             "the largest node of this rule overflows float64. Pass digits=17 for mpmath numbers."
         )
-    several = isinstance(inputs, list | tuple)
+    several = isinstance(inputs, list | tuple) or len(rule.inputs) > 1
     return rule if several else replace(rule, nodes=rule.nodes[:, 0], node_balls=rule.node_balls[:, 0])
 
 

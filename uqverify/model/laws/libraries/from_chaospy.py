@@ -205,9 +205,10 @@ def _exponential_of_normal(source: Any) -> JointLaw:
 
 def _nataf(source: Any) -> JointLaw:
     """Its matrix is that of the normal variables."""
-    joint = _inner(source, source._dist)
+    joint = _inner(source, source._parameters["dist"])
     _require_independent(joint, "a copula")
-    return replace(joint, copula=correlations(_constant(source._trans, "covariance")))
+    (covariance,) = source._parameters["trans"]._repr_args
+    return replace(joint, copula=correlations(covariance))
 
 
 _LAYERS: dict[str, Callable[[Any], JointLaw]] = {

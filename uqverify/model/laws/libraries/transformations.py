@@ -45,9 +45,17 @@ def absolute(description: LawDescription) -> LawDescription:
         return description
     if law.upper <= 0:
         return affine(description, 0, -1)
-    if law.is_symmetric and law.shift == 0 and not law.discrete:
+    if not law.discrete and _is_even(description):
         return CutLaw(description, sympy.S.Zero, sympy.oo)
     raise _refusal("absolute value", description)
+
+
+def _is_even(description: LawDescription) -> bool:
+    """Whether x is known to have the law of -x."""
+    try:
+        return affine(description, 0, -1).law() == description.law()
+    except InputError:
+        return False
 
 
 def log_of_base(base: Any) -> Expr:
