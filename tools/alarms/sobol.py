@@ -11,7 +11,15 @@ from uqverify import Problem, check_sobol
 from uqverify.checks.core.verdict import Judged
 
 SIZES = (64, 256, 1_024, 4_096)
-ESTIMATORS = ("saltelli-2010", "saltelli-2002", "sobol", "sobol-2007", "jansen", "martinez", "janon")
+ESTIMATORS = (
+    "saltelli-2010",
+    "saltelli-2002",
+    "homma-saltelli",
+    "mauntz-kucherenko",
+    "jansen",
+    "martinez",
+    "janon",
+)
 DESIGNS = ("random", "random", "hypercube", "quasi-random")
 G_WEIGHTS = (0, 1, 4.5, 9, 99, 99, 99, 99)
 
@@ -90,9 +98,9 @@ def estimate(estimator: str, a: Any, b: Any, c: Any, variance_from: int = 0) -> 
         return saltelli, jansen
     if estimator == "saltelli-2002":
         return saltelli, homma
-    if estimator == "sobol":
+    if estimator == "homma-saltelli":
         return (np.mean(b * c, axis=1) - a.mean() * b.mean()) / variance, homma
-    if estimator == "sobol-2007":
+    if estimator == "mauntz-kucherenko":
         return saltelli, np.mean(a * (a - c), axis=1) / variance
     if estimator == "jansen":
         return 1 - np.mean((b - c) ** 2, axis=1) / 2 / variance, jansen

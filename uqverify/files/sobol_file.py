@@ -32,11 +32,15 @@ def read_indices(
         refuse_unread_format(data)
         if data.startswith(b"PK\x03\x04"):
             packed_names(data)
-            return _from_rows(workbook_rows(data, sheet, decimal), names)
-        text = decode(data, path)
-        if text.lstrip().startswith("{"):
-            return _from_json(text, names)
-        return _from_rows(text_rows(_with_joined_titles(text), decimal), names)
+            found = _from_rows(workbook_rows(data, sheet, decimal), names)
+        elif (text := decode(data, path)).lstrip().startswith("{"):
+            found = _from_json(text, names)
+        else:
+            found = _from_rows(text_rows(_with_joined_titles(text), decimal), names)
+        for kind, entries in found.items():
+            if lacking := [name for name in names if name not in entries]:
+                raise InputError(f"has no {kind} index of {lacking[0]}. Give one for each input.")
+        return found
 
 
 def _with_joined_titles(text: str) -> str:
@@ -133,8 +137,11 @@ def _read_down(found: Indices, header: Sequence[Any], body: list[Row], names: Se
     width = len(body[0].cells)
     if width not in (len(header), len(header) + 1):
         raise InputError(f"line {body[0].line} has {width} cells, under a header of {len(header)}.")
-    # R and pandas give the column of names no title.
-    titles = [""] * (width - len(header)) + list(header)
+    titles = list(header)
+    if width > len(header):
+        # R and pandas give the names no title. Dakota does not either, and puts them last.
+        is_last = body[0].shape[0] and not body[0].shape[-1]
+        titles.insert(len(titles) if is_last else 0, "")
     kinds = {place: kind for place, title in enumerate(titles) if (kind := _kind(title))}
     for row in body:
         if len(row.cells) != width:

@@ -28,6 +28,10 @@ def command(
     samples: Annotated[
         int | None, typer.Option(metavar="N", help="They are estimated from a base sample of this size.")
     ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Their estimator, such as saltelli-2010. It is optional."),
+    ] = None,
     nodes: options.Nodes = None,
     order: Annotated[
         int | None, typer.Option(metavar="P", help="Expect what an expansion of this total order gives.")
@@ -54,6 +58,8 @@ def command(
             raise InputError(f"give the indices in {table} or with --first and --total, not both.")
         indices = read_indices(table, problem.names, decimal, sheet)
     grid = options.counts(nodes, "--nodes")
-    verdict = check_sobol(problem, indices.get("first"), indices.get("total"), samples, rtol, grid, order)
+    verdict = check_sobol(
+        problem, indices.get("first"), indices.get("total"), samples, rtol, grid, order, method
+    )
     emit(lambda: verdict_document(verdict), lambda: verdict_fields(verdict), as_json, report)
     exit_by(verdict.status, strict)

@@ -275,6 +275,14 @@ def likeliest_cause(evidence: Evidence) -> Cause | None:
     return Cause(best.cause.code, message)
 
 
+@np.errstate(all="ignore")
+def suspected_cause(evidence: Evidence) -> Cause | None:
+    """For sampled indices that pass, a mistake that would give them far more often than a correct code."""
+    fits = tried(evidence, (swapped_kinds, jansen_half, summed_to_one))
+    best = min(fits, key=lambda fit: fit.misfit)
+    return best.cause if best.misfit + 2 * FAR_LIKELIER < evidence.expected.misfit(evidence.given) else None
+
+
 def _convincing(evidence: Evidence) -> float:
     """The misfit of indices that are each a standard error off, under the most exact pair of estimators."""
     scatter, present = evidence.expected.scatter, evidence.given.present

@@ -21,7 +21,8 @@ from uqverify.checks.core.comparison import (
 from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.tolerances import FALSE_ALARM, GUESS_ROUNDING
 from uqverify.checks.core.verdict import FAULTS, Cause, Check, Judged, NumberCheck
-from uqverify.checks.quantities.sobol.causes import Evidence, likeliest_cause
+from uqverify.checks.quantities.sobol.causes import Evidence, likeliest_cause, suspected_cause
+from uqverify.checks.quantities.sobol.estimators import Pair, pairs_for
 from uqverify.checks.quantities.sobol.expansions import Expansion
 from uqverify.checks.quantities.sobol.expected import (
     Expected,
@@ -62,6 +63,7 @@ def check_sobol(
     rtol: float | None = None,
     nodes: PerAxis | None = None,
     order: int | None = None,
+    method: str | None = None,
 ) -> SobolVerdict:
     """Judge Sobol indices, to the digits that they show or by their sampling law, and name the cause if they are wrong.
 
@@ -80,6 +82,10 @@ def check_sobol(
         Expect the indices of the expansion that is projected on this tensor Gauss grid.
     order : int, optional
         Expect the indices of the expansion that is cut at this total order.
+    method : str, optional
+        With `samples`, the estimator, which makes the check sharper. That of SALib, SciPy and Dakota is
+        "saltelli-2010". The others are "saltelli-2002", "homma-saltelli", "mauntz-kucherenko", "jansen", "martinez"
+        and "janon". By default any of them may pass.
 
     Returns
     -------
@@ -101,6 +107,11 @@ def check_sobol(
             raise InputError(
                 "indices come from a sample or from an expansion: give samples, or nodes and order."
             )
+    elif method is not None:
+        raise InputError(
+            "method names an estimator for a sample, so it needs samples, the base sample's size."
+        )
+    pairs = pairs_for(method)
     if problem.function and problem.formula:
         problem = problem.but(function=None)
     if problem.correlation:
@@ -116,7 +127,7 @@ def check_sobol(
         values, error = expansion.indices(problem)
         labelled = [[Value.estimate(value, error + rounding) for value in row] for row in values.tolist()]
         facts = {"judged against": f"a correct {expansion}"}
-    scatter = _scatter(problem, truth, given, samples) if samples and rtol is None else None
+    scatter = _scatter(problem, truth, given, samples, pairs) if samples and rtol is None else None
     expected = Expected(doubles(labelled), errors_of(labelled) + rounding, scatter)
     comparisons = _comparisons(problem, given, labelled, expected, rounding, rtol)
     checks: list[Check] = [_graded(c, given.last_place[place]) for place, c in comparisons.items()]
@@ -124,9 +135,11 @@ def check_sobol(
         raise InputError(f"nothing could be checked: {checks[0].reason}.")
 
     notes = []
-    if scatter:
+    if samples and scatter:
         checks += _one_estimator(checks, given, expected)
-        facts, notes = _sampling_report(scatter, given, samples or 0)
+        facts, notes = _sampling_report(scatter, given, samples, method)
+        if all(checks):
+            notes += _suspicion(Evidence(problem, given, expected, samples), method)
     if rtol is not None:
         facts = {"judged against": f"a correct {expansion}" if expansion else "the true indices"}
         notes.append(own_criterion(rtol))
@@ -185,10 +198,12 @@ def _without_indices(problem: Problem, given: Given, undefined: Value) -> SobolV
     return SobolVerdict(problem=problem, facts={}, checks=tuple(checks))
 
 
-def _scatter(problem: Problem, truth: Labelled, given: Given, samples: int) -> Scatter:
+def _scatter(
+    problem: Problem, truth: Labelled, given: Given, samples: int, pairs: tuple[Pair, ...]
+) -> Scatter:
     law = sampling_law(problem)
     law.require_agreement(doubles(truth)[TOTAL], errors_of(truth)[TOTAL])
-    return scatter_of(law, samples, tuple(map(tuple, given.present.tolist())))
+    return scatter_of(law, samples, tuple(map(tuple, given.present.tolist())), pairs)
 
 
 def _comparisons(
@@ -237,14 +252,18 @@ def _one_estimator(checks: list[Check], given: Given, expected: Expected) -> lis
     """A failed check, if each index suits some estimator while no estimator suits them all."""
     if any(check.status == "fail" for check in checks) or expected.misfit(given) < math.inf:
         return []
-    reason = "each is within the scatter of some estimator, but no one estimator can give them all"
+    reason = "each could be so far off alone, but no estimator gives all these errors at once"
     return [Check(name="the indices together", status="fail", reason=reason)]
 
 
-def _sampling_report(scatter: Scatter, given: Given, samples: int) -> tuple[dict[str, Any], list[str]]:
+def _sampling_report(
+    scatter: Scatter, given: Given, samples: int, method: str | None
+) -> tuple[dict[str, Any], list[str]]:
     widest = np.maximum(scatter.indices.below, scatter.indices.above).max(axis=0)
     facts = {
-        "judged against": "the scatter of centred pick-freeze estimators",
+        "judged against": f"the scatter of {method}"
+        if method
+        else "the scatter of any centred pick-freeze estimator",
         "samples": samples,
         "false-alarm rate": FALSE_ALARM,
     }
@@ -259,6 +278,13 @@ def _sampling_report(scatter: Scatter, given: Given, samples: int) -> tuple[dict
             "Take more samples, or a response with lighter tails."
         )
     return facts, notes
+
+
+def _suspicion(evidence: Evidence, method: str | None) -> list[str]:
+    if (cause := suspected_cause(evidence)) is None:
+        return []
+    advice = "Take more samples" if method else "Name your estimator with --method, or take more samples"
+    return [f"A correct code can give these, but a mistake is far likelier to ({cause.code}). {advice}."]
 
 
 def _causes(

@@ -8,6 +8,7 @@ between mean(b c)/mean(b^2) and mean(b c)/mean(c^2), which have the same law, so
 from collections.abc import Callable
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.errors import unknown
 
 NUMERATORS: dict[str, Callable[[Floats, Floats, Floats, Floats], Floats]] = {
     "Sobol first": lambda a, b, c, w: b * c,
@@ -18,13 +19,25 @@ NUMERATORS: dict[str, Callable[[Floats, Floats, Floats, Floats], Floats]] = {
     "Jansen total": lambda a, b, c, w: (a - c) ** 2 / 2,
 }
 
-PAIRS = (
-    ("Saltelli first", "Jansen total"),  # Saltelli 2010: SALib, SciPy and Dakota
-    ("Saltelli first", "Homma total"),  # Saltelli 2002
-    ("Saltelli first", "Sobol total"),  # Mauntz and Kucherenko
-    ("Jansen first", "Jansen total"),
-    ("Sobol first", "Homma total"),  # also Martinez and Janon
-    ("Sobol first", "Sobol total"),
-    ("Sobol first", "Jansen total"),
-)
-"""The estimators that codes use together."""
+Pair = tuple[str, str]
+
+METHODS: dict[str, Pair] = {
+    "saltelli-2010": ("Saltelli first", "Jansen total"),
+    "saltelli-2002": ("Saltelli first", "Homma total"),
+    "mauntz-kucherenko": ("Saltelli first", "Sobol total"),
+    "jansen": ("Jansen first", "Jansen total"),
+    "homma-saltelli": ("Sobol first", "Homma total"),
+    "martinez": ("Sobol first", "Homma total"),
+    "janon": ("Sobol first", "Homma total"),
+}
+_ALSO_IN_USE = (("Sobol first", "Sobol total"), ("Sobol first", "Jansen total"))
+
+
+def pairs_for(method: str | None) -> tuple[Pair, ...]:
+    """The method's estimators of first-order and total indices, or else all that codes use together."""
+    if method is None:
+        return tuple(dict.fromkeys([*METHODS.values(), *_ALSO_IN_USE]))
+    spelling = method.lower().replace("_", "-")
+    if spelling not in METHODS:
+        raise unknown("method", method, METHODS)
+    return (METHODS[spelling],)

@@ -15,8 +15,7 @@ from uqverify.arithmetic.floats import Floats
 
 _CELL = 0.12
 """The width of the cells in which rows are merged, on the scale of asinh."""
-_TILTS = np.geomspace(0.25, 4, 17)
-"""Chernoff's parameter is sought among these multiples of a first guess. Any value gives a bound."""
+_TILTS = 11
 _UNBOUNDED, _SETTLED = 1e12, 0.002
 
 
@@ -72,7 +71,14 @@ class Ratio(NamedTuple):
         spread = math.sqrt(weights @ (terms - weights @ terms) ** 2)
         if top <= 0 or spread == 0:
             return float(top)
-        # The best parameter for a normal law, unless the largest term alone would then swamp the rest.
-        tilts = _TILTS * min(math.sqrt(2 * rate) / spread, math.log(2 * samples / chance) / top)
-        growth = np.expm1(np.outer(tilts, terms)) @ weights
-        return float(np.min((np.log1p(np.maximum(growth, _SETTLED - 1)) + rate) / tilts))
+        # Any value of Chernoff's parameter gives a bound. The best is near that for a normal law, or is larger, up to
+        # where the largest term alone swamps the rest. It is sought on a coarse grid and then on a fine one.
+        highest = math.log(2 * samples / chance) / top
+        span = np.log([min(math.sqrt(2 * rate) / spread, highest) / 4, 2 * highest])
+        for _ in range(2):
+            logs = np.linspace(span[0], span[1], _TILTS)
+            growth = np.expm1(np.outer(np.exp(logs), terms)) @ weights
+            bounds = (np.log1p(np.maximum(growth, _SETTLED - 1)) + rate) / np.exp(logs)
+            best = int(np.argmin(bounds))
+            span = logs[[max(best - 1, 0), min(best + 1, _TILTS - 1)]]
+        return float(bounds[best])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.core.tolerances import FALSE_ALARM, PILOT_ERRORS, PILOT_SHARE
 from uqverify.checks.quantities.sobol.contrasts import MOVES, Contrast, contrasts_of
-from uqverify.checks.quantities.sobol.estimators import NUMERATORS, PAIRS
+from uqverify.checks.quantities.sobol.estimators import NUMERATORS, Pair
 from uqverify.checks.quantities.sobol.pilot import Pilot, draw_pilot, no_bound
 from uqverify.checks.quantities.sobol.ratios import Ratio
 from uqverify.errors import InputError
@@ -80,13 +80,15 @@ def sampling_law(problem: Problem) -> SamplingLaw:
     return SamplingLaw(pilot, ratios)
 
 
-@lru_cache(maxsize=32)
-def _contrasts(law: SamplingLaw, present: Mask) -> list[list[Contrast]]:
-    return [contrasts_of(law.pilot, pair, np.array(present)) for pair in PAIRS]
+@lru_cache(maxsize=128)
+def _contrasts(law: SamplingLaw, pair: Pair, present: Mask) -> list[Contrast]:
+    return contrasts_of(law.pilot, pair, np.array(present))
 
 
 @lru_cache(maxsize=128)
-def scatter_of(law: SamplingLaw, samples: int, present: Mask, false_alarm: float = FALSE_ALARM) -> Scatter:
+def scatter_of(
+    law: SamplingLaw, samples: int, present: Mask, pairs: tuple[Pair, ...], false_alarm: float = FALSE_ALARM
+) -> Scatter:
     # Each statistic has two sides, and some estimators are bounded by two ratios.
     chance = false_alarm / (4 * (int(np.sum(present)) + MOVES))
     # A code centres by its sample's mean, not the true one. That takes up to this share off its variance.
@@ -104,9 +106,9 @@ def scatter_of(law: SamplingLaw, samples: int, present: Mask, false_alarm: float
         standard_error = max(ratio.std for ratio in ratios) / math.sqrt(samples)
         return [*(reach / (1 - centring) + divisors for reach in reaches), standard_error + divisors]
 
-    by_name = {name: [*map(limits, by_input)] for name, by_input in law.ratios.items()}
-    indices = [[by_name[name] for name in pair] for pair in PAIRS]
-    contrasts = _contrasts(law, present)
+    by_name = {name: [*map(limits, law.ratios[name])] for name in set().union(*pairs)}
+    indices = [[by_name[name] for name in pair] for pair in pairs]
+    contrasts = [_contrasts(law, pair, present) for pair in pairs]
     sums = [[limits(c.ratios, abs(c.weights).sum()) for c in of_pair] for of_pair in contrasts]
     return Scatter(
         Limits(*np.moveaxis(np.array(indices), -1, 0)),
