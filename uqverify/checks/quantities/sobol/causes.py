@@ -278,7 +278,7 @@ def likeliest_cause(evidence: Evidence) -> Cause | None:
 @np.errstate(all="ignore")
 def suspected_cause(evidence: Evidence) -> Cause | None:
     """For sampled indices that pass, a mistake that would give them far more often than a correct code."""
-    fits = tried(evidence, (swapped_kinds, jansen_half, summed_to_one))
+    fits = tried(evidence, (swapped_kinds, jansen_half))
     best = min(fits, key=lambda fit: fit.misfit)
     return best.cause if best.misfit + 2 * FAR_LIKELIER < evidence.expected.misfit(evidence.given) else None
 
