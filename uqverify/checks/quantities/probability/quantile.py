@@ -94,7 +94,7 @@ def check_quantile(
     )
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=512)
 def _quantile(problem: Problem, p: Expr, is_quick: bool) -> tuple[Value, Span]:
     """The labelled quantile, and the interval that its digits and its error leave."""
     digits, effort = (_QUICK_DIGITS, _QUICK_EFFORT) if is_quick else (DIGITS, 1.0)
