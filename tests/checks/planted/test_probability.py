@@ -15,7 +15,7 @@ BETA = 8 / math.sqrt(13)
 STANDARD = Problem("x", {"x": N})
 GAMMA = Problem("x", {"x": "Gamma(shape=3, scale=2)"})
 SERIES = Problem("min(3 - a, 3.3 - b)", {"a": N, "b": N})
-CORRELATED = Problem("r - s", MARGIN.inputs, correlation={"r.s": 0.5})
+CORRELATED = Problem("r - s", MARGIN.inputs, correlation={"r.s": 0.3})
 LOGNORMALS = Problem("a*b", dict.fromkeys("ab", "Lognormal(mu=0, sigma=1)"), correlation={"a.b": 0.5})
 CIRCLE = Problem("9 - a^2 - b^2/2", {"a": N, "b": N})
 PEARSON = Problem("2 - g", {"g": "Gamma(shape=4, scale=0.5)"})
@@ -81,6 +81,7 @@ def test_a_faulty_probability_fails_with_its_cause(fault):
 
 
 @pytest.mark.parametrize("fault", QUANTILES)
+@pytest.mark.libraries
 def test_a_faulty_quantile_fails_with_its_cause(fault):
     cause, problem, p, given = QUANTILES[fault]
     verdict = check_quantile(problem, p, **given)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
-from uqverify.arithmetic.floats import evaluate_floats
+from uqverify.arithmetic.floats import Floats, evaluate_floats
 from uqverify.arithmetic.value import to_float
 from uqverify.exact.expression import express
 from uqverify.exact.reliability.design_points import DesignPoints
@@ -48,11 +48,13 @@ def breitung_beta(found: DesignPoints) -> float:
     if len(point.active) > 1:
         return math.nan
 
-    def gradient(offset: object) -> np.ndarray:
-        return np.asarray(state.linearised(point.active, point.u + np.asarray(offset))[1][0])
+    def gradient(u: Floats) -> Floats:
+        return np.asarray(state.linearised(point.active, u)[1][0])
 
-    identity, normal = np.eye(len(point.u)), gradient(0.0)
-    hessian = np.array([gradient(step) - gradient(-step) for step in STEP * identity]) / (2 * STEP)
+    identity, normal = np.eye(len(point.u)), gradient(point.u)
+    hessian = np.array([gradient(point.u + step) - gradient(point.u - step) for step in STEP * identity]) / (
+        2 * STEP
+    )
     tangent = identity - np.outer(normal, normal) / (normal @ normal)
     curvatures = tangent @ hessian @ tangent / np.linalg.norm(normal)
     determinant = np.linalg.det(identity + point.distance * curvatures)

@@ -53,7 +53,8 @@ def design_points(problem: Problem, level: Expr, thorough: bool = True) -> Desig
     state = LimitState(problem, level)
     if state.central == 0:
         return DesignPoints(state, [DesignPoint(state.origin, 0.0, _LEAST_ERROR, (state.margin,))])
-    points, crossings = [], []
+    points: list[DesignPoint] = []
+    crossings: list[Floats] = []
     for cut_set in state.cut_sets:
         starts = _distinct_starts(_crossings(state, cut_set), _STARTS if thorough else _QUICK_STARTS)
         crossings += starts[:1]

@@ -92,14 +92,16 @@ def test_openturns_passes(solver):
 
 
 DECK = """
-method local_reliability {search} response_levels 0 25
+method local_reliability {search} response_levels = 0 25
 variables
-  lognormal_uncertain 1 means 30 std_deviations 3 descriptors 'r'
-  uniform_uncertain 1 lower_bounds 0.8 upper_bounds 1.2 descriptors 'w'
-  gumbel_uncertain 1 alphas 2.5 betas 3 descriptors 's'
-  uncertain_correlation_matrix 1 0 {rho} 0 1 0 {rho} 0 1
-interface fork analysis_drivers 'sh model.sh'
-responses response_functions 1 numerical_gradients no_hessians
+  lognormal_uncertain = 1 means = 30 std_deviations = 3 descriptors = 'r'
+  uniform_uncertain = 1 lower_bounds = 0.8 upper_bounds = 1.2 descriptors = 'w'
+  gumbel_uncertain = 1 alphas = 2.5 betas = 3 descriptors = 's'
+  uncertain_correlation_matrix = 1 0 {rho} 0 1 0 {rho} 0 1
+interface
+  analysis_drivers = 'sh model.sh'
+  fork
+responses response_functions = 1 numerical_gradients no_hessians
 """
 MODEL = """awk 'NR==2{r=$1} NR==3{w=$1} NR==4{s=$1} END{printf "%.17g\\n", r-w*s*s}' $1 > $2"""
 

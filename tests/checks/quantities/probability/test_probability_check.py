@@ -77,6 +77,20 @@ def test_no_hit_may_be_right_and_fits_no_cause():
     assert codes(check_probability(STANDARD, -1, 0, samples=1000)) == ["unexplained"]
 
 
+@pytest.mark.libraries
+def test_mistakes_that_fit_a_sample_equally_are_both_given():
+    # r - s has the variance 13 without the correlation, and also with a std of 4 for s.
+    problem = Problem("r - s", {"r": "Normal(10, 3)", "s": "Normal(2, 2)"}, correlation={"r.s": 0.5})
+    (cause,) = check_probability(problem, 0, 0.01321, samples=100_000).causes
+    assert cause.code == "unexplained"
+    assert "independent inputs" in cause.message
+    assert "Normal(2, 4)" in cause.message
+
+
+def test_a_correct_sample_outside_the_users_tolerance_gets_no_cause():
+    assert codes(check_probability(STANDARD, 0.1, "46/100", samples=100, rtol=0.01)) == ["unexplained"]
+
+
 def test_importance_sampling_needs_the_users_own_tolerance():
     with pytest.raises(InputError, match="importance"):
         check_probability(STANDARD, -5, 2.9e-7, samples=1000)
@@ -103,6 +117,7 @@ def test_a_bad_request_is_refused(given, words):
 @pytest.mark.parametrize(
     ("kind", "at", "right"), [("probability", "-2", "0.02275"), ("quantile", "0.1", "-1.2816")]
 )
+@pytest.mark.libraries
 def test_the_commands(kind, at, right, tmp_path):
     line = ["check", kind, "--response", "x", "--input", "x=Normal(0, 1)", "--at", at, "--value"]
     run = CliRunner().invoke

@@ -22,6 +22,7 @@ COIN = Problem("x", {"x": "Binomial(1, 0.5)"})
         ("Poisson(4)", stats.poisson(4), 0.3),
     ],
 )
+@pytest.mark.libraries
 def test_scipy_passes_and_a_near_miss_fails(law, reference, p):
     problem, right = Problem("x", {"x": law}), float(reference.ppf(p))
     assert check_quantile(problem, p, right).status == "pass"
@@ -44,11 +45,13 @@ def test_negative_skew():
 
 
 @pytest.mark.parametrize("given", [{}, {"samples": 3}, {"rtol": 0.5}])
+@pytest.mark.libraries
 def test_a_value_outside_the_range_is_impossible(given):
     assert "impossible" in [cause.code for cause in check_quantile(UNIFORM, 0.99, 1.01, **given).causes]
 
 
 @pytest.mark.parametrize(("p", "samples", "ranks"), [(0.95, 1001, (950, 952)), (1e-6, 50, (1, 2))])
+@pytest.mark.libraries
 def test_a_sample_quantile_passes_between_the_order_statistics(p, samples, ranks):
     low = stats.beta.ppf(5e-7, ranks[0], samples + 1 - ranks[0])
     high = stats.beta.isf(5e-7, ranks[1], samples + 1 - ranks[1])

@@ -14,11 +14,11 @@ from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.probability.methods import Counted, Direct, FirstOrder
 from uqverify.checks.quantities.probability.mistakes import (
     SHARED_HYPOTHESES,
-    Claim,
+    CDFClaim,
     are_rivals,
     strict_scores,
 )
-from uqverify.checks.quantities.probability.scores import Span, probabilities_of, scores_of
+from uqverify.checks.quantities.probability.scores import Extent, probabilities_of, scores_of
 from uqverify.checks.quantities.probability.written import Written
 
 PROBABILITY, BETA = "probability", "beta"
@@ -30,19 +30,19 @@ class ProbabilityEvidence:
 
     declared: Direct
     name: str
-    number: Span
+    number: Extent
 
     @cached_property
-    def scores(self) -> Span:
+    def scores(self) -> Extent:
         return self.number.negated() if self.name == BETA else scores_of(self.number)
 
-    def would_pass(self, scores: Span) -> bool:
+    def would_pass(self, scores: Extent) -> bool:
         return self.declared.sources(scores).meets(self.declared.expected.scores)
 
     @cached_property
-    def claim(self) -> Claim:
+    def claim(self) -> CDFClaim:
         declared = self.declared
-        return Claim(
+        return CDFClaim(
             name=self.name,
             problem=declared.problem,
             levels=(declared.level, declared.level),
@@ -70,8 +70,8 @@ def lost_to_rounding(evidence: ProbabilityEvidence) -> Iterator[Cause]:
         return
     spacing, right = tolerances.EPS / 2, probabilities_of(evidence.declared.allowed)
     multiple = round(min(abs(evidence.number.middle), 1) / spacing) * spacing
-    is_near = right.widened(2 * spacing).meets(Span(multiple, multiple))
-    if is_near and 0 < right.high < tolerances.FAR_TAIL and evidence.number.meets(Span(multiple, multiple)):
+    is_near = right.widened(2 * spacing).meets(Extent(multiple, multiple))
+    if is_near and 0 < right.high < tolerances.FAR_TAIL and evidence.number.meets(Extent(multiple, multiple)):
         yield Cause(
             "tail-rounding",
             "Your probability is what rounding leaves of 1 less a number near 1, as in 1 - cdf or 1 + erf. "
@@ -92,25 +92,29 @@ def other_side(evidence: ProbabilityEvidence) -> Iterator[Cause]:
     yield Cause("beta-sign", message)
 
 
-def other_units(evidence: ProbabilityEvidence) -> Iterator[Cause]:
-    number = evidence.number
-    if number.meets(Span(0, 0)):
+def other_units(evidence: ProbabilityEvidence) -> Iterator[Explanation]:
+    number, explained = evidence.number, evidence.claim.explained
+    if number.meets(Extent(0, 0)):
         return
     if evidence.name == BETA:
         if evidence.would_pass(scores_of(number)):
-            yield Cause("beta-for-probability", "Your beta is the probability. Take beta = -Phi^-1(P).")
+            yield explained("beta-for-probability", "Your beta is the probability. Take beta = -Phi^-1(P).")
         return
-    share = Span(number.low / 100, number.high / 100)
+    share = Extent(number.low / 100, number.high / 100)
     # Any small number would fit a count that may be 0.
     is_under_a_hit = isinstance(evidence.declared, Counted) and share.high * evidence.declared.samples < 1
     if not is_under_a_hit and evidence.would_pass(scores_of(share)):
-        yield Cause("percentage", "Your probability is a percentage. Divide it by 100, or write % after it.")
+        yield explained(
+            "percentage", "Your probability is a percentage. Divide it by 100, or write % after it."
+        )
     if evidence.would_pass(number.negated()) or evidence.would_pass(number):
-        yield Cause("beta-for-probability", "Your probability is the reliability index. Take P = Phi(-beta).")
+        yield explained(
+            "beta-for-probability", "Your probability is the reliability index. Take P = Phi(-beta)."
+        )
 
 
 def search_not_begun(evidence: ProbabilityEvidence) -> Iterator[Cause]:
-    if isinstance(evidence.declared, FirstOrder) and evidence.claim.scores.meets(Span(0, 0)):
+    if isinstance(evidence.declared, FirstOrder) and evidence.claim.scores.meets(Extent(0, 0)):
         yield Cause(
             "unconverged-search",
             f"Your {evidence.name} is that of the origin, where the search starts. It stops there if an absolute "
@@ -134,7 +138,7 @@ def strict_inequality(evidence: ProbabilityEvidence) -> Iterator[Cause]:
 def doubled_tail(evidence: ProbabilityEvidence) -> Iterator[Explanation]:
     """As from a two-sided test, or from erfc without its half."""
     claim, right = evidence.claim, evidence.declared.expected.scores
-    doubled = Span(*(float(ndtri(2 * ndtr(score))) for score in right))
+    doubled = Extent(*(float(ndtri(2 * ndtr(score))) for score in right))
     if claim.is_informative and claim.is_given_by(doubled):
         message = (
             f"Your {claim.name} is that of twice the tail. Take one side only: Phi(x) = erfc(-x/sqrt(2))/2."
@@ -150,12 +154,13 @@ def causes_of(declared: Direct, name: str, written: Written, is_quick: bool = Fa
     """If `is_quick`, only the causes that need no further truth, and perhaps none."""
     number = written.span.widened(tolerances.CONVERSION * abs(written.value))
     if written.value == 0 and name == PROBABILITY:
-        number = Span(0.0, 0.0)
+        number = Extent(0.0, 0.0)
     evidence = ProbabilityEvidence(declared, name, number)
     if is_quick:
         return diagnose(evidence, _QUICK)
-    found = chain(tried(evidence, HYPOTHESES), tried(evidence.claim, SHARED_HYPOTHESES))
-    return choose(found, are_rivals) or unexplained(_advice(evidence))
+    own: Iterator[Cause | Explanation] = tried(evidence, HYPOTHESES)
+    causes = choose(chain(own, tried(evidence.claim, SHARED_HYPOTHESES)), are_rivals)
+    return causes or unexplained(_advice(evidence))
 
 
 def _advice(evidence: ProbabilityEvidence) -> str:

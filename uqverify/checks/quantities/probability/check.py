@@ -12,7 +12,7 @@ from uqverify.checks.core.diagnosis import lost_digits
 from uqverify.checks.core.verdict import NumberCheck
 from uqverify.checks.quantities.probability.causes import BETA, PROBABILITY, causes_of, impossibility
 from uqverify.checks.quantities.probability.methods import Counted, Direct, FirstOrder, RoundedLevel
-from uqverify.checks.quantities.probability.scores import Span, probabilities_of
+from uqverify.checks.quantities.probability.scores import Extent, probabilities_of
 from uqverify.checks.quantities.probability.written import (
     Expectation,
     ProbabilityVerdict,
@@ -21,11 +21,15 @@ from uqverify.checks.quantities.probability.written import (
     non_finite,
     number_check,
     require_decided,
+    too_strict,
 )
 from uqverify.errors import InputError, about, unknown
 from uqverify.model.binding import parameter
 from uqverify.model.laws.forms import spell
 from uqverify.model.problem import Problem
+
+# The facts that the user's own criterion makes void begin with these.
+_OF_THE_ALLOWANCE = ("false-alarm", "detectable", "allowed")
 
 
 def check_probability(
@@ -93,9 +97,6 @@ def check_probability(
     )
 
 
-_OF_THE_ALLOWANCE = ("false-alarm", "detectable", "allowed")
-
-
 def _declared(problem: Problem, at: Any, samples: int | None, method: str | None) -> Direct:
     with about("at"):
         level = parameter(at)
@@ -119,8 +120,8 @@ def _expectation(declared: Direct, name: str) -> Expectation:
     right, is_sharp = declared.expected, isinstance(declared, Counted | FirstOrder)
     if name == BETA:
         size = max(1.0, abs(right.scores.middle))
-        # No count has a beta between that of one hit and infinity, which is judged as a probability.
-        allowed = Span(*(max(-tolerances.HUGE, min(end, tolerances.HUGE)) for end in declared.allowed))
+        # A count of 0 may be allowed, but an allowance must be finite.
+        allowed = Extent(*(max(-tolerances.HUGE, min(end, tolerances.HUGE)) for end in declared.allowed))
         return Expectation(right.beta, right.scores.width / 2, allowed.negated(), size, is_sharp)
     known, allowed = probabilities_of(right.scores), probabilities_of(declared.allowed)
     allowed = allowed.widened(tolerances.CONVERSION * known.high + tolerances.TINY)
@@ -162,6 +163,8 @@ def _judged(declared: Direct, name: str, written: Written, rtol: float | None) -
         causes = causes_of(declared, name, written, is_quick=True)
         causes = tuple(cause for cause in causes if cause.code == "tail-rounding")
         return number_check(comparison, "degraded", causes or (lost_digits(comparison),))
+    if rtol is not None and written.span.meets(_expectation(declared, name).allowed):
+        return number_check(comparison, "fail", too_strict(comparison))
     return number_check(comparison, "fail", causes_of(declared, name, written))
 
 

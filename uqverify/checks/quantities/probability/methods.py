@@ -18,8 +18,8 @@ from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.probability.mistakes import form_scores, with_correlation
 from uqverify.checks.quantities.probability.scores import (
     NOWHERE,
-    Probability,
-    Span,
+    Extent,
+    ScoredProbability,
     between_ranks,
     probabilities_of,
     scores_of,
@@ -40,19 +40,19 @@ class Direct:
         self.problem, self.level = problem, level
 
     @cached_property
-    def truth(self) -> Probability:
+    def truth(self) -> ScoredProbability:
         return true_probability(self.problem, self.level)
 
     @property
-    def expected(self) -> Probability:
+    def expected(self) -> ScoredProbability:
         return self.truth
 
     @property
-    def allowed(self) -> Span:
+    def allowed(self) -> Extent:
         """The scores that a correct code may give."""
         return _with_rounding(self.truth.scores)
 
-    def sources(self, observed: Span) -> Span:
+    def sources(self, observed: Extent) -> Extent:
         """The expected scores from which a correct code may come to the observed ones."""
         return _with_rounding(observed)
 
@@ -63,7 +63,7 @@ class Direct:
         return []
 
 
-def _with_rounding(scores: Span) -> Span:
+def _with_rounding(scores: Extent) -> Extent:
     return scores.widened(tolerances.score_rounding(scores.low))
 
 
@@ -71,10 +71,10 @@ class RoundedLevel(Direct):
     """The same, with the effect of rounding the level. It matters beside an end of the range, or far from 0."""
 
     @cached_property
-    def allowed(self) -> Span:
+    def allowed(self) -> Extent:
         step = abs(self.level) * sympy.Rational(tolerances.CONVERSION)
         low, high = (true_probability(self.problem, self.level + side * step).scores for side in (-1, 1))
-        return _with_rounding(Span(low.low, high.high))
+        return _with_rounding(Extent(low.low, high.high))
 
 
 class Counted(Direct):
@@ -91,11 +91,11 @@ class Counted(Direct):
         return _fewest_hits(self.samples, scores.low), self.samples - _fewest_hits(self.samples, -scores.high)
 
     @property
-    def allowed(self) -> Span:
+    def allowed(self) -> Extent:
         fewest, most = self.hits
-        return _with_rounding(scores_of(Span(fewest / self.samples, most / self.samples)))
+        return _with_rounding(scores_of(Extent(fewest / self.samples, most / self.samples)))
 
-    def sources(self, observed: Span) -> Span:
+    def sources(self, observed: Extent) -> Extent:
         """Clopper and Pearson's interval."""
         if math.isnan(observed.low):
             return NOWHERE
@@ -103,7 +103,7 @@ class Counted(Direct):
         return between_ranks(low, high + 1, self.samples, tolerances.MISTAKE_MISSED)
 
     def facts(self) -> dict[str, Any]:
-        shares = Span(*(hits / self.samples for hits in self.hits))
+        shares = Extent(*(hits / self.samples for hits in self.hits))
         return sampling_facts(self.samples, FALSE_ALARM, shares, float(self.truth.value), "probability")
 
     def notes(self) -> list[str]:
@@ -142,13 +142,13 @@ class FirstOrder(Direct):
         self.convergence = tolerances.form_tolerance(self.nearest.distance)
 
     @cached_property
-    def truth(self) -> Probability:
+    def truth(self) -> ScoredProbability:
         """It is only shown, so a few digits serve."""
         return true_probability(self.problem, self.level, 8, 0.2)
 
     @property
-    def expected(self) -> Probability:
-        return Probability.estimated(form_scores(self.found))
+    def expected(self) -> ScoredProbability:
+        return ScoredProbability.estimated(form_scores(self.found))
 
     @cached_property
     def nataf_error(self) -> float:
@@ -164,10 +164,10 @@ class FirstOrder(Direct):
         return moved
 
     @property
-    def allowed(self) -> Span:
+    def allowed(self) -> Extent:
         return self.expected.scores.widened(self.convergence + self.nataf_error)
 
-    def sources(self, observed: Span) -> Span:
+    def sources(self, observed: Extent) -> Extent:
         return observed.widened(tolerances.form_tolerance(observed.middle))
 
     def where(self, point: DesignPoint) -> str:
@@ -179,11 +179,11 @@ class FirstOrder(Direct):
             shown[_MOST_NAMED:] = ["..."]
         return ", ".join(shown)
 
-    def other_points(self, claimed: Span) -> Iterator[Cause]:
+    def other_points(self, claimed: Extent) -> Iterator[Cause]:
         """The claim as that of a design point that is not the nearest."""
         for point in self.found.points[1:]:
             beta = self.found.beta(point)
-            if claimed.meets(Span.around(-beta, point.error)):
+            if claimed.meets(Extent.around(-beta, point.error)):
                 yield Cause(
                     "local-design-point",
                     f"Your search ended at {self.where(point)}, where beta is {beta:.6g}. The nearest design point "

@@ -18,7 +18,7 @@ from uqverify.checks.core.diagnosis import Explanation
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.probability.scores import (
     NOWHERE,
-    Span,
+    Extent,
     between_ranks,
     negated,
     true_probability,
@@ -39,7 +39,7 @@ _FLAT = ("min", "max", "where", "sign")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Claim:
+class CDFClaim:
     """That P(response <= z) has one of the `scores`, for some z between the `levels`.
 
     `right` has the scores that it really has. `is_form` says that FORM's probability is meant.
@@ -48,8 +48,8 @@ class Claim:
     name: str
     problem: Problem
     levels: tuple[Expr, Expr]
-    scores: Span
-    right: Span
+    scores: Extent
+    right: Extent
     is_sampled: bool = False
     is_form: bool = False
 
@@ -58,7 +58,7 @@ class Claim:
         """A probability that may be 0 or 1 fits any mistake that makes the event rare enough."""
         return math.isfinite(self.scores.width) and math.isfinite(self.scores.low)
 
-    def is_given_by(self, scores: Span, slack: float = 0.0) -> bool:
+    def is_given_by(self, scores: Extent, slack: float = 0.0) -> bool:
         """Whether a mistake with those scores gives the claim. A loose fit counts only far from the right value."""
         if not scores.widened(slack).meets(self.scores):
             return False
@@ -69,7 +69,7 @@ class Claim:
     def is_about(self, score: Callable[[float], float]) -> bool:
         """Whether an approximate method gives it. `score` is the method's score at a level."""
         low, high = (score(to_float(level)) for level in self.levels)
-        return self.is_given_by(Span(low, high), tolerances.form_tolerance(low))
+        return self.is_given_by(Extent(low, high), tolerances.form_tolerance(low))
 
     def explained(self, code: str, message: str) -> Explanation:
         """Many mistakes may fit a sample, so none of them ends the search."""
@@ -84,13 +84,13 @@ def are_rivals(first: Explanation, second: Explanation) -> bool:
     return first.causes[0].code != second.causes[0].code
 
 
-def quick_scores(problem: Problem, levels: tuple[Expr, Expr]) -> tuple[Span, float]:
+def quick_scores(problem: Problem, levels: tuple[Expr, Expr]) -> tuple[Extent, float]:
     """The scores of the CDF from one level to the other, and their error. The oracle spends little on them."""
     low, high = (true_probability(problem, level, _QUICK_DIGITS, _QUICK_EFFORT).scores for level in levels)
-    return Span(low.low, high.high), max(low.width, high.width)
+    return Extent(low.low, high.high), max(low.width, high.width)
 
 
-def strict_scores(problem: Problem, level: Expr) -> Span:
+def strict_scores(problem: Problem, level: Expr) -> Extent:
     """The scores of P(response < level), if an atom may set that apart from P(response <= level)."""
     assert problem.formula is not None
     has_plateau = any(node.op == "call" and node.value in _FLAT for node in walk(problem.formula))
@@ -100,14 +100,14 @@ def strict_scores(problem: Problem, level: Expr) -> Span:
     return scores.negated() if error <= tolerances.CANDIDATE_ERROR else NOWHERE
 
 
-def form_scores(found: DesignPoints | None) -> Span:
+def form_scores(found: DesignPoints | None) -> Extent:
     if found is None:
         return NOWHERE
     nearest = found.points[0]
-    return Span.around(-found.beta(nearest), nearest.error)
+    return Extent.around(-found.beta(nearest), nearest.error)
 
 
-def reliability_methods(claim: Claim) -> Iterator[Explanation]:
+def reliability_methods(claim: CDFClaim) -> Iterator[Explanation]:
     if claim.is_sampled or not claim.is_informative:
         return
     found = {
@@ -128,7 +128,7 @@ def reliability_methods(claim: Claim) -> Iterator[Explanation]:
         yield _approximation(claim, "SORM with Breitung's formula")
 
 
-def normal_approximations(claim: Claim) -> Iterator[Explanation]:
+def normal_approximations(claim: CDFClaim) -> Iterator[Explanation]:
     if not claim.is_informative:
         return
     if not claim.is_sampled and _is_normal_law(claim, *linearised_mean_and_std(claim.problem)):
@@ -137,16 +137,16 @@ def normal_approximations(claim: Claim) -> Iterator[Explanation]:
         yield _approximation(claim, "a normal law with the response's true mean and std")
 
 
-def _is_normal_law(claim: Claim, mean: float, std: float) -> bool:
+def _is_normal_law(claim: CDFClaim, mean: float, std: float) -> bool:
     return 0 < std < math.inf and claim.is_about(lambda level: (level - mean) / std)
 
 
-def _approximation(claim: Claim, method: str) -> Explanation:
+def _approximation(claim: CDFClaim, method: str) -> Explanation:
     advice = "If that is meant, the error is the method's: judge it with --rtol."
     return claim.explained("other-method", f"Your {claim.name} is what {method} gives. {advice}")
 
 
-def other_problems(claim: Claim) -> Iterator[Explanation]:
+def other_problems(claim: CDFClaim) -> Iterator[Explanation]:
     """One mode of a system, a mistreated correlation, or misread laws."""
     if not claim.is_informative:
         return
@@ -161,14 +161,14 @@ def other_problems(claim: Claim) -> Iterator[Explanation]:
                 yield claim.explained(code, f"Your {claim.name} is right for {words}")
 
 
-def _fits(claim: Claim, problem: Problem) -> bool:
+def _fits(claim: CDFClaim, problem: Problem) -> bool:
     if claim.is_form:
         return claim.is_given_by(form_scores(design_points(problem, claim.levels[0], thorough=False)))
     scores, error = quick_scores(problem, claim.levels)
     return error <= max(claim.scores.width, tolerances.CANDIDATE_ERROR) and claim.is_given_by(scores)
 
 
-def _may_fit(claim: Claim, mistake: MistakenProblem) -> bool:
+def _may_fit(claim: CDFClaim, mistake: MistakenProblem) -> bool:
     """A small sample rules out most mistakes at a small share of the oracle's cost."""
     try:
         space = Space(express(mistake.problem))

@@ -17,7 +17,7 @@ from uqverify.checks.core.diagnosis import lost_digits
 from uqverify.checks.core.tolerances import FALSE_ALARM
 from uqverify.checks.core.verdict import NumberCheck
 from uqverify.checks.quantities.probability.quantile_causes import QuantileEvidence, sample_scores
-from uqverify.checks.quantities.probability.scores import Span
+from uqverify.checks.quantities.probability.scores import Extent
 from uqverify.checks.quantities.probability.written import (
     PLAIN_SAMPLING,
     Expectation,
@@ -28,6 +28,7 @@ from uqverify.checks.quantities.probability.written import (
     number_check,
     require_decided,
     sampling_facts,
+    too_strict,
 )
 from uqverify.errors import InputError
 from uqverify.exact.truth import checked_probabilities, exact_quantiles
@@ -95,7 +96,7 @@ def check_quantile(
 
 
 @lru_cache(maxsize=512)
-def _quantile(problem: Problem, p: Expr, is_quick: bool) -> tuple[Value, Span]:
+def _quantile(problem: Problem, p: Expr, is_quick: bool) -> tuple[Value, Extent]:
     """The labelled quantile, and the interval that its digits and its error leave."""
     digits, effort = (_QUICK_DIGITS, _QUICK_EFFORT) if is_quick else (DIGITS, 1.0)
     (value,) = exact_quantiles(problem, [p], digits, effort)
@@ -105,7 +106,7 @@ def _quantile(problem: Problem, p: Expr, is_quick: bool) -> tuple[Value, Span]:
         )
     with ctx.workprec(128):
         ball = value.ball()
-        return value, Span(float(ball.lower()), float(ball.upper()))
+        return value, Extent(float(ball.lower()), float(ball.upper()))
 
 
 def _directly(problem: Problem, p: Expr, written: Written, rtol: float | None) -> Comparison:
@@ -137,13 +138,13 @@ def _of_sample(problem: Problem, p: Expr, samples: int) -> Expectation:
     """An order statistic is the true quantile at an order statistic of uniforms, with atoms too."""
     expected, known = _quantile(problem, p, is_quick=True)
     low, high = (_at_score(problem, score) for score in sample_scores(p, samples, FALSE_ALARM))
-    allowed = Span(min(low.low, known.low), max(high.high, known.high))
+    allowed = Extent(min(low.low, known.low), max(high.high, known.high))
     rounding = tolerances.DISTRIBUTION_ROUNDING * abs(float(expected))
     scale = max(allowed.width, abs(float(expected))) if low.meets(high) else allowed.width
     return Expectation(expected, known.width / 2, allowed.widened(rounding), scale, True)
 
 
-def _at_score(problem: Problem, score: float) -> Span:
+def _at_score(problem: Problem, score: float) -> Extent:
     tail = sympy.Rational(f"{ndtr(-abs(score)):.12e}")
     return _quantile(problem, tail if score < 0 else 1 - tail, is_quick=True)[1]
 
@@ -171,4 +172,6 @@ def _judged(comparison: Comparison, evidence: QuantileEvidence, rtol: float | No
     has_digits = written.value != 0 or written.rounding < tolerances.VAGUE * comparison.scale
     if comparison.status == "degraded" or (rtol is None and has_digits and is_rounded(written, comparison)):
         return number_check(comparison, "degraded", (lost_digits(comparison),))
+    if rtol is not None and evidence.is_quantile(evidence.p) and not evidence.outside_range():
+        return number_check(comparison, "fail", too_strict(comparison))
     return number_check(comparison, "fail", evidence.causes())

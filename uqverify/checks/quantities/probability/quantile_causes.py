@@ -14,8 +14,13 @@ from uqverify.arithmetic.value import to_float
 from uqverify.checks.core import tolerances
 from uqverify.checks.core.diagnosis import Explanation, choose, tried, unexplained
 from uqverify.checks.core.verdict import Cause
-from uqverify.checks.quantities.probability.mistakes import SHARED_HYPOTHESES, Claim, are_rivals, quick_scores
-from uqverify.checks.quantities.probability.scores import Span, between_ranks, score_of
+from uqverify.checks.quantities.probability.mistakes import (
+    SHARED_HYPOTHESES,
+    CDFClaim,
+    are_rivals,
+    quick_scores,
+)
+from uqverify.checks.quantities.probability.scores import Extent, between_ranks, score_of
 from uqverify.checks.quantities.probability.written import Written
 from uqverify.exact.expression import express
 from uqverify.exact.probability.ranges import range_of
@@ -23,7 +28,7 @@ from uqverify.model.constants import exact_number
 from uqverify.model.problem import Problem
 
 
-def sample_scores(p: Expr, samples: int, chance: float) -> Span:
+def sample_scores(p: Expr, samples: int, chance: float) -> Extent:
     """The scores of the true quantiles between which a sample's p-quantile lies, but for that chance.
 
     The nine definitions of Hyndman and Fan (The American Statistician 50, 1996) interpolate at a rank from N p
@@ -45,32 +50,30 @@ class QuantileEvidence:
     scale: float
 
     @property
-    def values(self) -> Span:
+    def values(self) -> Extent:
         """All that may have been rounded to the value given."""
         return self.written.span.widened(tolerances.DISTRIBUTION_ROUNDING * abs(self.written.value))
 
-    def scores_at(self, p: Expr) -> Span:
+    def scores_at(self, p: Expr) -> Extent:
         """Those of the CDF at a correct code's p-quantile."""
         if self.samples:
             return sample_scores(p, self.samples, tolerances.MISTAKE_MISSED)
         score = score_of(p)
-        return Span.around(score, tolerances.score_rounding(score))
+        return Extent.around(score, tolerances.score_rounding(score))
 
     @cached_property
-    def cdf(self) -> tuple[Span, float]:
+    def cdf(self) -> tuple[Extent, float]:
         return quick_scores(self.problem, _levels(self.values))
 
-    def is_quantile(self, p: Expr, cdf: tuple[Span, float] | None = None) -> bool:
+    def is_quantile(self, p: Expr, cdf: tuple[Extent, float] | None = None) -> bool:
         if not 0 < p < 1:
             return False
         (scores, error), wanted = cdf or self.cdf, self.scores_at(p)
-        # At an end of the range, the error of the score is infinite though the CDF is known.
-        is_known = error <= max(wanted.width, tolerances.CANDIDATE_ERROR) or math.isinf(scores.width)
-        return is_known and scores.meets(wanted)
+        return error <= max(wanted.width, tolerances.CANDIDATE_ERROR) and scores.meets(wanted)
 
     @cached_property
-    def claim(self) -> Claim:
-        return Claim(
+    def claim(self) -> CDFClaim:
+        return CDFClaim(
             name="quantile",
             problem=self.problem,
             levels=_levels(self.values),
@@ -83,7 +86,7 @@ class QuantileEvidence:
         """By bounds on the response, which may be wider than its range."""
         response = express(self.problem)
         bounds = range_of(response.expr, response.laws)
-        possible = Span(float(bounds.low), float(bounds.high))
+        possible = Extent(float(bounds.low), float(bounds.high))
         if possible.widened(tolerances.DISTRIBUTION_ROUNDING * self.scale).meets(self.values):
             return ()
         if self.written.value < possible.low:
@@ -113,7 +116,7 @@ class QuantileEvidence:
         return unexplained(message)
 
 
-def _levels(values: Span) -> tuple[Expr, Expr]:
+def _levels(values: Extent) -> tuple[Expr, Expr]:
     return exact_number(values.low), exact_number(values.high)
 
 
@@ -147,7 +150,7 @@ def other_probability(evidence: QuantileEvidence) -> Iterator[Cause | Explanatio
 def mirrored(evidence: QuantileEvidence) -> Iterator[Explanation]:
     mean = evidence.claim.moments[0]
     if math.isfinite(mean):
-        reflected = Span(2 * mean - evidence.values.high, 2 * mean - evidence.values.low)
+        reflected = Extent(2 * mean - evidence.values.high, 2 * mean - evidence.values.low)
         if evidence.is_quantile(1 - evidence.p, quick_scores(evidence.problem, _levels(reflected))):
             message = (
                 "Your quantile is right for the law reflected about its mean. Check the sign of the skewness."

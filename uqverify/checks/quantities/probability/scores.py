@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy
 from flint import arb, ctx
-from scipy.special import betaincinv, ndtr, ndtri
+from scipy.special import betaincinv, ndtr, ndtri, ndtri_exp
 
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.value import DIGITS, Value
@@ -19,14 +19,14 @@ _BITS = 256
 _SMALL_UPPER_TAIL = 1e-3
 
 
-class Span(NamedTuple):
+class Extent(NamedTuple):
     """A closed interval."""
 
     low: float
     high: float
 
     @classmethod
-    def around(cls, centre: float, radius: float) -> "Span":
+    def around(cls, centre: float, radius: float) -> "Extent":
         return cls(centre, centre).widened(radius)
 
     @property
@@ -37,30 +37,30 @@ class Span(NamedTuple):
     def width(self) -> float:
         return 0.0 if self.low == self.high else self.high - self.low
 
-    def widened(self, by: float) -> "Span":
+    def widened(self, by: float) -> "Extent":
         """An infinite end stays as it is."""
         low = self.low - by if math.isfinite(self.low) else self.low
-        return Span(low, self.high + by if math.isfinite(self.high) else self.high)
+        return Extent(low, self.high + by if math.isfinite(self.high) else self.high)
 
-    def negated(self) -> "Span":
-        return Span(-self.high, -self.low)
+    def negated(self) -> "Extent":
+        return Extent(-self.high, -self.low)
 
-    def meets(self, other: "Span") -> bool:
+    def meets(self, other: "Extent") -> bool:
         return self.low <= other.high and other.low <= self.high
 
 
-NOWHERE = Span(math.nan, math.nan)
+NOWHERE = Extent(math.nan, math.nan)
 
 
-def scores_of(probabilities: Span) -> Span:
+def scores_of(probabilities: Extent) -> Extent:
     """Of the part that is between 0 and 1."""
-    if not probabilities.meets(Span(0, 1)):
+    if not probabilities.meets(Extent(0, 1)):
         return NOWHERE
-    return Span(float(ndtri(max(probabilities.low, 0))), float(ndtri(min(probabilities.high, 1))))
+    return Extent(float(ndtri(max(probabilities.low, 0))), float(ndtri(min(probabilities.high, 1))))
 
 
-def probabilities_of(scores: Span) -> Span:
-    return Span(float(ndtr(scores.low)), float(ndtr(scores.high)))
+def probabilities_of(scores: Extent) -> Extent:
+    return Extent(float(ndtr(scores.low)), float(ndtr(scores.high)))
 
 
 def score_of(probability: Expr) -> float:
@@ -78,8 +78,6 @@ def _score(probability: arb) -> float:
         return -_score(1 - probability)
     if probability > 1e-300:
         return float(ndtri(float(probability)))
-    from scipy.special import ndtri_exp
-
     return float(ndtri_exp(float(probability.log())))
 
 
@@ -94,28 +92,28 @@ def order_statistic(rank: int, samples: int, chance: float) -> float:
     return float(ndtri(betaincinv(rank, samples + 1 - rank, chance)))
 
 
-def between_ranks(lowest: int, highest: int, samples: int, chance: float) -> Span:
+def between_ranks(lowest: int, highest: int, samples: int, chance: float) -> Extent:
     """The scores that hold both of those order statistics, but for that chance."""
     high = -order_statistic(samples + 1 - highest, samples, chance / 2)
-    return Span(order_statistic(lowest, samples, chance / 2), high)
+    return Extent(order_statistic(lowest, samples, chance / 2), high)
 
 
-class Probability(NamedTuple):
+class ScoredProbability(NamedTuple):
     """A labelled probability, and the scores that its digits and its error leave possible."""
 
     value: Value
-    scores: Span
+    scores: Extent
 
     @classmethod
-    def of(cls, value: Value) -> "Probability":
+    def of(cls, value: Value) -> "ScoredProbability":
         if value.kind == "undefined":
             return cls(value, NOWHERE)
         with ctx.workprec(_BITS):
             ball = value.ball()
-            return cls(value, Span(_score(ball.lower()), _score(ball.upper())))
+            return cls(value, Extent(_score(ball.lower()), _score(ball.upper())))
 
     @classmethod
-    def estimated(cls, scores: Span) -> "Probability":
+    def estimated(cls, scores: Extent) -> "ScoredProbability":
         return cls(Value.estimate(float(ndtr(scores.middle)), probabilities_of(scores).width / 2), scores)
 
     @property
@@ -137,12 +135,16 @@ def negated(problem: Problem) -> Problem:
 
 
 @lru_cache(maxsize=64)
-def true_probability(problem: Problem, level: Expr, digits: int = DIGITS, effort: float = 1.0) -> Probability:
+def true_probability(
+    problem: Problem, level: Expr, digits: int = DIGITS, effort: float = 1.0
+) -> ScoredProbability:
     """P(response <= level). Where its digits hide a small upper tail, that is found from minus the response."""
-    found = Probability.of(exact_cdf(problem, [level], digits, effort)[0])
+    found = ScoredProbability.of(exact_cdf(problem, [level], digits, effort)[0])
     if found.scores.low > -ndtri(_SMALL_UPPER_TAIL) and found.scores.width > 10.0 ** (5 - digits):
         # It differs from the complement by any atom at the level.
-        scores = Probability.of(exact_cdf(negated(problem), [-level], digits, effort)[0]).scores.negated()
+        scores = ScoredProbability.of(
+            exact_cdf(negated(problem), [-level], digits, effort)[0]
+        ).scores.negated()
         if scores.meets(found.scores):
-            return Probability(found.value, Span(scores.low, min(scores.high, found.scores.high)))
+            return ScoredProbability(found.value, Extent(scores.low, min(scores.high, found.scores.high)))
     return found

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.arithmetic.value import Value
 from uqverify.checks.core.comparison import Comparison, too_vague
+from uqverify.checks.core.diagnosis import unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
-from uqverify.checks.core.verdict import Cause, Judged, NumberCheck
-from uqverify.checks.quantities.probability.scores import Span
+from uqverify.checks.core.verdict import Cause, Judged, NumberCheck, Status
+from uqverify.checks.quantities.probability.scores import Extent
 from uqverify.errors import InputError, about
 from uqverify.model.problem import Problem
 
@@ -53,9 +54,9 @@ class Written(NamedTuple):
         return written._replace(printing=min(error, written.printing), rounding=error)
 
     @property
-    def span(self) -> Span:
+    def span(self) -> Extent:
         """All that may have been rounded to it."""
-        return Span.around(self.value, self.rounding)
+        return Extent.around(self.value, self.rounding)
 
 
 class Expectation(NamedTuple):
@@ -75,7 +76,7 @@ class Expectation(NamedTuple):
 
     expected: Value
     error: float
-    allowed: Span
+    allowed: Extent
     scale: float
     is_sharp: bool
 
@@ -107,7 +108,9 @@ def require_decided(comparison: Comparison) -> None:
         raise InputError(f"nothing could be checked: {too_vague(expected)}")
 
 
-def number_check(comparison: Comparison, status: Any = None, causes: tuple[Cause, ...] = ()) -> NumberCheck:
+def number_check(
+    comparison: Comparison, status: Status | None = None, causes: tuple[Cause, ...] = ()
+) -> NumberCheck:
     return NumberCheck(
         name=comparison.name,
         status=status or comparison.status,
@@ -129,8 +132,14 @@ def non_finite(comparison: Comparison) -> Cause:
     )
 
 
+def too_strict(comparison: Comparison) -> tuple[Cause, ...]:
+    return unexplained(
+        f"Your {comparison.name} is outside your own tolerance, though a correct code may give it."
+    )
+
+
 def sampling_facts(
-    samples: int, false_alarm: float, allowed: Span, right: float, name: str
+    samples: int, false_alarm: float, allowed: Extent, right: float, name: str
 ) -> dict[str, Any]:
     """A code that is off by more than the detectable bias fails about half of the time, or more often."""
     digits = 8
