@@ -99,7 +99,7 @@ variables
   gumbel_uncertain = 1 alphas = 2.5 betas = 3 descriptors = 's'
   uncertain_correlation_matrix = 1 0 {rho} 0 1 0 {rho} 0 1
 interface
-  analysis_drivers = 'sh model.sh'
+  analysis_drivers = 'sh g.sh'
   fork
 responses response_functions = 1 numerical_gradients no_hessians
 """
@@ -113,7 +113,7 @@ MODEL = """awk 'NR==2{r=$1} NR==3{w=$1} NR==4{s=$1} END{printf "%.17g\\n", r-w*s
 )
 def test_dakota_passes_and_its_mean_value_method_is_named(search, rho, tmp_path):
     (tmp_path / "deck.in").write_text(DECK.format(search=search, rho=rho))
-    (tmp_path / "model.sh").write_text(MODEL)
+    (tmp_path / "g.sh").write_text(MODEL)
     log = subprocess.run(
         ["dakota", "deck.in"], cwd=tmp_path, capture_output=True, text=True, check=True
     ).stdout
