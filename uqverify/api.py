@@ -1,6 +1,7 @@
 """The public names but for the families of laws. `uqverify` offers both as its own."""
 
 from uqverify.arithmetic.value import Value
+from uqverify.casebook.benchmarks import benchmark
 from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.reproduction import reproduce
 from uqverify.checks.quantities.moments.check import check_moments
@@ -52,6 +53,7 @@ __all__ = [
     "Store",
     "Value",
     "audit",
+    "benchmark",
     "casebook_problem",
     "check_moments",
     "check_pce",

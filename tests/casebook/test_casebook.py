@@ -107,7 +107,7 @@ def test_propagators_run_the_solver_and_the_oracle_reads_the_formula():
     doubled = uq.Problem(
         problem.response, problem.inputs, define=problem.define, model=lambda x: 2 * sum(x**4)
     )
-    assert problem.function is not None
+    assert problem.model is not None
     assert uq.propagate(problem).mean == pytest.approx(0.6 * math.sin(1))
     assert (uq.propagate(doubled).mean, float(uq.exact_moments(doubled).mean)) == pytest.approx(
         (1.2, 0.6 * math.sin(1))

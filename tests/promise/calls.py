@@ -84,6 +84,7 @@ def _required():
         "Weibull": {"shape": 2, "scale": 1},
         "audit": {"subject": subject, **AUDITED},
         "audit_test": {"subject": subject, **AUDITED},
+        "benchmark": {"name": "rp57"},
         "casebook_problem": {"name": "interaction", "s": 0.4},
         "check_moments": on_problem | {"mean": 1, "variance": 2},
         "check_pce": on_problem | {"coefficients": [1]},

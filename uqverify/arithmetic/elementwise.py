@@ -1,11 +1,14 @@
 """The functions of a formula on float64 arrays. Workers import this, so it needs no SymPy."""
 
 import importlib
+import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 def special(name: str) -> Callable[[Any], Any]:
@@ -50,3 +53,28 @@ def float_function(name: str) -> Callable[..., Any]:
     """The function that a formula calls `name`."""
     function: Callable[..., Any] = _FUNCTIONS.get(name) or getattr(np, name)
     return function
+
+
+@dataclass(frozen=True)
+class FloatProgram:
+    """A formula as steps of an operation, its value, the steps that it reads and those that are then done with."""
+
+    steps: tuple[tuple[str, Any, tuple[int, ...], tuple[int, ...]], ...]
+
+    def __call__(self, *columns: NDArray[np.float64]) -> NDArray[np.float64]:
+        results: dict[int, Any] = {}
+        for step, (op, value, reads, spent) in enumerate(self.steps):
+            args = [results[i] for i in reads]
+            if op == "constant":
+                results[step] = np.float64(value)
+            elif op == "name":
+                results[step] = columns[value]
+            elif op == "call":
+                results[step] = float_function(value)(*args)
+            elif op == "pow":
+                results[step] = args[0] ** args[1]
+            else:
+                results[step] = sum(args) if op == "add" else math.prod(args[1:], start=args[0])
+            for i in spent:
+                del results[i]
+        return np.broadcast_to(results[len(self.steps) - 1], columns[0].shape)

@@ -174,7 +174,7 @@ def compare(
             entry for name in chosen for entry in _entries(problem, truth, name, known[name](problem), runs)
         )
     failures = [entry.failure for entry in entries if entry.failure]
-    if problem.function is not None and failures and not any(entry.estimate for entry in entries):
+    if problem.model is not None and failures and not any(entry.estimate for entry in entries):
         raise failures[0]
     return Study(problem, truth, entries)
 

@@ -76,7 +76,7 @@ def verify(
         level = limits.whole(level, "level", 0)
     if problem.formula:
         # It is the propagators that are judged, so they run the formula and not a model that stands in for it.
-        problem = problem.but(function=None)
+        problem = problem.but(model=None)
     reference, plans = reference_for(problem), {}
     if isinstance(reference, PolynomialReference):
         plans = {name: _plan(reference.polynomial, order) for name, order in JUDGED.items()}

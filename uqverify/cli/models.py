@@ -100,7 +100,7 @@ def prepared(
             try:
                 yield problem, {"executor": executor, "store": store, "progress": given.progress}
             except KeyboardInterrupt:
-                if problem.function is not None:
+                if problem.model is not None:
                     advice = "The same command resumes." if store else "With --store, finished runs are kept."
                     typer.echo(f"Interrupted. {advice}", err=True)
                 raise
@@ -144,7 +144,7 @@ def _problem(source: options.ProblemOptions, model: Any, vectorized: bool) -> "P
         problem = load_problem(source.file, options.pairs(source.defines, "--define", "b=5"), model=model)
     else:
         problem = source.problem()
-    return problem.but(function=model, vectorized=vectorized)
+    return problem.but(model=model, vectorized=vectorized)
 
 
 @contextmanager

@@ -94,5 +94,5 @@ def taylor_error(problem: Problem, degree: int, moment: int = 1) -> TaylorEstima
     remainder = Node("add", (problem.formula, Node("mul", (constant(-sympy.S.One), taylor))))
     weight = Node("pow", (taylor, constant(sympy.Integer(moment - 1))))
     leading = problem.but(formula=Node("mul", (constant(sympy.Integer(moment)), weight, remainder)))
-    stand_in = problem.but(formula=taylor, response=polynomial, function=None)
+    stand_in = problem.but(formula=taylor, response=polynomial, model=None)
     return TaylorEstimate(degree, moment, polynomial, stand_in, exact_mean(leading))

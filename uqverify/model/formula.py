@@ -4,10 +4,13 @@ The graph keeps the formula as it was typed, so float64 sees the user's arithmet
 expansion of it. Named sub-expressions are shared nodes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, TypeVar
+
+from uqverify.arithmetic.elementwise import FloatProgram
+from uqverify.arithmetic.value import to_float
 
 T = TypeVar("T")
 
@@ -75,3 +78,20 @@ def _schedule(root: Node) -> list[tuple[Node, list[Node]]]:
 def names(root: Node) -> list[str]:
     """The variables, each once."""
     return list(dict.fromkeys(node.value for node in walk(root) if node.op == "name"))
+
+
+def flattened(root: Node, names: Sequence[str]) -> FloatProgram:
+    """As plain steps it pickles however deep it is, and a worker needs no SymPy."""
+    places, columns = (
+        {node: i for i, node in enumerate(walk(root))},
+        {name: i for i, name in enumerate(names)},
+    )
+    last_reader = {arg: node for node in places for arg in node.args}
+
+    def step(node: Node) -> tuple[str, Any, tuple[int, ...], tuple[int, ...]]:
+        value = to_float(node.value) if node.op == "constant" else node.value
+        spent = {places[arg] for arg in node.args if last_reader[arg] is node}
+        reads = tuple(places[arg] for arg in node.args)
+        return node.op, columns[node.value] if node.op == "name" else value, reads, tuple(sorted(spent))
+
+    return FloatProgram(tuple(map(step, places)))

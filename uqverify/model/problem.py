@@ -3,17 +3,21 @@
 import copy
 import graphlib
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy
 
 from uqverify import limits
 from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.elementwise import FloatProgram
+from uqverify.arithmetic.summary import shortened
 from uqverify.errors import InputError, about, unknown
 from uqverify.model import arguments
 from uqverify.model.binding import BUILT_IN, bind, constant, parameter, to_formula
 from uqverify.model.correlation import decorrelate, read_correlation
-from uqverify.model.formula import Node, names
+from uqverify.model.formula import Node, flattened, names, walk
 from uqverify.model.from_numpoly import is_chaospy_polynomial, to_expression
 from uqverify.model.inputs import is_inputs, named_inputs
 from uqverify.model.laws import to_law
@@ -62,6 +66,8 @@ class Problem:
         The inputs' names, in order.
     levels : tuple
         As exact SymPy numbers.
+    function : callable
+        The response as a Python function of the inputs, in their order. That of a formula takes NumPy arrays.
 
     Examples
     --------
@@ -70,6 +76,8 @@ class Problem:
     Problem('k*x^2', {'x': Normal(mu, 1)}, define={'k': 0.5})
     >>> problem.symbols
     frozenset({mu})
+    >>> Problem("max(a, 2*b)", {"a": "Normal(0, 1)", "b": "Normal(0, 1)"}).function([1, 5], 2)
+    array([4., 5.])
     """
 
     def __init__(
@@ -118,15 +126,24 @@ class Problem:
             raise InputError("two different SymPy symbols have the same name. Use one object for both.")
         scope = _bind_definitions(definitions, scope | {s.name: constant(s) for s in symbolic}, lenient=False)
 
-        self.function: Callable[..., Any] | None = model
+        self.model: Callable[..., Any] | None = model
         self.formula: Node | None = None
         if callable(response) and not isinstance(response, sympy.Basic):
-            self.function = response
+            self.model = response
         else:
             with about("response"):
                 self.formula = bind(to_formula(response), scope)
         with about("levels"):
             self.levels = tuple(_level(parameter(level, scope)) for level in levels)
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        if self.model is not None:
+            return self.model
+        assert self.formula is not None
+        if any(node.op == "constant" and node.value.free_symbols for node in walk(self.formula)):
+            self.require_numbers("a function")
+        return partial(_evaluated, flattened(self.formula, self.names), self.names)
 
     @property
     def is_warped(self) -> bool:
@@ -135,6 +152,7 @@ class Problem:
 
     def but(self, **changes: Any) -> "Problem":
         """A copy with some attributes replaced. Nothing is checked again."""
+        assert changes.keys() <= vars(self).keys(), "the function that propagators run is `model`"
         other = copy.copy(self)
         vars(other).update(changes)
         return other
@@ -172,7 +190,7 @@ class Problem:
             "levels": [*map(spell, self.levels)],
             "title": self.title,
             "vectorized": self.vectorized,
-            "model": None if self.formula is None else self.function,
+            "model": None if self.formula is None else self.model,
         }
         given = [f"{name}={value!r}" for name, value in options.items() if value]
         return f"Problem({', '.join([repr(self.response), repr(self.inputs), *given])})"
@@ -245,3 +263,16 @@ def _level(value: Expr) -> Expr:
     if value.free_symbols or not value.is_finite:
         raise InputError(f"{value} is not a finite number.")
     return value
+
+
+def _evaluated(program: FloatProgram, names: tuple[str, ...], /, *bare: Any, **named: Any) -> Any:
+    """The formula at numbers, or at arrays that broadcast. They are in the inputs' order, or named."""
+    given = dict(zip(names, bare, strict=False)) | named
+    if len(bare) + len(named) != len(names) or given.keys() != set(names):
+        raise InputError(
+            f"the function takes one value or array for each of {shortened(', '.join(names), 80)}."
+        )
+    columns = np.broadcast_arrays(*(np.asarray(given[name], dtype=float) for name in names))
+    # A branch of `where` that is not chosen may be undefined.
+    with np.errstate(all="ignore"):
+        return np.array(program(*columns))[()]

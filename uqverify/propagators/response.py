@@ -10,9 +10,8 @@ import numpy as np
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.threads import released
-from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
-from uqverify.model.formula import Node, walk
+from uqverify.model.formula import Node, flattened
 from uqverify.model.problem import Problem
 from uqverify.model.transform import to_inputs
 from uqverify.quadrature.tables import GaussGrid
@@ -78,7 +77,7 @@ def run_on_axes(problem: Problem, axes: Sequence[Floats]) -> Floats:
 def run_model(problem: Problem, inputs: Sequence[Floats], strict: bool = True) -> Floats:
     """The response at each point. If `strict`, a value that is not finite is refused, never averaged in."""
     runner = runner_for(problem)
-    if problem.function is None and runner.executor is None:
+    if problem.model is None and runner.executor is None:
         return runner.values(inputs, strict)
     # The user's model may take hours, and it or the executor's other tasks may call uqverify.
     with released():
@@ -86,28 +85,11 @@ def run_model(problem: Problem, inputs: Sequence[Floats], strict: bool = True) -
 
 
 def _model(problem: Problem) -> Any:
-    return problem.formula if problem.function is None else problem.function
+    return problem.formula if problem.model is None else problem.model
 
 
 def _call(problem: Problem) -> Call:
     model = _model(problem)
     discrete = frozenset(name for name, law in problem.inputs.items() if law.discrete)
-    model = _flattened(model, problem.names) if isinstance(model, Node) else model
+    model = Formula(flattened(model, problem.names).steps) if isinstance(model, Node) else model
     return Call.of(model, problem.names, problem.vectorized, discrete)
-
-
-def _flattened(root: Node, names: Sequence[str]) -> Formula:
-    """As plain steps it pickles however deep it is, and a worker needs no SymPy."""
-    places, columns = (
-        {node: i for i, node in enumerate(walk(root))},
-        {name: i for i, name in enumerate(names)},
-    )
-    last_reader = {arg: node for node in places for arg in node.args}
-
-    def step(node: Node) -> tuple[str, Any, tuple[int, ...], tuple[int, ...]]:
-        value = to_float(node.value) if node.op == "constant" else node.value
-        spent = {places[arg] for arg in node.args if last_reader[arg] is node}
-        reads = tuple(places[arg] for arg in node.args)
-        return node.op, columns[node.value] if node.op == "name" else value, reads, tuple(sorted(spent))
-
-    return Formula(tuple(map(step, places)))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from uqverify.arithmetic.elementwise import float_function
+from uqverify.arithmetic.elementwise import FloatProgram
 from uqverify.errors import InputError, InputWarning
 from uqverify.runs.failures import FailedRun, HaltError
 
@@ -46,29 +46,8 @@ class Program(Identified):
         """Which of several values is the result, counted from 1. It is None if there is only one."""
 
 
-@dataclass(frozen=True)
-class Formula:
-    """Steps of an operation, its value, the steps that it reads and those that are then done with."""
-
-    steps: tuple[tuple[str, Any, tuple[int, ...], tuple[int, ...]], ...]
-
-    def __call__(self, *columns: Floats) -> Floats:
-        results: dict[int, Any] = {}
-        for step, (op, value, reads, spent) in enumerate(self.steps):
-            args = [results[i] for i in reads]
-            if op == "constant":
-                results[step] = np.float64(value)
-            elif op == "name":
-                results[step] = columns[value]
-            elif op == "call":
-                results[step] = float_function(value)(*args)
-            elif op == "pow":
-                results[step] = args[0] ** args[1]
-            else:
-                results[step] = sum(args) if op == "add" else math.prod(args[1:], start=args[0])
-            for i in spent:
-                del results[i]
-        return np.broadcast_to(results[len(self.steps) - 1], columns[0].shape)
+class Formula(FloatProgram):
+    """A formula as a model. Stores know its runs by this class's module and name, so neither may change."""
 
 
 @dataclass(frozen=True)

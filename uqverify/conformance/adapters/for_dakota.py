@@ -15,14 +15,9 @@ import numpy as np
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance.adapters.calls import LibraryCall, RequestedPolynomial
 from uqverify.conformance.adapters.spellings import library_laws
+from uqverify.files.dakota_driver import TYPES
 
 _TASKS = ("gauss_rule", "sparse_grid", "tensor_moments", "pce_projection", "pce_regression", "sobol")
-# Dakota's types of continuous random variable, in the order in which it lists them.
-_TYPES = [
-    *("normal_uncertain", "lognormal_uncertain", "uniform_uncertain", "loguniform_uncertain"),
-    *("triangular_uncertain", "exponential_uncertain", "beta_uncertain", "gamma_uncertain"),
-    *("gumbel_uncertain", "frechet_uncertain", "weibull_uncertain"),
-]
 _STUDY = """environment output_precision 16 tabular_data tabular_data_file 'runs.dat'
 method polynomial_chaos {method}
   normalized variance_based_decomp export_expansion_file 'terms.dat' output verbose
@@ -50,7 +45,7 @@ versions = {"dakota": _version()}
 
 def _order(laws: list[LibraryCall]) -> list[int]:
     """The inputs as Dakota lists them."""
-    return sorted(range(len(laws)), key=lambda axis: _TYPES.index(laws[axis].function))
+    return sorted(range(len(laws)), key=lambda axis: TYPES.index(laws[axis].function))
 
 
 def _laws(request: Request) -> list[LibraryCall] | None:
@@ -58,7 +53,7 @@ def _laws(request: Request) -> list[LibraryCall] | None:
     if request["task"] not in _TASKS or request.get("rule", "gauss") != "gauss":
         return None
     laws = library_laws(request, "dakota", "dakota")
-    if not laws or any(law.function not in _TYPES for law in laws):
+    if not laws or any(law.function not in TYPES for law in laws):
         return None
     # Variables of one type share a block, whose keywords, such as bounds, are written for all or for none.
     blocks = {(law.function, *law.named) for law in laws}

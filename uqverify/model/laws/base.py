@@ -295,6 +295,17 @@ class Law(LabelledDistribution):
     def is_lognormal(self) -> bool:
         return self.gaussian is not None and self.gaussian.logarithmic
 
+    def plain_parameters(self) -> Parameters | None:
+        """Its parameters in the form that `audit` names, however it was written. None if a `loc` has moved it."""
+        if self.audit is None or (self.takes_loc and self.lower != 0):
+            return None
+        given = self._with_std()
+        return {name: given[name] if name in given else self._derived(name) for name in self.audit.parameters}
+
+    def _derived(self, name: str) -> Expr:
+        """A parameter that follows from those that were given."""
+        return getattr(self, name)
+
     def mirror_points(self) -> list[Expr]:
         """The points, besides the mean and zero, about which another convention reflects the law."""
         return [(self.lower + self.upper) / 2] if self.bounded else []

@@ -82,6 +82,9 @@ class Gumbel(Law):
         self.peak = self.shift - sympy.EulerGamma * self.scale
         self.tails = Tail(sympy.oo, 1), Tail(1, 1 / self.scale, 0)
 
+    def _derived(self, name: str) -> Expr:
+        return self.peak if name == "loc" else super()._derived(name)
+
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         zeta = {k: lift(sympy.zeta(k)) for k in range(2, order + 1)}
         scaled = [ONE]  # E[t^n]/n!

@@ -87,6 +87,9 @@ class Rayleigh(Law):
         self.peak = self.shift + self.scale
         self.tails = normal_tails(self.shift, self.scale)
 
+    def _derived(self, name: str) -> Expr:
+        return self.shift if name == "loc" else super()._derived(name)
+
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         moments = [ONE, lift(_MEAN)]
         for k in range(2, order + 1):

@@ -112,6 +112,9 @@ class Weibull(Law):
         self.shape = sympy.S.One if self._ratio == 2 else WeibullShape(self._ratio)
         self.characteristic_value = mean / sympy.gamma(1 + 1 / self.shape)
 
+    def _derived(self, name: str) -> Expr:
+        return self.characteristic_value if name == "scale" else super()._derived(name)
+
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         if self.shape.is_Rational:
             # SymPy writes gamma(n) out as a factorial.

@@ -50,7 +50,7 @@ def found_coefficients(problem: Problem, grid: Grid, order: int) -> Coefficients
         scheme = Scheme(grid, Basis.of(problem, order, "total"))
         return _floats(predicted_coefficients(polynomial, scheme, "orthonormal"))
     expansion = propagate(
-        problem.but(function=None), "pce", levels=(), nodes=grid, order=order, basis="total"
+        problem.but(model=None), "pce", levels=(), nodes=grid, order=order, basis="total"
     ).surrogate
     _require_drawable([float(abs(expansion.values).max())])
     return dict(zip(map(sparse, expansion.degrees), expansion.values.tolist(), strict=True))

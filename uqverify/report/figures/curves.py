@@ -66,7 +66,7 @@ def error_curves(
 ) -> list[Curve]:
     """A curve for each statistic that has a true value. `moments` saves finding the truth again."""
     problem.require_numbers("a figure")
-    problem = problem.but(function=None) if problem.formula and problem.function else problem
+    problem = problem.but(model=None) if problem.formula and problem.model else problem
     names = [statistics] if isinstance(statistics, str) else list(statistics or JUDGED)
     for name in names:
         if name not in STATISTICS:

@@ -34,8 +34,8 @@ def estimate_document(
 
 def model_section(problem: Problem) -> doc.Section:
     """The problem, and the model that was run. A function that only implements the formula is not named."""
-    if isinstance(problem.function, Driver | NamedFunction) and problem.formula is not None:
-        return problem_section(problem, doc.Paragraph(f"Model, run in place of f: {problem.function}"))
+    if isinstance(problem.model, Driver | NamedFunction) and problem.formula is not None:
+        return problem_section(problem, doc.Paragraph(f"Model, run in place of f: {problem.model}"))
     return problem_section(problem)
 
 
@@ -199,7 +199,7 @@ def method_fields(estimate: Estimate, truth: Truth, scaling: str | None = None) 
 
 def reference_fields(problem: Problem, truth: Truth) -> Fields:
     """The model that was run, and the truth that its errors refer to."""
-    model = {"model": str(problem.function)} if isinstance(problem.function, Driver | NamedFunction) else {}
+    model = {"model": str(problem.model)} if isinstance(problem.model, Driver | NamedFunction) else {}
     if truth.moments is None:
         return model | {"truth": None, "reason": truth.reason}
     return model | {"truth": moments_fields(truth.moments) | cdf_fields(problem, truth.cdf)}

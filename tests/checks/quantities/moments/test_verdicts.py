@@ -31,7 +31,7 @@ def test_what_cannot_be_checked_is_refused(problem, options, words):
 
 
 def test_the_model_is_not_run():
-    assert uq.check_moments(uq.Problem("x", {"x": NORMAL}, model=abs), mean=0).problem.function is None
+    assert uq.check_moments(uq.Problem("x", {"x": NORMAL}, model=abs), mean=0).problem.model is None
 
 
 def test_a_constant_s_mean_of_zero_has_no_unit():

@@ -124,7 +124,7 @@ def check_pce(
     ('fail', 'aliasing')
     """
     problem.require_numbers("a check")
-    problem = problem.but(function=None) if problem.formula else problem
+    problem = problem.but(model=None) if problem.formula else problem
     if polynomials not in (None, *POLYNOMIALS):
         raise unknown("polynomials", polynomials, POLYNOMIALS)
     criterion = [] if rtol is None else [own_criterion(rtol)]

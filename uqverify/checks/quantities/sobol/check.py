@@ -112,8 +112,8 @@ def check_sobol(
             "method names an estimator for a sample, so it needs samples, the base sample's size."
         )
     pairs = pairs_for(method)
-    if problem.function and problem.formula:
-        problem = problem.but(function=None)
+    if problem.model and problem.formula:
+        problem = problem.but(model=None)
     if problem.correlation:
         raise _correlated(problem, given)
     truth = true_indices(problem)

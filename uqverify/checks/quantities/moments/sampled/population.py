@@ -34,7 +34,7 @@ class Population:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem.but(function=None) if problem.formula else problem
+        self.problem = problem.but(model=None) if problem.formula else problem
         self.reference = reference_for(self.problem)
         self.expected = Truth(self.reference.truth).targets
         self.targets = as_doubles(self.expected)
