@@ -20,6 +20,8 @@ Indices = dict[str, dict[str, Any]]
 
 _FILLER = re.compile(r"sobol|sensitivity|ind(?:ex|ices)|effects?|order|[\W_]")
 _TITLES = {"first": re.compile(r"s1|si|s|s1i|first|1st|main"), "total": re.compile(r"st|sti|t|ti|tot|total")}
+_UNSIGNED = r"\d+(?:[.,]\d+(?![.\d]))?(?:[eE][-+]?\d+)?"
+_INTERVAL = re.compile(rf"(?<=\d) ?(?:(?:\u00b1|\+/?-) ?{_UNSIGNED}|\({_UNSIGNED}\))")
 _NO_HEADER = "has no column of indices. Head them S1 and ST, first and total, or main and total."
 
 
@@ -36,11 +38,20 @@ def read_indices(
         elif (text := decode(data, path)).lstrip().startswith("{"):
             found = _from_json(text, names)
         else:
-            found = _from_rows(text_rows(_with_joined_titles(text), decimal), names)
+            found = _from_rows(text_rows(_with_joined_titles(_without_intervals(text)), decimal), names)
         for kind, entries in found.items():
             if lacking := [name for name in names if name not in entries]:
                 raise InputError(f"has no {kind} index of {lacking[0]}. Give one for each input.")
         return found
+
+
+def _without_intervals(text: str) -> str:
+    """Of 0.31 +- 0.02 or 0.31 (0.02), only the index. A number in brackets by itself may be a negative one."""
+    text = _INTERVAL.sub("", text)
+    if found := re.search(r"(?<!\w)\(\d*[.,]\d+\)", text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line} has {found[0]}. If that is negative, write it with a minus sign.")
+    return text
 
 
 def _with_joined_titles(text: str) -> str:
@@ -135,7 +146,9 @@ def _tables(rows: list[Row]) -> list[tuple[tuple[Any, ...], list[Row]]]:
 def _read_down(found: Indices, header: Sequence[Any], body: list[Row], names: Sequence[str]) -> None:
     """A row for each input. Rows without names are in the inputs' order."""
     width = len(body[0].cells)
-    if width not in (len(header), len(header) + 1):
+    # If the names have a title, a cell more cannot be theirs.
+    is_ambiguous = width > len(header) and not body[0].shape[0] and not _kind(header[0])
+    if is_ambiguous or width not in (len(header), len(header) + 1):
         raise InputError(f"line {body[0].line} has {width} cells, under a header of {len(header)}.")
     titles = list(header)
     if width > len(header):

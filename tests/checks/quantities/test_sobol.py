@@ -96,6 +96,7 @@ TABLES = {
     "pandas": ",S1,S1_conf,ST,ST_conf\nc,0.65,0.1,0.75,0.1\na,0.15,0.1,0.35,0.1\nb,-0.01,0.1,0.25,0.1\n",
     "R": '"Total" "Main"\n"a" 0.35 0.15\n"b" 0.25 -0.01\n"c" 0.75 0.65\n',
     "German": "\ufeffInput;First order;Total order\r\nA;0,15;0,35\r\nB;-0,01;0,25\r\nC;0,65;0,75\r\n\r\n",
+    "intervals": "name S1 ST\na 0.15 \u00b1 0.02 0.35 (0.1)\nb -0.01 +- 0.02 0.25 (0.1)\nc 0.65+/-0.02 0.75 (0.1)\n",
     "savetxt": "# S1 ST\n0.15 0.35\n-0.01 0.25\n0.65 0.75\n",
     "names last": "Sobol indices of run 7\nMain Total\n0.15 0.35 a\n-0.01 0.25 b\n0.65 0.75 c\n",
     "numbered": ",S1,ST\n2,0.65,0.75\n0,0.15,0.35\n1,-0.01,0.25\n",
@@ -120,6 +121,8 @@ def test_tables_as_people_save_them(text, tmp_path):
         ("a 0.1 0.2\nb 0.1 0.2\nc 0.1 0.2\n", "no column of indices"),
         ("name S1\na 0.1\nb 0.1\nd 0.1\n", "line 4.*'d'"),
         ("name S1\na 0.1\nb 0.1\na 0.1\n", "twice"),
+        ("name,S1\na,0.1\nb,(0.1)\nc,0.1\n", "line 3.*minus sign"),
+        ("name S1\na 0.1 0.02\nb 0.1 0.02\nc 0.1 0.02\n", "3 cells"),
         ("name,S1\na,0.1\nb,oops\nc,0.1\n", "line 3"),
         ("name,S1,ST\na,0.1,0.2\nb,,0.2\nc,0.1,0.2\n", "line 3"),
         ("name,S1,ST\na,0.1,0.2\nb,0.1,0.2\nc,,\n", "index of c"),
@@ -205,3 +208,12 @@ def test_openturns_passes(algorithm, name, low, high):
         problem_of(name), result.getFirstOrderIndices(), result.getTotalOrderIndices(), 1_024
     )
     assert verdict.status == "pass"
+
+
+@pytest.mark.libraries
+def test_dakota_passes():
+    """Its `variance_based_decomp` gave these from 1,024 Latin hypercube points."""
+    first, total = [3.263559e-01, 4.334445e-01, 6.256496e-03], [5.800576e-01, 4.185618e-01, 2.294764e-01]
+    assert (
+        uq.check_sobol(problem_of("ishigami"), first, total, 1_024, method="saltelli-2010").status == "pass"
+    )

@@ -91,7 +91,7 @@ def jansen_half(evidence: Evidence) -> Iterator[Fit]:
     for words, rows in evidence.subjects():
         for factor, slip in ((2.0, "without its factor 1/2"), (0.5, "with its factor 1/2 applied twice")):
             message = f"{words} are those of Jansen's estimator {slip}: divide the sum of squares by 2 N."
-            shift = np.where(rows, [[1 - factor], [0]], 0)
+            shift = np.where(rows, np.array([[1 - factor], [0.0]]), 0)
             yield evidence.if_mapped(Cause("estimator-factor", message), np.where(rows, factor, 1), shift)
             if rows[FIRST]:
                 message = f"{words} are {factor:g} times the right ones: look for a misplaced factor 1/2."

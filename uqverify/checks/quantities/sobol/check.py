@@ -134,7 +134,7 @@ def check_sobol(
     if all(check.status == "skipped" for check in checks):
         raise InputError(f"nothing could be checked: {checks[0].reason}.")
 
-    notes = []
+    notes: list[str] = []
     if samples and scatter:
         checks += _one_estimator(checks, given, expected)
         facts, notes = _sampling_report(scatter, given, samples, method)

@@ -44,7 +44,7 @@ def contrasts_of(pilot: Pilot, pair: tuple[str, str], present: NDArray[np.bool_]
     first, total = values
     moves = [(total - first, first - total), (first, 0 * total), (0 * first, total), (first, total)]
     used = present[:, axes].ravel()
-    covariance = sum((rows * masses) @ rows.T for rows in deviations[:2])[np.ix_(used, used)]
+    covariance = np.sum([(rows * masses) @ rows.T for rows in deviations[:2]], axis=0)[np.ix_(used, used)]
     ridge = _RIDGE * (np.diag(covariance) + _RIDGE)
     found = []
     for move in moves:

@@ -40,7 +40,7 @@ class Ratio(NamedTuple):
         masses = np.bincount(cells, weights)
         filled = masses > 0
         means = [np.bincount(cells, weights * x)[filled] / masses[filled] for x in (deviation, denominator)]
-        return cls(value, means[0], means[1], masses[filled])
+        return cls(value, means[0], means[1], masses[filled].astype(float))
 
     @property
     def std(self) -> float:
