@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -148,6 +149,10 @@ def check_sobol(
         notes.append(f"The method's own error: its indices are up to {gap:.2g} from the true ones.")
     else:
         notes += estimate_notes({c.name: c.expected for c in comparisons.values()})
+    if samples and rtol is not None and not all(checks):
+        # The user's tolerance decides the verdict, but a mistake in sampled indices shows only through their scatter.
+        with suppress(InputError):
+            expected = replace(expected, scatter=_scatter(problem, truth, given, samples, pairs))
     causes = _causes(Evidence(problem, given, expected, samples), checks, comparisons)
     checks = [replace(check, causes=causes) if check.status in FAULTS else check for check in checks]
     return SobolVerdict(problem=problem, facts=facts, checks=tuple(checks), notes=tuple(notes))
@@ -301,7 +306,7 @@ def _causes(
         found = None if is_rounded else likeliest_cause(evidence)
         return (found or lost_digits(worst),)
     if is_rounded:
-        return unexplained("The indices are right to the digits given, but your tolerance asks for more.")
+        return unexplained("A correct code can give these indices, but your tolerance asks for more.")
     causes = [likeliest_cause(evidence)]
     if not evidence.samples:
         causes.append(impossibility(evidence.problem.names, given, evidence.expected.slack))

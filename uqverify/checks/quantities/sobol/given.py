@@ -84,9 +84,11 @@ def _by_name(names: Sequence[str], indices: Any) -> dict[str, Any]:
             return {str(key): entry for key, entry in labelled.items()}
         indices = list(labelled.values())
     if isinstance(indices, np.ndarray):
-        indices = np.atleast_1d(np.squeeze(np.asarray(indices)))
-        if indices.ndim > 1:
-            raise InputError(f"has the shape {indices.shape}. Give one response's indices at a time.")
+        if indices.ndim == 0 or np.squeeze(indices).ndim > 1:
+            raise InputError(
+                f"has the shape {indices.shape}. Give one response's indices, one for each input."
+            )
+        indices = np.asarray(indices).ravel()
     is_sequence = hasattr(indices, "__iter__") or hasattr(indices, "__getitem__")
     if not is_sequence or isinstance(indices, str | bytes | set | frozenset):
         raise InputError(f"must be a list, an array or a dict by name, not {type(indices).__name__}.")
