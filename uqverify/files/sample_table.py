@@ -1,0 +1,143 @@
+"""A sampler's points in a table, and which of its columns are the inputs."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uqverify.errors import InputError, about
+from uqverify.files.tables import read_sheet
+from uqverify.files.tables.blocks import is_whole, is_written_as_integer
+
+_DAKOTA_LABEL = re.compile(r"%?\s*eval_id|interface")
+_DAKOTA_RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
+_WEIGHTS = re.compile(r"weights?", re.I)
+
+
+@dataclass(frozen=True)
+class SampleTable:
+    """Columns of equal length.
+
+    Attributes
+    ----------
+    names
+        The header of each column, which may be empty.
+    lines, unit
+        Where each row stands in its source, and what those numbers count.
+    reading
+        What was taken for what, a sentence each.
+    """
+
+    columns: Sequence[Any]
+    names: Sequence[str]
+    lines: Sequence[int]
+    unit: str = "row"
+    reading: Sequence[str] = ()
+
+    def keeping(self, places: Sequence[int], why: str) -> "SampleTable":
+        """Those columns in that order, with a word on the others."""
+        others = [self.names[k] or f"column {k + 1}" for k in range(len(self.columns)) if k not in places]
+        reading = [*self.reading, f"Left out {why}: {', '.join(others)}."] if others else self.reading
+        columns, names = [self.columns[k] for k in places], [self.names[k] for k in places]
+        return replace(self, columns=columns, names=names, reading=reading)
+
+
+def read_sample(path: Path, decimal: str | None = None, sheet: str | None = None) -> SampleTable:
+    """All rows of a file. Tables that follow each other with the same columns are batches of one sample."""
+    found = read_sheet(path, decimal, sheet)
+    first, *others = found.blocks
+    with about(str(path)):
+        for block in others:
+            if len(block.columns) != len(first.columns) or block.names not in ((), first.names):
+                raise InputError(
+                    f"holds a second table, with other columns, from {block.unit} {block.lines[0]}. "
+                    "Give each sample a file of its own, and each row an entry for every column."
+                )
+    columns = first.columns
+    if others:
+        columns = [[x for block in found.blocks for x in block.columns[k]] for k in range(len(columns))]
+    lines = [line for block in found.blocks for line in block.lines]
+    reading = []
+    if found.skipped:
+        reading.append(f"Left out as no data: line(s) {', '.join(map(str, found.skipped))}.")
+    if found.skipped_names:
+        reading.append(f"Left out as no data: {', '.join(found.skipped_names)}.")
+    table = SampleTable(columns, first.names or [""] * len(columns), lines, first.unit, reading)
+    return _without_numbered_header(table)
+
+
+def _without_numbered_header(table: SampleTable) -> SampleTable:
+    """pandas heads unnamed columns 0, 1, ..., which looks like a row unless the other rows are not whole."""
+    if any(table.names) or len(table.lines) < 3:
+        return table
+    for place, column in enumerate(table.columns):
+        if not is_written_as_integer(column[0]) or column[0] != place:
+            return table
+    if all(is_whole(entry) for column in table.columns for entry in column):
+        return table
+    reading = [*table.reading, f"The column numbers in {table.unit} {table.lines[0]} were taken as a header."]
+    return replace(table, columns=[c[1:] for c in table.columns], lines=table.lines[1:], reading=reading)
+
+
+def input_columns(table: SampleTable, names: Sequence[str], count: int) -> SampleTable:
+    """The columns for `count` laws, under their `names` if they have any. One unnamed law serves every column."""
+    if names and all(table.names.count(name) == 1 for name in names):
+        return table.keeping([table.names.index(name) for name in names], "as no input")
+    if any(name in table.names for name in names):
+        missing = next(name for name in names if table.names.count(name) != 1)
+        raise InputError(f"there is no single column named {missing}. The columns are {', '.join(table.names)}.")
+
+    serves_all = count == 1 and not names
+    is_dakota = any(map(_DAKOTA_LABEL.fullmatch, table.names))
+    table = _without_labels(table, None if serves_all else count)
+    if is_dakota:
+        table = _dakota_variables(table, None if serves_all else count)
+    if any(map(_WEIGHTS.fullmatch, table.names)) and len(table.columns) != count:
+        raise InputError("it has a column of weights, and a sample has none. Use `check rule`, or name the inputs.")
+
+    width, size = len(table.columns), len(table.lines)
+    if size == count != width and len(set(table.names)) == 1:
+        rows = list(np.array(table.columns, dtype=object).T)
+        reading = [*table.reading, "Each row was taken as an input, and each column as a point."]
+        table = SampleTable(rows, [""] * size, range(1, width + 1), "point", reading)
+    elif serves_all and width > size:
+        raise InputError(
+            f"there are {width:,} columns and only {size:,} rows, so the points may run either way. "
+            "Give one point a row, or a law for each input."
+        )
+    elif not serves_all and width != count:
+        raise InputError(
+            f"there are {width:,} column(s) of numbers, but {count} input(s). Give a law for each column, "
+            "one unnamed law for all, or name each input as the header names its column."
+        )
+    return replace(table, names=names) if names else table
+
+
+def _without_labels(table: SampleTable, count: int | None) -> SampleTable:
+    """Without Dakota's labels, and a first column that numbers or names the rows."""
+    places = [k for k, name in enumerate(table.names) if not _DAKOTA_LABEL.fullmatch(name)]
+    has_spare_column = len(places) > (count or 1)
+    if has_spare_column and places[0] == 0 and _labels_rows(table.columns[0]):
+        places = places[1:]
+    return table.keeping(places, "as labels of the rows")
+
+
+def _labels_rows(column: Any) -> bool:
+    if isinstance(column[0], str):
+        return not any(re.match(r"\s*[-+]?\d*\.\d", str(entry)) for entry in column)
+    return len(column) > 2 and column[0] in (0, 1) and all(x == column[0] + k for k, x in enumerate(column))
+
+
+def _dakota_variables(table: SampleTable, count: int | None) -> SampleTable:
+    """Dakota writes the variables and then the responses, and does not say where the one ends."""
+    if count is None:
+        count = next((k for k, name in enumerate(table.names) if _DAKOTA_RESPONSE.fullmatch(name)), None)
+    if count is None and len(table.columns) > 2:
+        raise InputError(
+            f"Dakota's table does not say which of {', '.join(table.names)} are responses. "
+            f'Name each input, as in --input "{table.names[0]}=Normal(0, 1)".'
+        )
+    return table.keeping(range(min(count or 1, len(table.columns))), "as responses")
