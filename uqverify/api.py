@@ -9,6 +9,7 @@ from uqverify.checks.quantities.pce.check import check_pce
 from uqverify.checks.quantities.probability.check import check_probability
 from uqverify.checks.quantities.probability.quantile import check_quantile
 from uqverify.checks.quantities.rule.check import check_rule
+from uqverify.checks.quantities.sample.check import check_sample
 from uqverify.checks.quantities.sobol.check import check_sobol
 from uqverify.checks.study import compare
 from uqverify.checks.verification import verify
@@ -60,6 +61,7 @@ __all__ = [
     "check_probability",
     "check_quantile",
     "check_rule",
+    "check_sample",
     "check_sobol",
     "compare",
     "exact_cdf",

@@ -52,6 +52,17 @@ def _coefficients(name: str, value: Any) -> Any:
     return value if isinstance(value, Mapping) else arguments.array(name, value)
 
 
+def _table(name: str, value: Any) -> Any:
+    """An array, or columns by name."""
+    return value if hasattr(value, "keys") else arguments.array(name, value)
+
+
+def _laws_by_name_or_place(name: str, value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: KINDS[name](name, law) for key, law in value.items()}
+    return KINDS[name](name, value)
+
+
 def _definitions(name: str, value: Any) -> Any:
     """A dict, or the pairs that make one."""
     if isinstance(value, Mapping):
@@ -117,7 +128,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.sequence, "anisotropy"),
     (
         arguments.text,
-        "cdf family growth method model_id output paper polynomials scaling statistic system",
+        "cdf design family growth method model_id output paper polynomials scaling statistic system",
     ),
     (arguments.text, "parameters_file parameters_format results_file"),
     (arguments.whole, "cdf_samples degree digits level max_nodes moment runs samples seed terms"),
@@ -157,6 +168,7 @@ _SPECIAL: dict[str, dict[str, Kind]] = {
     "audit": {"progress": _progress_function},
     "check_pce": {"order": arguments.whole},
     "check_rule": {"nodes": arguments.array},
+    "check_sample": {"points": _table, "inputs": _laws_by_name_or_place},
     "fit_distribution": dict.fromkeys(("mean", "std", "skewness", "kurtosis"), arguments.real),
     "gauss_rule": {"nodes": arguments.wholes},
     "laws": {"families": _name_list},

@@ -92,6 +92,7 @@ def _required():
         "check_probability": on_problem | {"at": 1, "value": 0.6827},
         "check_quantile": on_problem | {"at": 0.5, "value": 0.4549},
         "check_rule": {"nodes": [0], "weights": [1], "inputs": LAW},
+        "check_sample": {"points": [0.123, -0.456], "inputs": LAW},
         "compare": on_problem | {"runs": 3, "methods": ["ffni"]},
         "exact_cdf": on_problem | {"levels": []},
         "exact_mean": on_problem,

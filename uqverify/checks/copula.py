@@ -60,7 +60,9 @@ class Copula:
         """What the usual mistakes give, likeliest first."""
         if self.is_independent:
             return
-        advice = "The correlation was ignored: multiply the standard normals by a square root of the covariance."
+        advice = (
+            "The correlation was ignored: multiply the standard normals by a square root of the covariance."
+        )
         yield WrongCovariance("ignored-correlation", sympy.eye(len(self.laws)), advice)
 
         # A code factors either the correlation matrix or, for normal laws, the covariance matrix.

@@ -197,6 +197,12 @@ def unnamed(inputs: list[str]) -> list[str]:
     return [re.sub(r"^\s*\w+\s*=", "", law) for law in inputs]
 
 
+def input_names(inputs: list[str]) -> tuple[str, ...]:
+    """The names before the laws, if each has one."""
+    names = [re.match(r"\s*(\w+)\s*=", law) for law in inputs]
+    return tuple(name[1] for name in names if name) if all(names) else ()
+
+
 def listed(text: str | None) -> list[str] | None:
     return None if text is None else [part for part in text.split(",") if part.strip()]
 

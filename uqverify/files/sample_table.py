@@ -88,7 +88,9 @@ def input_columns(table: SampleTable, names: Sequence[str], count: int) -> Sampl
         return table.keeping([table.names.index(name) for name in names], "as no input")
     if any(name in table.names for name in names):
         missing = next(name for name in names if table.names.count(name) != 1)
-        raise InputError(f"there is no single column named {missing}. The columns are {', '.join(table.names)}.")
+        raise InputError(
+            f"there is no single column named {missing}. The columns are {', '.join(table.names)}."
+        )
 
     serves_all = count == 1 and not names
     is_dakota = any(map(_DAKOTA_LABEL.fullmatch, table.names))
@@ -96,7 +98,9 @@ def input_columns(table: SampleTable, names: Sequence[str], count: int) -> Sampl
     if is_dakota:
         table = _dakota_variables(table, None if serves_all else count)
     if any(map(_WEIGHTS.fullmatch, table.names)) and len(table.columns) != count:
-        raise InputError("it has a column of weights, and a sample has none. Use `check rule`, or name the inputs.")
+        raise InputError(
+            "it has a column of weights, and a sample has none. Use `check rule`, or name the inputs."
+        )
 
     width, size = len(table.columns), len(table.lines)
     if size == count != width and len(set(table.names)) == 1:

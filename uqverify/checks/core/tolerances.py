@@ -149,6 +149,19 @@ In the rules of NumPy, SciPy and LAPACK with up to 64 nodes, a lone error reache
 TINY_WEIGHT = 1e-8
 """A lost weight under this may have been dropped on purpose."""
 
+# Samples
+
+SCORE_ERROR = 1e-8
+"""How far our normal score of a sampled value may be from the true one. Interpolation aims at a hundredth of it."""
+SCORE_REACH = 9.0
+"""The chance that any of ten million normal scores is past this is 2e-12, so sums may take scores as within it."""
+STRATUM_SLACK = 1e-8
+"""A sound code's quantile function may move a value past its stratum's edge by this much probability."""
+GENERATOR_STEP = 2.0**-31
+"""Sound generators, such as R's, draw from as few as 2^32 numbers, so a value may recur with about this chance."""
+COARSE_SAMPLE = 0.5
+"""A sample is not judged if its typical printed value stands for this share of a continuous law."""
+
 # How an audit describes a failure. None of these changes a verdict.
 
 GROSS = 1e-3

@@ -29,6 +29,7 @@ def command(
     inputs: Annotated[
         list[str] | None, typer.Option("--input", metavar="LAW", help="One for all columns, or one for each.")
     ] = None,
+    correlations: options.Correlations = None,
     degree: Annotated[int | None, typer.Option(metavar="D", help="The degree that it should have.")] = None,
     gauss: Annotated[bool, typer.Option("--gauss", help="It should be the Gauss rule of its size.")] = False,
     normalize: Annotated[bool, typer.Option("--normalize", help="Let the weights have any sum.")] = False,
@@ -62,7 +63,9 @@ def command(
     report = HtmlFile.of(context, html, file, weights)
     laws = numeric_laws(options.unnamed(inputs)) if inputs else ()
     choices = Choices(node_columns, weight_column, half, transpose, split, decimal, sheet)
-    verdict = check_rule_file(file, weights, Claim(laws, degree, gauss, normalize), choices, only)
+    correlation = options.pairs(correlations, "--correlation", "x1.x2=0.8") or None
+    claim = Claim(laws, degree, gauss, normalize, correlation, options.input_names(inputs or []))
+    verdict = check_rule_file(file, weights, claim, choices, only)
     emit(
         lambda: rule_file_document(str(file), verdict, normalize),
         lambda: rule_file_fields(verdict),

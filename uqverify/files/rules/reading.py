@@ -36,6 +36,8 @@ class RuleTable:
         Where each point and each column of nodes stands in the file, such as "line 3" and "column 2".
     label, degree
         The name that the file gives the rule, and the degree that it claims.
+    headers
+        The file's name for each column of nodes, which may be empty.
     """
 
     nodes: list[Any]
@@ -45,6 +47,7 @@ class RuleTable:
     column_names: list[str]
     label: str | None
     degree: int | None
+    headers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +88,10 @@ class Reading:
             weights = [*weights, *(weights[row] for row in mirrored)]
             row_names += [row_names[row] for row in mirrored]
         column_names = [self.columns_text([i]) for i in self.nodes]
-        return RuleTable(nodes, weights, len(block), row_names, column_names, block.label, block.degree)
+        headers = tuple(block.name(i) for i in self.nodes)
+        return RuleTable(
+            nodes, weights, len(block), row_names, column_names, block.label, block.degree, headers
+        )
 
     def columns_text(self, places: Sequence[int]) -> str:
         """Those columns as the file has them, which for a transposed table is as rows."""

@@ -1,10 +1,13 @@
 """The figures of a rule that was checked."""
 
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.axes import Axes
 
+from uqverify.checks.core.precision import working
 from uqverify.checks.quantities.rule.file_check import JudgedRule
+from uqverify.checks.quantities.rule.whitening import standard_normals, whitened
 from uqverify.errors import InputError
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.quadrature.rule import Rule
@@ -24,6 +27,7 @@ _MAP = (
     "A place is shaded if the rule is exact for every polynomial of at most those two degrees, as far as its digits "
     "can tell. A tensor grid gives a rectangle, and a sparse grid a staircase."
 )
+_WHITENED = "The variables are the independent z = L^-1 (x - mean), with L the lower Cholesky factor of the covariance."
 _SQUARE: dict[str, Any] = {
     "marker": "s",
     "markersize": 10,
@@ -44,18 +48,27 @@ def rule_figures(rule: JudgedRule, normalize: bool) -> list[doc.Block]:
         [f"Only the first two of {verdict.dimension} inputs are drawn."] if verdict.dimension > 2 else []
     )
 
+    tested, in_variables = given, []
+    if verdict.copula is not None:
+        with working(rule.data.digits):
+            image = whitened(rule.data, verdict.inputs, verdict.copula.scores) or rule.data
+        tested = replace(given, raw=image, laws=standard_normals(verdict.dimension), letter="z")
+        in_variables = [_WHITENED]
+
     def residuals() -> doc.Plot:
-        caption = [_RESIDUALS]
+        caption = [_RESIDUALS, *in_variables]
         if verdict.status == "degraded":
             caption.append(
                 "In the shaded part, errors above the dashed line are digits that the rule has lost."
             )
         about = "The rule's error at each degree"
-        return doc.Plot(lambda ax: draw_residuals(ax, given, columns), about, caption + projected)
+        return doc.Plot(lambda ax: draw_residuals(ax, tested, columns), about, caption + projected)
 
     def exact_degrees() -> doc.Plot:
         about = "The degrees that the rule gets exactly"
-        return doc.Plot(lambda ax: degrees.draw_map(ax, [given], columns), about, [_MAP, *projected])
+        return doc.Plot(
+            lambda ax: degrees.draw_map(ax, [tested], columns), about, [_MAP, *in_variables, *projected]
+        )
 
     by_degree = [doc.Figure(residuals)]
     if verdict.dimension > 1:

@@ -27,6 +27,7 @@ class GivenRule:
     laws: tuple[Law, ...]
     degree: int | None
     free_mass: bool = False
+    letter: str = "x"
 
     @classmethod
     def of(cls, rule: Any, inputs: Any = None) -> "GivenRule":
@@ -66,7 +67,7 @@ class GivenRule:
         return listed
 
     def name(self, column: int) -> str:
-        return "x" if len(self.laws) == 1 else f"x{column + 1}"
+        return self.letter if len(self.laws) == 1 else f"{self.letter}{column + 1}"
 
     def points(self, columns: Sequence[int]) -> tuple[Floats, Floats]:
         """The nodes in those columns, and their weights. Points that then coincide are merged."""

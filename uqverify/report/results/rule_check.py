@@ -107,6 +107,9 @@ def _facts(verdict: RuleVerdict) -> doc.Facts:
     rows: list[tuple[doc.Text, doc.Text]] = []
     if verdict.inputs:
         rows.append(("measure", [_measure(verdict), " (identified)" if verdict.identified else ""]))
+    if verdict.correlation:
+        pairs = ", ".join(f"{pair} = {value:.15g}" for pair, value in verdict.correlation.items())
+        rows.append(("correlation", shorten(pairs, 300)))
     rows.append((doc.Either("mass", "sum of weights"), f"{verdict.mass:.{min(verdict.precision + 1, 15)}g}"))
     if not verdict.distinct:
         return doc.Facts(rows)
@@ -123,7 +126,10 @@ def _facts(verdict: RuleVerdict) -> doc.Facts:
     if failure := verdict.failure:
         miss = failure.value - failure.mean
         off = f"gets {failure.value:.4g} for {failure.mean}" if abs(miss) > 0.01 else f"is off by {miss:.1e}"
-        rows.append(("first fails", f"{_monomial(failure.degrees)}, whose orthonormal test polynomial {off}"))
+        monomial = _monomial(failure.degrees)
+        if verdict.correlation:
+            monomial = f"{monomial.replace('x', 'z')} in z = L^-1 (x - mean)"
+        rows.append(("first fails", f"{monomial}, whose orthonormal test polynomial {off}"))
     return doc.Facts(rows)
 
 
@@ -165,6 +171,7 @@ def _rule_fields(rule: JudgedRule) -> Fields:
         "nodes": verdict.points,
         **attributes(verdict, "distinct", "least", "precision", "doubt", "is_gauss"),
         "inputs": [*map(repr, verdict.inputs)],
+        "correlation": verdict.correlation,
         "identified": verdict.identified,
         "mass": finite(verdict.mass),
         "first_failure": failure

@@ -7,11 +7,14 @@ from typing import Any
 
 from uqverify import limits
 from uqverify.arithmetic.numerals import as_array
+from uqverify.checks.copula import Copula
 from uqverify.checks.core.precision import working
 from uqverify.checks.core.verdict import Cause, Check
 from uqverify.checks.quantities.rule.bounds import least_points
+from uqverify.checks.quantities.rule.causes.covariance import COVARIANCE_DEGREE, CovarianceEvidence
 from uqverify.checks.quantities.rule.causes.evidence import RuleEvidence
 from uqverify.checks.quantities.rule.claims import claim_checks
+from uqverify.checks.quantities.rule.correlated import correlation_hint, judge_correlated, normal_copula
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.degree import TOO_FEW_DIGITS
 from uqverify.checks.quantities.rule.even_nodes import with_exact_even_nodes
@@ -19,6 +22,7 @@ from uqverify.checks.quantities.rule.exactness import find_exactness, gauss_coun
 from uqverify.checks.quantities.rule.matching import as_partial_rule
 from uqverify.checks.quantities.rule.measure import InputLaws, identify_measure
 from uqverify.checks.quantities.rule.verdict import FailedPolynomial, RuleVerdict
+from uqverify.checks.quantities.rule.whitening import standard_normals
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import numeric_laws
@@ -43,12 +47,23 @@ _MAY_BE_ROUNDED = Cause(
 
 @dataclass(frozen=True)
 class Claim:
-    """What the user says of a rule, as in `check_rule`. With no `laws`, the measure is to be identified."""
+    """What the user says of a rule, as in `check_rule`. With no `laws`, the measure is to be identified.
+
+    `names` are those by which the `correlation` may call the columns of nodes.
+    """
 
     laws: tuple[Law, ...] = ()
     degree: int | None = None
     gauss: bool = False
     normalize: bool = False
+    correlation: Any = None
+    names: tuple[str, ...] = ()
+
+    def copula(self, data: RuleData) -> Copula | None:
+        """None unless some inputs are correlated."""
+        if self.correlation is None:
+            return None
+        return normal_copula(self.correlation, self.names, _validated(self, data).laws, data)
 
 
 @dataclass(frozen=True)
@@ -71,6 +86,7 @@ def check_rule(
     degree: int | None = None,
     gauss: bool = False,
     normalize: bool = False,
+    correlation: Any = None,
 ) -> RuleVerdict:
     """Judge a quadrature rule, and name the cause of a fault.
 
@@ -92,6 +108,9 @@ def check_rule(
         Whether it must be the Gauss rule of its size, or a tensor product of them.
     normalize : bool
         Whether the weights may have any sum.
+    correlation : dict or array_like, optional
+        For normal inputs, as `{"x1.x2": 0.8}` or as a matrix. The covariance must then be right too, with any claim
+        but a lower `degree`. The rule may be built with any square root of it.
 
     Returns
     -------
@@ -116,7 +135,7 @@ def check_rule(
             f"nodes must have the shape (N,) or (N, d), and weights (N,), not {x.shape} and {w.shape}."
         )
     laws = () if inputs is None else numeric_laws(inputs)
-    return judge_rule(RuleData.of(list(x.T), w), Claim(laws, degree, gauss, normalize))
+    return judge_rule(RuleData.of(list(x.T), w), Claim(laws, degree, gauss, normalize, correlation))
 
 
 def judge_rule(
@@ -131,11 +150,51 @@ def judge_rule(
     `lines` and `columns` say what to call each row and each column of nodes. `hint` has the laws of a larger rule
     in the same file.
     """
-    claim = _validated(claim, data)
+    claim, lines = _validated(claim, data), lines or _RowNames(range(len(data)))
+    if (copula := claim.copula(data)) is not None:
+        return _for_correlated_inputs(data, claim, copula, lines)
+    try:
+        verdict = _for_independent_inputs(data, claim, lines, columns, hint)
+    except InputError as refusal:
+        laws = claim.laws or standard_normals(len(data.axes))
+        if advice := correlation_hint(data, laws, claim.degree, claim.normalize or not claim.laws):
+            raise type(refusal)(f"{refusal} {advice}") from None
+        raise
+    return _with_correlation_hint(verdict, data, claim)
 
+
+def _for_correlated_inputs(data: RuleData, claim: Claim, copula: Copula, lines: Sequence[str]) -> RuleVerdict:
+    def judge(image: RuleData, degree: int) -> RuleVerdict:
+        standard = Claim(standard_normals(len(data.axes)), degree, normalize=claim.normalize)
+        with working(image.digits):
+            verdict = _verdict(image, standard, lines, (), ())
+        _refuse_a_blind_pass(verdict, standard)
+        return verdict
+
+    degree = COVARIANCE_DEGREE if claim.degree is None else claim.degree
+    evidence = CovarianceEvidence(data, copula, degree, claim.normalize, lines)
+    return judge_correlated(evidence, claim.gauss, claim.degree is not None, judge)
+
+
+def _with_correlation_hint(verdict: RuleVerdict, data: RuleData, claim: Claim) -> RuleVerdict:
+    """A rule that misses only the covariance may be one for correlated normals."""
+    if verdict.degree != 1:
+        return verdict
+    advice = correlation_hint(data, verdict.inputs, claim.degree, claim.normalize or not claim.laws)
+    if not advice:
+        return verdict
+    if verdict.status != "fail":
+        return replace(verdict, notes=(advice, *verdict.notes))
+    causes = (Cause("other-correlation", advice),)
+    return replace(verdict, checks=tuple(c if c else replace(c, causes=causes) for c in verdict.checks))
+
+
+def _for_independent_inputs(
+    data: RuleData, claim: Claim, lines: Sequence[str], columns: Sequence[str], hint: tuple[Law, ...]
+) -> RuleVerdict:
     def judge(table: RuleData) -> RuleVerdict:
         with working(table.digits):
-            return _verdict(table, claim, lines or _RowNames(range(len(data))), columns, hint)
+            return _verdict(table, claim, lines, columns, hint)
 
     def judge_as_written(table: RuleData) -> RuleVerdict:
         is_short = any(column.rounded for column in table.columns)

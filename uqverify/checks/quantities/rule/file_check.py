@@ -22,6 +22,7 @@ from uqverify.checks.quantities.rule.check import Claim, RuleVerdict, has_table_
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.exactness import find_exactness
 from uqverify.checks.quantities.rule.identify import is_rule_of_some_law
+from uqverify.checks.quantities.rule.whitening import standard_normals, whitened
 from uqverify.errors import InputError, about
 from uqverify.files.rules import Choices, Reading, RuleTable, form, read_rule_file
 from uqverify.model.laws.base import Law
@@ -156,6 +157,8 @@ class _Candidate:
             if data.not_finite() or not data.has_mass:
                 return False
             laws = laws * len(data.axes) if len(laws) == 1 else laws
+            if (copula := _for_table(self.claim, self._rules[0][0]).copula(data)) is not None:
+                data, laws = whitened(data, laws, copula.scores) or data, standard_normals(len(laws))
             return (
                 find_exactness(data, laws, free_mass=True, highest=_TELLING_DEGREE).degree >= _TELLING_DEGREE
             )
@@ -186,16 +189,26 @@ def _measured(table: RuleTable, transposed: bool) -> RuleData:
     return data
 
 
+def _for_table(claim: Claim, table: RuleTable) -> Claim:
+    """What the user leaves unsaid comes from the file: the degree that it claims, and the names of its columns."""
+    if claim.degree is None and not claim.gauss:
+        claim = replace(claim, degree=table.degree)
+    if not claim.names:
+        return replace(claim, names=table.headers)
+    if claim.correlation is not None and sorted(claim.names) == sorted(table.headers):
+        laws = dict(zip(claim.names, claim.laws, strict=True))
+        return replace(claim, laws=tuple(laws[name] for name in table.headers), names=table.headers)
+    return claim
+
+
 def _judge_rules(rules: Sequence[tuple[RuleTable, RuleData]], claim: Claim) -> list[JudgedRule]:
     """The largest rule identifies the measure best, which then serves for those that are too small to."""
     judged: dict[int, JudgedRule] = {}
     hint: tuple[Law, ...] = ()
     for k in sorted(range(len(rules)), key=lambda k: -rules[k][0].rows):
         table, data = rules[k]
-        # With no claim from the user, the one that the file itself makes is judged.
-        claimed = claim if claim.degree is not None or claim.gauss else replace(claim, degree=table.degree)
         try:
-            verdict = judge_rule(data, claimed, table.row_names, table.column_names, hint)
+            verdict = judge_rule(data, _for_table(claim, table), table.row_names, table.column_names, hint)
         except InputError as refusal:
             if len(rules) == 1:
                 raise

@@ -1,7 +1,9 @@
 """The verdict on a rule."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
+from uqverify.checks.copula import Copula
 from uqverify.checks.core.verdict import Judged
 from uqverify.model.laws.base import Law
 
@@ -44,6 +46,9 @@ class RuleVerdict(Judged):
         The fewest points that any rule of that degree can have.
     is_gauss
         Whether it is the Gauss rule, entry by entry.
+    copula
+        The correlation of its normal inputs, if any. The `failure` is then in the independent variables
+        L^-1 (x - mean), with L the lower Cholesky factor of the covariance.
     """
 
     inputs: tuple[Law, ...]
@@ -59,3 +64,12 @@ class RuleVerdict(Judged):
     distinct: int = 0
     least: int = 1
     is_gauss: bool = False
+    copula: Copula | None = None
+
+    @property
+    def correlation(self) -> dict[str, float]:
+        """The coefficients that are not zero, by the places of their columns, as in {"x1.x2": 0.8}."""
+        if self.copula is None:
+            return {}
+        matrix, pairs = self.copula.stated, combinations(range(self.dimension), 2)
+        return {f"x{i + 1}.x{j + 1}": float(matrix[i, j]) for i, j in pairs if matrix[i, j]}

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.checks.core.diagnosis import unexplained
 from uqverify.checks.core.verdict import Cause
@@ -94,7 +95,7 @@ def wrong_covariance(evidence: SampleEvidence) -> tuple[Cause, ...]:
     return tuple(found.values())
 
 
-def _has_covariance(evidence: SampleEvidence, covariance: np.ndarray) -> bool:
+def _has_covariance(evidence: SampleEvidence, covariance: Floats) -> bool:
     stds = np.sqrt(np.diag(covariance))
     for axis, std in enumerate(stds):
         if evidence.rows_outside(axis).size or evidence.marginal_fault(axis, std=std):

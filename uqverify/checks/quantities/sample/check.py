@@ -75,7 +75,9 @@ class SampleVerdict(Judged):
         return facts
 
 
-def check_sample(points: Any, inputs: Any, correlation: Any = None, design: str | None = None) -> SampleVerdict:
+def check_sample(
+    points: Any, inputs: Any, correlation: Any = None, design: str | None = None
+) -> SampleVerdict:
     """Judge a sampler's points, and name the cause of a fault.
 
     Parameters
@@ -184,7 +186,9 @@ def _checks(evidence: SampleEvidence) -> tuple[list[Check], list[str]]:
     if overall(checks) == "pass":
         notes += _rounding_notes(evidence)
         if evidence.size < _FEW_POINTS:
-            notes.append(f"With {evidence.size} points only a gross fault could show. Draw 10,000 for a real test.")
+            notes.append(
+                f"With {evidence.size} points only a gross fault could show. Draw 10,000 for a real test."
+            )
     return checks, notes
 
 
@@ -221,5 +225,7 @@ def _detectable(evidence: SampleEvidence) -> dict[str, float]:
     found = {"shift": shift, "spread": spread, "tail": tail}
     if evidence.pairs:
         weakest = min(abs(evidence.correlations[pair]) for pair in evidence.pairs)
-        found["correlation"] = float(weakest - allowed_correlations(evidence.size, weakest, evidence.pair_rate)[0])
+        found["correlation"] = float(
+            weakest - allowed_correlations(evidence.size, weakest, evidence.pair_rate)[0]
+        )
     return found

@@ -41,7 +41,10 @@ def correlation_fault(first: Scores, second: Scores, correlation: float, rate: f
     """How the pair's correlation is wrong, if it is."""
     least_sum, most_sum = (first + second).sum_of_squares()
     least_gap, most_gap = (first + second.scaled(-1)).sum_of_squares()
-    least, most = (least_sum - most_gap) / (least_sum + most_gap), (most_sum - least_gap) / (most_sum + least_gap)
+    least, most = (
+        (least_sum - most_gap) / (least_sum + most_gap),
+        (most_sum - least_gap) / (most_sum + least_gap),
+    )
     lowest, highest = allowed_correlations(len(first), correlation, rate)
     if least <= highest and lowest <= most:
         return None
@@ -64,7 +67,9 @@ def shape_fault(first: Scores, second: Scores, correlation: float, rate: float) 
         for also_surely, also_perhaps, other_mass in bands[1]:
             least, most = np.count_nonzero(surely & also_surely), np.count_nonzero(perhaps & also_perhaps)
             probability = mass * other_mass
-            if (least and bdtrc(least - 1, size, probability) < share) or bdtr(most, size, probability) < share:
+            if (least and bdtrc(least - 1, size, probability) < share) or bdtr(
+                most, size, probability
+            ) < share:
                 return (
                     f"their copula is not the normal one: a region that should hold about {size * probability:.4g} "
                     f"points holds {(least + most) // 2:,}"

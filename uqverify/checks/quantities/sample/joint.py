@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.core.diagnosis import unexplained
@@ -76,9 +77,16 @@ def _independence_check(evidence: SampleEvidence, i: int, j: int, names: str, ha
 
 
 def _correlation_check(evidence: SampleEvidence, i: int, j: int, names: str) -> Check:
-    pair = evidence.pairing_scores[i], evidence.pairing_scores[j], evidence.correlations[i, j], evidence.pair_rate
+    pair = (
+        evidence.pairing_scores[i],
+        evidence.pairing_scores[j],
+        evidence.correlations[i, j],
+        evidence.pair_rate,
+    )
     name, fault = f"correlation of {names}", correlation_fault(*pair) or shape_fault(*pair)
-    if fault and ranks.common_order(evidence.columns[i].values, evidence.columns[j].values, evidence.pair_rate):
+    if fault and ranks.common_order(
+        evidence.columns[i].values, evidence.columns[j].values, evidence.pair_rate
+    ):
         return outcome(name, fault, _cause_of_common_order(evidence, i, j))
     return outcome(name, fault)
 
@@ -149,13 +157,13 @@ def repeats_check(evidence: SampleEvidence, wrong: Collection[int]) -> Check:
     for what, codes, mass in subjects:
         if codes.max() + 1 == len(codes):
             continue
-        if lag := repeats.period(codes, mass, rate):
-            if np.array_equal(codes[lag:], codes[:-lag]) or _ends_with_cycle(codes, lag):
-                message = (
-                    f"The sequence starts again every {lag:,} row(s). The generator was seeded again with the same "
-                    "seed, or its period is that short: seed it once, outside the loop."
-                )
-                return outcome(name, f"the {what} recur after {lag:,} row(s)", Cause("reseeded", message))
+        lag = repeats.period(codes, mass, rate)
+        if lag and _is_cycle(codes, lag):
+            message = (
+                f"The sequence starts again every {lag:,} row(s). The generator was seeded again with the same "
+                "seed, or its period is that short: seed it once, outside the loop."
+            )
+            return outcome(name, f"the {what} recur after {lag:,} row(s)", Cause("reseeded", message))
         excess = repeats.excess_repeats(codes, mass, rate)
         if excess or lag:
             row, original = repeats.earlier_copy(codes)
@@ -163,15 +171,18 @@ def repeats_check(evidence: SampleEvidence, wrong: Collection[int]) -> Check:
                 f"{len(codes) - codes.max() - 1:,} {what} equal an earlier one, which chance does not explain; "
                 f"the first is {evidence.where(row)}, a copy of {evidence.where(original)}"
             )
-            message = "Points recur. Look for batches with the same seed, rows saved twice, or a coarse generator."
+            message = (
+                "Points recur. Look for batches with the same seed, rows saved twice, or a coarse generator."
+            )
             return outcome(name, fault, Cause("repeated-points", message))
     return outcome(name, None)
 
 
-def _ends_with_cycle(codes: np.ndarray, lag: int) -> bool:
-    """Whether the sequence ends in two whole cycles of that length."""
-    size = len(codes)
-    return 2 * lag <= size and lag > 1 and np.array_equal(codes[-lag:], codes[-2 * lag : -lag])
+def _is_cycle(codes: NDArray[np.intp], lag: int) -> bool:
+    """Whether the sequence has that period from its start, or at least ends in two whole cycles."""
+    if np.array_equal(codes[lag:], codes[:-lag]):
+        return len(codes) - lag > 1
+    return lag > 1 and np.array_equal(codes[-lag:], codes[-2 * lag : -lag])
 
 
 def _masses(evidence: SampleEvidence, axis: int, lacks_law: bool) -> Floats:

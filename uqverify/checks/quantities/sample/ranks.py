@@ -63,10 +63,8 @@ def association(first: NDArray[np.bool_], second: NDArray[np.bool_], rate: float
 
 def _log_hypergeometric_tail(count: int, a: int, b: int, size: int) -> float:
     """Of the chance that sets of a and b random rows share so many rows or more, or so few or fewer."""
-    if count * size > a * b:
-        k = np.arange(count, min(a, b) + 1)
-    else:
-        k = np.arange(max(0, a + b - size), count + 1)
+    least, most = max(0, a + b - size), min(a, b)
+    k = np.arange(count, most + 1) if count * size > a * b else np.arange(least, count + 1)
     margins = _log_factorials([a, size - a, b, size - b]) - _log_factorials([size])
     cells = sum(gammaln(cell + 1) for cell in (k, a - k, b - k, size - a - b + k))
     return float(np.logaddexp.reduce(margins - cells))
