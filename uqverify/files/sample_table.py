@@ -10,7 +10,6 @@ import numpy as np
 
 from uqverify.errors import InputError, about
 from uqverify.files.tables import read_sheet
-from uqverify.files.tables.blocks import is_whole, is_written_as_integer
 
 _DAKOTA_LABEL = re.compile(r"%?\s*eval_id|interface")
 _DAKOTA_RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
@@ -47,7 +46,7 @@ class SampleTable:
 
 def read_sample(path: Path, decimal: str | None = None, sheet: str | None = None) -> SampleTable:
     """All rows of a file. Tables that follow each other with the same columns are batches of one sample."""
-    found = read_sheet(path, decimal, sheet)
+    found = read_sheet(path, decimal, sheet, are_points=True)
     first, *others = found.blocks
     with about(str(path)):
         for block in others:
@@ -65,21 +64,7 @@ def read_sample(path: Path, decimal: str | None = None, sheet: str | None = None
         reading.append(f"Left out as no data: line(s) {', '.join(map(str, found.skipped))}.")
     if found.skipped_names:
         reading.append(f"Left out as no data: {', '.join(found.skipped_names)}.")
-    table = SampleTable(columns, first.names or [""] * len(columns), lines, first.unit, reading)
-    return _without_numbered_header(table)
-
-
-def _without_numbered_header(table: SampleTable) -> SampleTable:
-    """pandas heads unnamed columns 0, 1, ..., which looks like a row unless the other rows are not whole."""
-    if any(table.names) or len(table.lines) < 3:
-        return table
-    for place, column in enumerate(table.columns):
-        if not is_written_as_integer(column[0]) or column[0] != place:
-            return table
-    if all(is_whole(entry) for column in table.columns for entry in column):
-        return table
-    reading = [*table.reading, f"The column numbers in {table.unit} {table.lines[0]} were taken as a header."]
-    return replace(table, columns=[c[1:] for c in table.columns], lines=table.lines[1:], reading=reading)
+    return SampleTable(columns, first.names or [""] * len(columns), lines, first.unit, reading)
 
 
 def input_columns(table: SampleTable, names: Sequence[str], count: int) -> SampleTable:

@@ -99,6 +99,8 @@ NODE_ULPS = 4
 """Besides the rounding in each sum, a node of a rule that is not Gauss's may be off by this many eps."""
 BLIND = 0.1
 """A test polynomial has the mean 0 or 1. If its allowance is larger than this, passing it says nothing."""
+CANCELLING_WEIGHTS = 100
+"""Lost digits are counted against the terms of a sum as if the weights' sizes added up to no more than this."""
 JUMP = 1_000
 """Errors that rise by this factor from one degree to the next have left their plateau at once."""
 PLATEAU_HEIGHT = 30

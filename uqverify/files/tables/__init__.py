@@ -25,17 +25,23 @@ from uqverify.files.text import decode, packed_names, read_bytes, read_standard_
 
 
 def read_sheet(
-    path: Path, decimal: str | None = None, sheet: str | None = None, integers: bool = False
+    path: Path,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    integers: bool = False,
+    are_points: bool = False,
 ) -> Sheet:
     """The tables of a file. Its content tells its kind, and `-` is the standard input.
 
-    `decimal` is `point` or `comma`; a file of `integers` has neither.
+    `decimal` is `point` or `comma`; a file of `integers` has neither. `are_points` says that the rows are a sample.
     """
     with about(str(path)):
         data = decompressed(read_standard_input() if path == Path("-") else read_bytes(path))
         refuse_unread_format(data)
         try:
-            found = _binary_sheet(data, decimal, sheet) or _text_sheet(decode(data, path), decimal, integers)
+            found = _binary_sheet(data, decimal, sheet) or _text_sheet(
+                decode(data, path), decimal, integers, are_points
+            )
         except RecursionError:
             raise InputError("is nested too deep to be a table.") from None
         _require_moderate_entries(found)
@@ -58,7 +64,7 @@ def _binary_sheet(data: bytes, decimal: str | None, sheet: str | None) -> Sheet 
     return None
 
 
-def _text_sheet(text: str, decimal: str | None, integers: bool) -> Sheet:
+def _text_sheet(text: str, decimal: str | None, integers: bool, are_points: bool) -> Sheet:
     _require_few_cells(text)
     refuse_source_code(text)
     if found := json_sheet(text) or octave_sheet(text) or r_sheet(text):
@@ -66,7 +72,7 @@ def _text_sheet(text: str, decimal: str | None, integers: bool) -> Sheet:
     require_whole(text)
     if decimal != "comma" and (found := printed_sheet(text)):
         return found
-    return to_sheet(text_rows(unwrapped(text), "point" if integers else decimal))
+    return to_sheet(text_rows(unwrapped(text), "point" if integers else decimal), are_points)
 
 
 def _require_few_cells(text: str) -> None:

@@ -43,14 +43,19 @@ class _Run:
     rows: list[Row] = field(default_factory=list)
 
 
-def to_sheet(rows: list[Row]) -> Sheet:
-    """The tables in rows of text or of a workbook. The data are the rows with the commonest shape."""
+def to_sheet(rows: list[Row], are_points: bool = False) -> Sheet:
+    """The tables in rows of text or of a workbook. The data are the rows with the commonest shape.
+
+    Rows that `are_points` of a sample hold no sizes of rules, and a first row 0, 1 above floats is their header.
+    """
     rows = [row for row in rows if row.comment or any(row.shape) or any(cell != "" for cell in row.cells)]
     rows = _without_empty_columns(rows)
     if vectors := named_vectors_sheet(rows):
         return vectors
-    rows = _without_numbered_header(rows)
+    rows = _without_numbered_header(rows, are_points)
     shape = _shape_of_data(rows)
+    if are_points and all(shape) and (points := _plain_points(rows, shape)):
+        return points
     runs, skipped = _runs(rows, shape)
     data = [row for run in runs for row in run.rows]
     if any(run.stated for run in runs):
@@ -62,6 +67,16 @@ def to_sheet(rows: list[Row]) -> Sheet:
         blocks = _listed_blocks(sizes, data[len(sizes) :], header)
         return Sheet(blocks, sorted(skipped + [row.line for row in sizes]))
     return Sheet([_block(run.rows, run.header) for run in runs], sorted(skipped))
+
+
+def _plain_points(rows: list[Row], shape: Shape) -> Sheet | None:
+    """One table, if all rows but a header are numbers. A whole number among them is then no rule's size."""
+    header, data = (None, rows) if rows[0].shape == shape else (rows[0], rows[1:])
+    if any(row.comment or row.shape != shape for row in data):
+        return None
+    if header is not None and (any(header.shape) or len(header.cells) != len(shape)):
+        return None
+    return Sheet([_block(data, header)])
 
 
 def _without_empty_columns(rows: list[Row]) -> list[Row]:
@@ -89,7 +104,7 @@ def _has_sizes_in_first_column(rows: list[Row]) -> bool:
     return all(is_written_as_integer(size) and size > 0 for size in sizes) and sum(sizes) >= len(rows) > 2
 
 
-def _without_numbered_header(rows: list[Row]) -> list[Row]:
+def _without_numbered_header(rows: list[Row], are_points: bool) -> list[Row]:
     """pandas heads unnamed columns 0, 1, ..., and writes every float with a point."""
     if len(rows) < 3 or rows[0].comment:
         return rows
@@ -105,12 +120,19 @@ def _without_numbered_header(rows: list[Row]) -> list[Row]:
         all(row.shape) and len(row.cells) == len(heads) and not any(map(is_written_as_integer, row.cells))
         for row in below
     )
+    # A sample may have discrete columns, but one column that is all floats gives the header away.
+    if are_points and any(map(_are_floats, zip(*(row.cells for row in below), strict=False))):
+        return below
     if len(heads) > 1 and below[0].line == first.line + 1 and only_floats:
         raise InputError(
             f"line {first.line} may be data, or the header that pandas gives to unnamed columns. "
             "Write its numbers with a decimal point, or start it with #."
         )
     return rows
+
+
+def _are_floats(cells: tuple[object, ...]) -> bool:
+    return not any(isinstance(cell, str) or is_written_as_integer(cell) for cell in cells)
 
 
 def _shape_of_data(rows: list[Row]) -> Shape:

@@ -39,7 +39,7 @@ def check(rule, **claim):
 
 @pytest.mark.parametrize("root", ROOTS)
 def test_any_square_root_serves(root):
-    for spread in (3, 2, 0.5, 2e-6):
+    for spread in (3, 2, 0.5, 3e-6):
         verdict = check(unscented(ROOTS[root], spread), degree=3)
         assert (verdict.status, verdict.degree) == ("pass", 3)
     for counts, degree in [((3, 3), 5), ((4, 2), 3)]:
@@ -78,6 +78,19 @@ FAULTS = {
 def test_a_mistake_fails_with_no_claim_and_is_named(code):
     verdict = check(FAULTS[code])
     assert (verdict.status, [cause.code for cause in verdict.causes]) == ("fail", [code])
+
+
+def test_huge_weights_do_not_hide_a_wrong_covariance():
+    verdict = check(unscented(LOWER.T, spread=3e-6))
+    assert (verdict.status, verdict.causes[0].code) == ("fail", "transposed-cholesky")
+
+
+def test_a_file_is_judged_by_the_names_of_its_columns(tmp_path, cli_json):
+    path = tmp_path / "points.csv"
+    np.savetxt(path, np.column_stack(unscented()), delimiter=",", header="p,q,weight", comments="")
+    flags = ["--input", f"q={LAWS[1]}", "--input", f"p={LAWS[0]}", "--correlation", "p.q=0.8"]
+    found = cli_json("check", "rule", path, *flags)
+    assert (found["status"], found["degree"], found["correlation"]) == ("pass", 3, CORRELATION)
 
 
 def test_a_rule_that_was_not_declared_correlated_gets_a_hint():

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uqverify import limits
-from uqverify.checks.core.tolerances import BLIND, DEGRADED
+from uqverify.checks.core.tolerances import BLIND, CANCELLING_WEIGHTS, DEGRADED
 from uqverify.checks.quantities.rule.bounds import least_points
 from uqverify.checks.quantities.rule.data import RuleData
 from uqverify.checks.quantities.rule.residuals import ResidualSums
@@ -131,7 +131,9 @@ def _errors_up_to(sums: ResidualSums, laws: Sequence[Law], degree: int, nearby: 
         errors = abs(found.errors)
         # What overflows float64 cannot be judged.
         ratios = np.nan_to_num((errors / allowances).astype(float))
-        relative = np.nan_to_num((errors / np.maximum(found.sizes, 1)).astype(float))
+        # Huge weights that cancel, as sigma points have, must not let a gross error pass for lost digits.
+        sizes = found.sizes / max(found.sizes[0] / CANCELLING_WEIGHTS, 1)
+        relative = np.nan_to_num((errors / np.maximum(sizes, 1)).astype(float))
         widths = np.nan_to_num(allowances.astype(float), nan=np.inf)
     by_degree = []
     for start, end in pairwise(np.searchsorted(found.degrees.sum(axis=1), np.arange(degree + 2))):

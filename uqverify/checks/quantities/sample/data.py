@@ -14,7 +14,7 @@ from uqverify.checks.core.tolerances import CONVERSION, EPS
 
 _MOST_DIGITS = 14
 _FEWEST_DIGITS = 2
-_SMALLEST_NORMAL = float(np.finfo(float).tiny)
+_NEAR_UNDERFLOW = 1e-290
 _SINGLE = np.finfo(np.float32)
 _FIRST_ROWS = 50
 
@@ -57,7 +57,7 @@ class SampleColumn:
         size = abs(self.values) + (abs(lower_end) if np.isfinite(lower_end) else 0.0)
         if self.is_single:
             return np.asarray(size * float(_SINGLE.eps) + float(_SINGLE.tiny))
-        return np.asarray(size * CONVERSION + _SMALLEST_NORMAL)
+        return np.asarray(size * CONVERSION + _NEAR_UNDERFLOW)
 
     @cached_property
     def codes(self) -> NDArray[np.intp]:
@@ -77,7 +77,9 @@ def row_codes(columns: Sequence[SampleColumn]) -> NDArray[np.intp]:
 
 def _printing_errors(values: Floats) -> Floats:
     """Half a unit of the column's most significant digits, or of its most decimals, whichever is more."""
-    nonzero = values != 0
+    # Near underflow, powers of ten lose the digits that would tell.
+    nonzero = abs(values) > _NEAR_UNDERFLOW
+    values = np.where(nonzero, values, 0.0)
     exponents = np.floor(np.log10(abs(np.where(nonzero, values, 1.0))))
     errors = np.zeros(len(values))
     for digits in range(_FEWEST_DIGITS, _MOST_DIGITS + 1):
