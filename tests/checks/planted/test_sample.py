@@ -80,6 +80,12 @@ FAULTS = {
         "Uniform(0, 1)",
         {},
     ),
+    "seeded for each point": (
+        "reseeded",
+        lambda r: [seeded().normal(size=2) for _ in range(30)],
+        STANDARD,
+        {},
+    ),
     "counts seeded twice": ("reseeded", lambda r: np.tile(r.poisson(3, 200), 2), "Poisson(3)", {}),
     "a short period": ("reseeded", lambda r: congruential(256, N), "Uniform(0, 1)", {}),
     "resampled rows": ("repeated-points", lambda r: normals(r)[r.integers(N, size=N)], STANDARD, {}),

@@ -159,6 +159,8 @@ SCORE_REACH = 9.0
 """The chance that any of ten million normal scores is past this is 2e-12, so sums may take scores as within it."""
 STRATUM_SLACK = 1e-8
 """A sound code's quantile function may move a value past its stratum's edge by this much probability."""
+ROUGH_QUANTILES, STRATUM_SHARE = 1e-4, 0.5
+"""Values that miss their strata by at most this probability, and this share of a stratum, have only lost digits."""
 GENERATOR_STEP = 2.0**-31
 """Sound generators, such as R's, draw from as few as 2^32 numbers, so a value may recur with about this chance."""
 COARSE_SAMPLE = 0.5

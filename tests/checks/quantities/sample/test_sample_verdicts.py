@@ -72,8 +72,9 @@ def test_one_value_in_the_wrong_stratum_fails():
     shares = (np.random.default_rng(1).permutation(1000) + 0.5) / 1000
     law = "Gamma(shape=2, scale=1)"
     assert uq.check_sample(stats.gamma(2).ppf(shares), law, design="lhs")
-    shares[0] += 0.000501
-    assert not uq.check_sample(stats.gamma(2).ppf(shares), law, design="lhs")
+    for step, status in ((0.000501, "degraded"), (0.0002, "fail")):
+        shares[0] += step
+        assert uq.check_sample(stats.gamma(2).ppf(shares), law, design="lhs").status == status
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def fits(evidence: SampleEvidence, axis: int, law: Law) -> bool:
             return False
         if evidence.rows_outside(axis, law).size or evidence.marginal_fault(axis, law):
             return False
-        return not (evidence.is_hypercube and evidence.misplaced(axis, law))
+        return not evidence.is_hypercube or evidence.is_stratified(axis, law)
     return False
 
 

@@ -183,7 +183,7 @@ def _checks(evidence: SampleEvidence) -> tuple[list[Check], list[str]]:
     checks += [*joint.dependence_checks(evidence, wrong), order, repeats]
     if not repeats:
         checks = _without_knock_on_causes(checks, repeats)
-    if overall(checks) == "pass":
+    if overall(checks) != "fail":
         notes += _rounding_notes(evidence)
         if evidence.size < _FEW_POINTS:
             notes.append(

@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from uqverify.checks.core.diagnosis import unexplained
 from uqverify.checks.core.verdict import Cause, Check
 from uqverify.checks.quantities.sample import causes
 from uqverify.checks.quantities.sample.evidence import SampleEvidence
+from uqverify.checks.quantities.sample.marginals import strata_overshoots, strata_status
 
 
 def outcome(name: str, fault: str | None, *found: Cause) -> Check:
@@ -40,10 +43,26 @@ def _checks(evidence: SampleEvidence, axis: int) -> list[Check]:
         outcome(f"law of {column.name}", evidence.marginal_fault(axis)),
     ]
     if evidence.is_hypercube:
-        misplaced = evidence.misplaced(axis)
-        fault = f"once sorted, {misplaced:,} of {evidence.size:,} values are not in the stratum of their rank"
-        checks.append(outcome(f"strata of {column.name}", fault if misplaced else None))
+        checks.append(_strata_check(evidence, axis))
     return checks
+
+
+def _strata_check(evidence: SampleEvidence, axis: int) -> Check:
+    column, scores = evidence.columns[axis], evidence.scores(axis)
+    name, status = f"strata of {column.name}", strata_status(scores, column.is_single)
+    if status == "pass":
+        return outcome(name, None)
+    overshoots = strata_overshoots(scores, column.is_single)
+    reason = (
+        f"once sorted, {len(overshoots):,} of {evidence.size:,} values are not in the stratum of their rank, "
+        f"and miss it by a probability of up to {overshoots.max():.1e}"
+    )
+    if status == "fail":
+        return outcome(name, reason)
+    cause = Cause(
+        "low-precision", "Values miss their strata so narrowly that the quantiles may just lack digits."
+    )
+    return Check(name=name, status=status, reason=reason, causes=(cause,))
 
 
 def _plain_cause(evidence: SampleEvidence, axis: int, checks: list[Check]) -> tuple[Cause, ...]:
@@ -54,6 +73,7 @@ def _plain_cause(evidence: SampleEvidence, axis: int, checks: list[Check]) -> tu
         name = evidence.columns[axis].name
         return unexplained(f"{name} fits no usual misreading of {evidence.laws[axis]}.")
     message = "The values pass as a random sample, but a Latin hypercube has one in each of N equally likely strata."
-    if not evidence.copula.is_independent:
-        message += " Mixing the columns by a Cholesky factor loses the strata: reorder each column instead."
+    message += " Quantiles that are taken from a random table lose the strata."
+    if np.count_nonzero(evidence.correlations[axis]) > 1:
+        message += " Mixing the columns by a Cholesky factor loses them too: reorder each column instead."
     return (Cause("not-stratified", message),)

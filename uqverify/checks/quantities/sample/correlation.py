@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import bdtr, bdtrc, fdtri, ndtr, ndtri
 
 from uqverify.checks.core.tolerances import SCORE_ERROR, SCORE_REACH
-from uqverify.checks.quantities.sample.marginals import misplaced_in_strata
+from uqverify.checks.quantities.sample.marginals import strata_status
 from uqverify.checks.quantities.sample.scores import Scores
 
 _BANDS = ((-math.inf, -1.5), (-0.7, 0.7), (1.5, math.inf), (-math.inf, 0.0))
@@ -24,7 +24,7 @@ def for_pairing(scores: Scores) -> Scores:
     its stratum allows for that.
     """
     low, high = scores.low - SCORE_ERROR, scores.high + SCORE_ERROR
-    if not misplaced_in_strata(scores, is_single=True):
+    if strata_status(scores) != "fail":
         size, order = len(scores), np.lexsort((high, low))
         edges = ndtri(np.clip(np.arange(size + 1), 0.25, size - 0.25) / size)
         low[order], high[order] = np.minimum(low[order], edges[:-1]), np.maximum(high[order], edges[1:])

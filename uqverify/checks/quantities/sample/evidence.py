@@ -64,7 +64,7 @@ class SampleEvidence:
 
     @cached_property
     def is_low_discrepancy(self) -> bool:
-        return any(map(ranks.is_low_discrepancy, self.parts))
+        return ranks.is_low_discrepancy(self.parts)
 
     @cached_property
     def pairing_scores(self) -> list[Scores]:
@@ -85,8 +85,8 @@ class SampleEvidence:
         scores = marginals.with_origin_excused(self.scores(axis, law))
         return marginals.marginal_fault(scores if std == 1 else scores.scaled(1 / std), self.marginal_rate)
 
-    def misplaced(self, axis: int, law: Law | None = None) -> int:
-        return marginals.misplaced_in_strata(self.scores(axis, law), self.columns[axis].is_single)
+    def is_stratified(self, axis: int, law: Law | None = None) -> bool:
+        return marginals.strata_status(self.scores(axis, law)) != "fail"
 
     def rows_outside(self, axis: int, law: Law | None = None) -> NDArray[np.intp]:
         return marginals.rows_outside(self.columns[axis], law or self.laws[axis], self.scores(axis, law))

@@ -94,7 +94,7 @@ def _correlation_check(evidence: SampleEvidence, i: int, j: int, names: str) -> 
 def _cause_of_common_order(evidence: SampleEvidence, i: int, j: int) -> Cause:
     if _is_sorted(evidence, i):
         return _SORTED
-    if evidence.is_hypercube or not (evidence.misplaced(i) or evidence.misplaced(j)):
+    if evidence.is_hypercube or (evidence.is_stratified(i) and evidence.is_stratified(j)):
         return _ONE_PERMUTATION
     return _ONE_STREAM
 
@@ -190,6 +190,7 @@ def _masses(evidence: SampleEvidence, axis: int, lacks_law: bool) -> Floats:
     column = evidence.columns[axis]
     step = float(np.finfo(np.float32).eps) if column.is_single else GENERATOR_STEP
     masses = evidence.scores(axis).masses + step
-    if lacks_law:
+    # One value throughout is a repeat under any law.
+    if lacks_law and column.codes.any():
         masses = np.maximum(masses, np.bincount(column.codes)[column.codes] / len(column))
     return masses

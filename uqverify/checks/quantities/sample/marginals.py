@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betainc, betaincinv, chdtr, chdtrc, chdtri, ndtr, ndtri
 
+from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
-from uqverify.checks.core.tolerances import SCORE_REACH, STRATUM_SLACK
+from uqverify.checks.core.tolerances import ROUGH_QUANTILES, SCORE_REACH, STRATUM_SHARE, STRATUM_SLACK
+from uqverify.checks.core.verdict import Status
 from uqverify.checks.quantities.sample.data import SampleColumn
 from uqverify.checks.quantities.sample.scores import Scores, ball_score
 from uqverify.model.laws.base import Law
@@ -103,8 +105,17 @@ def detectable_bias(size: int, rate: float) -> tuple[float, float, float]:
     return float(shift), stretch, float(tail)
 
 
-def misplaced_in_strata(scores: Scores, is_single: bool = False) -> int:
-    """For how many k the k-th smallest value is not in the k-th of N equally likely strata."""
+def strata_overshoots(scores: Scores, is_single: bool = False) -> Floats:
+    """For each k whose k-th smallest value is not in the k-th of N strata, the probability by which it misses."""
     slack = float(np.finfo(np.float32).eps) if is_single else STRATUM_SLACK
     ordered, edges = scores.in_order, np.linspace(0, 1, len(scores) + 1)
-    return int(np.sum((ndtr(ordered.low) > edges[1:] + slack) | (ndtr(ordered.high) < edges[:-1] - slack)))
+    overshoots = np.maximum(ndtr(ordered.low) - edges[1:], edges[:-1] - ndtr(ordered.high))
+    return np.asarray(overshoots[overshoots > slack])
+
+
+def strata_status(scores: Scores, is_single: bool = False) -> Status:
+    """Values that miss their strata by very little come from a quantile function with few digits."""
+    worst = strata_overshoots(scores, is_single).max(initial=0)
+    if worst == 0:
+        return "pass"
+    return "degraded" if worst <= min(ROUGH_QUANTILES, STRATUM_SHARE / len(scores)) else "fail"

@@ -18,6 +18,8 @@ PARTS = ("lower half", "lowest tenth", "highest tenth", "middle half")
 # A count within this many standard deviations of its mean is not worth an exact tail.
 _UNREMARKABLE = 3
 _FIRST_ROWS = 40
+# In units of sqrt(N). About one random sample in a hundred stays within it.
+_EVEN_SURPLUS = 0.4
 
 
 class Association(NamedTuple):
@@ -92,10 +94,14 @@ def _rise_together(first: Floats, second: Floats) -> bool:
     return bool(np.all(ordered[:-1] <= ordered[1:]))
 
 
-def is_low_discrepancy(column_parts: NDArray[np.bool_]) -> bool:
-    """Whether every run of rows is split between the column's halves far more evenly than chance would split it."""
-    lower = column_parts[0]
-    if not 0.25 <= lower.mean() <= 0.75:
-        return False
-    surplus = 2 * np.cumsum(lower - lower.mean())
-    return bool(abs(surplus).max() <= min(math.log2(len(lower)), math.sqrt(len(lower)) * 0.55))
+def is_low_discrepancy(columns: Sequence[NDArray[np.bool_]]) -> bool:
+    """Whether every run of rows is split between the first column's halves far more evenly than by chance.
+
+    The surplus of one half grows as log N in a low-discrepancy sequence, and as sqrt(N) in a random one. A discrete
+    column that has no two halves is passed over.
+    """
+    for lower, *_ in columns:
+        if 0.25 <= lower.mean() <= 0.75:
+            surplus = abs(2 * np.cumsum(lower - lower.mean())).max()
+            return bool(surplus <= min(math.log2(len(lower)), _EVEN_SURPLUS * math.sqrt(len(lower))))
+    return False
