@@ -1,5 +1,7 @@
 """Statistics and coefficients from a sparse grid, or from the user's own points."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -46,6 +48,21 @@ def test_nested_rules_have_the_published_nodes():
         grid = {"level": 2, "family": "nested"}
         assert uq.check_moments(uq.Problem(f"x^{power}", {"x": law}), mean=moment, **grid).status == "pass"
     assert not uq.check_moments(uq.Problem("x^16", {"x": "Normal(0, 1)"}), mean=2027025, **grid)
+    largest = {"level": 5, "family": "nested", "growth": "exponential"}
+    assert uq.check_moments(uq.Problem("x^60", {"x": "Normal(0, 1)"}), math.prod(range(1, 60, 2)), **largest)
+
+
+def test_a_high_level_makes_no_rule_of_a_thousand_nodes():
+    assert (
+        uq.check_moments(
+            uq.Problem("x^2", {"x": "Uniform(-1, 1)"}), mean=0.4567, level=10, family="gauss"
+        ).status
+        == "fail"
+    )
+
+
+def test_a_constant_response_can_be_fitted():
+    assert uq.check_pce(uq.Problem("3 + 0*x", code.INPUTS), [3, 1e-17, 0], points=POINTS).status == "pass"
 
 
 def test_levels_count_from_one_only_if_the_convention_is_open():

@@ -32,6 +32,8 @@ from uqverify.polynomials.indices import Basis
 
 # Expansions of an order that was not declared are tried up to these sizes.
 _MOST_ORDER, _MOST_TERMS, _MOST_ENTRIES = 12, 500, 1_000_000
+# The oracle takes seconds to predict a grid of more points.
+_MOST_LABELLED = 2_000
 
 
 class MethodStatistics(NamedTuple):
@@ -94,7 +96,8 @@ class OnSparseGrid:
                 refusals.append(refusal)
                 continue
             sums.append((grid, rule))
-            yield MethodStatistics(f"the weighted sums on a {design.words}", rule, design.scheme)
+            scheme = design.scheme if len(grid.evaluations) <= _MOST_LABELLED else None
+            yield MethodStatistics(f"the weighted sums on a {design.words}", rule, scheme)
         if not sums:
             raise refusals[0]
         for grid, rule in sums:
@@ -121,7 +124,8 @@ class OnSparseGrid:
 
     def mistakes(self, problem: Problem) -> Iterator[MistakenMethod]:
         for code, design, advice in mistaken_designs(self.designs):
-            yield MistakenMethod(code, OnSparseGrid([design]), advice)
+            if design.is_affordable:
+                yield MistakenMethod(code, OnSparseGrid([design]), advice)
 
 
 @dataclass(frozen=True)

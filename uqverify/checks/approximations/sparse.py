@@ -30,6 +30,7 @@ from uqverify.quadrature.tensor import contract, outer
 
 # A grid that was not declared is tried only up to these sizes.
 _MOST_LEVEL, _MOST_POINTS, _MOST_LEVEL_IF_DOUBLING = 6, 20_000, 4
+_MOST_DOUBLINGS = {"gauss": 6, "clenshaw-curtis": 8, "nested": 5}
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,13 @@ class SparseDesign:
         return f"--level {self.level} --family {self.convention.family} --growth {self.convention.growth}"
 
     @property
+    def is_affordable(self) -> bool:
+        """Whether its largest rule takes under a second to make. Others are made only if their growth is declared."""
+        if self.convention.growth != "exponential":
+            return True
+        return self.level <= _MOST_DOUBLINGS[self.convention.family]
+
+    @property
     def scheme(self) -> Scheme | None:
         """The same grid for the oracle, if it knows the rules."""
         family, growth = self.convention.family, self.convention.growth
@@ -99,6 +107,8 @@ def declared_designs(
             raise unknown("growth", growth, growths)
         conventions = [c for c in conventions if c.growth == growth]
     designs = [SparseDesign(convention, checked.level, checked.costs) for convention in conventions]
+    if growth is None:
+        designs = [design for design in designs if design.is_affordable]
     if family is None and growth is None and checked.level > 0:
         designs.append(SparseDesign(CONVENTIONS[0], checked.level - 1, checked.costs, first_level=1))
     return designs

@@ -16,6 +16,7 @@ from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.tolerances import Uncertain
 from uqverify.checks.core.verdict import FAULTS, Cause, Check
 from uqverify.checks.quantities.moments import causes as moment_causes
+from uqverify.checks.quantities.moments.causes.evidence import Guesser, StatisticsEvidence
 from uqverify.checks.quantities.moments.expected import natural_units
 from uqverify.checks.reference import JUDGED, Reference
 from uqverify.errors import InputError
@@ -79,7 +80,7 @@ class MethodTest(ABC):
 
     may_refuse: ClassVar[bool] = False
     """Whether the propagator can rightly refuse a problem that the test has accepted."""
-    hypotheses: ClassVar[Sequence[moment_causes.Guesser]] = moment_causes.HYPOTHESES
+    hypotheses: ClassVar[Sequence[Guesser]] = moment_causes.HYPOTHESES
     """The mistakes that such a method can make in its statistics."""
 
     def __init__(
@@ -134,9 +135,7 @@ class MethodTest(ABC):
         statistics = {name: comparison for name, comparison in comparisons.items() if name in JUDGED}
         expected = dict.fromkeys(STATISTICS, math.nan) | {name: c.target for name, c in statistics.items()}
         expected["std"] = float(np.sqrt(expected["variance"]))
-        evidence = moment_causes.StatisticsEvidence(
-            self.problem, self.scheme, statistics, expected, self.method
-        )
+        evidence = StatisticsEvidence(self.problem, self.scheme, statistics, expected, self.method)
         return moment_causes.causes_by_statistic(evidence, self.hypotheses)
 
     @np.errstate(all="ignore")

@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from uqverify.checks.approximations.declared import AtOwnPoints, CoefficientMethod, DeclaredMethod
+from uqverify.checks.assessment import Truth
 from uqverify.checks.core.diagnosis import diagnose
+from uqverify.checks.core.tolerances import VAGUE
 from uqverify.checks.core.verdict import Cause, Check
 from uqverify.checks.quantities.pce import causes
 from uqverify.checks.quantities.pce.causes import CoefficientEvidence
 from uqverify.checks.quantities.pce.target import Match, Target, term_name
 from uqverify.errors import InputError
 from uqverify.exact.polynomial import as_polynomial
+from uqverify.exact.truth import exact_moments
 
 Reading = tuple[str, list[Match]]
 """The kind of polynomials, and its readings with the best first."""
@@ -23,7 +26,8 @@ def nearest_reading(
     method: DeclaredMethod, read: Callable[[CoefficientMethod], Reading], indexed: bool
 ) -> Reading:
     """That of the first way which gives the coefficients, or gives them but for a slip; or else the nearest."""
-    readings, refusals = [], []
+    readings: list[Reading] = []
+    refusals = []
     for way in method.coefficients():
         try:
             reading = read(way)
@@ -64,6 +68,20 @@ def require_one_method(evidence: CoefficientEvidence, found: tuple[Cause, ...]) 
             "what this grid finds depends on how the covariance is factorised, and yours may differ rightly. "
             "Give the points and weights, or leave out the level to compare with the true coefficients."
         )
+
+
+def too_vague(target: Target, error: float) -> str | None:
+    """Why coefficients with that allowance cannot be told from wrong ones, if they cannot."""
+    size = target.std
+    if size <= error:
+        # The method may rightly see none of the variance.
+        size = float(Truth(exact_moments(target.problem)).targets["std"]) or abs(target.mean)
+    if not error > VAGUE * size > 0:
+        return None
+    reason = f"rounding and the digits of the points leave {error:.1e} in doubt in a coefficient"
+    if target.condition is not None:
+        reason += f", since the design matrix has the condition number {target.condition:.1e}"
+    return f"{reason}. Give more digits, or use more points or fewer terms."
 
 
 def aliasing_check(match: Match) -> list[Check]:

@@ -391,6 +391,6 @@ def coefficient_causes(evidence: CoefficientEvidence) -> tuple[Cause, ...]:
     message = "No scaling, order of terms, smaller grid or other law gives these coefficients."
     if isinstance(evidence.declared, OnSparseGrid):
         message += (
-            " For other rules (Fejer, Leja) or an adapted grid, give the points and weights with --points."
+            " For other rules (Fejer, Leja), very large ones or an adapted grid, give --points and weights."
         )
     return diagnose(evidence, HYPOTHESES) or unexplained(message)

@@ -300,13 +300,8 @@ def _estimate_error(match: Match) -> float:
 
 def _too_vague(match: Match) -> str | None:
     error = _estimate_error(match)
-    if match.target.method and error > VAGUE * match.target.unit and match.target.norm > 0:
-        if match.target.condition is None and match.target.std <= error <= VAGUE * match.target.norm:
-            return None
-        reason = f"rounding and the digits of the points leave {error:.1e} in doubt in a coefficient"
-        if match.target.condition is not None:
-            reason += f", since the design matrix has the condition number {match.target.condition:.1e}"
-        return f"{reason}. Give more digits, or use more points or fewer terms."
+    if match.target.method:
+        return approximate.too_vague(match.target, error)
     if error > VAGUE * match.target.norm > 0:
         return f"the true coefficients are only estimated, to {error:.1e}, which is too vague to decide"
     return None
