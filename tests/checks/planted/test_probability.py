@@ -29,7 +29,7 @@ PROBABILITIES = {
     "beta for a probability": ("beta-for-probability", MARGIN, 0, {"value": BETA}),
     "a probability for beta": ("beta-for-probability", MARGIN, 0, {"beta": norm.cdf(-BETA)}),
     "an unsigned distance": ("beta-sign", MARGIN, 16, {"beta": BETA} | FORM),
-    "per cent": ("percentage", MARGIN, -3, {"value": 100 * norm.cdf(-3, 8, math.sqrt(13))}),
+    "per cent": ("percentages", MARGIN, -3, {"value": 100 * norm.cdf(-3, 8, math.sqrt(13))}),
     "1 - cdf": ("tail-rounding", STANDARD, -7.5, {"value": 1 - norm.cdf(7.5)}),
     "1 + erf": ("tail-rounding", STANDARD, -9, {"value": (1 + math.erf(-9 / math.sqrt(2))) / 2}),
     "erfc without its half": ("two-sided", STANDARD, -3, {"value": math.erfc(3 / math.sqrt(2))}),
@@ -68,7 +68,7 @@ QUANTILES = {
     "ppf(1)": ("tail-rounding", STANDARD, "1 - 1e-20", {"value": norm.ppf(1 - 1e-20)}),
     "mean + 1.645 std": ("other-method", GAMMA, 0.95, {"value": 6 + norm.ppf(0.95) * math.sqrt(12)}),
     "rate for scale": ("other-parameters", GAMMA, 0.9, {"value": stats.gamma.ppf(0.9, 3, scale=1 / 2)}),
-    "percentile(0.9)": ("percentage", STANDARD, 0.9, {"value": np.percentile(R, 0.9)} | SIZE),
+    "percentile(0.9)": ("percentages", STANDARD, 0.9, {"value": np.percentile(R, 0.9)} | SIZE),
     "sorted downwards": ("other-tail", STANDARD, 0.9, {"value": np.sort(R)[::-1][90_000]} | SIZE),
 }
 

@@ -105,7 +105,7 @@ def other_units(evidence: ProbabilityEvidence) -> Iterator[Explanation]:
     is_under_a_hit = isinstance(evidence.declared, Counted) and share.high * evidence.declared.samples < 1
     if not is_under_a_hit and evidence.would_pass(scores_of(share)):
         yield explained(
-            "percentage", "Your probability is a percentage. Divide it by 100, or write % after it."
+            "percentages", "Your probability is a percentage. Divide it by 100, or write % after it."
         )
     if evidence.would_pass(number.negated()) or evidence.would_pass(number):
         yield explained(

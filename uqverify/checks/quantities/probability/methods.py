@@ -171,10 +171,12 @@ class FirstOrder(Direct):
         return observed.widened(tolerances.form_tolerance(observed.middle))
 
     def where(self, point: DesignPoint) -> str:
-        inputs = self.found.state.inputs(point.u)
-        # What is left of a coordinate that should be 0 would only distract.
-        stds = {x: np.std(self.found.state.space.pilot[x]) for x in inputs}
-        shown = [f"{x} = {0 if abs(v) < math.sqrt(EPS) * stds[x] else v:.5g}" for x, v in inputs.items()]
+        state, shown = self.found.state, []
+        for x, value in state.inputs(point.u).items():
+            usual = state.space.pilot[x]
+            # What rounding leaves of a coordinate that should be 0 would only distract.
+            is_zero = usual.min() < 0 < usual.max() and abs(value) < math.sqrt(EPS) * np.median(abs(usual))
+            shown.append(f"{x} = {0 if is_zero else value:.5g}")
         if len(shown) > _MOST_NAMED:
             shown[_MOST_NAMED:] = ["..."]
         return ", ".join(shown)

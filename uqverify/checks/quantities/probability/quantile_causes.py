@@ -144,7 +144,7 @@ def other_probability(evidence: QuantileEvidence) -> Iterator[Cause | Explanatio
             yield evidence.claim.explained("two-sided", message)
     if evidence.is_quantile(p / 100):
         message = f"Your quantile is that at {to_float(p):.10g}%. A percentile function wants 100 p."
-        yield evidence.claim.explained("percentage", message)
+        yield evidence.claim.explained("percentages", message)
 
 
 def mirrored(evidence: QuantileEvidence) -> Iterator[Explanation]:
