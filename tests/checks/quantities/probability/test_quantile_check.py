@@ -1,5 +1,6 @@
 """`check_quantile`, against SciPy."""
 
+import numpy as np
 import pytest
 from scipy import stats
 from scipy.stats import norm
@@ -71,6 +72,15 @@ def test_a_sample_quantile_lies_between_atoms_only_near_their_step():
 
 def test_the_verdict_says_what_is_beyond_a_samples_reach():
     assert "beyond the reach" in check_quantile(STANDARD, 1e-9, -2.5, samples=100).notes[-1]
+
+
+@pytest.mark.libraries
+def test_a_sample_is_judged_against_an_estimated_quantile():
+    problem = Problem("sin(a*b) + c*d/(1 + a^2) + exp(b*e*c/5)", dict.fromkeys("abcde", "Normal(0, 1)"))
+    a, b, c, d, e = np.random.default_rng(3).standard_normal((5, 20_000))
+    value = np.quantile(np.sin(a * b) + c * d / (1 + a**2) + np.exp(b * e * c / 5), 0.9)
+    assert check_quantile(problem, 0.9, value, samples=20_000).status == "pass"
+    assert check_quantile(problem, 0.9, 1.1 * value, samples=20_000).status == "fail"
 
 
 def test_the_users_own_tolerance():

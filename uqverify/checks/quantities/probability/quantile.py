@@ -141,7 +141,8 @@ def _of_sample(problem: Problem, p: Expr, samples: int) -> Expectation:
     allowed = Extent(min(low.low, known.low), max(high.high, known.high))
     rounding = tolerances.DISTRIBUTION_ROUNDING * abs(float(expected))
     scale = max(allowed.width, abs(float(expected))) if low.meets(high) else allowed.width
-    return Expectation(expected, known.width / 2, allowed.widened(rounding), scale, True)
+    # The range holds the error of an estimated truth, and the verdict states that range, so none is too vague.
+    return Expectation(expected, 0.0, allowed.widened(rounding), scale, True)
 
 
 def _at_score(problem: Problem, score: float) -> Extent:
