@@ -27,13 +27,13 @@ class Association(NamedTuple):
 
     first_part: str
     second_part: str
-    count: int
+    rows: int
     expected: float
 
     def describe(self, first: str, second: str) -> str:
         return (
             f"{first} is in its {self.first_part} and {second} in its {self.second_part} "
-            f"{self.count:,} time(s), where independence gives {self.expected:.4g}"
+            f"{self.rows:,} time(s), where independence gives {self.expected:.4g}"
         )
 
 
