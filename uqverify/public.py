@@ -15,6 +15,7 @@ import sympy
 from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.threads import exclusive
 from uqverify.checks.quantities.pce.check import PCEVerdict
+from uqverify.checks.quantities.pce.libraries import is_library_result
 from uqverify.checks.study import Study
 from uqverify.conformance.findings import Audit
 from uqverify.model import arguments
@@ -49,7 +50,9 @@ def _is_axes(value: Any) -> bool:
 
 
 def _coefficients(name: str, value: Any) -> Any:
-    return value if isinstance(value, Mapping) else arguments.array(name, value)
+    if isinstance(value, Mapping) or is_library_result(value):
+        return value
+    return arguments.array(name, value)
 
 
 def _table(name: str, value: Any) -> Any:

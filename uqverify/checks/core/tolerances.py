@@ -45,6 +45,9 @@ CONVERGED = 1e-12
 
 MOST_FREEDOM = 9
 """A repair that was free to choose more quantities than this is a mere suggestion."""
+SAME_QUANTILE = 1e-7
+"""Two laws are the same if a library's quantiles of them differ by no more than this share of their range."""
+
 GUESS_ROUNDING = 1e-12
 """The relative error of our own float64 value for what a mistake would give."""
 CANCELLATION = 100

@@ -22,6 +22,7 @@ from uqverify.checks.quantities.pce.causes import CoefficientEvidence, coefficie
 from uqverify.checks.quantities.pce.completeness import completeness
 from uqverify.checks.quantities.pce.conventions import SCALES
 from uqverify.checks.quantities.pce.correlated import require_one_answer, rotated_reading
+from uqverify.checks.quantities.pce.libraries import library_result
 from uqverify.checks.quantities.pce.readings import best_readings, require_float64
 from uqverify.checks.quantities.pce.target import Match, Observed, Target, term_name
 from uqverify.errors import InputError, unknown
@@ -86,8 +87,9 @@ def check_pce(
     ----------
     problem : Problem
         The response, as a formula, and its inputs.
-    coefficients : array_like or dict
+    coefficients : array_like, dict, chaospy polynomial or openturns.FunctionalChaosResult
         A list of numbers, or a dict by each term's degrees. Text is judged to the digits that it shows.
+        A library's object states its own basis, and that of OpenTURNS also its points.
     indices : array_like, optional
         A row of degrees for each coefficient. Without it, the usual orders of terms are tried.
     scaling : {"classical", "monic", "orthonormal"}, optional
@@ -130,6 +132,11 @@ def check_pce(
     criterion = [] if rtol is None else [own_criterion(rtol)]
     order = None if order is None else limits.whole(order, "order", 0, "degree")
     method = declared_method(problem, level, family, growth, anisotropy, points, nodes=nodes)
+    library = library_result(problem, coefficients, indices=indices, scaling=scaling, polynomials=polynomials)
+    if library:
+        coefficients, indices, polynomials = library.values, library.degrees, library.polynomials
+        if method is None and nodes is None:
+            method = library.method
     if isinstance(method, AtOwnPoints):
         method = replace(method, order=order)
     if isinstance(coefficients, Mapping):
@@ -158,6 +165,8 @@ def check_pce(
     errors = measured.row_errors.astype(float)
     padded = measure([column.reshape(-1)], padded=True)[0].row_errors.astype(float)
     observed = Observed(values, errors, digits, 0.0, fit_spread(digits), np.minimum(errors, padded))
+    if library:
+        observed, scales = library.observed(), {"orthonormal": SCALES["orthonormal"][1]}
 
     def read_by(listed: Observed, way: CoefficientMethod | None) -> approximate.Reading:
         others = () if polynomials else _other_polynomials(problem)
@@ -191,7 +200,7 @@ def check_pce(
     if isinstance(method, AtOwnPoints):
         checks = (*verdict.checks, *method.points.response_checks(problem))
         verdict = replace(verdict, checks=checks, notes=(*verdict.notes, *method.points.notes))
-    return verdict
+    return library.annotated(verdict) if library else verdict
 
 
 def _other_polynomials(problem: Problem) -> Iterator[str]:

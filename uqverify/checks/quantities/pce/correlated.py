@@ -18,6 +18,8 @@ from uqverify.polynomials.indices import Index, total_degree
 
 def rotated_reading(evidence: CoefficientEvidence) -> Match | None:
     """A reading that is right for another factorisation, if the best is not right for ours."""
+    if evidence.best.observed.is_on_our_axes:
+        return None
     if evidence.best.passes or not evidence.problem.correlation or _is_lone_typo(evidence.best):
         return None
     return next((match for match in evidence.readings if _keeps_each_order(match)), None)

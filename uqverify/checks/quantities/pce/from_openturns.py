@@ -24,7 +24,9 @@ _LEVELS = np.linspace(0.03, 0.97, 12)
 def from_openturns(problem: Problem, result: Any) -> LibraryResult:
     with about(f"openturns.{type(result).__name__}"):
         if "FunctionalChaosResult" not in class_names(result):
-            raise InputError("a FunctionalChaosResult is needed: run the algorithm, and give its getResult().")
+            raise InputError(
+                "a FunctionalChaosResult is needed: run the algorithm, and give its getResult()."
+            )
         values = np.array(result.getCoefficients())
         if not values.size:
             raise InputError("it has no coefficients. Call run() before getResult().")
@@ -33,7 +35,9 @@ def from_openturns(problem: Problem, result: Any) -> LibraryResult:
         _require_same_inputs(problem, result.getDistribution())
         basis = implementation(result.getOrthogonalBasis())
         if basis.getClassName() != "OrthogonalProductPolynomialFactory":
-            raise InputError(f"its basis is {basis.getClassName()}, and only products of polynomials are taken.")
+            raise InputError(
+                f"its basis is {basis.getClassName()}, and only products of polynomials are taken."
+            )
         enumeration = basis.getEnumerateFunction()
         degrees = np.array([list(enumeration(k)) for k in result.getIndices()], dtype=np.int16)
         polynomials = _polynomials(problem, result, basis.getMeasure())

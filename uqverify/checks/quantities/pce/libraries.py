@@ -13,7 +13,9 @@ from uqverify.model.problem import Problem
 
 def is_library_result(source: object) -> bool:
     """A Point or a Sample of OpenTURNS is a plain list of numbers."""
-    return is_chaospy_polynomial(source) or (belongs_to(source, "openturns") and not hasattr(source, "__len__"))
+    return is_chaospy_polynomial(source) or (
+        belongs_to(source, "openturns") and not hasattr(source, "__len__")
+    )
 
 
 def library_result(problem: Problem, source: Any, **basis: Any) -> LibraryResult | None:
@@ -21,7 +23,9 @@ def library_result(problem: Problem, source: Any, **basis: Any) -> LibraryResult
     if not is_library_result(source):
         return None
     if given := [name for name, value in basis.items() if value is not None]:
-        raise InputError(f"a library's own expansion states its basis itself. Leave out {' and '.join(given)}.")
+        raise InputError(
+            f"a library's own expansion states its basis itself. Leave out {' and '.join(given)}."
+        )
     if is_chaospy_polynomial(source):
         return from_chaospy(problem, source)
     return from_openturns(problem, source)

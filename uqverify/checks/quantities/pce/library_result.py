@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.arithmetic.value import DIGITS
 from uqverify.checks.approximations.declared import AtOwnPoints
-from uqverify.checks.core.tolerances import DOUBLE_DIGITS, EPS, fit_spread
+from uqverify.checks.core.tolerances import EPS, fit_spread
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.pce.target import Observed
 from uqverify.polynomials.floats import Degrees
 
 if TYPE_CHECKING:
     from uqverify.checks.quantities.pce.check import PCEVerdict
+
+_VAGUE_CAUSES = ("unexplained", "low-precision", "single-entry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,7 @@ class LibraryResult:
 
     def observed(self) -> Observed:
         errors = self.allowed + EPS * abs(self.values)
-        return Observed(self.values, errors, DOUBLE_DIGITS, 0.0, fit_spread(DOUBLE_DIGITS), is_on_our_axes=True)
+        return Observed(self.values, errors, DIGITS, 0.0, fit_spread(DIGITS), is_on_our_axes=True)
 
     def annotated(self, verdict: "PCEVerdict") -> "PCEVerdict":
         """The verdict with our notes, and with the form's rounding as the cause if that covers every error."""
@@ -53,7 +56,6 @@ class LibraryResult:
                 f"{self.rounding:.1e}, which covers every error here. Expand in standardised variables."
             )
             coefficients = replace(coefficients, causes=causes or (Cause("cancellation", message),))
-        return replace(verdict, checks=(coefficients, *others), notes=(*self.notes, *verdict.notes))
-
-
-_VAGUE_CAUSES = ("unexplained", "low-precision", "single-entry")
+        return replace(
+            verdict, checks=(coefficients, *others), notes=(*self.notes, *verdict.notes), precision=DIGITS
+        )

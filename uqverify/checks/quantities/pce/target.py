@@ -142,6 +142,8 @@ class Observed:
         Like `errors`, if the zeros at the ends of the numbers count as digits too.
     rtol
         The user's own relative tolerance, which replaces all allowances.
+    is_on_our_axes
+        Whether correlated inputs are known to be factorised as we do it.
     """
 
     values: Floats
@@ -151,6 +153,7 @@ class Observed:
     spread: float
     padded_errors: Floats | None = None
     rtol: float | None = None
+    is_on_our_axes: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,7 @@ from uqverify.checks.quantities.sobol.expected import (
 )
 from uqverify.checks.quantities.sobol.given import TOTAL, Given, read_given
 from uqverify.checks.quantities.sobol.impossible import impossibility
+from uqverify.checks.quantities.sobol.libraries import library_indices
 from uqverify.checks.quantities.sobol.scatter import Scatter, sampling_law, scatter_of
 from uqverify.errors import InputError
 from uqverify.exact.existence.decision import decide_existence
@@ -75,6 +76,7 @@ def check_sobol(
     first, total : list, array or dict, optional
         The first-order and the total indices; at least one of the two. A list has one for each input, in order.
         A dict has them by name, and may leave inputs out. Text keeps its trailing zeros, which count as digits.
+        A result of SALib, SciPy or OpenTURNS, given as `first`, stands for both.
     samples : int, optional
         The size N of the base sample of a pick-freeze estimator, which runs the model N (inputs + 2) times.
     rtol : float, optional
@@ -100,6 +102,11 @@ def check_sobol(
     'first-total-swapped'
     """
     problem.require_numbers("a check")
+    library = library_indices(problem.names, first)
+    if library:
+        if total is not None:
+            raise InputError("a library's result holds the total indices too. Leave out total.")
+        first, total, samples = library.first, library.total, library.size(samples)
     given = read_given(problem.names, first, total)
     expansion = _declared_expansion(problem, nodes, order)
     if samples is not None:
@@ -134,6 +141,9 @@ def check_sobol(
     checks: list[Check] = [_graded(c, given.last_place[place]) for place, c in comparisons.items()]
     if all(check.status == "skipped" for check in checks):
         raise InputError(f"nothing could be checked: {checks[0].reason}.")
+    is_declared = samples is not None or rtol is not None or expansion is not None
+    if library and not is_declared and any(check.status in FAULTS for check in checks):
+        raise InputError(f"nothing could be checked: {library.doubt}")
 
     notes: list[str] = []
     if samples and scatter:

@@ -38,7 +38,9 @@ class LibraryIndices(NamedTuple):
         if stated is not None and not self.is_sampled:
             raise InputError(f"samples is for pick-freeze estimators, and {self.doubt}")
         if stated is not None and self.samples not in (None, stated):
-            raise InputError(f"the result's base sample has {self.samples} points, not {stated}. Leave out samples.")
+            raise InputError(
+                f"the result's base sample has {self.samples} points, not {stated}. Leave out samples."
+            )
         return self.samples if stated is None else stated
 
 
@@ -119,7 +121,9 @@ def _of_openturns(names: Sequence[str], source: Any) -> LibraryIndices:
     if not kinds & {"SobolIndicesAlgorithm", "SobolIndicesAlgorithmImplementation"} or "Rank" in str(kinds):
         raise InputError("a pick-freeze SobolIndicesAlgorithm or a FunctionalChaosSobolIndices is needed.")
     if _has_second_response(source):
-        raise InputError("it has several responses. Give getFirstOrderIndices(i) and getTotalOrderIndices(i).")
+        raise InputError(
+            "it has several responses. Give getFirstOrderIndices(i) and getTotalOrderIndices(i)."
+        )
     return LibraryIndices(list(source.getFirstOrderIndices()), list(source.getTotalOrderIndices()))
 
 
