@@ -13,6 +13,7 @@ import numpy as np
 from uqverify.arithmetic.value import to_float
 from uqverify.checks.core.allowances.foreign import assumed_rounding
 from uqverify.checks.core.tolerances import DEGRADED
+from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.pce.library_result import LibraryResult
 from uqverify.checks.quantities.pce.target import Target
 from uqverify.errors import InputError
@@ -44,7 +45,14 @@ def from_chaospy(problem: Problem, polynomial: Any) -> LibraryResult:
         f"The chaospy polynomial ({variables}{', ...' if inputs > 3 else ''}) was converted exactly to orthonormal "
         f"coefficients. Each is allowed {allowed:.1e} for the rounding of its powers."
     )
-    return LibraryResult(converted.at(degrees), degrees, rounding=rounding, allowed=allowed, notes=(note,))
+    cause = Cause(
+        "cancellation",
+        f"In powers of these inputs the terms cancel, so rounding alone may move a coefficient by {rounding:.1e}, "
+        "which covers every error here. Expand in standardised variables.",
+    )
+    return LibraryResult(
+        converted.at(degrees), degrees, rounding=rounding, allowed=allowed, cause=cause, notes=(note,)
+    )
 
 
 def _basis(converted: Target) -> Degrees:

@@ -1,5 +1,6 @@
 """OpenTURNS's `FunctionalChaosResult`: its coefficients, the basis that they are in, and its design."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -10,13 +11,16 @@ from scipy.special import ndtri
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.approximations.declared import AtOwnPoints
 from uqverify.checks.approximations.points import OwnPoints
-from uqverify.checks.core.tolerances import EPS, SAME_QUANTILE, Uncertain
+from uqverify.checks.core.tolerances import DEGRADED, EPS, GUESS_ROUNDING, SAME_QUANTILE, Uncertain
+from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.pce.library_result import LibraryResult
 from uqverify.errors import InputError, about
+from uqverify.model.laws import to_law
 from uqverify.model.laws.libraries.from_openturns import implementation
 from uqverify.model.origin import class_names
 from uqverify.model.problem import Problem
 from uqverify.model.transform import POLYNOMIALS, with_polynomials
+from uqverify.quadrature.tables import GaussGrid
 
 _LEVELS = np.linspace(0.03, 0.97, 12)
 
@@ -41,8 +45,50 @@ def from_openturns(problem: Problem, result: Any) -> LibraryResult:
         enumeration = basis.getEnumerateFunction()
         degrees = np.array([list(enumeration(k)) for k in result.getIndices()], dtype=np.int16)
         polynomials = _polynomials(problem, result, basis.getMeasure())
-    notes = tuple(_other_laws(problem, result.getDistribution()))
-    return LibraryResult(values[:, 0], degrees, polynomials, _method(result), notes=notes)
+    coefficients, basis_error = values[:, 0], 0.0
+    for family, column in zip(basis.getPolynomialFamilyCollection(), degrees.T, strict=True):
+        order = int(column.max())
+        coefficients = coefficients * _signs(family, order)[column]
+        basis_error += _basis_error(family, order)
+    # The errors of two axes multiply, which twice their sum covers.
+    rounding = 2 * basis_error * math.hypot(*coefficients)
+    allowed = min(rounding, DEGRADED * math.hypot(*coefficients[degrees.any(axis=1)]))
+    notes = list(_other_laws(problem, result.getDistribution()))
+    if basis_error > GUESS_ROUNDING:
+        notes.append(
+            f"OpenTURNS's polynomials are {basis_error:.1e} from the true orthonormal ones, "
+            f"so each coefficient is allowed {allowed:.1e}."
+        )
+    cause = Cause(
+        "low-precision", "The error of OpenTURNS's own polynomials covers every error here. Lower the order."
+    )
+    return LibraryResult(
+        coefficients, degrees, polynomials, _method(result), rounding, allowed, cause, tuple(notes)
+    )
+
+
+def _signs(family: Any, order: int) -> Floats:
+    """Those of its polynomials' leading coefficients. Ours are positive, and its Charlier polynomials alternate."""
+    steps = [np.sign(family.getRecurrenceCoefficients(k)[0]) for k in range(order)]
+    return np.cumprod([1.0, *steps])
+
+
+def _basis_error(family: Any, order: int) -> float:
+    """The norm of the matrix that gives its polynomials' errors in the true ones.
+
+    OpenTURNS finds those of a law that is not classical by numerical integration, to about ten digits.
+    """
+    try:
+        law = to_law(family.getMeasure())
+        if law.classical:
+            return 0.0
+        grid = GaussGrid.of([law], [order + 1])
+        (true,) = grid.bases([order])
+    except InputError:
+        return 0.0
+    theirs = np.array([[*map(family.build(k), grid.nodes[0].tolist())] for k in range(order + 1)])
+    errors = (_signs(family, order)[:, None] * theirs - true) * grid.flat_weights
+    return float(np.linalg.norm(errors @ true.T, 2))
 
 
 def _require_same_inputs(problem: Problem, distribution: Any) -> None:

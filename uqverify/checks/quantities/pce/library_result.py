@@ -31,6 +31,8 @@ class LibraryResult:
         What the object's form may add to the error of any coefficient.
     allowed
         As much of that as a correct result may have.
+    cause
+        What to say of errors that are beyond `allowed` and within `rounding`.
     """
 
     values: Floats
@@ -39,6 +41,7 @@ class LibraryResult:
     method: AtOwnPoints | None = None
     rounding: float = 0.0
     allowed: float = 0.0
+    cause: Cause | None = None
     notes: tuple[str, ...] = ()
 
     def observed(self) -> Observed:
@@ -49,13 +52,9 @@ class LibraryResult:
         """The verdict with our notes, and with the form's rounding as the cause if that covers every error."""
         coefficients, *others = verdict.checks
         errors = [abs(term.observed - float(term.expected)) - term.allowance for term in verdict.terms]
-        if coefficients.status != "pass" and self.allowed < self.rounding and max(errors) <= self.rounding:
+        if coefficients.status != "pass" and self.cause and max(errors) <= self.rounding:
             causes = tuple(cause for cause in coefficients.causes if cause.code not in _VAGUE_CAUSES)
-            message = (
-                f"In powers of these inputs the terms cancel, so rounding alone may move a coefficient by "
-                f"{self.rounding:.1e}, which covers every error here. Expand in standardised variables."
-            )
-            coefficients = replace(coefficients, causes=causes or (Cause("cancellation", message),))
+            coefficients = replace(coefficients, causes=causes or (self.cause,))
         return replace(
             verdict, checks=(coefficients, *others), notes=(*self.notes, *verdict.notes), precision=DIGITS
         )
