@@ -61,7 +61,7 @@ def _table(name: str, value: Any) -> Any:
 
 
 def _laws_by_name_or_place(name: str, value: Any) -> Any:
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not is_library_law(value):
         return {key: KINDS[name](name, law) for key, law in value.items()}
     return KINDS[name](name, value)
 

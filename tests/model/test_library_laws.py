@@ -320,6 +320,27 @@ def test_rules_take_joint_laws():
         uq.gauss_rule(cp.MvNormal([1, 2], COVARIANCE), 3)
 
 
+def test_samples_are_judged_against_a_joint_law():
+    ot.RandomGenerator.SetSeed(1)
+    marginals = [ot.LogNormal(0, 1), ot.Gumbel(2, 5)]
+    joint = ot.JointDistribution(marginals, ot.NormalCopula(ot.CorrelationMatrix([[1, 0.7], [0.7, 1]])))
+    joint.setDescription(["load", "wind"])
+    verdict = uq.check_sample(np.array(joint.getSample(2000)), joint)
+    assert (verdict.status, list(verdict.inputs)) == ("pass", ["load", "wind"])
+    assert uq.check_sample(np.array(ot.JointDistribution(marginals).getSample(2000)), joint).status == "fail"
+    iid = cp.Iid(cp.Uniform(1, 3), 2)
+    points = iid.sample(500, seed=1).T
+    assert uq.check_sample(points, iid).status == "pass"
+    assert uq.check_sample(points, {"names": ["a", "b"], "bounds": [[1, 3], [1, 4]]}).status == "fail"
+
+
+def test_a_rule_is_judged_against_a_correlated_joint_law():
+    plain = uq.gauss_rule(["Normal(0, 1)"] * 2, 3)
+    joint, factor = stats.multivariate_normal([1, 2], COVARIANCE), np.linalg.cholesky(COVARIANCE)
+    assert uq.check_rule([1, 2] + plain.nodes @ factor.T, plain.weights, joint).status == "pass"
+    assert uq.check_rule([1, 2] + plain.nodes @ factor, plain.weights, joint).status == "fail"
+
+
 def dependent():
     first = cp.Normal()
     return cp.J(first, first + cp.Uniform())
@@ -340,6 +361,7 @@ REFUSED = {
     "scale is itself random": lambda: cp.LogNormal(cp.Uniform(), 1),
     "MvStudentT": lambda: cp.MvStudentT(4, [0, 0], np.eye(2)),
     "Clayton": lambda: cp.Clayton(cp.Iid(cp.Uniform(), 2), 2),
+    "scale must be positive": lambda: cp.Normal(0, -1),
     "Tilted": Tilted,
     "openturns.Rice": ot.Rice,
     "ClaytonCopula": lambda: ot.JointDistribution([ot.Normal()] * 2, ot.ClaytonCopula(2)),

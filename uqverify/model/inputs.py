@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import sympy
+
 from uqverify.errors import InputError, about
 from uqverify.model.correlation import Correlation
 from uqverify.model.laws import to_law
@@ -21,12 +23,16 @@ class GivenInputs(NamedTuple):
     correlation: Correlation
 
     def with_correlation(self, stated: Any) -> Any:
-        """The correlation that holds, if the caller also `stated` one or None."""
+        """The correlation that holds, if the caller also `stated` one or None. A matrix suits any names."""
         if not self.correlation:
             return stated
         if stated is not None:
             raise InputError("the joint law has a correlation of its own. Leave out `correlation`.")
-        return self.correlation
+        places = {name: place for place, name in enumerate(self.sources)}
+        matrix = sympy.eye(len(places))
+        for (a, b), value in self.correlation.items():
+            matrix[places[a], places[b]] = matrix[places[b], places[a]] = value
+        return matrix.tolist()
 
 
 def named_inputs(inputs: Any, mentioned: Collection[str] = ()) -> GivenInputs:
@@ -64,6 +70,16 @@ def listed_inputs(inputs: Any) -> GivenInputs:
         given.sources.update(part.sources)
         given.correlation.update(part.correlation)
     return given
+
+
+def inputs_in_any_form(inputs: Any) -> tuple[list[str], GivenInputs]:
+    """The names that the caller chose, if any, and the inputs."""
+    if is_library_law(inputs):
+        return list(joint_law(inputs).names), listed_inputs(inputs)
+    if isinstance(inputs, Mapping):
+        given = named_inputs(inputs)
+        return [*map(str, given.sources)], given
+    return [], listed_inputs(inputs)
 
 
 def independent_laws(inputs: Any) -> tuple[Law, ...]:

@@ -24,6 +24,7 @@ from uqverify.checks.quantities.rule.measure import InputLaws, identify_measure
 from uqverify.checks.quantities.rule.verdict import FailedPolynomial, RuleVerdict
 from uqverify.checks.quantities.rule.whitening import standard_normals
 from uqverify.errors import InputError
+from uqverify.model.inputs import listed_inputs
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import numeric_laws
 
@@ -134,7 +135,10 @@ def check_rule(
         raise InputError(
             f"nodes must have the shape (N,) or (N, d), and weights (N,), not {x.shape} and {w.shape}."
         )
-    laws = () if inputs is None else numeric_laws(inputs)
+    laws: tuple[Law, ...] = ()
+    if inputs is not None:
+        given = listed_inputs(inputs)
+        laws, correlation = numeric_laws(list(given.sources.values())), given.with_correlation(correlation)
     return judge_rule(RuleData.of(list(x.T), w), Claim(laws, degree, gauss, normalize, correlation))
 
 

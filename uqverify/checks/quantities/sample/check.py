@@ -19,6 +19,7 @@ from uqverify.checks.quantities.sample.evidence import SampleEvidence
 from uqverify.checks.quantities.sample.marginals import detectable_bias
 from uqverify.errors import InputError, about, unknown
 from uqverify.files.sample_table import SampleTable, input_columns
+from uqverify.model.inputs import inputs_in_any_form
 from uqverify.model.laws.base import Law
 from uqverify.quadrature.gauss import numeric_laws
 
@@ -127,11 +128,10 @@ def judge_sample(table: SampleTable, inputs: Any, correlation: Any, design: str 
     """`check_sample`, for a table that may hold more than the inputs."""
     if design not in (None, *DESIGNS):
         raise unknown("design", design, DESIGNS)
-    given_names = [str(name) for name in inputs] if isinstance(inputs, Mapping) else []
-    given = list(inputs.values()) if isinstance(inputs, Mapping) else inputs
-    if isinstance(given, list | tuple) and not given:
+    given_names, given = inputs_in_any_form(inputs)
+    if not given.sources:
         raise InputError("a sample needs at least one input.")
-    laws = numeric_laws(given)
+    laws, correlation = numeric_laws(list(given.sources.values())), given.with_correlation(correlation)
     table = input_columns(table, given_names, len(laws))
     if len(laws) == 1:
         laws *= len(table.columns)

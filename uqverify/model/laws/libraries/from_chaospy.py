@@ -89,8 +89,16 @@ def _each(joint: JointLaw, increasing: Callable[[LawDescription], LawDescription
     return replace(joint, marginals=[*map(increasing, joint.marginals)])
 
 
+def _located(source: Any, standard: JointLaw) -> JointLaw:
+    """With a negative scale, chaospy's CDF falls."""
+    shifts, scales = _fixed(source, "shift"), _fixed(source, "scale")
+    if not all(scale > 0 for scale in scales):
+        raise InputError("its scale must be positive.")
+    return _affine(standard, shifts, scales)
+
+
 def _shifted_and_scaled(source: Any) -> JointLaw:
-    return _affine(_inner(source, source._dist), _fixed(source, "shift"), _fixed(source, "scale"))
+    return _located(source, _inner(source, source._dist))
 
 
 def _lognormal(source: Any) -> JointLaw:
@@ -100,7 +108,7 @@ def _lognormal(source: Any) -> JointLaw:
         return _shifted_and_scaled(source)
     mu = number(float(_as_typed(source).get("mu", "0").strip("[]")))
     unmoved = _scaled(_joint(source._dist._dist), [sympy.exp(mu)])
-    return _affine(unmoved, _fixed(source, "shift"), _fixed(source, "scale"))
+    return _located(source, unmoved)
 
 
 def _between_bounds(source: Any) -> JointLaw:

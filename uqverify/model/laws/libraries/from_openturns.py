@@ -35,10 +35,12 @@ _FUNCTIONS = {
 
 
 def from_openturns(source: Any) -> JointLaw:
+    if not hasattr(source, "computeCDF"):
+        raise InputError(
+            f"openturns.{type(source).__name__} is not a distribution. Its getDistribution(), if it has one, gives that."
+        )
     title = f"openturns.{type(implementation(source)).__name__}"
     with about(title):
-        if not hasattr(source, "computeCDF"):
-            raise InputError("it is not a distribution. Its getDistribution(), if it has one, gives that.")
         joint = _joint(implementation(source))
     description = list(source.getDescription())
     if _is_default(description):
