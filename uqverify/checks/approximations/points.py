@@ -195,7 +195,7 @@ def _is_pair(points: Any, inputs: int) -> bool:
 
 def _as_table(points: Any, inputs: int) -> Block:
     array = as_array(points, "the points")
-    if array.ndim > 2 or not array.size:
+    if array.ndim not in (1, 2) or not array.size:
         raise InputError(f"they must have the shape (N, {inputs}), not {array.shape}.")
     if array.ndim == 1:
         array = array[:, None]
