@@ -1,0 +1,68 @@
+"""Whichever route proves a value, it holds mpmath's value and overlaps itself at another precision.
+
+UQVERIFY_RANDOM_CASES=300 raises the number of cases.
+"""
+
+import os
+from decimal import Decimal
+
+import pytest
+
+import uqverify as uq
+from tests.densities import N, mp
+from tests.exact.random_responses import COARSE, FINE, draw_response
+
+QUICK_SEEDS = [1, 2, 4]
+SEEDS = range(int(os.environ.get("UQVERIFY_RANDOM_CASES", "0"))) or QUICK_SEEDS
+PROVED = ("exact", "certified")
+
+
+def labelled_values(problem, digits):
+    """Under the keys of `draw_response`."""
+    moments = uq.exact_moments(problem, digits=digits)
+    found = {("raw", n): moments.raw_values[n] for n in range(1, 5)}
+    for value in found.values():
+        assert value.kind != "undefined" or "could not be decided" in value.reason
+    found |= {name: moments.values[name] for name in ("variance", "skewness", "kurtosis")}
+    for name, index in uq.exact_sobol(problem, digits=digits).items():
+        found |= {(kind, name): value for kind, value in index.values.items()}
+    terms = uq.exact_pce(problem, scaling="monic", order=2, digits=digits).terms
+    if all(term.value.kind in PROVED for term in terms):
+        # A term that is left out is claimed to be zero.
+        found |= {("coefficient", i, j): uq.Value.of(0) for i in range(3) for j in range(3 - i)}
+    for term in terms:
+        found["coefficient", term.index.get("x", 0), term.index.get("y", 0)] = term.value
+    return found
+
+
+def balls(problem, digits):
+    """The midpoint and the radius that each proved value claims."""
+    found = {}
+    for key, value in labelled_values(problem, digits).items():
+        if value.kind in PROVED:
+            middle = N(value.decimal)
+            if middle == 0:
+                radius = N(value.error or 0)
+            elif value.kind == "exact":
+                radius = abs(middle) * N(10) ** (1 - digits)
+            else:
+                radius = N(10) ** Decimal(value.decimal).as_tuple().exponent
+            found[key] = middle, radius
+    return found
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_proved_values_hold_an_independent_value_at_two_precisions(seed):
+    formula, laws, statistics = draw_response(seed)
+    problem = uq.Problem(formula, laws)
+    short, long = balls(problem, 10), balls(problem, 30)
+    if seed not in QUICK_SEEDS and not (short or long):
+        pytest.skip("nothing is proved")
+    assert short or long
+    for key in short.keys() & long.keys():
+        assert abs(short[key][0] - long[key][0]) <= short[key][1] + long[key][1], (formula, laws, key)
+    fine, coarse = statistics(FINE), statistics(COARSE)
+    for key, (middle, radius) in [*short.items(), *long.items()]:
+        # Doubling the nodes about doubles the digits. A gain of three is counted on.
+        error = abs(fine[key] - coarse[key]) / 1000 + 1e-20 * (1 + abs(fine[key]))
+        assert abs(middle - fine[key]) <= radius + error, (formula, laws, key, mp.nstr(fine[key], 30))
