@@ -14,7 +14,7 @@ from uqverify.exact.separable.envelope import Envelope, Scale, Tail
 from uqverify.exact.separable.errors import NotProvedError
 from uqverify.exact.separable.quadrature import Monomial, log_size, products
 from uqverify.exact.separable.segments import POINT
-from uqverify.exact.separable.stretches import compiled, in_exponential
+from uqverify.exact.separable.substitution import compiled, in_exponential
 from uqverify.model.laws.base import Law
 
 _RATES = [sympy.Rational(2) ** k for k in range(-7, 5)]

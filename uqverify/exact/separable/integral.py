@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy
-from flint import arb, ctx
+from flint import ctx
 
 from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.numbers import ZERO, Lift, Number, lift_ball
@@ -15,23 +15,11 @@ from uqverify.exact.separable.errors import NotProvedError
 from uqverify.exact.separable.partial_moments import exact_means, has_exact_means
 from uqverify.exact.separable.quadrature import GUARD_BITS, Monomial, Quadrature
 from uqverify.exact.separable.segments import POINT, density_segments
-from uqverify.exact.separable.stretches import stretches
+from uqverify.exact.separable.substitution import subintervals
 from uqverify.model.laws.base import Law
 
 _MAX_SIZE_FOR_SYMMETRY = 100
 _LEAST_BITS = 20
-
-
-def mean_of(factor: Expr, x: Expr, law: Law, budget: Budget) -> arb:
-    """A ball around the mean of a function of x, which the caller knows to be real almost everywhere.
-
-    Its radius aims at 32 bits less than the working precision, relative to the mean of |factor|. It is not finite
-    if the mean is not proved to exist. Raises `BudgetSpentError`.
-    """
-    try:
-        return arb(means(law, (factor.xreplace({x: POINT}),), [(0,)], lift_ball, budget)[0])
-    except NotProvedError:
-        return arb.nan()
 
 
 def is_exact(law: Law, factors: tuple[Expr, ...]) -> bool:
@@ -59,7 +47,7 @@ def means(
     with ctx.workprec(bits + GUARD_BITS):
         if law.discrete:
             return lattice_means(law, factors, monomials, bits, budget)
-        balls = Quadrature(monomials, bits, budget).integrate(stretches(law, factors))
+        balls = Quadrature(monomials, bits, budget).integrate(subintervals(law, factors))
     return [
         ZERO if ball.contains(0) and _is_odd(law, factors, monomial) else ball
         for ball, monomial in zip(balls, monomials, strict=True)

@@ -23,7 +23,7 @@ from uqverify.arithmetic.program import BallProgram, Interval
 from uqverify.exact.budget import Budget
 from uqverify.exact.separable.envelope import T, Tail
 from uqverify.exact.separable.errors import NotProvedError
-from uqverify.exact.separable.stretches import Stretch, compiled
+from uqverify.exact.separable.substitution import Subinterval, compiled
 
 Monomial: TypeAlias = tuple[int, ...]
 """The numbers of the factors in a product, in rising order and with repeats."""
@@ -66,9 +66,9 @@ def log_size(ball: arb | acb) -> float:
 
 
 class Panel(NamedTuple):
-    """A part of a stretch, from u = low to u = high, with the precision that it needs."""
+    """A part of a subinterval, from u = low to u = high, with the precision that it needs."""
 
-    stretch: Stretch
+    subinterval: Subinterval
     low: fmpq
     high: fmpq
     precision: int
@@ -76,14 +76,14 @@ class Panel(NamedTuple):
 
     @property
     def programs(self) -> list[BallProgram]:
-        return [compiled(f, self.stretch.variable) for f in self.stretch.functions]
+        return [compiled(f, self.subinterval.variable) for f in self.subinterval.functions]
 
     @property
     def length(self) -> arb:
-        return enclose(self.stretch.width) * (self.high - self.low)
+        return enclose(self.subinterval.width) * (self.high - self.low)
 
     def at(self, u: fmpq | arb) -> arb:
-        return enclose(self.stretch.origin) + enclose(self.stretch.width) * u
+        return enclose(self.subinterval.origin) + enclose(self.subinterval.width) * u
 
     @property
     def interval(self) -> Interval:
@@ -100,48 +100,48 @@ class Quadrature:
         self._pending: list[tuple[float, int, int, Panel, list[arb]]] = []
         self._count = itertools.count()
 
-    def integrate(self, stretches: Iterable[Stretch]) -> list[arb]:
+    def integrate(self, subintervals: Iterable[Subinterval]) -> list[arb]:
         """Raises `NotProvedError` unless each integral is proved to converge absolutely."""
         tails = []
-        for stretch in stretches:
-            end = _FIRST_TAIL if stretch.variable == T else 1
-            self._push(Panel(stretch, fmpq(0), fmpq(end), ctx.prec))
-            if stretch.variable == T:
-                tails.append((stretch, end, self._tail_bounds(stretch, end)))
-        for stretch, _, bounds in tails:
-            if not _finite(bounds) and not _finite(self._tail_bounds(stretch, _LAST_TAIL)):
+        for subinterval in subintervals:
+            end = _FIRST_TAIL if subinterval.variable == T else 1
+            self._push(Panel(subinterval, fmpq(0), fmpq(end), ctx.prec))
+            if subinterval.variable == T:
+                tails.append((subinterval, end, self._tail_bounds(subinterval, end)))
+        for subinterval, _, bounds in tails:
+            if not _finite(bounds) and not _finite(self._tail_bounds(subinterval, _LAST_TAIL)):
                 raise NotProvedError
-            if self._has_too_many_waves(stretch):
+            if self._has_too_many_waves(subinterval):
                 raise NotProvedError
         self._finish_panels()
-        for stretch, start, bounds in tails:
-            self._finish_tail(stretch, start, bounds)
+        for subinterval, start, bounds in tails:
+            self._finish_tail(subinterval, start, bounds)
         if not _finite(self._totals):
             raise NotProvedError
         return self._totals
 
-    def _has_too_many_waves(self, stretch: Stretch) -> bool:
+    def _has_too_many_waves(self, subinterval: Subinterval) -> bool:
         """Whether a sine still matters after more periods than a budget can follow, as in a heavy tail."""
         start = 2 * _FIRST_TAIL
-        for wave in sympy.Tuple(*stretch.functions).atoms(sympy.sin, sympy.cos):
+        for wave in sympy.Tuple(*subinterval.functions).atoms(sympy.sin, sympy.cos):
             if abs(compiled(wave.args[0], T).real(arb(start))) > _MAX_ANGLE * self.budget.total:
-                return any(log_size(bound) > -self.bits for bound in self._tail_bounds(stretch, start))
+                return any(log_size(bound) > -self.bits for bound in self._tail_bounds(subinterval, start))
         return False
 
-    def _finish_tail(self, stretch: Stretch, start: int, bounds: list[arb]) -> None:
+    def _finish_tail(self, subinterval: Subinterval, start: int, bounds: list[arb]) -> None:
         while not self._is_negligible(bounds):
             if start >= _LAST_TAIL:
                 raise NotProvedError
-            self._push(Panel(stretch, fmpq(start), fmpq(2 * start), ctx.prec))
+            self._push(Panel(subinterval, fmpq(start), fmpq(2 * start), ctx.prec))
             self._finish_panels()
             start *= 2
-            bounds = self._tail_bounds(stretch, start)
+            bounds = self._tail_bounds(subinterval, start)
         self._add_errors(bounds)
 
-    def _tail_bounds(self, stretch: Stretch, start: int) -> list[arb]:
+    def _tail_bounds(self, subinterval: Subinterval, start: int) -> list[arb]:
         self.budget.spend(150 * len(self.monomials))
         tail = _tail(start, ctx.prec)
-        envelopes = [tail.of(f) for f in stretch.functions]
+        envelopes = [tail.of(f) for f in subinterval.functions]
         return [tail.integral(f) for f in products(self.monomials, envelopes, tail.times)]
 
     def _is_negligible(self, bounds: list[arb]) -> bool:
@@ -252,15 +252,15 @@ class Quadrature:
 
     def _split_at_kink(self, panel: Panel) -> bool:
         """Replace a kink by its branch where its margin has one sign, or on both sides of its one zero."""
-        stretch, interval = panel.stretch, panel.interval
-        for margin in _inner_margins(stretch.functions):
-            program = compiled(margin, stretch.variable)
+        subinterval, interval = panel.subinterval, panel.interval
+        for margin in _inner_margins(subinterval.functions):
+            program = compiled(margin, subinterval.variable)
             self.budget.spend(40 * program.cost)
             values = program.range(interval)
             if values.sign is not None:
-                self._push(panel._replace(stretch=_branch(stretch, margin, values.sign)))
+                self._push(panel._replace(subinterval=_branch(subinterval, margin, values.sign)))
                 return True
-            slope = compiled(margin.diff(stretch.variable), stretch.variable)
+            slope = compiled(margin.diff(subinterval.variable), subinterval.variable)
             rise = slope.range(interval).sign
             if values.possibly_undefined or not rise:
                 continue
@@ -273,8 +273,8 @@ class Quadrature:
             between = self._crude_bounds(panel._replace(low=left, high=right))
             if left <= right and left_holds and right_holds and _finite(between):
                 self._add_errors(between)
-                self._push(panel._replace(stretch=_branch(stretch, margin, -rise), high=left))
-                self._push(panel._replace(stretch=_branch(stretch, margin, rise), low=right))
+                self._push(panel._replace(subinterval=_branch(subinterval, margin, -rise), high=left))
+                self._push(panel._replace(subinterval=_branch(subinterval, margin, rise), low=right))
                 return True
         return False
 
@@ -301,16 +301,16 @@ def _inner_margins(functions: tuple[Expr, ...]) -> list[Expr]:
 
 
 @lru_cache(maxsize=1024)
-def _branch(stretch: Stretch, margin: Expr, side: int) -> Stretch:
-    functions = tuple(resolve(f, {margin: side}.get) for f in stretch.functions)
-    if functions == stretch.functions:
+def _branch(subinterval: Subinterval, margin: Expr, side: int) -> Subinterval:
+    functions = tuple(resolve(f, {margin: side}.get) for f in subinterval.functions)
+    if functions == subinterval.functions:
         raise NotProvedError
-    return stretch._replace(functions=functions)
+    return subinterval._replace(functions=functions)
 
 
 def _newton(panel: Panel, margin: BallProgram, slope: BallProgram) -> fmpq:
     """A guess at the u in the panel where the margin is nearest zero."""
-    u, width = arb((panel.low + panel.high) / 2), enclose(panel.stretch.width)
+    u, width = arb((panel.low + panel.high) / 2), enclose(panel.subinterval.width)
     for _ in range(ctx.prec.bit_length() + 3):
         x = panel.at(u)
         step = margin.real(x) / (slope.real(x) * width)

@@ -32,7 +32,7 @@ _TAIL_START = 16
 """In units of the law's scale."""
 
 
-class Stretch(NamedTuple):
+class Subinterval(NamedTuple):
     """The integral, over `variable` = origin + width u, of the weight times a product of the factors.
 
     u goes from 0 to 1 if the variable is `POINT`, and from 0 to infinity if it is `T`.
@@ -50,8 +50,8 @@ def compiled(expr: Expr, variable: Expr) -> BallProgram:
     return BallProgram(expr, [variable])
 
 
-def stretches(law: Law, factors: tuple[Expr, ...]) -> Iterator[Stretch]:
-    """Stretches that cover the support once."""
+def subintervals(law: Law, factors: tuple[Expr, ...]) -> Iterator[Subinterval]:
+    """Integrals over subintervals that cover the support once."""
     scale = law.scale if sign(law.scale) == 1 else _1
     anchor = next(point for point in (law.lower, law.upper, law.shift) if sympy.S(point).is_finite)
     for smooth in smooth_segments(law, factors):
@@ -60,7 +60,7 @@ def stretches(law: Law, factors: tuple[Expr, ...]) -> Iterator[Stretch]:
             yield from _of_segment(segment, anchor, scale)
 
 
-def _of_segment(segment: Segment, anchor: Expr, scale: Expr) -> Iterator[Stretch]:
+def _of_segment(segment: Segment, anchor: Expr, scale: Expr) -> Iterator[Subinterval]:
     """The anchor is not inside the segment, so at least one end is finite."""
     functions = (*segment.factors, segment.density)
     ends = {-1: segment.lower, 1: segment.upper}
@@ -74,7 +74,7 @@ def _of_segment(segment: Segment, anchor: Expr, scale: Expr) -> Iterator[Stretch
         elif not all(_is_regular(f, end) for f in functions):
             inner[side] = end - side * step
             yield _to_infinity(functions, end, -side * step, -_1)
-    yield Stretch(POINT, inner[-1], inner[1] - inner[-1], functions)
+    yield Subinterval(POINT, inner[-1], inner[1] - inner[-1], functions)
 
 
 def _is_regular(f: Expr, end: Expr) -> bool:
@@ -85,10 +85,10 @@ def _is_regular(f: Expr, end: Expr) -> bool:
     return program.complex(acb(near), analytic=True).is_finite()
 
 
-def _to_infinity(functions: tuple[Expr, ...], origin: Expr, step: Expr, rate: Expr) -> Stretch:
+def _to_infinity(functions: tuple[Expr, ...], origin: Expr, step: Expr, rate: Expr) -> Subinterval:
     *factors, density = (in_exponential(f, origin, step, rate) for f in functions)
     jacobian = sympy.Abs(step) * sympy.exp(rate * T)
-    return Stretch(T, _0, _1, (*factors, density * jacobian))
+    return Subinterval(T, _0, _1, (*factors, density * jacobian))
 
 
 @lru_cache(maxsize=4096)
