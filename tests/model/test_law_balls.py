@@ -308,3 +308,40 @@ def test_a_family_without_ball_formulas_is_integrated_or_refused():
     assert bare.density_pieces() is None
     with pytest.raises(NoDistributionError, match="must give density_pieces"):
         bare.cdf_ball(arb(0.5))
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        "StudentT(df=3)",
+        "Mixture([Normal(-1, 1), Normal(1, 1)], [1, 1])",
+        "Mixture([StudentT(3), Laplace(loc=0, scale=1)], [1, 1])",
+        "Mixture([Gamma(shape=3, scale=1), GEV(xi=-1, loc=-1, scale=1)], [1, 1])",
+    ],
+)
+def test_a_median_at_zero_is_enclosed(law):
+    with ctx.workprec(64):
+        for quantile in (to_law(law).ppf_ball, to_law(law).isf_ball):
+            median = quantile(arb(0.5))
+            assert median.contains(0)
+            assert median.rad() < 1e-15
+
+
+def test_a_median_on_a_plateau_is_finite():
+    law = to_law("Mixture([Exponential(rate=1, loc=1), GEV(xi=-1, loc=-2, scale=1)], [1, 1])")
+    median = law.ppf_ball(arb(0.5))
+    assert median.is_finite()
+    assert median.contains(-1)
+
+
+def test_a_whole_number_in_disguise_has_its_mass():
+    three = sympy.log(27) / sympy.log(3, evaluate=False) + sympy.sin(1) ** 2 + sympy.cos(1) ** 2 - 1
+    for value in (three, (1 + sympy.sqrt(2)) ** 2 - 2 * sympy.sqrt(2)):
+        assert to_law("Poisson(2)").mass_ball(value).overlaps(arb(-2).exp() * 8 / 6)
+        assert to_law("Binomial(4, 0.5)").mass_ball(value).overlaps(arb(0.25))
+    assert to_law("Poisson(2)").mass_ball(sympy.pi).is_zero()
+
+
+def test_atoms_that_floats_cannot_tell_apart():
+    law = to_law("Discrete([1, 1 - 1e-30, 1 + 1e-30], [1/4, 1/4, 1/2])")
+    assert law.cdf(1).exact == sympy.S.Half

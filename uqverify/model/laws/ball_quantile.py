@@ -29,7 +29,7 @@ class QuantileSearch:
         """A ball that holds the quantile. It spans points that are proved to lie on either side, however far apart."""
         low, high = self.lower, self.upper
         s_low, s_high = arb.neg_inf(), arb.pos_inf()
-        s = self._start(guess)
+        s, resolution = self._start(guess), arb(2) ** -(bits + 4)
         for _ in range(_MOST_STEPS):
             x, slope = self._point(s)
             value = self.tail(x)
@@ -41,16 +41,33 @@ class QuantileSearch:
             if is_tight(low.union(high), bits):
                 break
             distance = (value / p).log() * value / self.density(x)
-            if side == 0 or abs(distance) < abs(x) * arb(2) ** -(bits + 4):
-                radius = 2 * distance.abs_upper() + abs(x) * arb(2) ** -(bits + 4)
-                left, right = (x - radius).mid(), (x + radius).mid()
-                if self._side(self.tail(left), p) < 0 < self._side(self.tail(right), p):
-                    return left.union(right)
+            if side == 0 or abs(distance) < abs(x) * resolution:
+                radius = 2 * distance.abs_upper() + abs(x) * resolution
+                if radius < abs(x) and (ball := self._around(x, radius, p)) is not None:
+                    return ball
                 if side == 0:
-                    break
+                    return self._widened(x, resolution, p, otherwise=low.union(high))
             step = distance / slope
             s = _safeguarded(s, (s + step if self.falls else s - step).mid(), s_low, s_high)
         return low.union(high)
+
+    def _around(self, x: arb, radius: arb, p: arb) -> arb | None:
+        """The ball of that radius about x, if it is proved to hold the quantile."""
+        left, right = (x - radius).mid(), (x + radius).mid()
+        if self._side(self.tail(left), p) < 0 < self._side(self.tail(right), p):
+            return left.union(right)
+        return None
+
+    def _widened(self, x: arb, resolution: arb, p: arb, otherwise: arb) -> arb:
+        """For an x whose tail cannot be told from p, where x is about 0 or the density is 0 or infinite."""
+        radius = resolution if x.is_zero() else abs(x) * resolution
+        for _ in range(_MOST_STEPS):
+            if radius > otherwise.rad():
+                break
+            if (ball := self._around(x, radius, p)) is not None:
+                return ball
+            radius *= 16
+        return otherwise
 
     def _side(self, value: arb, p: arb) -> int:
         """-1 if the point with this tail is proved to be left of the quantile, 1 if right of it, and else 0."""

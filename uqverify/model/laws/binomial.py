@@ -19,10 +19,9 @@ from uqverify.model.laws.ball_tails import beta_tail
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.diagnosis import MomentFit, Parameters
 from uqverify.model.laws.distribution import frozen
-from uqverify.model.laws.enclosures import accurately
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
-from uqverify.model.laws.whole_quantile import whole_quantile
+from uqverify.model.laws.whole_quantile import whole_mass, whole_quantile
 
 
 def _fit(mean: Any, std: Any) -> Parameters:
@@ -112,15 +111,13 @@ class Binomial(Law):
     def mass_ball(self, value: Expr) -> arb:
         if self.atoms == 1:
             return super().mass_ball(value)
-        if not (sympy.S(value).is_Integer and 0 <= value <= self.n):
-            return arb(0)
 
         def mass(k: arb) -> arb:
             n = enclose(self.n)
             ways = (n + 1).gamma() / ((k + 1).gamma() * (n - k + 1).gamma())
             return ways * enclose(self.p) ** k * enclose(1 - self.p) ** (n - k)
 
-        return accurately(mass, arb(int(value)))
+        return whole_mass(mass, value, self.upper)
 
     def _tail(self, x: arb, upper: bool) -> arb:
         """There are more than k successes if the (k + 1)-th smallest of n uniform variables is below p."""

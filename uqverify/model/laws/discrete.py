@@ -4,6 +4,7 @@ Its moments are finite sums. With K values it has K orthogonal polynomials, and 
 Source: Gautschi, Orthogonal Polynomials: Computation and Approximation (2004), section 1.1.
 """
 
+from functools import cmp_to_key
 from itertools import combinations
 from typing import Any
 
@@ -17,6 +18,7 @@ from uqverify.arithmetic.value import to_float
 from uqverify.errors import InputError
 from uqverify.model.laws.auditing import AuditCases, Draw
 from uqverify.model.laws.base import Law
+from uqverify.model.laws.composite import compare
 from uqverify.model.laws.forms import Form
 
 
@@ -90,7 +92,9 @@ class Discrete(Law):
                     raise InputError(f"{a} and {b} seem to be the same value. Write both in the same way.")
         self.atoms = len(self._masses)
         if not self.symbols:
-            self.lower, self.upper = min(self._masses, key=to_float), max(self._masses, key=to_float)
+            # Floats would tie values that agree to 17 digits.
+            by_size = cmp_to_key(compare)
+            self.lower, self.upper = min(self._masses, key=by_size), max(self._masses, key=by_size)
 
     def standard_moments(self, order: int, lift: Lift) -> list[Number]:
         masses = [(lift(value), lift(probability)) for value, probability in self._masses.items()]

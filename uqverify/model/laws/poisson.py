@@ -23,10 +23,9 @@ from uqverify.model.laws.ball_tails import gamma_tail
 from uqverify.model.laws.base import Law, binomial_rows
 from uqverify.model.laws.diagnosis import MomentFit
 from uqverify.model.laws.distribution import Tail, frozen
-from uqverify.model.laws.enclosures import accurately
 from uqverify.model.laws.forms import Form
 from uqverify.model.laws.shifted import moved
-from uqverify.model.laws.whole_quantile import whole_quantile
+from uqverify.model.laws.whole_quantile import whole_mass, whole_quantile
 
 
 class Poisson(Law):
@@ -77,12 +76,10 @@ class Poisson(Law):
         return sympy.exp(self.rate * (sympy.exp(c) - 1))
 
     def mass_ball(self, value: Expr) -> arb:
-        if not (sympy.S(value).is_Integer and value >= 0):
-            return arb(0)
-        k = arb(int(value))
-        return accurately(
-            lambda k: enclose(self.rate) ** k * (-enclose(self.rate)).exp() / (k + 1).gamma(), k
-        )
+        def mass(k: arb) -> arb:
+            return enclose(self.rate) ** k * (-enclose(self.rate)).exp() / (k + 1).gamma()
+
+        return whole_mass(mass, value, self.upper)
 
     def _cdf_at(self, x: arb) -> arb:
         # There are at most k events if the next comes after the time `rate`.

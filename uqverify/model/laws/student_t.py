@@ -119,6 +119,9 @@ class StudentT(Law):
     def _sf_at(self, x: arb) -> arb:
         return self._above((x - enclose(self.shift)) / enclose(self.scale))
 
+    def _searched_quantile(self, p: arb, upper: bool) -> arb:
+        return enclose(self.shift) if p == 0.5 else super()._searched_quantile(p, upper)
+
     def _above(self, t: arb) -> arb:
         """P(|T| > |t|) is the regularised beta function I_z(df/2, 1/2) at z = df/(df + t^2) (DLMF 8.17)."""
         df, half = enclose(self.df), arb(1) / 2

@@ -1,9 +1,31 @@
-"""Quantiles of a law on the whole numbers from 0 on."""
+"""Quantiles and masses of a law on the whole numbers from 0 on."""
 
 import math
 from collections.abc import Callable
 
+import sympy
 from flint import arb
+
+from uqverify.arithmetic.balls import Expr, enclose
+from uqverify.arithmetic.numbers import sign
+from uqverify.model.laws.enclosures import accurately
+
+
+def whole_mass(mass: Callable[[arb], arb], value: Expr, upper: Expr) -> arb:
+    """P(X = value), from the masses at 0 .. upper. A whole number may be in disguise, as log(8)/log(2) is."""
+    value = sympy.S(value)
+    if value.is_Rational:
+        return accurately(mass, arb(int(value))) if value.is_Integer and 0 <= value <= upper else arb(0)
+    ball = enclose(value)
+    if not ball.contains_integer():
+        return arb(0)
+    nearest = ball.unique_fmpz()
+    if nearest is None:
+        return arb(0.5, 0.5)
+    side, there = sign(value - int(nearest)), whole_mass(mass, int(nearest), upper)
+    if side is None:
+        return there.union(arb(0))
+    return there if side == 0 else arb(0)
 
 
 def whole_quantile(tail: Callable[[arb], arb], p: arb, upper: bool, guess: float) -> arb:
