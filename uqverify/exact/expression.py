@@ -17,7 +17,7 @@ from uqverify.arithmetic.balls import Expr
 from uqverify.arithmetic.decimals import formula_text
 from uqverify.arithmetic.formal import Atoms, TooLongError
 from uqverify.arithmetic.numbers import sign, to_sympy
-from uqverify.arithmetic.piecewise import Where, absolute
+from uqverify.arithmetic.piecewise import KINKS, IsNegative, Where, absolute
 from uqverify.arithmetic.summary import shortened
 from uqverify.errors import InputError
 from uqverify.model import constants
@@ -125,6 +125,11 @@ def express(problem: Problem) -> Response:
         expr = operate(node, [part.expr for part in parts], edges, divisors)
         return _Part(expr, tuple(dict.fromkeys(edges)), tuple(dict.fromkeys(divisors)))
 
+    def may_rest_at_zero(base: Expr) -> bool:
+        """Only an atom or a branch makes a base 0 with positive probability."""
+        used = [laws[x] for x in base.free_symbols if x in laws]
+        return not base.is_positive and (base.has(*KINKS) or any(law.discrete for law in used))
+
     def operate(node: Node, args: list[Expr], edges: list[Edge], divisors: list[Expr]) -> Expr:
         """The node's value. Its own conditions are added to `edges` and `divisors`."""
         if node.op == "constant":
@@ -148,6 +153,8 @@ def express(problem: Problem) -> Response:
             edges.append(Edge(base, f"{spelled(base)} is not negative", varying))
         if node.value == "log" or (is_power and exponent.is_number and sign(exponent) == -1):
             divisors.append(base)
+        elif is_power and exponent.free_symbols and not exponent.is_nonnegative and may_rest_at_zero(base):
+            divisors.append(base if exponent.is_negative else Where(IsNegative(exponent), base, 1))
         if node.value in ("asin", "acos"):
             edges.append(Edge(1 - base, f"{spelled(base)} is at most 1"))
             edges.append(Edge(1 + base, f"{spelled(base)} is at least -1"))

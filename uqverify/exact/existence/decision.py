@@ -13,7 +13,7 @@ from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.piecewise import KINKS, Where, resolve, switches
 from uqverify.exact.existence.divergence import Divergence, divergences, leaves
 from uqverify.exact.existence.sizes import size_of
-from uqverify.exact.existence.witnesses import BITS, Witnesses
+from uqverify.exact.existence.witnesses import BITS, Witnesses, is_identically_zero, is_negative_past_rounding
 from uqverify.exact.expression import Edge, Response, spelled
 
 _DERIVATIVES = (1, 2, 3, 4)
@@ -64,6 +64,13 @@ def decide_existence(response: Response, highest: int) -> Existence:
     with ctx.workprec(BITS):
         open_edges = [edge for edge in response.edges if not size_of(response, edge.margin).low >= 0]
         crossed = tuple(edge for edge in open_edges if witnesses().negative(edge.margin, edge.exponent))
+        # Sizes are found in floats, so balls check the edges that they close.
+        for edge in response.edges:
+            if edge not in open_edges and is_negative_past_rounding(
+                edge.margin, edge.exponent, response.laws
+            ):
+                open_edges.append(edge)
+                crossed += (edge,)
         atomic = [d for d in response.divisors if any(response.laws[x].discrete for x in d.free_symbols)]
         parts = [part for divisor in atomic for part in leaves(divisor)]
         hits = {part: _is_zero_at_an_atom(response, part) for part in parts}
@@ -73,6 +80,10 @@ def decide_existence(response: Response, highest: int) -> Existence:
             if part.has(*KINKS) and not hits.get(part):
                 parts.append(part)
                 hits[part] = _is_zero_on_a_branch(response, part, witnesses, hits.get(part, False))
+        for part in (part for divisor in response.divisors for part in leaves(divisor)):
+            if part not in hits and (hit := _is_zero_everywhere(response, part)) is not False:
+                parts.append(part)
+                hits[part] = hit
         zero = next(
             (
                 part
@@ -98,6 +109,14 @@ def _for_all_values(response: Response) -> Existence:
     return Existence(is_real, crossed=(), zero=None, moments=0, divergences=())
 
 
+def _is_zero_everywhere(response: Response, divisor: Expr) -> bool | None:
+    """For a divisor without kinks in continuous inputs. None if that is not decided."""
+    is_zero = is_identically_zero(divisor, response.laws)
+    if is_zero is None and size_of(response, divisor).inverse > 0:
+        return False
+    return is_zero
+
+
 def _is_zero_on_a_branch(
     response: Response, divisor: Expr, witnesses: Callable[[], Witnesses], at_atoms: bool | None
 ) -> bool | None:
@@ -110,7 +129,8 @@ def _is_zero_on_a_branch(
     if at_atoms is None or len(margins) > _MOST_SWITCHES:
         return None
     for signs in itertools.product((-1, 1), repeat=len(margins)):
-        if resolve(divisor, dict(zip(margins, signs, strict=True)).get) == 0:
+        branch = resolve(divisor, dict(zip(margins, signs, strict=True)).get)
+        if is_identically_zero(branch, response.laws) is not False:
             return None
     return False
 

@@ -1,7 +1,8 @@
 """Find places in the support where an expression is negative or changes sign. Floats seek, and balls prove."""
 
+import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import sympy
@@ -9,6 +10,7 @@ from flint import arb
 
 from uqverify.arithmetic.balls import Expr, ball_sign, enclose
 from uqverify.arithmetic.floats import Floats, evaluate_floats
+from uqverify.arithmetic.numbers import sign
 from uqverify.arithmetic.piecewise import resolve
 from uqverify.arithmetic.program import enclose_at
 from uqverify.arithmetic.value import to_float
@@ -23,6 +25,8 @@ NEAR = arb(2) ** -150
 _BASES = 3
 _SCATTERED = 3_000
 _ATTEMPTS = 8
+_CORNER_INPUTS = 3
+_FAR, _CLOSE = 2**40, arb(2) ** -120
 
 
 class Witnesses:
@@ -48,12 +52,7 @@ class Witnesses:
             for values in [self._values(expr, table)]
             for i in np.flatnonzero(values < 0)[:: max(1, int(np.sum(values < 0)) // _ATTEMPTS)]
         )
-        return any(
-            self.inside(box)
-            and enclose_at(expr, box) < 0
-            and not enclose_at(exponent, box).contains_integer()
-            for box in boxes
-        )
+        return any(_is_negative_on(box, expr, exponent, self.laws) for box in boxes)
 
     def zero_on_atoms(self, expr: Expr) -> bool:
         """Whether some values of the discrete inputs make `expr` zero whatever the others are."""
@@ -73,7 +72,8 @@ class Witnesses:
             zeros = np.flatnonzero(self._values(expr, table) == 0)
             for i in zeros[len(zeros) // 2 :][:2]:
                 box = self._box(self._point(table, i))
-                if self.inside(box) and _branch_on(expr, box) == 0:
+                atoms = {x: self._atom(x, table[x][i]) for x in table if self.laws[x].discrete}
+                if self.inside(box) and is_identically_zero(_branch_on(expr, box).xreplace(atoms), self.laws):
                     return True
         return False
 
@@ -97,16 +97,7 @@ class Witnesses:
                 yield box
 
     def inside(self, box: Box) -> bool:
-        return all(
-            law.discrete
-            or (
-                (law.lower.is_infinite or box[x] > enclose(law.lower))
-                and (law.upper.is_infinite or box[x] < enclose(law.upper))
-                and law.is_positive_on(box[x])
-            )
-            for x, law in self.laws.items()
-            if x in box
-        )
+        return _is_inside(box, self.laws)
 
     def _tables(self, expr: Expr) -> Iterator[dict[Expr, Floats]]:
         for base in range(_BASES):
@@ -149,6 +140,85 @@ class Witnesses:
 
     def _widened(self, x: Expr, ball: arb) -> arb:
         return ball if self.laws[x].discrete else ball + arb(0, (ball.abs_upper() or 1) * NEAR)
+
+
+def _is_inside(box: Box, laws: dict[Expr, Law]) -> bool:
+    return all(
+        law.discrete
+        or (
+            (law.lower.is_infinite or box[x] > enclose(law.lower))
+            and (law.upper.is_infinite or box[x] < enclose(law.upper))
+            and law.is_positive_on(box[x])
+        )
+        for x, law in laws.items()
+        if x in box
+    )
+
+
+def _is_negative_on(box: Box, expr: Expr, exponent: Expr, laws: dict[Expr, Law]) -> bool:
+    return (
+        enclose_at(expr, box) < 0
+        and _is_inside(box, laws)
+        and not enclose_at(exponent, box).contains_integer()
+    )
+
+
+def is_negative_past_rounding(expr: Expr, exponent: Expr, laws: dict[Expr, Law]) -> bool:
+    """As `Witnesses.negative`, for a negative value that floats take for 0, as that of tanh(x) - 1 at 40.
+
+    Floats cannot seek it, so balls try the middle and the ends of each support.
+    """
+    inputs = [x for x in laws if expr.has(x) or exponent.has(x)]
+    places = [_three_places(laws[x], share) for x, share in zip(inputs, _shares(len(inputs)), strict=True)]
+    points = product(*places) if len(inputs) <= _CORNER_INPUTS else zip(*places, strict=True)
+    return any(
+        _is_negative_on(dict(zip(inputs, point, strict=True)), expr, exponent, laws) for point in points
+    )
+
+
+def is_identically_zero(expr: Expr, laws: dict[Expr, Law]) -> bool | None:
+    """For a formula without kinks, such as x (x + 1) - x^2 - x. None if it seems to be 0, and that is not proved."""
+    if not expr.free_symbols:
+        side = sign(expr)
+        return None if side is None else side == 0
+    inputs = [x for x in laws if expr.has(x)]
+    shares = zip(inputs, _shares(len(inputs)), strict=True)
+    ball = enclose_at(expr, {x: _between_ends(laws[x], share) for x, share in shares})
+    if not (ball.is_finite() and ball.contains(0)):
+        return False
+    return True if sympy.expand(expr) == 0 else None
+
+
+def _shares(count: int) -> list[float]:
+    """Numbers near 1/2 with no simple relation among them."""
+    return [0.3 + 0.4 * (math.log(k + 2) ** 1.5 % 1) for k in range(count)]
+
+
+def _between_ends(law: Law, share: float) -> arb:
+    """A point at no special place. For a discrete law it is no atom."""
+    if law.bounded and law.lower != law.upper:
+        return enclose(law.lower) + enclose(law.upper - law.lower) * share
+    if law.lower.is_finite:
+        return enclose(law.lower) + enclose(law.scale) * share
+    return enclose(law.upper if law.upper.is_finite else law.shift) - enclose(law.scale) * share
+
+
+def _three_places(law: Law, share: float) -> list[arb]:
+    """Atoms, or small balls: at the lower end or far down, in the middle, and at the upper end or far up."""
+    if masses := law.masses():
+        atoms = sorted(masses, key=to_float)
+        return [enclose(atoms[i]) for i in (0, len(atoms) // 2, -1)]
+    if law.discrete:
+        last = law.lower + _FAR if law.upper.is_infinite else law.upper
+        return [enclose(atom) for atom in (law.lower, law.lower + 1, last)]
+    middle = _between_ends(law, share)
+    low, high = (
+        middle + side * _FAR * enclose(law.scale)
+        if end.is_infinite
+        else enclose(end) + (middle - enclose(end)) * _CLOSE
+        for side, end in ((-1, law.lower), (1, law.upper))
+    )
+    return [point + arb(0, 1) * enclose(law.scale) * NEAR for point in (low, middle, high)]
 
 
 def _branch_on(expr: Expr, box: Box) -> Expr:
