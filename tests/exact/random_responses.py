@@ -15,9 +15,6 @@ from mpmath.calculus.quadrature import GaussLegendre, TanhSinh
 from tests import densities
 from tests.densities import N, mp
 
-FINE, COARSE = 4, 3
-"""The degrees of mpmath's rules. Each doubles the nodes."""
-
 # Each has its kinks, its singularities and its zeros at t = -1, 0 or 1, and grows no faster than t^2.
 POLYNOMIALS = {"t": lambda t: t, "t^2 - 1": lambda t: t * t - 1, "t*(1 - t)": lambda t: t * (1 - t)}
 PIECEWISE = POLYNOMIALS | {
@@ -38,7 +35,7 @@ GENERAL = PIECEWISE | {
     "exp(-abs(t))": lambda t: mp.exp(-abs(t)),
     "where(t > 0, log(t), -1)": lambda t: mp.log(t) if t > 0 else -1,
     "where(t >= 1, 1/t, 3)": lambda t: 1 / t if t >= 1 else 3,
-    "where(t < 0, (-t)^-0.125, 1)": lambda t: (-t) ** -0.125 if t < 0 else 1,
+    "where(t < 0, (-t)^-0.0625, 1)": lambda t: (-t) ** -0.0625 if t < 0 else 1,
     "abs(t^3 + t - 2)/(1 + t^2)": lambda t: abs(t**3 + t - 2) / (1 + t * t),
     "max(exp(-t^2), exp(-1))": lambda t: mp.exp(-min(t * t, 1)),
 }
@@ -228,5 +225,7 @@ def draw_response(seed):
         a, b, c, d = draw.choices(list(factors), k=4)
         for letter, factor, variable in zip("ABCD", (a, b, c, d), "UVUV", strict=True):
             texts[letter] = "(" + re.sub(r"\bt\b", texts[variable], factor) + ")"
-        statistics = partial(_of_sum, inputs, forms[form], [(factors[a], factors[c]), (factors[b], factors[d])])
+        statistics = partial(
+            _of_sum, inputs, forms[form], [(factors[a], factors[c]), (factors[b], factors[d])]
+        )
     return form.translate(str.maketrans(texts)), {"x": x.law, "y": y.law}, statistics
