@@ -37,7 +37,7 @@ _FUNCTIONS = {
 def from_openturns(source: Any) -> JointLaw:
     if not hasattr(source, "computeCDF"):
         raise InputError(
-            f"openturns.{type(source).__name__} is not a distribution. Its getDistribution(), if it has one, gives that."
+            f"openturns.{type(source).__name__} is not a distribution. Its getDistribution() may give one."
         )
     title = f"openturns.{type(implementation(source)).__name__}"
     with about(title):
