@@ -102,7 +102,7 @@ def audit(
         if "gauss_rule" in tasks:
             record.cases += map(attempt, _unasked_rules(record))
 
-        groups = record.groups(subject.name)
+        groups = record.groups(subject.name, attempt)
         histories = []
         for done, group in enumerate(groups):
             record.progress("shrinking", done, len(groups))

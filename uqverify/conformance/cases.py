@@ -24,6 +24,7 @@ from uqverify.checks.protocol.requests import (
 )
 from uqverify.checks.protocol.task import NOT_FINITE, Outcome
 from uqverify.checks.quantities import audit_tasks
+from uqverify.conformance.diagnosis.severity import Harm
 from uqverify.conformance.findings import NothingCheckedError
 from uqverify.conformance.subjects.channel import DIES
 from uqverify.conformance.subjects.connection import RAISES, Answer
@@ -44,11 +45,15 @@ class RequestSize(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """A request, and the verdict on the subject's answer to it. The `reply` is kept only if it is at fault."""
+    """A request, and the verdict on the subject's answer to it.
+
+    The `reply` is kept if it is at fault or is a rule. The `harm` means something only for a fault.
+    """
 
     request: Request
     outcome: Outcome
     reply: Reply | None = field(default=None, compare=False, repr=False)
+    harm: Harm = field(default_factory=Harm)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:

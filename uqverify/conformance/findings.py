@@ -65,7 +65,7 @@ class Finding:
     task, status, symptom
         The task of the first example, the worst status among the cases, and how the failure looks.
     causes
-        The causes that were confirmed on the first example.
+        The causes that were confirmed: on the first example, or on the case that a message names.
     examples
         The most severe case, then the smallest if that is another, then a small one of each task and family.
     cases
@@ -76,6 +76,8 @@ class Finding:
         By task, how many other cases fail because they use a Gauss rule that fails here.
     known
         Whether the baseline accepts these failures, or does not cover them.
+    covered
+        False if the baseline is from a release that asked none of these cases.
     severity
         That of the most severe case.
     boundary
@@ -102,6 +104,7 @@ class Finding:
     warnings: tuple[str, ...] = ()
     tasks: tuple[str, ...] = ()
     documented: str | None = None
+    covered: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

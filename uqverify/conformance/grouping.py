@@ -1,186 +1,187 @@
-"""From hundreds of failing cases to a few groups, each of which becomes a finding.
+"""From failing cases to one group for each defect, each of which becomes a finding."""
 
-Cases of one task and family that have the same symptom form a group, and causes are sought on a few of them.
-Groups with the same confirmed causes are then merged.
-"""
-
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-import numpy as np
-
-from uqverify.checks.core.verdict import SEVERITY, Cause, Status, worst
-from uqverify.conformance.cases import Case, request_key, rules_used
-from uqverify.errors import InputError
+from uqverify.checks.core.tolerances import AMPLIFIED, DEGRADED
+from uqverify.checks.core.verdict import Cause, Status, worst
+from uqverify.conformance.cases import Attempt, Case, RequestSize, request_key, rules_used
+from uqverify.conformance.diagnosis import measures, paths, signs
+from uqverify.conformance.diagnosis.defects import Defects
+from uqverify.conformance.diagnosis.diagnose import ENOUGH_WORK, Diagnosis, diagnoses, kind_of
+from uqverify.conformance.diagnosis.experiments import Experiments
+from uqverify.conformance.findings import SEVERITIES
 
 UNEXPLAINED = Cause(
     "unexplained", "No cause was confirmed. With many kinds of failure, --task and --family look harder."
 )
 _LOST_DIGITS = Cause("low-precision", "The results are right, but to fewer digits than float64 allows.")
 
-# With fewer nodes than this, too many repairs fit for any to be evidence.
-_ENOUGH_WORK = 3
-# The budget is in diagnoses and not in seconds, so that a result does not depend on the clock.
-_DIAGNOSES, _THOROUGH_DIAGNOSES = 36, 600
-_TRIES_EACH = 2
-# Other tasks rest on the Gauss rules, so those get this many diagnoses for each of another task.
-_GAUSS_PRIORITY = 4
-_VAGUE_CAUSES = ("unexplained", "outside-support")
-
 
 @dataclass
 class Group:
-    """Failing cases of one task that go wrong in one way.
+    """The failing cases of one defect.
 
     Attributes
     ----------
     cases
-        All of them.
-    examples
-        A small case of each family and symptom.
-    causes
-        The causes that were confirmed on the first example.
+        Those that show it directly.
     downstream
-        By task, how many other cases fail because they use a Gauss rule among these.
+        Those that fail because they use a Gauss rule among the `cases`.
+    examples
+        The most severe case, the smallest, and one for each other task and family.
+    causes, boundary
+        What was confirmed and measured.
     """
 
     cases: list[Case]
-    examples: list[Case]
+    downstream: list[Case] = field(default_factory=list)
+    examples: list[Case] = field(default_factory=list)
     causes: tuple[Cause, ...] = ()
-    downstream: Counter[str] = field(default_factory=Counter)
+    boundary: str | None = None
 
     @property
     def task(self) -> str:
-        return self.cases[0].task
+        return self.examples[0].task
 
     @property
     def status(self) -> Status:
-        return worst(case.status for case in self.cases)
+        return worst(case.status for case in [*self.cases, *self.downstream])
 
 
-def causes_of(case: Case) -> tuple[Cause, ...]:
-    """The causes that the case's task confirms. A reply may be too wild for any to be tried."""
-    if not case.outcome.causes:
-        return ()
-    try:
-        with np.errstate(all="ignore"):
-            return tuple(case.outcome.causes())
-    except (InputError, ArithmeticError):
-        return ()
+def group_failures(
+    failures: Sequence[Case],
+    cases: Sequence[Case],
+    is_known: Callable[[Case], bool],
+    attempt: Attempt | None,
+    thorough: bool,
+) -> list[Group]:
+    """The groups of these failures, which are among the `cases`. Experiments go through `attempt`, if there is one.
 
-
-def cause_codes(causes: Sequence[Cause]) -> tuple[str, ...]:
-    return tuple(cause.code for cause in causes)
-
-
-def group_failures(failures: Sequence[Case], is_known: Callable[[Case], bool], thorough: bool) -> list[Group]:
-    """The groups, the worst first. Failures that a baseline knows are never grouped with new ones."""
+    Failures that a baseline knows are never grouped with new ones.
+    """
     failing_rules = {request_key(case.request): case for case in failures if case.task == "gauss_rule"}
-    alike: dict[tuple[object, ...], list[Case]] = defaultdict(list)
-    downstream: dict[str, Counter[str]] = defaultdict(Counter)
+    direct: list[Case] = []
+    downstream: dict[int, list[Case]] = defaultdict(list)
     for case in failures:
-        used = [key for key in map(request_key, rules_used(case.request)) if key in failing_rules]
-        blamed = [key for key in used if _explains(failing_rules[key], case, is_known)]
-        if blamed:
-            downstream[blamed[0]][case.task] += 1
+        used = [
+            failing_rules[key] for key in map(request_key, rules_used(case.request)) if key in failing_rules
+        ]
+        if blamed := [rule for rule in used if _explains(rule, case, is_known)]:
+            downstream[id(max(blamed, key=_error))].append(case)
         else:
-            alike[case.task, case.family, case.status, case.symptom, is_known(case)].append(case)
-    groups = [Group(cases, [min(cases, key=lambda case: case.size)]) for cases in alike.values()]
-    _diagnose(groups, _THOROUGH_DIAGNOSES if thorough else _DIAGNOSES)
+            direct.append(case)
+    experiments = Experiments(cases, attempt, thorough)
+    found = diagnoses(direct, cases, is_known, experiments, thorough)
+    return [_group(defect, downstream, experiments) for defect in Defects(found, cases).joined()]
 
-    merged: dict[tuple[object, ...], Group] = {}
-    for group in sorted(groups, key=lambda group: (-SEVERITY.index(group.status), group.examples[0].size)):
-        key = group.task, _signature(group), is_known(group.cases[0])
-        whole = merged.setdefault(key, Group([], [], group.causes))
-        whole.cases += group.cases
-        whole.examples += group.examples
-        for case in group.cases:
-            whole.downstream += downstream[request_key(case.request)]
-    return list(merged.values())
+
+def _error(case: Case) -> float:
+    return case.outcome.error
 
 
 def _explains(rule: Case, case: Case, is_known: Callable[[Case], bool]) -> bool:
     """Whether a failing Gauss rule accounts for the failure of a case that uses it."""
-    if case.status != "degraded" and rule.status == "degraded":
-        return False
-    if case.status == "error" and rule.status != "error":
-        return False
     # A new failure must not hide behind one that the baseline accepts.
-    return is_known(case) or not is_known(rule)
+    if is_known(rule) and not is_known(case):
+        return False
+    if case.status == "error":
+        return rule.status == "error"
+    if case.status == "degraded" or rule.status == "error":
+        return True
+    if rule.status == "degraded" and is_known(case) != is_known(rule):
+        return False
+    if rule.status == "degraded" or rule.harm.error <= DEGRADED:
+        # A slight fault in a rule can carry a result over the line, but explains no gross error.
+        return _error(case) <= AMPLIFIED * _error(rule)
+    return True
 
 
-def _signature(group: Group) -> tuple[object, ...]:
-    """What groups of one task must share to be merged: their causes, or else their symptom."""
-    first = group.cases[0]
-    if not group.causes:
-        return group.status, first.symptom
-    codes = cause_codes(group.causes)
-    rule = first.request.get("rule") if group.task == "named_rule" else None
-    # Losing a few digits and losing most are different defects.
-    status = group.status if codes == ("low-precision",) else None
-    return codes, rule, status
+def _group(defect: list[Diagnosis], downstream: dict[int, list[Case]], experiments: Experiments) -> Group:
+    group = Group([case for diagnosis in defect for case in diagnosis.cases])
+    group.downstream = [other for case in group.cases for other in downstream[id(case)]]
+    main = min(defect, key=_preference)
+    candidates = list(group.cases)
+    if main.dependence and not main.conditions - {paths.SIZE, paths.TAIL}:
+        # The bisection may have found a smaller case between those of the audit.
+        found = main.dependence.first_wrong
+        if found and kind_of(found) == kind_of(main.example):
+            candidates.append(found)
+    lead = min(candidates, key=_severity)
+    for case in sorted(group.downstream, key=_severity)[:1]:
+        if _severity(case).severity < _severity(lead).severity:
+            lead = case
+    by_check: dict[tuple[str, str], Case] = {}
+    for case in sorted((diagnosis.example for diagnosis in defect), key=_severity):
+        by_check.setdefault((case.task, case.family), case)
+    shown = [lead, min(candidates, key=lambda case: case.size), *by_check.values()]
+    if not main.causes:
+        # With no cause to unite them, the reader should see each kind.
+        shown += [diagnosis.example for diagnosis in defect]
+    group.examples = list({request_key(case.request): case for case in shown}.values())
+    group.causes = _causes(main, lead)
+    group.boundary = _boundary(main)
+    return group
 
 
-def _diagnose(groups: list[Group], budget: int) -> None:
-    """Seek causes on at most `budget` cases. Each group gets one try before any gets a second."""
-    queue = [(group, _candidates(group)) for group in _by_priority(groups) if group.status != "error"]
-    for _ in range(_TRIES_EACH):
-        for group, candidates in queue:
-            if budget == 0 or _is_specific(group.causes):
-                continue
-            if case := next(candidates, None):
-                budget -= 1
-                causes = causes_of(case)
-                if _is_better(causes, group.causes):
-                    group.causes, group.examples = causes, [case]
-    for group in groups:
-        if not group.causes:
-            _leave_unexplained(group)
+def _preference(diagnosis: Diagnosis) -> tuple[object, ...]:
+    """The cause and the boundary are told from the best explained diagnosis, and among those the most severe."""
+    has_boundary = bool(diagnosis.dependence and diagnosis.dependence.boundary)
+    is_named = bool(diagnosis.mechanism - {"non-finite"} or diagnosis.same_moments)
+    is_slight = diagnosis.example.status == "degraded"
+    return (
+        is_slight,
+        not diagnosis.causes,
+        not is_named,
+        not has_boundary,
+        min(map(_severity, diagnosis.cases)),
+    )
 
 
-def _is_specific(causes: Sequence[Cause]) -> bool:
-    return bool(causes) and causes[0].code not in _VAGUE_CAUSES
+class _Rank(NamedTuple):
+    """Orders cases from the most severe. `digits` is how many are right, and at least 1."""
+
+    severity: int
+    is_error: bool
+    digits: int
+    is_trivial: bool
+    size: RequestSize
 
 
-def _is_better(new: Sequence[Cause], old: Sequence[Cause]) -> bool:
-    if old:
-        return _is_specific(new)
-    return bool(new) and new[0].code != "unexplained"
+def _severity(case: Case) -> _Rank:
+    error, digits = case.harm.error, 1
+    if error < 1:
+        digits = math.ceil(-math.log10(max(error, DEGRADED)))
+    severity = SEVERITIES.index(case.harm.severity)
+    return _Rank(severity, case.status == "error", digits, case.size.work < ENOUGH_WORK, case.size)
 
 
-def _by_priority(groups: list[Group]) -> list[Group]:
-    """Wrong answers before lost digits, with the tasks in rotation."""
-    seen: Counter[tuple[str, Status]] = Counter()
-    priority = {}
-    for group in groups:
-        seen[group.task, group.status] += 1
-        place: float = seen[group.task, group.status]
-        if group.task == "gauss_rule":
-            place /= _GAUSS_PRIORITY
-        priority[id(group)] = group.status == "degraded", place
-    return sorted(groups, key=lambda group: priority[id(group)])
+def _causes(main: Diagnosis, lead: Case) -> tuple[Cause, ...]:
+    """The diagnosis's causes. Those that are worded for a reply say which, unless it is the leading case's."""
+    if not main.causes and main.example.status == "degraded":
+        return (_LOST_DIGITS,)
+    if lead is main.example:
+        return main.causes
+    again = {cause.code: cause for cause in signs.causes_of(lead)} if main.signs else {}
+    causes = []
+    for cause in main.causes:
+        if cause not in main.signs:
+            causes.append(cause)
+        else:
+            causes.append(
+                again.get(cause.code) or Cause(cause.code, f"For {main.example.description}: {cause.message}")
+            )
+    return tuple(causes)
 
 
-def _candidates(group: Group) -> Iterator[Case]:
-    """The cases to seek causes on: the smallest that can tell repairs apart, each with other laws."""
-
-    def preference(case: Case) -> tuple[bool, int, int]:
-        return case.size.work < _ENOUGH_WORK, case.size.inputs, case.size.work
-
-    seen = set()
-    for case in sorted(group.cases, key=preference):
-        laws = request_key(case.request.get("inputs") or case.request["input"])
-        if case.outcome.causes and laws not in seen:
-            seen.add(laws)
-            yield case
-
-
-def _leave_unexplained(group: Group) -> None:
-    if group.status == "degraded":
-        group.causes = (_LOST_DIGITS,)
-    elif group.status == "fail" and group.examples[0].size.work < _ENOUGH_WORK:
-        # The smallest sizes are often special cases in a code, with faults of their own.
-        larger = next(_candidates(group), None)
-        if larger and larger.size.work >= _ENOUGH_WORK:
-            group.examples.append(larger)
+def _boundary(main: Diagnosis) -> str | None:
+    if not main.dependence or not main.dependence.boundary:
+        return None
+    if paths.SHAPE in main.conditions or not measures.inputs_of(main.example.request):
+        return main.dependence.boundary
+    if main.conditions & {paths.SCALE, paths.OFFSET}:
+        return f"{main.dependence.boundary} (varying {main.example.description})"
+    return f"{main.dependence.boundary} (for {paths.law_words(measures.inputs_of(main.example.request))})"

@@ -10,7 +10,8 @@ from uqverify.checks.core.verdict import FAULTS, SEVERITY
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance import results
 from uqverify.conformance.baseline import Baseline, read_baseline
-from uqverify.conformance.cases import Case, judged, request_key
+from uqverify.conformance.cases import Attempt, Case, judged, request_key
+from uqverify.conformance.diagnosis.severity import harm_of
 from uqverify.conformance.findings import SEVERITIES, Audit, Finding, NothingCheckedError
 from uqverify.conformance.grouping import Group, group_failures
 from uqverify.conformance.subjects.connection import Answer
@@ -38,7 +39,10 @@ class Record:
 
     def judge(self, request: Request, answer: Answer) -> Case:
         outcome = judged(request, answer, self.digits, self.thorough)
-        return Case(request, outcome, answer.reply if outcome.status in FAULTS else None)
+        if outcome.status in FAULTS:
+            return Case(request, outcome, answer.reply, harm_of(request, outcome, answer.reply, self.digits))
+        # Experiments compare a wrong rule with a right one. Other right replies would only fill the memory.
+        return Case(request, outcome, answer.reply if "weights" in (answer.reply or {}) else None)
 
     def add(self, requests: Sequence[Request], answers: Iterable[Answer]) -> None:
         """Judge the answers and keep their cases. A request that is repeated counts once, by its worse answer."""
@@ -55,19 +59,22 @@ class Record:
                 kept[key] = case
         self.cases += kept.values()
 
-    def groups(self, subject: str) -> list[Group]:
-        """The failures, grouped by their causes. An audit that judged nothing is refused: it must not pass."""
+    def groups(self, subject: str, attempt: Attempt | None = None) -> list[Group]:
+        """The failures, grouped by defect. Experiments go through `attempt`, if there is one.
+
+        An audit that judged nothing is refused: it must not pass.
+        """
         if not any(case.status in ("pass", *FAULTS) for case in self.cases):
             why = f"{subject} answered every request as unsupported"
             if skipped := [case for case in self.cases if case.status == "skipped"]:
                 why = f"every request was unsupported or skipped ({skipped[0].outcome.reason})"
             raise NothingCheckedError(f"nothing was checked: {why}.")
         self.progress("finding causes", 0, 1)
-        return group_failures(self.failures, self.baseline.accepts, self.thorough)
+        return group_failures(self.failures, self.cases, self.baseline.accepts, attempt, self.thorough)
 
     def result(self, subject: str, groups: Sequence[Group], findings: Sequence[Finding]) -> Audit:
         """The audit, with new findings before known ones, then the worst first, then those of Gauss rules."""
-        ordered = sorted(findings, key=_rank)
+        ordered = sorted(results.with_hidden_state_joined(findings), key=_rank)
         return Audit(
             subject=subject,
             versions={},

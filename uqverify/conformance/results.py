@@ -2,35 +2,60 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-
-import numpy as np
+from dataclasses import replace
 
 from uqverify.checks.core.verdict import FAULTS, Cause, worst
 from uqverify.conformance.baseline import Baseline, check_name
 from uqverify.conformance.cases import OVERFLOWS, Case
+from uqverify.conformance.diagnosis.signs import figures_of
 from uqverify.conformance.findings import SEVERITIES, AuditCheck, Example, FailedCase, Finding
 from uqverify.conformance.grouping import UNEXPLAINED, Group
-from uqverify.conformance.severity import severity_of
-from uqverify.errors import InputError
+from uqverify.conformance.shrinking import HIDDEN_STATE
+
+_MOST_WARNINGS = 5
 
 
 def finding(group: Group, baseline: Baseline, reproducer: str, documented: str | None = None) -> Finding:
     known = baseline.accepts(group.cases[0])
+    cases = [*group.examples, *group.cases, *group.downstream]
+    warnings = list(dict.fromkeys(text for case in cases for text in case.warnings))
     return Finding(
         task=group.task,
         status=group.status,
         symptom=group.examples[0].symptom,
         causes=_causes(group),
-        examples=tuple(_example(case, known) for case in group.examples),
+        examples=tuple(Example(_failed_case(case, known), figures_of(case)) for case in group.examples),
         cases=len(group.cases),
         reproducer=reproducer,
-        knock_on=dict(group.downstream),
+        knock_on=dict(Counter(case.task for case in group.downstream)),
         known=known,
-        severity=min(map(severity_of, group.cases), key=SEVERITIES.index),
-        warnings=tuple(dict.fromkeys(text for case in group.cases for text in case.warnings)),
-        tasks=(group.task, *group.downstream),
+        covered=any(map(baseline.covers, group.cases)),
+        severity=group.examples[0].harm.severity,
+        boundary=group.boundary,
+        warnings=tuple(warnings[:_MOST_WARNINGS]),
+        tasks=tuple(dict.fromkeys(case.task for case in cases)),
         documented=documented,
     )
+
+
+def with_hidden_state_joined(findings: Sequence[Finding]) -> list[Finding]:
+    """The findings, with those of one task that come from hidden state as one: their errors look like anything."""
+    joined = [one for one in findings if HIDDEN_STATE not in one.causes]
+    stateful: dict[tuple[str, bool], list[Finding]] = defaultdict(list)
+    for one in sorted(findings, key=lambda one: SEVERITIES.index(one.severity)):
+        if HIDDEN_STATE in one.causes:
+            stateful[one.task, one.known].append(one)
+    for parts in stateful.values():
+        whole = replace(
+            parts[0],
+            status=worst(part.status for part in parts),
+            examples=tuple(example for part in parts for example in part.examples),
+            cases=sum(part.cases for part in parts),
+            knock_on=dict(sum((Counter(part.knock_on) for part in parts), Counter[str]())),
+            tasks=tuple(dict.fromkeys(task for part in parts for task in part.tasks)),
+        )
+        joined.append(whole)
+    return joined
 
 
 def _causes(group: Group) -> tuple[Cause, ...]:
@@ -38,15 +63,6 @@ def _causes(group: Group) -> tuple[Cause, ...]:
     if group.causes or group.status == "error":
         return group.causes
     return (UNEXPLAINED,)
-
-
-def _example(case: Case, known: bool) -> Example:
-    try:
-        with np.errstate(all="ignore"):
-            discrepancies = tuple(case.outcome.figures())
-    except InputError:
-        discrepancies = ()
-    return Example(_failed_case(case, known), discrepancies)
 
 
 def _failed_case(case: Case, known: bool) -> FailedCase:
@@ -57,7 +73,7 @@ def _failed_case(case: Case, known: bool) -> FailedCase:
         case.status,
         case.outcome.reason,
         known,
-        severity_of(case),
+        case.harm.severity,
         case.warnings,
     )
 
@@ -100,7 +116,7 @@ def _check(cases: list[Case], causes: dict[int, tuple[Cause, ...]], baseline: Ba
 
 
 def notes(cases: Sequence[Case], baseline: Baseline) -> tuple[str, ...]:
-    """What was skipped and why, and how many of the baseline's failures are gone."""
+    """What was skipped and why, how many of the baseline's failures are gone, and what it does not cover."""
     found = []
     if overflowing := [case for case in cases if case.symptom == OVERFLOWS]:
         found.append(_overflow_note(overflowing))
@@ -108,6 +124,11 @@ def notes(cases: Sequence[Case], baseline: Baseline) -> tuple[str, ...]:
     found += [f"{count} case(s) were skipped: {reason}." for reason, count in skipped.items()]
     if mended := [case for case in cases if case.status == "pass" and baseline.lists(case)]:
         found.append(f"{len(mended)} case(s) in the baseline now pass. Write it again, so that they stay so.")
+    if uncovered := [case for case in cases if case.status in FAULTS and not baseline.covers(case)]:
+        found.append(
+            f"{len(uncovered)} failing case(s) are not covered by the baseline, which an earlier release wrote, "
+            "and do not fail the audit. To cover them, renew it with --write-baseline."
+        )
     return tuple(found)
 
 

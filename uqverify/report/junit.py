@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 from uqverify.conformance.findings import Audit, AuditCheck
 from uqverify.report.layout import printable
+from uqverify.report.results.audit import remarks, standing
 
 _LISTED = 20
 
@@ -25,7 +26,7 @@ def _element(check: AuditCheck, strict: bool) -> str | None:
 
 
 def check_details(audit: Audit, check: AuditCheck) -> str:
-    """The check's causes, its first failing cases, and how to reproduce its findings."""
+    """The check's causes, its first failing cases, and its findings, with how to reproduce them."""
     lines = [f"[{cause.code}] {cause.message}" for cause in check.causes]
     for failure in check.failures[:_LISTED]:
         known = " (known)" if failure.known else ""
@@ -33,9 +34,14 @@ def check_details(audit: Audit, check: AuditCheck) -> str:
     if len(check.failures) > _LISTED:
         lines.append(f"and {len(check.failures) - _LISTED} more")
     for finding in audit.findings:
-        smallest = finding.examples[0].failure
-        if (finding.task, smallest.family) == (check.task, check.family):
-            lines.append(f"\nTo reproduce {smallest.case}:\n{finding.reproducer}")
+        shown = [example.failure for example in finding.examples]
+        if not any((one.request["task"], one.family) == (check.task, check.family) for one in shown):
+            continue
+        lines.append(f"\nFinding: {finding.symptom}\nSeverity: {finding.severity}")
+        if finding.known:
+            lines[-1] += f" ({standing(finding)})"
+        lines += [f"{label}: {text}" for label, text in remarks(finding)]
+        lines.append(f"To reproduce {shown[0].case}:\n{finding.reproducer}")
     return "\n".join(lines)
 
 

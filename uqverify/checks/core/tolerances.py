@@ -181,6 +181,14 @@ ABSOLUTE_WEIGHTS = 10 * EPS
 """Times the number of nodes: the absolute error of weights that come from eigenvectors."""
 VISIBLE = 1e-7
 """A moment is shown as an example of a wrong rule if its relative error is past this."""
+MENDED = 30
+"""A change mends a failure that leaves lost digits behind only if it makes the error this many times smaller."""
+SAME_ERROR = 0.05
+"""Two rules have the same wrong moments if their errors agree to this share."""
+AMPLIFIED = 100
+"""A result that is built on a rule may have this many times the rule's relative error."""
+SAME_LAW = 1e-5
+"""A law is a moved and stretched copy of another if its mean, std and skewness are that copy's to this share."""
 
 # The cross-check
 

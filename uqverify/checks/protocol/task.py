@@ -29,6 +29,8 @@ class Outcome:
     figures, causes
         Functions, since both are costly and are asked for only in the few cases that are reported.
         `causes` is None where no search could be believed.
+    error
+        The largest relative error among the wrong numbers. It is infinite where none was measured.
     """
 
     status: Status
@@ -36,6 +38,7 @@ class Outcome:
     reason: str = ""
     figures: Callable[[], Sequence[Discrepancy]] = tuple
     causes: Callable[[], Sequence[Cause]] | None = None
+    error: float = math.inf
 
 
 class Task(ABC):
@@ -92,7 +95,10 @@ def outcome_of(
     if not math.isfinite(first.observed):
         return Outcome("fail", NOT_FINITE, reason, figures, lambda: causes() or [non_finite(first.name)])
     symptom = f"{what} {size_words(first.relative_error, first.status)}"
-    return Outcome(first.status, symptom, reason, figures, causes if first.relative_error > NOISE else None)
+    error = max(comparison.relative_error for comparison in wrong)
+    return Outcome(
+        first.status, symptom, reason, figures, causes if first.relative_error > NOISE else None, error
+    )
 
 
 def error_words(name: str, observed: float, expected: float, relative_error: float, status: Status) -> str:

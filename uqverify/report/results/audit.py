@@ -56,7 +56,7 @@ def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
         )
     headlines = [_headline(k, finding) for k, finding in enumerate(audit.findings, 1) if not finding.known]
     notes = [doc.Paragraph(["Note: ", _clipped(note, 1800)]) for note in audit.notes]
-    counts = Counter("known" if finding.known else finding.status for finding in audit.findings)
+    counts = Counter(standing(finding) or finding.severity for finding in audit.findings)
     found = ", ".join(f"{count} {status}" for status, count in counts.items())
     return doc.Document(
         f"Audit of {shorten(audit.subject, 120)}",
@@ -119,10 +119,33 @@ def _failures(check: AuditCheck) -> doc.Section:
     return doc.Section("", [doc.Folded(check.name, lines)])
 
 
+def _badge(finding: Finding) -> doc.Badge:
+    """The severity, in the colour of the status."""
+    return doc.Badge(finding.status, finding.severity)
+
+
+def standing(finding: Finding) -> str | None:
+    """Why the finding does not count against a baseline, if it does not."""
+    if not finding.covered:
+        return "not covered by the baseline"
+    return "known" if finding.known else None
+
+
+def remarks(finding: Finding) -> list[tuple[str, str]]:
+    """What is known of a finding beside its cases and causes, each with its label."""
+    found = []
+    if finding.boundary:
+        found.append(("Boundary", finding.boundary))
+    found += [("The subject warns", text) for text in finding.warnings]
+    if finding.documented:
+        found.append(("Documented", finding.documented))
+    return found
+
+
 def _headline(place: int, finding: Finding) -> doc.Paragraph:
     codes: list[doc.Text] = [[" ", doc.Code(cause.code)] for cause in finding.causes]
     return doc.Paragraph(
-        [doc.Badge(finding.status), f" {place}. {finding.task}: {shorten(finding.symptom, 200)}", codes]
+        [_badge(finding), f" {place}. {finding.task}: {shorten(finding.symptom, 200)}", codes]
     )
 
 
@@ -136,8 +159,11 @@ def _finding(finding: Finding, everything: bool) -> doc.Section:
         reason = doc.Paragraph(["What goes wrong: ", _clipped(first.failure.reason)])
         blocks.append(doc.Detail.of(reason, doc.Table(["", "it gives", "right"], rows, stacked=True)))
     blocks += [doc.Paragraph(cause_text(cause)) for cause in finding.causes]
+    blocks += [
+        doc.Paragraph([f"{label}: ", _clipped(text.rstrip(".")), "."]) for label, text in remarks(finding)
+    ]
     most = _UNEXPLAINED_EXAMPLES if finding.causes[:1] == (UNEXPLAINED,) else _EXAMPLES
-    also = [doc.Paragraph(["Also ", _example(other, figures=1)]) for other in others]
+    also = [doc.Paragraph([_lead_in(other, finding), _example(other, figures=1)]) for other in others]
     if everything or len(others) <= most:
         blocks += also
     else:
@@ -151,12 +177,20 @@ def _finding(finding: Finding, everything: bool) -> doc.Section:
     )
     blocks.append(reproducer if everything or finding.status != "degraded" else doc.Detail.of(reproducer))
     title: doc.Text = [
-        doc.Badge(finding.status),
-        " (known)" if finding.known else "",
+        _badge(finding),
+        f" ({standing(finding)})" if finding.known else "",
         [doc.Either(", ", " "), f"{finding.task}: ", _clipped(finding.symptom, 200)],
         f" ({counted(finding.cases, 'case')})",
     ]
     return doc.Section(title, [doc.Detail.of(*blocks)] if finding.known and not everything else blocks)
+
+
+def _lead_in(example: Example, finding: Finding) -> str:
+    return (
+        "Also "
+        if example.failure.request["task"] == finding.task
+        else f"Also in {example.failure.request['task']}, "
+    )
 
 
 def _example(example: Example, figures: int) -> doc.Text:
@@ -190,7 +224,7 @@ def _example_fields(example: Example) -> Fields:
 
 def _finding_fields(finding: Finding) -> Fields:
     fields = attributes(finding, "task", "status", "symptom", "cases", "known", "knock_on", "reproducer")
-    fields |= attributes(finding, "severity", "boundary", "warnings", "tasks", "documented")
+    fields |= attributes(finding, "severity", "boundary", "warnings", "tasks", "documented", "covered")
     return fields | {
         "causes": causes_fields(finding.causes),
         "examples": [*map(_example_fields, finding.examples)],

@@ -106,7 +106,9 @@ class GaussRule(Task):
             return [cause for cause in found if errors.max() > NOISE or cause.code == "single-entry"]
 
         may_have_cause = errors.max() > NOISE or np.count_nonzero(errors) <= 2 < count
-        return Outcome(entries.status, symptom, reason, figures, causes if may_have_cause else None)
+        return Outcome(
+            entries.status, symptom, reason, figures, causes if may_have_cause else None, errors.max()
+        )
 
 
 def _entry(law: Law, entries: Entries, column: int, row: int) -> Discrepancy:

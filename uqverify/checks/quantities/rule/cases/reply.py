@@ -122,6 +122,8 @@ class RepliedRule:
             return [self.moment([first_inexact] + [0] * (len(self.laws) - 1))]
 
         symptom = f"the rules {size_words(error if reached >= 0 else GROSS, status)}"
+        if status == "degraded":
+            error = 10.0**-found.digits
         if status == "degraded" and found.digits >= -np.log10(NOISE):
-            return Outcome(status, symptom, reason, figures)
-        return Outcome(status, symptom, reason, figures, lambda: self.causes(degree, gauss=False))
+            return Outcome(status, symptom, reason, figures, error=error)
+        return Outcome(status, symptom, reason, figures, lambda: self.causes(degree, gauss=False), error)
