@@ -117,7 +117,8 @@ def _group(defect: list[Diagnosis], downstream: dict[int, list[Case]], experimen
     by_check: dict[tuple[str, str], Case] = {}
     for case in sorted((diagnosis.example for diagnosis in defect), key=_severity):
         by_check.setdefault((case.task, case.family), case)
-    shown = [lead, min(candidates, key=lambda case: case.size), *by_check.values()]
+    smallest = min(candidates, key=lambda case: (case.status == "degraded", case.size))
+    shown = [lead, smallest, *by_check.values()]
     if not main.causes:
         # With no cause to unite them, the reader should see each kind.
         shown += [diagnosis.example for diagnosis in defect]
@@ -180,8 +181,8 @@ def _causes(main: Diagnosis, lead: Case) -> tuple[Cause, ...]:
 def _boundary(main: Diagnosis) -> str | None:
     if not main.dependence or not main.dependence.boundary:
         return None
-    if paths.SHAPE in main.conditions or not measures.inputs_of(main.example.request):
+    if not measures.inputs_of(main.example.request):
         return main.dependence.boundary
-    if main.conditions & {paths.SCALE, paths.OFFSET}:
+    if main.conditions & {paths.SCALE, paths.OFFSET, paths.SHAPE}:
         return f"{main.dependence.boundary} (varying {main.example.description})"
     return f"{main.dependence.boundary} (for {paths.law_words(measures.inputs_of(main.example.request))})"

@@ -185,6 +185,8 @@ MENDED = 30
 """A change mends a failure that leaves lost digits behind only if it makes the error this many times smaller."""
 SAME_ERROR = 0.05
 """Two rules have the same wrong moments if their errors agree to this share."""
+GRADUAL = 1e-2
+"""A failure sets in gradually if its error just past the boundary is under this share."""
 AMPLIFIED = 100
 """A result that is built on a rule may have this many times the rule's relative error."""
 SAME_LAW = 1e-5

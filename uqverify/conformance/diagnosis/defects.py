@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from uqverify.checks.core.tolerances import GRADUAL
 from uqverify.conformance.cases import Case
 from uqverify.conformance.diagnosis import signs
 from uqverify.conformance.diagnosis.diagnose import BREAKDOWNS, Diagnosis, kind_of
@@ -85,12 +86,16 @@ class Defects:
             # A law with bounds has no tail to cut.
             return not self._cuts_tails or signs.is_bounded(a.example) == signs.is_bounded(b.example)
         if a.mechanism or b.mechanism:
-            return False
+            # A cause that holds throughout a family is not named for a law where another would look the same.
+            is_unexplained = not (a.causes and b.causes) and not (a.conditions or b.conditions)
+            return is_unexplained and share_family and a.example.symptom == b.example.symptom
         if a.same_moments or b.same_moments:
             # Once the errors are large, the rules of one discretisation no longer agree with each other.
             return share_family and bool(b.conditions if a.same_moments else a.conditions)
         if a.conditions and b.conditions:
-            return share_family or _has_same_boundary(a, b)
+            return (
+                share_family or _has_same_boundary(a, b) or (_sets_in_gradually(a) and _sets_in_gradually(b))
+            )
         if a.conditions or b.conditions:
             return False
         looks_alike = a.example.symptom == b.example.symptom
@@ -166,6 +171,15 @@ def _has_same_boundary(a: Diagnosis, b: Diagnosis) -> bool:
     if a.conditions == {SIZE} or not (first > 0 and second > 0):
         return first == second
     return abs(math.log10(first) - math.log10(second)) < _NEAR_DECADES
+
+
+def _sets_in_gradually(diagnosis: Diagnosis) -> bool:
+    """Whether the error is still slight just past the boundary.
+
+    One method that runs out of accuracy does so at another place for each law. A branch or a table does not.
+    """
+    first_wrong = diagnosis.dependence.first_wrong if diagnosis.dependence else None
+    return first_wrong is not None and first_wrong.outcome.error < GRADUAL
 
 
 def _boundary(diagnosis: Diagnosis) -> float:
