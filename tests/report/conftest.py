@@ -47,7 +47,12 @@ def audit_saying():
             ),
             findings=(
                 Finding(
-                    task="gauss_rule", status="error", symptom=words, examples=(Example(crash, ()),), **shared
+                    task="gauss_rule",
+                    status="error",
+                    severity="announced",
+                    symptom=words,
+                    examples=(Example(crash, ()),),
+                    **shared,
                 ),
                 Finding(
                     task="sobol",

@@ -161,7 +161,7 @@ def test_an_audit_lists_new_findings_first(audit_saying):
     text = words(html_text(audit_document(audit_saying("a\x1b[2Jb\u202e\udc80"))))
     said = r"a\x1b[2Jb\u202e\udc80"
     assert text.startswith(
-        f"✗ FAIL Audit of {said} 6 cases; findings: 1 error, 1 known ! error 1. gauss_rule"
+        f"✗ FAIL Audit of {said} 6 cases; findings: 1 announced, 1 known ! announced 1. gauss_rule"
     )
     assert "Seed 7" in text
     assert "the mean 2.5 3 exact" in text
