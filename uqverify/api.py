@@ -5,6 +5,7 @@ from uqverify.casebook.benchmarks import benchmark
 from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.reproduction import reproduce
 from uqverify.checks.quantities.moments.check import check_moments
+from uqverify.checks.quantities.output.check import check_output
 from uqverify.checks.quantities.pce.check import check_pce
 from uqverify.checks.quantities.probability.check import check_probability
 from uqverify.checks.quantities.probability.quantile import check_quantile
@@ -57,6 +58,7 @@ __all__ = [
     "benchmark",
     "casebook_problem",
     "check_moments",
+    "check_output",
     "check_pce",
     "check_probability",
     "check_quantile",

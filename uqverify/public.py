@@ -82,6 +82,23 @@ def _definitions(name: str, value: Any) -> Any:
     raise wrong_type(name, 'a dict, such as {"b": 5}', value)
 
 
+def _selection(name: str, value: Any) -> Any:
+    """A response's label, a list of them, or a dict of each one's formula."""
+    if not isinstance(value, Mapping):
+        return _name_list(name, value)
+    if not all(
+        isinstance(label, str) and isinstance(formula, str | None) for label, formula in value.items()
+    ):
+        raise wrong_type(name, 'a dict of formulas by label, such as {"f": None, "g": "x^2"}', value)
+    return value
+
+
+def _renaming(name: str, value: Any) -> Any:
+    if not isinstance(value, Mapping) or not all(isinstance(word, str) for word in (*value, *value.values())):
+        raise wrong_type(name, 'a dict of inputs by label, such as {"nuv_1": "x"}', value)
+    return value
+
+
 def _executor(name: str, value: Any) -> Any:
     require_executor(value)
     return value
@@ -141,6 +158,8 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (_checked_later, "first total"),
     (_checked_later, "at beta value"),
     (_coefficients, "coefficients"),
+    (_selection, "select"),
+    (_renaming, "labels"),
     (_definitions, "define"),
     (_executor, "executor"),
     (_store, "store"),

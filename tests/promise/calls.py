@@ -15,6 +15,7 @@ LAW = uq.Normal(0, 1)
 PROBLEM = uq.Problem("x^2", {"x": LAW}, levels=[1])
 RULE = ([-1, 1], [0.5, 0.5])
 TOML = Path(uq.__file__).parent / "casebook/data/problems/rosenbrock.toml"
+DAKOTA_LOG = Path(__file__).parents[2] / "examples/rosenbrock-dakota.txt"
 AUDITED = {"tasks": "distribution_moments", "families": "normal"}
 
 VALUES = {
@@ -87,6 +88,7 @@ def _required():
         "benchmark": {"name": "rp57"},
         "casebook_problem": {"name": "interaction", "s": 0.4},
         "check_moments": on_problem | {"mean": 1, "variance": 2},
+        "check_output": {"problem": uq.load_problem(TOML), "path": DAKOTA_LOG},
         "check_pce": on_problem | {"coefficients": [1]},
         "check_sobol": on_problem | {"first": [1], "total": [1]},
         "check_probability": on_problem | {"at": 1, "value": 0.6827},

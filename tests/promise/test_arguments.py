@@ -53,7 +53,8 @@ TYPES = [
     (LIST | {"dict"}, "first total"),
     (COUNTS, "columns order"),
     (COUNTS | {"array", "list of lists"}, "nodes"),
-    ({"dict"}, "correlation define"),
+    ({"dict"}, "correlation define labels"),
+    (TEXT | {"dict"}, "select"),
     (set(VALUES), "answer name s"),
 ]
 MAY_TAKE = {name: types for types, names in TYPES for name in names.split()}

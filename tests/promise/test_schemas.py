@@ -54,6 +54,7 @@ RUNS = {
         "check sobol --response 'a + a*b' --input 'a=Normal(0, 1)' --input 'b=Normal(0, 1)' --first 1,0.5 --total 0.5,0"
     ],
     "check-sample": ["check sample {root}/examples/hypercube.csv --input 'Uniform(0, 1)' --design lhs"],
+    "check-output": ["check output rosenbrock {root}/tests/fixtures/outputs/dakota-sparse.txt"],
     "check-pce": [f"check pce --response x^4 {X} {{root}}/examples/aliased.csv"],
     "check-moments": [
         "check moments rosenbrock --mean 402 --variance 862406 --kurtosis nan",

@@ -44,6 +44,9 @@ def command(
     index_columns: Annotated[
         str | None, typer.Option(metavar="C,...", help="Likewise, in the inputs' order.")
     ] = None,
+    select: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The response, if a Dakota log has several.")
+    ] = None,
     decimal: options.DecimalMark = None,
     sheet: options.Sheet = None,
     everything: Annotated[bool, typer.Option("--all", help="List every term.")] = False,
@@ -52,8 +55,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Polynomial chaos coefficients: their scaling, their order and each one's error."""
+    from uqverify.checks.quantities.output.coefficients import check_pce_of_log
     from uqverify.checks.quantities.pce.check import check_pce
     from uqverify.files.coefficient_file import read_coefficients
+    from uqverify.files.outputs import read_if_dakota_log
     from uqverify.report.results.pce_check import pce_check_document, pce_check_fields
 
     report = HtmlFile.of(context, html, *files, method.points)
@@ -62,23 +67,29 @@ def command(
         raise InputError("give a problem, a file of coefficients, and at most one file of indices.")
     problem = options.ProblemOptions(source, **vars(inline)).problem()
     second = tables[1] if len(tables) == 2 else None
-    found = read_coefficients(tables[0], second, problem, coefficient_column, index_columns, decimal, sheet)
     grid = options.counts(nodes, "--nodes")
-    verdict = check_pce(
-        problem,
-        found.coefficients,
-        found.indices,
-        scaling,
-        grid,
-        polynomials,
-        order=order,
-        rtol=rtol,
-        **method.keywords(),
-    )
-    reading = f"{tables[0]}: {' '.join(found.reading)}"
+    stated = {
+        "scaling": scaling,
+        "nodes": grid,
+        "polynomials": polynomials,
+        "order": order,
+    } | method.keywords()
+    if second is None and (log := read_if_dakota_log(tables[0])):
+        verdict, grid, sentences = check_pce_of_log(problem, log, tables[0], select, rtol, **stated)
+    elif select is not None:
+        raise InputError(
+            "--select chooses a response of a whole Dakota log. For a table, use --coefficient-column."
+        )
+    else:
+        found = read_coefficients(
+            tables[0], second, problem, coefficient_column, index_columns, decimal, sheet
+        )
+        verdict = check_pce(problem, found.coefficients, found.indices, rtol=rtol, **stated)
+        sentences = found.reading
+    reading = f"{tables[0]}: {' '.join(sentences)}"
     emit(
         lambda: pce_check_document(verdict, reading, grid, everything),
-        lambda: pce_check_fields(verdict, found.reading),
+        lambda: pce_check_fields(verdict, sentences),
         as_json,
         report,
     )
