@@ -190,7 +190,7 @@ def test_an_audit_gives_its_reproducers_ready_to_copy(audit_saying):
     audit = audit_saying("no")
     brief, whole_text = (terminal_text(audit_document(audit, everything)) for everything in (False, True))
     assert "\n   To reproduce:\n\nprint('no')\n" in brief
-    assert "2. fail (known), sobol: wrong (2 cases)" in brief
+    assert "2. wrong (known), sobol: wrong (2 cases)" in brief
     assert ["the mean is 2.5, not 3 (exact)" in text for text in (brief, whole_text)] == [False, True]
 
 

@@ -46,4 +46,14 @@ def translate(request: Request) -> ScriptCall | None:
     return task_call(_TASKS, request, dist)
 
 
-subject = ScriptedSubject(translate, {"chaospy": chaospy.__version__, "numpy": np.__version__})
+def documented(request: Request) -> str | None:
+    # The node of a one-node rule is off by more than rounding.
+    if request["task"] == "gauss_rule" and request["input"]["family"] == "binomial" and request["nodes"] > 1:
+        return (
+            "generate_quadrature rounds the nodes of a law on the integers on purpose, and quadrature.gaussian "
+            "does not. Its source shows this (chaospy/quadrature/frontend.py), and its docstring does not."
+        )
+    return None
+
+
+subject = ScriptedSubject(translate, {"chaospy": chaospy.__version__, "numpy": np.__version__}, documented)

@@ -122,7 +122,8 @@ def answer(request: Request) -> dict[str, Any] | None:
         if run.returncode:
             said = re.findall(r"(?im)^.*(?:error|what\(\)).*$", run.stderr + run.stdout)
             raise RuntimeError(f"Dakota ended with status {run.returncode}. {' '.join(said[:1]).strip()}")
-        return _reply(request["task"], folder, run.stdout, np.argsort(_order(laws)))
+        reply = _reply(request["task"], folder, run.stdout, np.argsort(_order(laws)))
+    return reply | {"warnings": re.findall(r"(?im)^\s*warning\b.*$", run.stderr + run.stdout)}
 
 
 def _moments(log: str, label: str) -> list[float]:

@@ -38,4 +38,10 @@ def translate(request: Request) -> ScriptCall | None:
     return None
 
 
-subject = ScriptedSubject(translate, {"numpy": np.__version__})
+def documented(request: Request) -> str | None:
+    if request["task"] == "gauss_rule" and request["nodes"] > 100:
+        return "The docstrings of NumPy's Gauss rules say that they were tested only up to degree 100."
+    return None
+
+
+subject = ScriptedSubject(translate, {"numpy": np.__version__}, documented)

@@ -1,5 +1,8 @@
 """OpenTURNS. Sparse levels count from 1, bases are orthonormal, and a gamma law takes a rate."""
 
+import re
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,7 @@ from uqverify.conformance.adapters.scripts import openturns_expansions as expans
 from uqverify.conformance.adapters.scripts import openturns_laws as laws
 from uqverify.conformance.adapters.scripts import openturns_rules as rules
 from uqverify.conformance.adapters.spellings import library_laws
+from uqverify.conformance.diagnosis.measures import summary
 
 _RULE_NAMES = {"fejer_1": "FEJERTYPE1", "fejer_2": "FEJERTYPE2", "clenshaw_curtis": "CLENSHAWCURTIS"}
 # For each task: its function, and the fields of a request that it takes as they are.
@@ -50,4 +54,31 @@ def translate(request: Request) -> ScriptCall | None:
     return task_call(_TASKS, request, dist)
 
 
-subject = ScriptedSubject(translate, {"openturns": openturns.__version__})
+def documented(request: Request) -> str | None:
+    if request["task"] != "sparse_grid":
+        return None
+    # Neighbouring nodes of a grid are a share of a std apart, so points merge well before the std is the tolerance.
+    if any(std < 1e-7 * (1 + abs(mean)) for mean, std, _ in map(summary, request["inputs"])):
+        return (
+            "SmolyakExperiment merges points within a tolerance, 1e-8 by default. Its docstring names the keys "
+            "SmolyakExperiment-MergeAbsoluteEpsilon and -MergeRelativeEpsilon, which set it."
+        )
+    return None
+
+
+class LoggingSubject(ScriptedSubject):
+    """Adds the warnings that OpenTURNS writes to its own log, which Python's do not see."""
+
+    def answer(self, request: Request) -> Any:
+        with tempfile.TemporaryDirectory() as folder:
+            log = Path(folder) / "openturns.log"
+            openturns.Log.SetFile(str(log))
+            reply = super().answer(request)
+            openturns.Log.Flush()
+            warned = re.findall(
+                r"WRN - (?!\(previous message)([^\x1b\n]+)", log.read_text("utf-8", "replace")
+            )
+        return reply | {"warnings": warned} if reply and warned else reply
+
+
+subject = LoggingSubject(translate, {"openturns": openturns.__version__}, documented)
