@@ -135,5 +135,10 @@ class FigureChecks:
         facts = getattr(verdict, "facts", {})
         self.sampled += any("alarm" in label for label in facts)
         for label, fact in facts.items():
-            if label.startswith("detectable") or label.endswith("own error"):
-                self.facts[f"{self.prefix}{name}: {label}"] = fact
+            if label.endswith("own error"):
+                self.note(f"{label} at the {name}: {fact}")
+            elif label.startswith("detectable"):
+                # Of several levels, the least sharp is shown.
+                earlier = self.facts.get(self.prefix + label)
+                if not (isinstance(earlier, float) and isinstance(fact, float) and earlier > fact):
+                    self.facts[self.prefix + label] = fact
