@@ -14,6 +14,7 @@ from uqverify.checks.quantities.sample.check import check_sample
 from uqverify.checks.quantities.sobol.check import check_sobol
 from uqverify.checks.study import compare
 from uqverify.checks.verification import verify
+from uqverify.cli.suites import record
 from uqverify.conformance.audit import audit
 from uqverify.drivers.program import Driver
 from uqverify.errors import InputError
@@ -87,6 +88,7 @@ __all__ = [
     "plot_residuals",
     "plot_rule",
     "propagate",
+    "record",
     "reproduce",
     "sparse_rule",
     "taylor_error",

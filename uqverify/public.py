@@ -43,6 +43,10 @@ def _is_response(value: Any) -> bool:
     return callable(value) or isinstance(value, str | sympy.Basic | numbers.Number)
 
 
+def _is_suite(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike | Mapping) or arguments.is_collection(value)
+
+
 def _is_axes(value: Any) -> bool:
     from matplotlib.axes import Axes
 
@@ -164,7 +168,8 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (_executor, "executor"),
     (_store, "store"),
     (_subject, "subject"),
-    (_text_or_nothing, "hint title"),
+    (satisfying(_is_suite, "a suite file, or a list or dict of verdicts"), "suite"),
+    (_text_or_nothing, "code hint title"),
     (optional(arguments.text), "basis"),
     (satisfying(_is_response, 'a formula such as "x^2", or a function'), "response"),
     (satisfying(_is_axes, "a Matplotlib Axes"), "ax"),

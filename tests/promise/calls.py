@@ -121,6 +121,7 @@ def _required():
         "polynomials": {"inputs": 1},
         "problems": {},
         "propagate": {"problem": PROBLEM.but(levels=())},
+        "record": {"suite": [uq.check_moments(PROBLEM, mean=1)]},
         "reproduce": {"paper": "isukapalli"},
         "sparse_rule": {"inputs": [LAW], "level": 1},
         "specs": {},

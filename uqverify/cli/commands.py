@@ -15,6 +15,7 @@ from uqverify.cli import (
     matrix,
     plan,
     propagate,
+    record,
     reproduce,
     rule,
     template,
@@ -32,7 +33,20 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (verify, exact, plan, rule, propagate, compare, audit, template, matrix, reproduce, cases):
+for module in (
+    verify,
+    exact,
+    plan,
+    rule,
+    propagate,
+    compare,
+    audit,
+    record,
+    template,
+    matrix,
+    reproduce,
+    cases,
+):
     app.command(module.__name__.rpartition(".")[2], epilog=f"\b\nExample:\n  {module.EXAMPLE}")(
         module.command
     )

@@ -40,7 +40,7 @@ class HtmlFile:
 
         require_replaceable(path, "<!doctype html", [*sources, *kept], (".html", ".htm"))
         read = [source for source in sources if source and os.path.isfile(source)]
-        return cls(path, _command(context), tuple((str(source), _digest(source)) for source in read))
+        return cls(path, _command(context), tuple((str(source), digest(source)) for source in read))
 
     def write(self, document: "Document") -> None:
         from uqverify.files.text import write_text
@@ -51,7 +51,7 @@ class HtmlFile:
         typer.echo(printable(f"The report is in {self.path}."), err=True)
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
     from uqverify.files.text import read_bytes
 
     with about(str(path)):

@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -20,6 +21,18 @@ if TYPE_CHECKING:
     from uqverify.report.steps.derivation import Derivation
 
 _STYLES = {r"\b(pass|PASS)\b": "green", r"\b(degraded|DEGRADED)\b": "yellow", r"\b(fail|FAIL)\b": "bold red"}
+_COLLECTED: ContextVar[list[dict[str, Any]] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collected() -> Iterator[list[dict[str, Any]]]:
+    """Within it, a command's result joins this list as JSON, and is not printed."""
+    documents: list[dict[str, Any]] = []
+    token = _COLLECTED.set(documents)
+    try:
+        yield documents
+    finally:
+        _COLLECTED.reset(token)
 
 
 def emit(
@@ -39,6 +52,9 @@ def emit(
     from uqverify.report.render.terminal import terminal_text
     from uqverify.report.steps.derivation import steps_fields, steps_text
 
+    if (documents := _COLLECTED.get()) is not None:
+        documents.append(fields())
+        return
     if report:
         report.write(document())
     if as_json:
@@ -62,14 +78,14 @@ def refusals(as_json: bool) -> Iterator[None]:
             warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
             yield
     except (InputError, MemoryError, RecursionError) as error:
-        message = _cause(error)
+        message = refusal_text(error)
         _tell("error", message)
         if as_json:
             print_json({"error": message})
         raise typer.Exit(2) from None
 
 
-def _cause(error: Exception) -> str:
+def refusal_text(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "the memory ran out. Ask for fewer points, terms or digits."
     if isinstance(error, RecursionError):

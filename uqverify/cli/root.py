@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 from uqverify.cli.output import discard_output, print_json, refusals
 
 # Typer has its own copy of Click in some releases, and exports only this subclass.
-_UsageError: Any = typer.BadParameter.__base__
+UsageError: Any = typer.BadParameter.__base__
 _JSON = "uqverify.json"
 
 
@@ -30,7 +30,7 @@ class Root(TyperGroup):
 def _endings(as_json: bool) -> Iterator[None]:
     try:
         yield
-    except _UsageError as error:
+    except UsageError as error:
         if as_json:
             print_json({"error": error.format_message()})
         raise

@@ -58,7 +58,7 @@ def load_problem(
     ('x',)
     """
     with about(str(path)):
-        fields = _fields(_parse(read_text(Path(path))), model)
+        fields = _fields(parse_toml(read_text(Path(path))), model)
         if define:
             known = [*fields.get("define", ()), *sorted(map(str, Problem(**fields).symbols))]
             for name in define:
@@ -69,7 +69,7 @@ def load_problem(
         return Problem(**fields)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     """The TOML document, as it stands or else with pasted punctuation mended. Decimals stay exact."""
     faults = []
     for candidate in (text, text.translate(_PASTED)):

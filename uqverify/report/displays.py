@@ -25,6 +25,8 @@ from uqverify.propagators.estimate import Estimate
 from uqverify.quadrature.rule import Rule
 from uqverify.report.document import Block, Document, Equation, Paragraph, Section, Values
 from uqverify.report.layout import printable
+from uqverify.report.record.forms import record_document
+from uqverify.report.record.verification import VerificationRecord
 from uqverify.report.render.notebook import notebook_latex
 from uqverify.report.render.terminal import terminal_text
 from uqverify.report.results import (
@@ -74,6 +76,7 @@ _PRINTED: dict[Any, Callable[[Any], Document]] = {
     Study: comparison.comparison_document,
     Reproduction: reproduction.reproduction_document,
     Audit: audit.audit_document,
+    VerificationRecord: record_document,
 }
 
 

@@ -10,7 +10,7 @@ from uqverify.report.results.audit import remarks, standing
 _LISTED = 20
 
 
-def _text(text: str) -> str:
+def xml_text(text: str) -> str:
     """XML 1.0 cannot hold control characters or these two, even escaped."""
     return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))
 
@@ -53,15 +53,15 @@ def junit_text(audit: Audit, strict: bool = False) -> str:
     }
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
-        root, "testsuite", counts, name=_text(f"uqverify audit {audit.subject}"), tests=str(len(kinds))
+        root, "testsuite", counts, name=xml_text(f"uqverify audit {audit.subject}"), tests=str(len(kinds))
     )
     for check, kind in zip(audit.checks, kinds, strict=True):
         case = ElementTree.SubElement(
             suite, "testcase", classname=f"uqverify.{check.task}", name=check.family
         )
         if kind or check.failures:
-            message = {"message": _text(check.reason or check.status)} if kind else {}
-            ElementTree.SubElement(case, kind or "system-out", message).text = _text(
+            message = {"message": xml_text(check.reason or check.status)} if kind else {}
+            ElementTree.SubElement(case, kind or "system-out", message).text = xml_text(
                 check_details(audit, check)
             )
     ElementTree.indent(root)
