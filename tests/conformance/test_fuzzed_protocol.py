@@ -44,6 +44,7 @@ def exchange(task, family):
 
 def exchanges(task):
     families = ["uniform"] if task == "named_rule" else ["uniform", "normal", "gamma", "binomial"]
+    families = [family for family in families if any(audit_tasks()[task].fixed(family, False))]
     return st.sampled_from(families).map(lambda family: exchange(task, family))
 
 

@@ -102,7 +102,8 @@ def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
         for task in (
             audit_tasks() if name not in ("numpy", "scipy") else ["gauss_rule", "distribution_moments"]
         ):
-            request = {"task": task} | [*audit_tasks()[task].fixed("uniform", False)][1]
+            family = "normal" if task in ("form", "sigma_points") else "uniform"
+            request = {"task": task} | [*audit_tasks()[task].fixed(family, False)][1]
             if not (reply := connection.ask(request).reply):
                 continue
             text = connection.reproducer([request])
@@ -114,7 +115,9 @@ def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
                 check=True,
             )
             first = next(
-                reply[key] for key in ("weights", "mean", "moments", "values", "first") if key in reply
+                reply[key]
+                for key in ("weights", "mean", "moments", "values", "first", "probability")
+                if key in reply
             )
             while isinstance(first, list):
                 first = first[-1]

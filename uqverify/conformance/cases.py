@@ -21,6 +21,7 @@ from uqverify.checks.protocol.requests import (
     describe,
     family_of,
     laws_of,
+    specs_of,
 )
 from uqverify.checks.protocol.task import NOT_FINITE, Outcome
 from uqverify.checks.quantities import audit_tasks
@@ -82,8 +83,10 @@ class Case:
     @cached_property
     def size(self) -> RequestSize:
         request = self.request
-        work = int(np.prod(request.get("nodes", 1))) + request.get("order", 0) + request.get("level", 0)
-        return RequestSize(len(request.get("inputs", [0])), work, len(self.description))
+        work = int(np.prod(request.get("nodes", 1))) + request.get("order", 0)
+        if self.task == "sparse_grid":
+            work += request["level"]
+        return RequestSize(len(specs_of(request)), work, len(self.description))
 
 
 Attempt = Callable[[Request], Case]

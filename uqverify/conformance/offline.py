@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +62,9 @@ def _checked(line: int, request: Request) -> Request:
         if not isinstance(request.get("task"), str) or request["task"] not in audit_tasks():
             raise unknown("task", request.get("task"), audit_tasks())
         task = audit_tasks()[request["task"]]
-        template = {"task": task.name} | next(task.fixed("uniform", False))
+        template = {"task": task.name} | next(
+            chain(task.fixed("uniform", False), task.fixed("normal", False))
+        )
         request = dict(_conformed(request, template))
         _require_sizes(request)
         # This makes the laws, which refuse impossible parameters.
@@ -91,6 +94,9 @@ def _conformed(value: Any, template: Any) -> Any:
 
 def _require_sizes(request: Request) -> None:
     """Each list needs an entry for each input, and each count must be within its limit."""
+    matrix = request.get("covariance", [])
+    if any(len(row) != len(matrix) for row in [request.get("means", []), *matrix]):
+        raise InputError(_NOT_A_REQUEST)
     powers = [term["powers"] for term in request.get("polynomial", ())]
     lists = [request[name] for name in ("nodes", "shift", "scale") if isinstance(request.get(name), list)]
     if any(len(entries) != len(specs_of(request)) for entries in lists + powers):
@@ -99,7 +105,9 @@ def _require_sizes(request: Request) -> None:
     for count in nodes if isinstance(nodes, list) else [nodes]:
         limits.whole(count, "nodes", 1, "nodes")
     for name in request.keys() & {"order", "level"}:
-        limits.whole(request[name], name, 0, "nodes")
+        # The level of a response is a float, and no count.
+        if isinstance(request[name], int):
+            limits.whole(request[name], name, 0, "nodes")
     for term in powers:
         for power in term:
             limits.whole(power, "a power", 0, "degree")

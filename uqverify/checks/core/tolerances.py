@@ -69,6 +69,8 @@ FAR_TAIL = 1e-3
 """Under this, a probability loses digits by being taken as a difference from 1."""
 FORM_CONVERGENCE = 1e-3
 """The loosest tolerance at which FORM codes usually stop, as a share of beta or of 1."""
+FORM_STOPPED_EARLY = 10
+"""In an audit, a beta that is off by up to this many such tolerances has lost digits, and is not wrong."""
 NATAF_FIT = 0.01
 """The relative error allowed in a normals' correlation that comes from a fitted formula."""
 MISTAKE_MISSED = 1e-4

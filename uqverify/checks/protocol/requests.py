@@ -1,6 +1,7 @@
 """Requests as JSON, and what they mean."""
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from functools import cache, lru_cache
@@ -67,6 +68,10 @@ def _law(law_as_json: str) -> Law:
 
 
 def specs_of(request: Request) -> list[Spec]:
+    """The request's laws. Those of a covariance matrix are its normal marginals."""
+    if "covariance" in request:
+        stds = [math.sqrt(max(row[i], 0)) for i, row in enumerate(request["covariance"])]
+        return [spec("normal", mean, f"{std:.15g}") for mean, std in zip(request["means"], stds, strict=True)]
     return list(request["inputs"]) if "inputs" in request else [request["input"]]
 
 
@@ -124,6 +129,12 @@ def describe(request: Request) -> str:
     parts = [f"{len(laws)} x {laws[0]}" if alike else " x ".join(laws)]
     if "polynomial" in request:
         parts.append(formula(request))
+    if len(laws) > 1 and "covariance" in request:
+        above = [_short(x) for i, row in enumerate(request["covariance"]) for x in row[i + 1 :]]
+        parts.append(f"covariance {' '.join(above)}")
+    for key, unit in (("size", "draws"), ("samples", "base samples")):
+        if key in request:
+            parts.append(f"{request[key]} {unit}")
     if "rule" in request:
         parts.append(request["rule"])
     if "nodes" in request:

@@ -11,6 +11,7 @@ from uqverify.polynomials.indices import Basis
 from uqverify.propagators import propagate
 from uqverify.propagators.estimate import Estimate
 from uqverify.propagators.regression import fit
+from uqverify.propagators.sampling import draw
 from uqverify.quadrature.gauss import gauss_rule
 from uqverify.quadrature.rule import Rule
 from uqverify.quadrature.sparse import sparse_rule
@@ -50,4 +51,10 @@ def answer(request: Request) -> dict[str, Any] | None:
             problem = problem_of(request)
             degrees = Basis.of(problem, request["order"], "total").degrees()
             return _expansion(fit(problem, degrees, list(np.array(request["points"]).T)))
+        case "sample":
+            (values,) = draw(problem_of(request), request["size"], request["seed"], stratified=False)
+            return {"values": values}
+        case "form":
+            (found_at_level,) = propagate(problem_of(request), "form", levels=[request["level"]]).cdf
+            return {"probability": found_at_level.probability}
     return None

@@ -8,6 +8,7 @@ import gmpy2
 import numpy as np
 
 from uqverify.checks.protocol.requests import Reply, Request, Spec, specs_of
+from uqverify.conformance.crosscheck import sampling
 from uqverify.conformance.crosscheck.discretisation import BITS
 from uqverify.conformance.crosscheck.gauss import gauss, orthonormal, recurrence
 
@@ -69,6 +70,15 @@ def _answer(request: Request) -> dict[str, Any] | None:
         case "pce_projection" | "pce_regression":
             degrees, c = _expansion(request)
             return {"degrees": degrees, "coefficients": c, "mean": c[0], "variance": c[1:] @ c[1:]}
+        case "sample":
+            return sampling.sample(request)
+        case "form":
+            return sampling.form(request)
+        case "sigma_points":
+            return sampling.sigma_points(request)
+        case "sampled_sobol":
+            degree = max(sum(term["powers"]) for term in request["polynomial"])
+            return _answer(request | {"task": "sobol", "order": degree})
         case "sobol":
             degrees, c = _expansion(request)
             shares = c[1:] ** 2 / (c[1:] @ c[1:])

@@ -146,6 +146,3 @@ class Sobol(Task):
                 comparisons.append(comparison.to_digits(digits))
         evidence = SobolEvidence(comparisons, target, degrees, request["order"])
         return outcome_of(comparisons, "the indices", lambda: diagnose(evidence, HYPOTHESES))
-
-
-TASKS = (Sobol(),)
