@@ -152,7 +152,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.sequence, "anisotropy"),
     (
         arguments.text,
-        "cdf design family growth method model_id output paper polynomials scaling statistic system",
+        "cdf design fail_on family growth method model_id output paper polynomials scaling statistic system",
     ),
     (arguments.text, "parameters_file parameters_format results_file"),
     (arguments.whole, "cdf_samples degree digits level max_nodes moment runs samples seed terms"),

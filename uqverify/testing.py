@@ -8,7 +8,7 @@ from uqverify.checks.protocol.strategies import laws, polynomials, problems, spe
 from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.audit import audit
 from uqverify.conformance.cases import selection
-from uqverify.conformance.findings import NothingCheckedError
+from uqverify.conformance.findings import NothingCheckedError, is_failed, require_one_bar
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.public import guarded, publish
 from uqverify.report.junit import check_details
@@ -33,8 +33,10 @@ class SubjectCheck:
             found = guarded(audit)(tasks=self.task, families=self.family, **self.options)
         except NothingCheckedError:
             pytest.skip("unsupported")
-        check = next(check for check in found.checks if check.family == self.family)
-        if check.status in ("fail", "error") or (self.strict and check.status == "degraded"):
+        check = next((check for check in found.checks if check.family == self.family), None)
+        if check is None:
+            pytest.skip("unsupported")
+        if is_failed(found, check, self.strict) or not found.complete:
             pytest.fail(printable(check_details(found, check)), pytrace=False)
         if any(failure.known for failure in check.failures):
             pytest.xfail("the baseline has its failures")
@@ -61,7 +63,7 @@ def parametrize_with_checks(
     strict : bool
         Fail a check that only loses digits, too.
     **options
-        The other options of `uqverify.audit`, such as `baseline` and `digits`.
+        The other options of `uqverify.audit`, such as `baseline`, `fail_on` and `max_nodes`.
 
     Returns
     -------
@@ -79,6 +81,7 @@ def parametrize_with_checks(
 
     # A misspelt subject is refused once, and not in every test.
     Subject.of(subject, options.get("command"))
+    require_one_bar(strict, options.get("fail_on"))
     tasks, families = selection(tasks, families)
     checks = [
         SubjectCheck(task, family, strict, {"subject": subject} | options)

@@ -39,7 +39,7 @@ TYPES = [
         "baseline cdf command copy depends descriptors families family growth link method methods model_id",
     ),
     (TEXT, "output paper parameters_file path polynomials results_file scaling statistic statistics store"),
-    (TEXT, "design metadata parameters_format symbols system tasks work_dir"),
+    (TEXT, "design fail_on metadata parameters_format symbols system tasks work_dir"),
     (TEXT | {"None"}, "basis code hint title"),
     (TEXT, "suite"),
     (TEXT | REAL, "difference effort oversampling rtol timeout tolerance"),

@@ -10,12 +10,21 @@ from uqverify import limits
 from uqverify.arithmetic.threads import released
 from uqverify.checks.protocol.requests import Request
 from uqverify.conformance import results
-from uqverify.conformance.cases import Case, fixed_requests, request_key, rules_used, selection
+from uqverify.conformance.cases import (
+    Case,
+    fixed_requests,
+    is_within,
+    request_key,
+    rules_used,
+    selection,
+    within,
+)
 from uqverify.conformance.findings import Audit
 from uqverify.conformance.record import DIGITS, ProgressCallback, Record
 from uqverify.conformance.search import search
 from uqverify.conformance.shrinking import shrink
-from uqverify.conformance.subjects.connection import TIMEOUT, Answer, answers
+from uqverify.conformance.stopping import EverythingRaisesError, watched
+from uqverify.conformance.subjects.connection import TIMEOUT, Answer, Connection, answers
 from uqverify.conformance.subjects.launch import Subject
 from uqverify.conformance.threads import ThreadSafeConnection, ThreadSafeSubject, searching
 
@@ -34,6 +43,8 @@ def audit(
     baseline: str | os.PathLike[str] | None = None,
     timeout: float = TIMEOUT,
     digits: int = DIGITS,
+    max_nodes: int | None = None,
+    fail_on: str | None = None,
     executor: Executor | None = None,
     progress: ProgressCallback | None = None,
 ) -> Audit:
@@ -63,6 +74,10 @@ def audit(
         The seconds to wait for one reply.
     digits : int
         How many digits the subject means to keep. With 8 or fewer it may work in single precision.
+    max_nodes : int, optional
+        Ask for no rule with more nodes than this for one input.
+    fail_on : {"wrong", "edge", "announced", "digits"}, optional
+        Only failures of this severity or a worse one fail the audit. By default all but lost digits do.
     executor : concurrent.futures.Executor, optional
         Workers that ask the fixed requests, each with its own copy of the subject.
     progress : callable, optional
@@ -82,38 +97,71 @@ def audit(
     tasks, families = selection(tasks, families)
     seed = limits.whole(seed, "seed", 0)
     timeout = limits.positive(timeout, "timeout")
-    record = Record(thorough, digits, baseline, progress)
-    requests = fixed_requests(tasks, families, thorough)
+    record = Record(thorough, digits, baseline, progress, fail_on, max_nodes)
+    requests = within(fixed_requests(tasks, families, thorough), max_nodes)
     with ThreadSafeConnection(subject, timeout) as connection:
+        try:
+            if executor:
+                replies = _answers_from_workers(subject, requests, timeout, executor)
+            else:
+                replies = map(connection.ask, requests)
+            record.add(requests, watched(replies, requests, ThreadSafeConnection(subject, timeout)))
+            return _searched_and_diagnosed(record, connection, tasks, seed)
+        except EverythingRaisesError as stop:
+            return _stopped(record, connection, stop, seed)
+        except KeyboardInterrupt:
+            # The subject may be in the middle of a reply.
+            connection.restart(gently=False)
+            raise record.interrupted(
+                subject.name, lambda request: connection.reproducer([request]), connection.versions, seed
+            ) from None
 
-        def attempt(request: Request) -> Case:
-            return record.judge(request, connection.ask(request))
 
-        if executor:
-            record.add(requests, _answers_from_workers(subject, requests, timeout, executor))
-        else:
-            record.add(requests, map(connection.ask, requests))
+def _searched_and_diagnosed(record: Record, connection: Connection, tasks: Sequence[str], seed: int) -> Audit:
+    """The audit, once the record has the fixed cases."""
 
-        for done, task in enumerate(tasks):
-            record.progress(f"searching {task}", done, len(tasks))
-            known = [case for case in record.cases if case.task == task]
-            with searching():
-                record.cases += search(task, known, attempt, seed, thorough)
-        if "gauss_rule" in tasks:
-            record.cases += map(attempt, _unasked_rules(record))
+    def attempt(request: Request) -> Case:
+        if not is_within(request, record.max_nodes):
+            return record.judge(request, Answer(None, "unsupported"))
+        return record.judge(request, connection.ask(request))
 
-        groups = record.groups(subject.name, attempt)
-        histories = []
-        for done, group in enumerate(groups):
-            record.progress("shrinking", done, len(groups))
-            histories.append(shrink(group, record.cases, connection, attempt))
-        findings = [
-            results.finding(
-                group, record.baseline, connection.reproducer(history), connection.documented(history[-1])
-            )
-            for group, history in zip(groups, histories, strict=True)
-        ]
-    return replace(record.result(subject.name, groups, findings), versions=connection.versions, seed=seed)
+    for done, task in enumerate(tasks):
+        record.progress(f"searching {task}", done, len(tasks))
+        known = [case for case in record.cases if case.task == task]
+        with searching():
+            found = search(task, known, attempt, seed, record.thorough)
+        record.cases += [case for case in found if is_within(case.request, record.max_nodes)]
+    if "gauss_rule" in tasks:
+        record.cases += map(attempt, _unasked_rules(record))
+
+    name = connection.subject.name
+    groups = record.groups(name, attempt)
+    histories = []
+    for done, group in enumerate(groups):
+        record.progress("shrinking", done, len(groups))
+        histories.append(shrink(group, record.cases, connection, attempt))
+    findings = [
+        results.finding(
+            group, record.baseline, connection.reproducer(history), connection.documented(history[-1])
+        )
+        for group, history in zip(groups, histories, strict=True)
+    ]
+    return record.result(name, groups, findings, connection.versions, seed)
+
+
+def _stopped(record: Record, connection: Connection, stop: EverythingRaisesError, seed: int) -> Audit:
+    """The audit of a subject that raises on everything: an error for each task and family."""
+    name = connection.subject.name
+    record.cases = [record.judge(request, answer) for request, answer in stop.errors]
+    groups = record.groups(name)
+    findings = [
+        results.finding(group, record.baseline, connection.reproducer([group.examples[0].request]))
+        for group in groups
+    ]
+    found = record.result(name, groups, findings, connection.versions, seed)
+    # A baseline that accepts these errors is the user's word that they are expected.
+    complete = stop.is_exhaustive or all(finding.known for finding in findings)
+    return replace(found, complete=complete, notes=(str(stop), *found.notes))
 
 
 def _unasked_rules(record: Record) -> list[Request]:

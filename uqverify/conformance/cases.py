@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uqverify import limits
 from uqverify.checks.core.tolerances import LARGEST_MASS
 from uqverify.checks.core.verdict import FAULTS, Status
 from uqverify.checks.misreadings import textbook_log_masses
@@ -55,6 +56,7 @@ class Case:
     outcome: Outcome
     reply: Reply | None = field(default=None, compare=False, repr=False)
     harm: Harm = field(default_factory=Harm)
+    traceback: str = field(default="", compare=False, repr=False)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -144,6 +146,26 @@ def rules_used(request: Request) -> list[Request]:
     """The requests for the Gauss rules on which a subject builds its reply to `request`."""
     rules = audit_tasks()[request["task"]].rules(request)
     return [{"task": "gauss_rule", "input": law, "nodes": nodes} for law, nodes in rules]
+
+
+def is_within(request: Request, max_nodes: int | None) -> bool:
+    """Whether no rule of the request has more nodes for one input than that."""
+    if max_nodes is None:
+        return True
+    counts = [*np.ravel(request.get("nodes", [])), *(rule["nodes"] for rule in rules_used(request))]
+    if request.get("rule") == "clenshaw_curtis" and request.get("level"):
+        counts.append(2 ** request["level"] + 1)
+    return all(count <= max_nodes for count in counts)
+
+
+def within(requests: Sequence[Request], max_nodes: int | None) -> list[Request]:
+    """The requests that `max_nodes` allows. It is refused if it allows none."""
+    if max_nodes is not None:
+        max_nodes = limits.whole(max_nodes, "max_nodes", 1)
+    allowed = [request for request in requests if is_within(request, max_nodes)]
+    if not allowed:
+        raise NothingCheckedError(f"every request has more than {max_nodes} node(s). Raise --max-nodes.")
+    return allowed
 
 
 def judged(request: Request, answer: Answer, digits: int, thorough: bool) -> Outcome:

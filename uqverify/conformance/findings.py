@@ -4,12 +4,20 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from uqverify.checks.core.verdict import FAULTS, Cause, Check, Discrepancy, Judged, Status
-from uqverify.errors import InputError
+from uqverify.conformance.bug_reports import bug_report_text
+from uqverify.errors import InputError, unknown
 
 Severity = Literal["wrong", "edge", "announced", "digits"]
 
 SEVERITIES: tuple[Severity, ...] = ("wrong", "edge", "announced", "digits")
 """How much a failure matters, the worst first. docs/audit.md defines each."""
+
+
+def severity_named(name: str) -> Severity:
+    for severity in SEVERITIES:
+        if severity == name.lower():
+            return severity
+    raise unknown("severity", name, SEVERITIES)
 
 
 class NothingCheckedError(InputError):
@@ -36,6 +44,8 @@ class FailedCase:
         How much it matters.
     warnings
         What the subject warned of while it answered.
+    traceback
+        For an error, the subject's own frames, or a program's last lines on standard error.
     """
 
     case: str
@@ -46,6 +56,7 @@ class FailedCase:
     known: bool = False
     severity: Severity = "wrong"
     warnings: tuple[str, ...] = ()
+    traceback: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,8 @@ class Finding:
         Every task in which the defect shows, `task` first.
     documented
         What the subject's documentation says of this behaviour, and where, if its adapter knows.
+    subject, versions
+        Those of the audit.
     """
 
     task: str
@@ -105,6 +118,19 @@ class Finding:
     tasks: tuple[str, ...] = ()
     documented: str | None = None
     covered: bool = True
+    subject: str = field(default="", repr=False)
+    versions: dict[str, str] = field(default_factory=dict, repr=False)
+
+    def bug_report(self) -> str:
+        """The finding as a bug report that is ready to file.
+
+        Returns
+        -------
+        str
+            Markdown: a title, the versions, the reproducer, the observed and expected values, the cause,
+            the boundary and the warnings.
+        """
+        return bug_report_text(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,6 +172,10 @@ class Audit(Judged):
         One for each task and family.
     findings
         The failures, grouped by cause. New ones come first, and among those the worst.
+    complete
+        False if the audit was interrupted or stopped. Its status is then `fail`, whatever was found.
+    fail_on, max_nodes
+        The options of `audit`.
     """
 
     subject: str
@@ -154,8 +184,48 @@ class Audit(Judged):
     thorough: bool
     checks: tuple[AuditCheck, ...]
     findings: tuple[Finding, ...]
+    complete: bool = True
+    fail_on: Severity | None = None
+    max_nodes: int | None = None
+
+    @property
+    def status(self) -> Status:
+        """`pass`, `degraded` or `fail`. With `fail_on`, only failures of that severity or a worse one count."""
+        if not self.complete:
+            return "fail"
+        if self.fail_on is None:
+            return super().status
+        return "fail" if any(is_failed(self, check) for check in self.checks) else "pass"
 
     @property
     def cases(self) -> int:
         """The number of cases that were judged."""
         return sum(check.counts.get(status, 0) for check in self.checks for status in ("pass", *FAULTS))
+
+
+def is_failed(audit: Audit, check: AuditCheck, strict: bool = False) -> bool:
+    """Whether the check fails the audit. Without `fail_on`, lost digits do so only if `strict`."""
+    has_a_reply = any(
+        one.counts.get(status) for one in audit.checks for status in ("pass", "degraded", "fail")
+    )
+    # A subject that gave nothing but errors clears no bar.
+    if audit.fail_on is None or not has_a_reply:
+        return check.status in ("fail", "error") or (strict and check.status == "degraded")
+    # An experiment may have found a case that is more severe than the check's own.
+    examples = [example.failure for finding in audit.findings for example in finding.examples]
+    examples = [one for one in examples if (one.request["task"], one.family) == (check.task, check.family)]
+    counted = SEVERITIES[: SEVERITIES.index(audit.fail_on) + 1]
+    return any(not one.known and one.severity in counted for one in [*check.failures, *examples])
+
+
+def require_one_bar(strict: bool, fail_on: str | None) -> None:
+    if fail_on is not None and severity_named(fail_on) != "digits" and strict:
+        raise InputError(f"strict fails on lost digits, and failing on {fail_on} allows them. Give only one.")
+
+
+class AuditInterrupted(KeyboardInterrupt):
+    """Ctrl-C during an audit. Its `audit` has what was found until then."""
+
+    def __init__(self, audit: Audit) -> None:
+        super().__init__(f"the audit was interrupted after {audit.cases:,} cases")
+        self.audit = audit

@@ -13,7 +13,7 @@ from uqverify.checks.protocol.requests import Request, audited_families, describ
 from uqverify.checks.protocol.samples import ordinary
 from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance import results
-from uqverify.conformance.cases import fixed_requests, selection
+from uqverify.conformance.cases import fixed_requests, is_within, selection, within
 from uqverify.conformance.findings import Audit
 from uqverify.conformance.record import DIGITS, ProgressCallback, Record
 from uqverify.conformance.search import drawn
@@ -26,7 +26,11 @@ _MISSING = Answer(None, "error", "the replies are missing", "the file has no rep
 
 
 def requests_text(
-    seed: int, thorough: bool, tasks: Iterable[str] | None, families: Iterable[str] | None
+    seed: int,
+    thorough: bool,
+    tasks: Iterable[str] | None,
+    families: Iterable[str] | None,
+    max_nodes: int | None = None,
 ) -> str:
     """The file of requests: one a line, as a running program would get them."""
     tasks, families = selection(tasks, families)
@@ -34,6 +38,7 @@ def requests_text(
     seed = limits.whole(seed, "seed", 0)
     for task in tasks:
         requests += drawn(task, families, seed, thorough)
+    requests = within(requests, max_nodes)
     return "".join(json.dumps({"id": n} | request) + "\n" for n, request in enumerate(requests, 1))
 
 
@@ -129,6 +134,8 @@ def audit_replies(
     digits: int = DIGITS,
     baseline: Any = None,
     progress: ProgressCallback | None = None,
+    fail_on: str | None = None,
+    max_nodes: int | None = None,
 ) -> Audit:
     """The audit of a file of replies, which may come in any order. The options are those of `audit`."""
     asked = read_requests(requests)
@@ -138,11 +145,19 @@ def audit_replies(
             if ident not in asked:
                 raise InputError(f"line {line} has the id {ident}, which {requests} does not have.")
             answers[ident] = Answer.of(reply)
-    record = Record(thorough, digits, baseline, progress)
-    record.add(list(asked.values()), (answers.get(ident, _MISSING) for ident in asked))
-    groups = record.groups(str(replies))
-    findings = []
-    for group in groups:
-        reproducer = json.dumps({"id": 1} | group.examples[0].request)
-        findings.append(results.finding(group, record.baseline, reproducer))
-    return record.result(str(replies), groups, findings)
+    record = Record(thorough, digits, baseline, progress, fail_on, max_nodes)
+    allowed = within(list(asked.values()), max_nodes)
+    idents = [ident for ident, request in asked.items() if is_within(request, max_nodes)]
+    try:
+        record.add(allowed, (answers.get(ident, _MISSING) for ident in idents))
+        groups = record.groups(str(replies))
+        findings = [
+            results.finding(group, record.baseline, _line(group.examples[0].request)) for group in groups
+        ]
+    except KeyboardInterrupt:
+        raise record.interrupted(str(replies), _line, {}, None) from None
+    return record.result(str(replies), groups, findings, {}, None)
+
+
+def _line(request: Request) -> str:
+    return json.dumps({"id": 1} | request)

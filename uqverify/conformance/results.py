@@ -75,6 +75,7 @@ def _failed_case(case: Case, known: bool) -> FailedCase:
         known,
         case.harm.severity,
         case.warnings,
+        case.traceback,
     )
 
 

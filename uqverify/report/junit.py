@@ -3,7 +3,7 @@
 import re
 from xml.etree import ElementTree
 
-from uqverify.conformance.findings import Audit, AuditCheck
+from uqverify.conformance.findings import Audit, AuditCheck, is_failed
 from uqverify.report.layout import printable
 from uqverify.report.results.audit import remarks, standing
 
@@ -15,14 +15,12 @@ def xml_text(text: str) -> str:
     return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))
 
 
-def _element(check: AuditCheck, strict: bool) -> str | None:
+def _element(audit: Audit, check: AuditCheck, strict: bool) -> str | None:
     if check.status in ("unsupported", "skipped"):
         return "skipped"
-    if check.status == "error":
-        return "error"
-    if check.status == "fail" or (strict and check.status == "degraded"):
-        return "failure"
-    return None
+    if not is_failed(audit, check, strict):
+        return None
+    return "error" if check.status == "error" else "failure"
 
 
 def check_details(audit: Audit, check: AuditCheck) -> str:
@@ -41,12 +39,28 @@ def check_details(audit: Audit, check: AuditCheck) -> str:
         if finding.known:
             lines[-1] += f" ({standing(finding)})"
         lines += [f"{label}: {text}" for label, text in remarks(finding)]
+        if shown[0].traceback:
+            lines.append(shown[0].traceback)
         lines.append(f"To reproduce {shown[0].case}:\n{finding.reproducer}")
     return "\n".join(lines)
 
 
 def junit_text(audit: Audit, strict: bool = False) -> str:
-    kinds = [_element(check, strict) for check in audit.checks]
+    checks = list(audit.checks)
+    kinds = [_element(audit, check, strict) for check in checks]
+    if not audit.complete:
+        # The checks that were reached may all have passed.
+        checks.append(
+            AuditCheck(
+                name="audit",
+                task="audit",
+                family="complete",
+                status="error",
+                reason=audit.notes[0],
+                counts={},
+            )
+        )
+        kinds.append("error")
     counts = {
         name: str(kinds.count(kind))
         for name, kind in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped"))
@@ -55,7 +69,7 @@ def junit_text(audit: Audit, strict: bool = False) -> str:
     suite = ElementTree.SubElement(
         root, "testsuite", counts, name=xml_text(f"uqverify audit {audit.subject}"), tests=str(len(kinds))
     )
-    for check, kind in zip(audit.checks, kinds, strict=True):
+    for check, kind in zip(checks, kinds, strict=True):
         case = ElementTree.SubElement(
             suite, "testcase", classname=f"uqverify.{check.task}", name=check.family
         )

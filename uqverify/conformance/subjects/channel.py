@@ -1,7 +1,9 @@
 """One exchange at a time with a child process, which may hang, die, flood or talk nonsense."""
 
 import json
+import select
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
@@ -13,15 +15,16 @@ HANGS = "the subject hangs"
 DIES = "the subject dies"
 OUT_OF_TURN = "the subject replies out of turn"
 
-_LOG_BYTES = 400
+_LOG_BYTES = 4000
+_LOG_LINES = 20
 
 
 class BreakdownError(Exception):
     """The subject broke the protocol, and must be restarted. `symptom` is the kind, and the message the detail."""
 
-    def __init__(self, symptom: str, detail: str) -> None:
+    def __init__(self, symptom: str, detail: str, log: str = "") -> None:
         super().__init__(detail)
-        self.symptom = symptom
+        self.symptom, self.log = symptom, log
 
 
 class Pipes(NamedTuple):
@@ -39,6 +42,7 @@ class Channel:
     def __init__(self, pipes: Pipes) -> None:
         self._pipes = pipes
         self._log_tail = b""
+        self._logged = self._logged_before_request = 0
         self._exchange_thread: threading.Thread | None = None
         self._log_thread = threading.Thread(target=self._read_log, daemon=True)
         self._log_thread.start()
@@ -47,16 +51,31 @@ class Channel:
         with suppress(OSError, ValueError), self._pipes.log as log:
             while chunk := log.read1(2**16):  # type: ignore[attr-defined]
                 self._log_tail = (self._log_tail + chunk)[-_LOG_BYTES:]
+                self._logged += len(chunk)
+
+    def last_lines(self) -> str:
+        """The end of what the child has logged since its last request."""
+        # The log has a pipe of its own, whose reader may lag behind the reply.
+        with suppress(OSError, ValueError):
+            for _ in range(50):
+                if not select.select([self._pipes.log], [], [], 0)[0]:
+                    break
+                time.sleep(0.002)
+        time.sleep(0.001)
+        older = max(0, len(self._log_tail) - (self._logged - self._logged_before_request))
+        return "\n".join(self._log_tail[older:].decode("utf-8", "replace").strip().splitlines()[-_LOG_LINES:])
 
     def exchange(self, request: dict[str, Any], seconds: float) -> dict[str, Any]:
         """The reply to a request. Raises `BreakdownError` if no reply with its id comes in that time."""
         most = limits.limit("reply_bytes")
+        if self._exchange_thread is not None:
+            self._logged_before_request = self._logged
         line = self._write_and_read(json.dumps(request).encode() + b"\n", seconds, most + 1)
         if len(line) > most:
             advice = f"the limit 'reply_bytes' of {most:,}; {limits.variable('reply_bytes')} raises it"
             raise BreakdownError("the subject floods its output", f"its reply went past {advice}")
         if not line:
-            raise BreakdownError(DIES, self._how_it_ended())
+            raise BreakdownError(DIES, self._how_it_ended(), self.last_lines())
         text = line.decode("utf-8-sig", "replace").strip()
         try:
             reply = parse_reply(text)
@@ -92,7 +111,7 @@ class Channel:
         if self._pipes.status(0) is not None:
             return b""
         detail = f"no reply came in {seconds:g} s. Is its output flushed? --timeout waits longer"
-        raise BreakdownError(HANGS, detail)
+        raise BreakdownError(HANGS, detail, self.last_lines())
 
     def _is_blocked(self, seconds: float) -> bool:
         """Whether the last exchange is still unfinished after a wait of that long."""
@@ -111,7 +130,7 @@ class Channel:
             how = f"it was ended by signal {-status}"
         self._log_thread.join(0.5)
         if log := self._log_tail.decode("utf-8", "replace").strip():
-            how += f", after printing: {log.splitlines()[-1].strip()}"
+            how += f", after printing: {log.splitlines()[-1].strip()[-400:]}"
         return how
 
     def end_input(self) -> None:

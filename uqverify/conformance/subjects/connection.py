@@ -25,6 +25,7 @@ _MOST_BEFORE_A_TASKS_REPLY = 6
 _FULL_WAITS = 2
 _START_SECONDS = 5
 _IMPORT_SECONDS = 120
+_TRACEBACK_CHARACTERS = 4000
 
 Scope = tuple[str, ...]
 """What breakdowns are counted for: the whole audit `()`, a `(task,)`, or the check `(task, family)`."""
@@ -37,6 +38,7 @@ class Answer(NamedTuple):
     status: Status = "pass"
     symptom: str = ""
     reason: str = ""
+    traceback: str = ""
 
     @classmethod
     def of(cls, reply: Reply) -> "Answer":
@@ -47,7 +49,8 @@ class Answer(NamedTuple):
             exception = text.partition(":")[0]
             if not exception.isidentifier():
                 exception = "an error"
-            return cls(None, "error", f"{RAISES} {exception}", text)
+            traceback = str(reply.get("traceback") or "").rstrip()[-_TRACEBACK_CHARACTERS:]
+            return cls(None, "error", f"{RAISES} {exception}", text, traceback)
         return cls(reply)
 
     def repeats(self, other: "Answer") -> bool:
@@ -109,9 +112,11 @@ class Connection:
                 if seconds < self.timeout:
                     reason = "no quick reply, from a subject that has hung before"
                     return Answer(None, "skipped", reason=reason)
-            return Answer(None, "error", error.symptom, str(error))
+            return Answer(None, "error", error.symptom, str(error), error.log)
         self._answered.update(scopes)
         self._slowest_seconds = max(self._slowest_seconds, time.monotonic() - began)
+        if reply.get("error") and not reply.get("traceback") and self._channel:
+            reply["traceback"] = self._channel.last_lines()
         return Answer.of(reply)
 
     def _has_given_up(self, task: str, family: str) -> bool:
@@ -145,7 +150,8 @@ class Connection:
             if self._answered:
                 raise
             origin = f", from the package {self.subject.package}," if self.subject.package else ""
-            raise InputError(f"the subject {self.subject.name}{origin} cannot be loaded: {error}") from None
+            message = f"the subject {self.subject.name}{origin} cannot be loaded: {error}"
+            raise InputError("\n".join([message, *_subjects_frames(error.log)])) from None
         versions = reply.get("versions")
         self.versions = {str(k): str(v) for k, v in versions.items()} if isinstance(versions, dict) else {}
 
@@ -170,6 +176,13 @@ class Connection:
         if all(reply.get("text") for reply in replies):
             return "\n".join(str(reply["text"]) for reply in replies)
         return self.subject.reproducer(requests, has_method=bool(replies[-1].get("method")))
+
+
+def _subjects_frames(log: str) -> list[str]:
+    """The lines of a traceback that follow the last frame of Python's import machinery."""
+    lines = log.splitlines()
+    machinery = [n for n, line in enumerate(lines) if line.startswith('  File "<frozen importlib')]
+    return lines[machinery[-1] + 1 :] if machinery else []
 
 
 def answers(subject: Subject, requests: Sequence[Request], timeout: float) -> list[Answer]:

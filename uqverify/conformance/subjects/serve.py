@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import sys
+import traceback
 import warnings
 from collections.abc import Mapping
 from importlib import import_module
@@ -128,9 +129,19 @@ def serve(subject: Any, requests: IO[bytes], replies: IO[bytes]) -> None:
         except NotImplementedError:
             text = json.dumps({"unsupported": True, **ident})
         except Exception as error:
-            text = json.dumps({"error": f"{type(error).__name__}: {error}", **ident})
+            text = json.dumps(
+                {"error": f"{type(error).__name__}: {error}", "traceback": _own_frames(error), **ident}
+            )
         replies.write(text.encode() + b"\n")
         replies.flush()
+
+
+def _own_frames(error: Exception) -> str:
+    """The traceback, without the frames of this file that lead to the subject."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_globals is globals():
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))
 
 
 def instance(subject: Any) -> Any:

@@ -37,6 +37,8 @@ def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
         heading += f", seed {audit.seed}"
     if audit.thorough:
         heading += ", thorough"
+    if audit.max_nodes:
+        heading += f", up to {counted(audit.max_nodes, 'node')}"
     about: list[tuple[doc.Text, doc.Text]] = [
         ("Name", doc.Code(shorten(audit.subject, 600))),
         ("Its versions", shorten(versions, 600) or "not told"),
@@ -58,13 +60,18 @@ def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
     notes = [doc.Paragraph(["Note: ", _clipped(note, 1800)]) for note in audit.notes]
     counts = Counter(standing(finding) or finding.severity for finding in audit.findings)
     found = ", ".join(f"{count} {status}" for status, count in counts.items())
+    summary = [f"{audit.cases:,} cases; ", f"findings: {found}" if found else "no findings"]
+    if audit.fail_on:
+        summary.append(f"; the bar is {audit.fail_on}")
+    if not audit.checks:
+        body = []
     return doc.Document(
         f"Audit of {shorten(audit.subject, 120)}",
         [doc.Section("The subject", subject)],
         body,
         [doc.Detail.of(*folded_after(headlines, "finding")), *notes],
-        audit.status,
-        [f"{audit.cases:,} cases; ", f"findings: {found}" if found else "no findings"],
+        audit.status if audit.complete else "incomplete",
+        summary,
         seed="none: the replies came from a file" if audit.seed is None else str(audit.seed),
     )
 
@@ -158,6 +165,8 @@ def _finding(finding: Finding, everything: bool) -> doc.Section:
         ]
         reason = doc.Paragraph(["What goes wrong: ", _clipped(first.failure.reason)])
         blocks.append(doc.Detail.of(reason, doc.Table(["", "it gives", "right"], rows, stacked=True)))
+    if first.failure.traceback:
+        blocks.append(doc.Listing(first.failure.traceback))
     blocks += [doc.Paragraph(cause_text(cause)) for cause in finding.causes]
     blocks += [
         doc.Paragraph([f"{label}: ", _clipped(text.rstrip(".")), "."]) for label, text in remarks(finding)
@@ -236,6 +245,7 @@ def audit_fields(audit: Audit) -> Fields:
         "status": audit.status,
         "causes": causes_fields(audit.causes),
         **attributes(audit, "subject", "versions", "seed", "thorough", "cases", "notes"),
+        **attributes(audit, "complete", "fail_on", "max_nodes"),
         "findings": [*map(_finding_fields, audit.findings)],
         "checks": [{k: v for k, v in asdict(check).items() if k != "passed"} for check in audit.checks],
     }
