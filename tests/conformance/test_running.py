@@ -50,7 +50,7 @@ def test_an_error_has_the_subject_s_own_frames_and_stays_text_in_a_bug_report():
     frames = [line for line in finding.examples[0].failure.traceback.splitlines() if "File " in line]
     assert [frame.split()[-1] for frame in frames] == ["no_table"]
     report = finding.bug_report()
-    assert "\n````\nTraceback" in report
+    assert "\n``````\nTraceback" in report
     assert "```` ValueError: no table ``` @someone <b>\\x1b ````" in report
 
 
