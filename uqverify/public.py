@@ -145,7 +145,7 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     ),
     (arguments.function, "model"),
     (arguments.names, "families methods statistics tasks"),
-    (arguments.path, "baseline path work_dir"),
+    (arguments.path, "baseline path python work_dir"),
     (arguments.paths, "copy depends link"),
     (arguments.per_input, "nodes order"),
     (arguments.real, "difference effort oversampling rtol timeout tolerance"),

@@ -80,7 +80,7 @@ def parametrize_with_checks(
     import pytest
 
     # A misspelt subject is refused once, and not in every test.
-    Subject.of(subject, options.get("command"))
+    Subject.of(subject, options.get("command"), options.get("python"))
     require_one_bar(strict, options.get("fail_on"))
     tasks, families = selection(tasks, families)
     checks = [

@@ -41,7 +41,7 @@ TYPES = [
     (TEXT, "output paper parameters_file path polynomials results_file scaling statistic statistics store"),
     (TEXT, "design fail_on metadata parameters_format symbols system tasks work_dir"),
     (TEXT | {"None"}, "basis code hint title"),
-    (TEXT, "suite"),
+    (TEXT, "python suite"),
     (TEXT | REAL, "difference effort oversampling rtol timeout tolerance"),
     (TEXT | REAL | {"function"}, "response"),
     (TEXT | REAL | {"function", "list", "list of lists"}, "right"),

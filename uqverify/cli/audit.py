@@ -35,6 +35,9 @@ def command(
     program: Annotated[
         str | None, typer.Option("--command", metavar="CMD", help="A program that speaks the protocol.")
     ] = None,
+    python: Annotated[
+        str | None, typer.Option("--python", metavar="PATH", help="Run the subject in this interpreter.")
+    ] = None,
     seed: Annotated[int, typer.Option(metavar="S", help="The search's seed.")] = 0,
     thorough: Annotated[bool, typer.Option("--thorough", help="Larger sizes and a longer search.")] = False,
     tasks: Annotated[
@@ -83,7 +86,7 @@ def command(
     from uqverify.report.results.audit import audit_document, audit_fields
 
     offline = write_requests or requests or replies
-    if offline and (subject or program or (write_requests and (requests or replies))):
+    if offline and (subject or program or python or (write_requests and (requests or replies))):
         raise InputError(
             "give a subject, or --write-requests, or --requests with --replies: only one of the three."
         )
@@ -124,6 +127,7 @@ def command(
                     result = audit(
                         subject,
                         command=program,
+                        python=python,
                         seed=seed,
                         thorough=thorough,
                         tasks=tasks,

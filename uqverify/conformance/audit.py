@@ -36,6 +36,7 @@ def audit(
     subject: Any = None,
     *,
     command: str | Sequence[str] | None = None,
+    python: str | os.PathLike[str] | None = None,
     seed: int = 0,
     thorough: bool = False,
     tasks: str | Iterable[str] | None = None,
@@ -60,6 +61,8 @@ def audit(
         An object has a method for each task that it offers, or is a function from a request to a reply.
     command : str or sequence of str, optional
         In place of `subject`, a program that reads requests and prints replies. No shell is used.
+    python : path, optional
+        Another interpreter, in which a named Python subject runs. It needs no uqverify.
     seed : int
         The seed of the search. The same seed asks the same requests.
     thorough : bool
@@ -93,7 +96,7 @@ def audit(
     >>> audit("numpy", tasks="gauss_rule", families="uniform").status
     'pass'
     """
-    subject = ThreadSafeSubject.of(subject, command)
+    subject = ThreadSafeSubject.of(subject, command, python)
     tasks, families = selection(tasks, families)
     seed = limits.whole(seed, "seed", 0)
     timeout = limits.positive(timeout, "timeout")

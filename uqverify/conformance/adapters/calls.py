@@ -4,11 +4,13 @@ What an adapter does with a library is a function in a stand-alone script, in `s
 file, whole, followed by the call.
 """
 
-import inspect
 import pkgutil
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
+
+from uqverify.conformance.adapters.scripts import ScriptFunction, file_of
+from uqverify.conformance.adapters.standalone import library_versions
 
 Request = dict[str, Any]
 
@@ -26,8 +28,11 @@ class LibraryCall:
         self.module, _, self.function = name.rpartition(".")
         self.arguments, self.named = arguments, named
 
+    def resolved(self) -> Any:
+        return pkgutil.resolve_name(f"{self.module}:{self.function}")
+
     def run(self) -> Any:
-        function = pkgutil.resolve_name(f"{self.module}:{self.function}")
+        function = self.resolved()
         return function(*map(_evaluated, self.arguments), **{k: _evaluated(v) for k, v in self.named.items()})
 
     def __repr__(self) -> str:
@@ -53,34 +58,50 @@ def _calls_among(arguments: Sequence[Any]) -> Iterator[LibraryCall]:
 class ScriptCall(LibraryCall):
     """A call of a function in a stand-alone script, which returns the reply to a request."""
 
-    def __init__(self, function: Callable[..., Any], /, **named: Any) -> None:
-        super().__init__(f"{function.__module__}.{function.__name__}", **named)
-        self.file = Path(inspect.getfile(function))
+    def __init__(self, function: ScriptFunction | Callable[..., Any], /, **named: Any) -> None:
+        # Once a script has run, its package holds the real module.
+        if not isinstance(function, ScriptFunction):
+            function = ScriptFunction(function.__module__, function.__name__)
+        super().__init__(f"{function.module}.{function.name}", **named)
+        self.file = file_of(function.module)
+
+    def imports(self) -> list[tuple[str, str]]:
+        """The module and the name of each function that the arguments call."""
+        return sorted({(call.module, call.function) for call in _calls_among([*self.named.values()])})
 
     def reproducer(self) -> str:
         """A program that prints the reply, and needs only the library."""
-        calls = _calls_among([*self.named.values()])
-        imports = sorted({f"from {call.module} import {call.function}" for call in calls})
+        imports = [f"from {module} import {name}" for module, name in self.imports()]
         return "\n".join([self.file.read_text("utf-8"), "", *imports, f"print({self!r})"])
 
 
 class ScriptedSubject:
     """A subject that answers by scripts. `translate` gives the call for a request, or None if there is none.
 
+    `modules` are those of the library. They are imported at the start, and their packages' versions are reported.
     `documented` gives what the library's documentation says about a request that fails, with the source, or None.
+    `wrapper` names a script's function through which each call is run, for a library that keeps a log of its own.
     """
 
     def __init__(
         self,
         translate: Callable[[Request], ScriptCall | None],
-        versions: dict[str, str],
+        modules: Iterable[str],
         documented: Callable[[Request], str | None] | None = None,
+        wrapper: ScriptCall | None = None,
     ) -> None:
-        self.translate, self.versions, self.documented = translate, versions, documented
+        self.translate, self.modules, self.documented = translate, list(modules), documented
+        self.wrapper = wrapper
+
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        return library_versions(self.modules)
 
     def answer(self, request: Request) -> Any:
         call = self.translate(request)
-        return call.run() if call else None
+        if call is None:
+            return None
+        return self.wrapper.resolved()(call.run) if self.wrapper else call.run()
 
     def reproducer(self, request: Request) -> str | None:
         call = self.translate(request)
@@ -119,7 +140,7 @@ class RequestedPolynomial:
 
 
 def task_call(
-    tasks: Mapping[str, tuple[Any, Sequence[str]]], request: Request, dist: LibraryCall
+    tasks: Mapping[str, tuple[Any, Sequence[str]]], request: Request, dist: LibraryCall | list[LibraryCall]
 ) -> ScriptCall | None:
     """The call of the task's function on `dist`, the request's polynomial `f` if any, and the fields named for it."""
     if request["task"] not in tasks:

@@ -1,8 +1,5 @@
 """chaospy. An order of n means n + 1 nodes, node arrays are (d, N), bases are monic, and kurtosis is the excess."""
 
-import chaospy
-import numpy as np
-
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject, task_call
 from uqverify.conformance.adapters.scripts import chaospy_expansions as expansions
 from uqverify.conformance.adapters.scripts import chaospy_laws as laws
@@ -56,4 +53,4 @@ def documented(request: Request) -> str | None:
     return None
 
 
-subject = ScriptedSubject(translate, {"chaospy": chaospy.__version__, "numpy": np.__version__}, documented)
+subject = ScriptedSubject(translate, ["chaospy", "numpy"], documented)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject
 from uqverify.conformance.adapters.scripts import numpy_polynomial
 
@@ -44,4 +42,4 @@ def documented(request: Request) -> str | None:
     return None
 
 
-subject = ScriptedSubject(translate, {"numpy": np.__version__}, documented)
+subject = ScriptedSubject(translate, ["numpy"], documented)

@@ -1,17 +1,14 @@
 """OpenTURNS. Sparse levels count from 1, bases are orthonormal, and a gamma law takes a rate."""
 
-import re
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openturns
 
 from uqverify.checks.protocol.requests import specs_of
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject, task_call
 from uqverify.conformance.adapters.scripts import openturns_expansions as expansions
 from uqverify.conformance.adapters.scripts import openturns_laws as laws
+from uqverify.conformance.adapters.scripts import openturns_log as log
 from uqverify.conformance.adapters.scripts import openturns_rules as rules
 from uqverify.conformance.adapters.spellings import library_laws
 from uqverify.conformance.diagnosis.measures import summary
@@ -66,19 +63,4 @@ def documented(request: Request) -> str | None:
     return None
 
 
-class LoggingSubject(ScriptedSubject):
-    """Adds the warnings that OpenTURNS writes to its own log, which Python's do not see."""
-
-    def answer(self, request: Request) -> Any:
-        with tempfile.TemporaryDirectory() as folder:
-            log = Path(folder) / "openturns.log"
-            openturns.Log.SetFile(str(log))
-            reply = super().answer(request)
-            openturns.Log.Flush()
-            warned = re.findall(
-                r"WRN - (?!\(previous message)([^\x1b\n]+)", log.read_text("utf-8", "replace")
-            )
-        return reply | {"warnings": warned} if reply and warned else reply
-
-
-subject = LoggingSubject(translate, {"openturns": openturns.__version__}, documented)
+subject = ScriptedSubject(translate, ["openturns"], documented, ScriptCall(log.with_warnings))

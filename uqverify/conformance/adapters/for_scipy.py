@@ -4,7 +4,6 @@ Rules are for the standard variable, and sum to the weight function's mass. Kurt
 """
 
 import numpy as np
-import scipy
 from scipy import special
 
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject
@@ -68,4 +67,4 @@ def translate(request: Request) -> ScriptCall | None:
     return None
 
 
-subject = ScriptedSubject(translate, {"scipy": scipy.__version__, "numpy": np.__version__})
+subject = ScriptedSubject(translate, ["scipy.stats", "numpy"])

@@ -8,12 +8,12 @@ import shutil
 import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from uqverify.conformance.adapters import adapters
-from uqverify.conformance.subjects import serve
+from uqverify.conformance.adapters import BUILT_IN, adapters
+from uqverify.conformance.subjects import interpreter, serve
 from uqverify.conformance.subjects.channel import Pipes
 from uqverify.conformance.subjects.processes import forked, spawned
 from uqverify.errors import InputError, unknown
@@ -45,14 +45,23 @@ class Subject:
     folder: str = field(default_factory=os.getcwd)
     package: str = ""
     """The package that it comes from, if it is a plug-in."""
+    python: str = ""
+    """The interpreter that runs it, if that is not this one."""
 
     @classmethod
-    def of(cls, subject: Any = None, command: str | Sequence[str] | None = None) -> "Subject":
-        """The subject that `audit`'s two arguments name. It is refused if it cannot be found."""
+    def of(
+        cls,
+        subject: Any = None,
+        command: str | Sequence[str] | None = None,
+        python: str | os.PathLike[str] | None = None,
+    ) -> "Subject":
+        """The subject that `audit`'s arguments name. It is refused if it cannot be found."""
         if (subject is None) == (command is None):
             raise InputError(
                 f"name one subject: {', '.join(adapters())}, a Python module:name, or a --command."
             )
+        if python is not None:
+            return cls._elsewhere(subject, python)
         if command is not None:
             return cls._program(command)
         if not isinstance(subject, str):
@@ -70,6 +79,23 @@ class Subject:
         if source.endswith(".py") and not os.path.isfile(source):
             raise InputError(f"the subject {subject} cannot be loaded: there is no file {source}.")
         return cls(subject, target=subject)
+
+    @classmethod
+    def _elsewhere(cls, subject: Any, python: str | os.PathLike[str]) -> "Subject":
+        if not isinstance(subject, str):
+            raise InputError(
+                "--python needs a subject that is named: a library, module:name or file.py. "
+                "A --command names its own interpreter, and an object cannot leave this one."
+            )
+        name = subject.lower()
+        adapter = adapters().get(name)
+        if adapter is None or adapter.package:
+            return replace(cls.of(subject), python=interpreter.interpreter(python))
+        if not adapter.library:
+            raise InputError(f"{name} does not run in another Python. Leave out --python.")
+        path = interpreter.interpreter(python)
+        interpreter.require_library(path, adapter.library, adapter.distribution or adapter.library)
+        return cls(name, target=adapter.target, python=path)
 
     @classmethod
     def _program(cls, command: str | Sequence[str]) -> "Subject":
@@ -90,10 +116,12 @@ class Subject:
     def started(self) -> AbstractContextManager[Pipes]:
         """A context in which the subject runs, in a new process."""
         folder = self.folder if os.path.isdir(self.folder) else None
+        if self.python and self.name in BUILT_IN:
+            return spawned(_main_of(interpreter.__name__, self.target, self.python), folder)
+        if self.python:
+            return spawned(interpreter.subject_command(self.python, self.target), folder)
         if self.target:
-            # The child finds the package where this process did, installed or not.
-            start = f"import sys; sys.path[:] = {sys.path!r}; from {serve.__name__} import main; main()"
-            return spawned([sys.executable, "-c", start, self.target], folder)
+            return spawned(_main_of(serve.__name__, self.target), folder)
         if self.command:
             return spawned(self.command, folder)
         return forked(self.held)
@@ -117,6 +145,12 @@ class Subject:
                 call = f"getattr(subject, 'answer', subject)({ {'id': 1} | request!r})"
             lines.append(f"print({call})")
         return "\n".join(lines)
+
+
+def _main_of(module: str, *arguments: str) -> list[str]:
+    """The command that runs a module of ours. It finds the package where this process did, installed or not."""
+    start = f"import sys; sys.path[:] = {sys.path!r}; from {module} import main; main()"
+    return [sys.executable, "-c", start, *arguments]
 
 
 def _loading_lines(target: str) -> list[str]:

@@ -1,4 +1,9 @@
-"""Speaks the protocol for a Python subject, in a process of its own. Run as a module, it takes the subject's name."""
+"""Speaks the protocol for a Python subject, in a process of its own. Run as a module, it takes the subject's name.
+
+All but `load` also runs in interpreters that have no uqverify, from Python 3.9, and so uses only the standard library.
+"""
+
+from __future__ import annotations
 
 import inspect
 import json
@@ -13,8 +18,6 @@ from logging.handlers import BufferingHandler
 from operator import attrgetter
 from pathlib import Path
 from typing import IO, Any
-
-from uqverify.runs import importing
 
 ABOUT, REPRODUCER, DOCUMENTED = "about", "reproducer", "documented"
 """Requests that only Python subjects get: for `versions`, `reproducer(request)` and `documented(request)`."""
@@ -32,6 +35,8 @@ _UPKEEP = (
 
 def load(name: str) -> Any:
     """The object that `module:name` or `file.py:name` stands for. Without `:name`, it is the module."""
+    from uqverify.runs import importing
+
     source, attribute = parts(name)
     importing.search_first(Path.cwd())
     with importing.from_present_text():
@@ -148,12 +153,20 @@ def instance(subject: Any) -> Any:
     return subject() if inspect.isclass(subject) else subject
 
 
-def main() -> None:
-    # What the subject prints or reads must not touch the protocol's pipes.
+def private_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """The protocol's pipes, moved to where the subject's own printing and reading cannot touch them."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    serve(instance(load(sys.argv[1])), requests, replies)
+    return requests, replies
+
+
+def main() -> None:
+    requests, replies = private_pipes()
+    subject = instance(load(sys.argv[1]))
+    # An adapter imports its library for this. The warning filters that the library then sets must stay, as for a user.
+    getattr(subject, "versions", None)
+    serve(subject, requests, replies)
 
 
 if __name__ == "__main__":

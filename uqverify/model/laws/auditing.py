@@ -99,7 +99,8 @@ class AuditCases:
         to check them.
     spellings
         By adapter: takes the parameters by name, and gives the library's name for the family followed by its
-        arguments. A dict at the end holds named arguments. A library that is not listed is not asked.
+        arguments. A dict at the end holds named arguments. A library that is not listed is not asked, nor
+        is it asked for a law whose spelling is None.
     """
 
     parameters: tuple[str, ...]
@@ -112,4 +113,4 @@ class AuditCases:
     sparse_rules: Sequence[str] = ()
     draw: Callable[[Draw], tuple[Any, ...]]
     density: Callable[..., PlainDensity | PlainMasses]
-    spellings: Mapping[str, Callable[..., tuple[Any, ...]]] = field(default_factory=dict)
+    spellings: Mapping[str, Callable[..., tuple[Any, ...] | None]] = field(default_factory=dict)

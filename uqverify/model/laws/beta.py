@@ -125,6 +125,13 @@ class Beta(Law):
                 "beta_uncertain",
                 {"alphas": a, "betas": b, "lower_bounds": lower, "upper_bounds": upper},
             ),
+            "equadratures": lambda a, b, lower, upper: ("beta", a, b, {"lower": lower, "upper": upper}),
+            "uqpy": lambda a, b, lower, upper: ("Beta", a, b, lower, upper - lower),
+            "gsl": lambda a, b, lower, upper: ("beta", a, b, {"shift": lower, "scale": upper - lower}),
+            "statmod": lambda a, b, lower, upper: (
+                "beta",
+                {"alpha": a, "beta": b, "shift": lower, "scale": upper - lower},
+            ),
         },
     )
 

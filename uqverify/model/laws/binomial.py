@@ -70,6 +70,8 @@ class Binomial(Law):
             "scipy": lambda n, p: ("binom", n, p),
             "chaospy": lambda n, p: ("Binomial", n, p),
             "openturns": lambda n, p: ("Binomial", n, p),
+            "uqpy": lambda n, p: ("Binomial", n, p),
+            "gsl": lambda n, p: ("binomial", p, n),
         },
     )
 

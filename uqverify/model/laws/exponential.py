@@ -66,6 +66,10 @@ class Exponential(Gamma):
             "chaospy": lambda scale: ("Exponential", scale),
             "openturns": lambda scale: ("Exponential", 1 / scale),
             "dakota": lambda scale: ("exponential_uncertain", {"betas": scale}),
+            "equadratures": lambda scale: ("exponential", 1 / scale),
+            "uqpy": lambda scale: ("Exponential", 0, scale),
+            "gsl": lambda scale: ("exponential", scale),
+            "statmod": lambda scale: ("gamma", {"alpha": 1, "beta": scale}),
         },
     )
 

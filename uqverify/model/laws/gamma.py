@@ -98,6 +98,10 @@ class Gamma(Law):
             "chaospy": lambda shape, scale: ("Gamma", shape, scale),
             "openturns": lambda shape, scale: ("Gamma", shape, 1 / scale),
             "dakota": lambda shape, scale: ("gamma_uncertain", {"alphas": shape, "betas": scale}),
+            "equadratures": lambda shape, scale: ("gamma", shape, scale),
+            "uqpy": lambda shape, scale: ("Gamma", shape, 0, scale),
+            "gsl": lambda shape, scale: ("gamma", shape, scale),
+            "statmod": lambda shape, scale: ("gamma", {"alpha": shape, "beta": scale}),
         },
     )
 

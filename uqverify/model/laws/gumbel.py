@@ -68,6 +68,9 @@ class Gumbel(Law):
             "chaospy": lambda loc, scale: ("LogWeibull", scale, loc),
             "openturns": lambda loc, scale: ("Gumbel", scale, loc),
             "dakota": lambda loc, scale: ("gumbel_uncertain", {"alphas": 1 / scale, "betas": loc}),
+            "equadratures": lambda loc, scale: ("gumbel", loc, scale),
+            "uqpy": lambda loc, scale: ("GeneralizedExtreme", 0, loc, scale),
+            "gsl": lambda loc, scale: ("gumbel1", 1 / scale, 1, {"shift": loc}),
         },
     )
 

@@ -87,6 +87,10 @@ class Lognormal(Law):
             "chaospy": lambda mu, sigma: ("LogNormal", mu, sigma),
             "openturns": lambda mu, sigma: ("LogNormal", mu, sigma),
             "dakota": lambda mu, sigma: ("lognormal_uncertain", {"lambdas": mu, "zetas": sigma}),
+            "pytuq": lambda mu, sigma: ("Lognormal_1d", mu, sigma),
+            "equadratures": lambda mu, sigma: ("lognormal", sigma) if mu == 0 else None,
+            "uqpy": lambda mu, sigma: ("Lognormal", sigma, 0, math.exp(mu)),
+            "gsl": lambda mu, sigma: ("lognormal", mu, sigma),
         },
     )
 

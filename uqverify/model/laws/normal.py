@@ -86,6 +86,11 @@ class Normal(Law):
             "chaospy": lambda mean, std: ("Normal", mean, std),
             "openturns": lambda mean, std: ("Normal", mean, std),
             "dakota": lambda mean, std: ("normal_uncertain", {"means": mean, "std_deviations": std}),
+            "pytuq": lambda mean, std: ("Normal_1d", mean, std),
+            "equadratures": lambda mean, std: ("gaussian", mean, std**2),
+            "uqpy": lambda mean, std: ("Normal", mean, std),
+            "gsl": lambda mean, std: ("gaussian", std, {"shift": mean}),
+            "statmod": lambda mean, std: ("normal", {"mu": mean, "sigma": std}),
         },
     )
 

@@ -58,7 +58,12 @@ class Poisson(Law):
         sweeps={"rate": SHAPES},
         draw=lambda draw: (draw.shape,),
         density=lambda rate: ((k, rate**k / gmpy2.factorial(k)) for k in count()),
-        spellings={"scipy": lambda rate: ("poisson", rate), "openturns": lambda rate: ("Poisson", rate)},
+        spellings={
+            "scipy": lambda rate: ("poisson", rate),
+            "openturns": lambda rate: ("Poisson", rate),
+            "uqpy": lambda rate: ("Poisson", rate),
+            "gsl": lambda rate: ("poisson", rate),
+        },
     )
 
     def _setup(self, rate: Expr) -> None:

@@ -70,6 +70,9 @@ class Rayleigh(Law):
             "scipy": lambda scale, loc: ("rayleigh", loc, scale),
             "chaospy": lambda scale, loc: ("Rayleigh", scale, loc),
             "openturns": lambda scale, loc: ("Rayleigh", scale, loc),
+            "equadratures": lambda scale, loc: ("rayleigh", scale) if loc == 0 else None,
+            "uqpy": lambda scale, loc: ("Rayleigh", loc, scale),
+            "gsl": lambda scale, loc: ("rayleigh", scale, {"shift": loc}),
         },
     )
 

@@ -87,6 +87,7 @@ class Triangular(Law):
                 "triangular_uncertain",
                 {"modes": mode, "lower_bounds": lower, "upper_bounds": upper},
             ),
+            "equadratures": lambda lower, mode, upper: ("triangular", mode, {"lower": lower, "upper": upper}),
         },
     )
 

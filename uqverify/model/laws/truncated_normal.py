@@ -97,6 +97,13 @@ class TruncatedNormal(Law):
                 "normal_uncertain",
                 {"means": mu, "std_deviations": sigma, "lower_bounds": lower, "upper_bounds": upper},
             ),
+            "equadratures": lambda mu, sigma, lower, upper: (
+                "truncated-gaussian",
+                mu,
+                sigma**2,
+                {"lower": lower, "upper": upper},
+            ),
+            "uqpy": lambda **parameters: ("TruncatedNormal", *_in_scipy(**parameters)[1:]),
         },
     )
 

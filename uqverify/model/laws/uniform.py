@@ -69,6 +69,10 @@ class Uniform(Law):
                 "uniform_uncertain",
                 {"lower_bounds": lower, "upper_bounds": upper},
             ),
+            "equadratures": lambda lower, upper: ("uniform", {"lower": lower, "upper": upper}),
+            "uqpy": lambda lower, upper: ("Uniform", lower, upper - lower),
+            "gsl": lambda lower, upper: ("flat", lower, upper),
+            "statmod": lambda lower, upper: ("uniform", {"l": lower, "u": upper}),
         },
     )
 

@@ -86,6 +86,9 @@ class Weibull(Law):
             "chaospy": lambda shape, scale: ("Weibull", shape, scale),
             "openturns": lambda shape, scale: ("WeibullMin", scale, shape),
             "dakota": lambda shape, scale: ("weibull_uncertain", {"alphas": shape, "betas": scale}),
+            "pytuq": lambda shape, scale: ("Weibull_1d", scale, shape),
+            "equadratures": lambda shape, scale: ("weibull", scale, shape),
+            "gsl": lambda shape, scale: ("weibull", scale, shape),
         },
     )
 

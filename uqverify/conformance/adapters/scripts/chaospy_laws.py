@@ -5,7 +5,7 @@ import numpy as np
 def distribution_moments(dist):
     x = cp.variable()
     found = cp.E(x, dist), cp.Var(x, dist), cp.Skew(x, dist), cp.Kurt(x, dist) + 3
-    return dict(zip(["mean", "variance", "skewness", "kurtosis"], map(float, found), strict=True))
+    return dict(zip(["mean", "variance", "skewness", "kurtosis"], map(float, found)))
 
 
 def raw_moments(dist, order):
