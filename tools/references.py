@@ -2,7 +2,7 @@
 
 import argparse
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from uqverify.casebook.benchmarks import REFERENCES, compute_reference, stored_references
 from uqverify.casebook.problems import names
@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     REFERENCES.write_text("{\n" + ",\n".join(problems) + "\n}\n", "utf-8")
 
 
-def _lines(values: dict[str, object]) -> str:
+def _lines(values: Mapping[str, object]) -> str:
     """A line for each number, so that a change shows in a diff."""
     return ",\n".join(f"  {json.dumps(quantity)}: {json.dumps(value)}" for quantity, value in values.items())
 

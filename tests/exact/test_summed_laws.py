@@ -21,7 +21,7 @@ BINOMIAL = [math.comb(250, k) / 2**250 for k in range(251)]
 @pytest.mark.parametrize(
     ("family", "shapes", "masses"), [(stats.poisson, [2], POISSON), (stats.binom, [250, 0.5], BINOMIAL)]
 )
-def test_every_atom_counts_wherever_it_lies(family, shapes, masses, loc):
+def test_every_atom_counts_wherever_it_lies(without_quadrature_in_balls, family, shapes, masses, loc):
     mean = uq.exact_moments(uq.Problem("atan(x)", {"x": family(*shapes, loc=loc)})).values["mean"]
     true = math.fsum(p * math.atan(k + loc) for k, p in enumerate(masses))
     assert abs(float(mean) - true) <= float(mean.error) < 1e-11

@@ -10,6 +10,7 @@ import typer
 from typer.testing import CliRunner
 
 import uqverify as uq
+from tests.promise.calls import DAKOTA_LOG
 from tests.promise.schemas import SCHEMAS, members
 from uqverify import limits, testing
 from uqverify.cli import app
@@ -79,6 +80,12 @@ def results():
         "rule verdict": uq.check_rule([-1, 1], [0.5, 0.5], law),
         "PCE verdict": uq.check_pce(problem, [1, 0, 1]),
         "moments verdict": uq.check_moments(problem, kurtosis=12),
+        "benchmark": uq.benchmark("rp57"),
+        "sample verdict": uq.check_sample([[-1.0], [0.1], [0.7]], law),
+        "output verdict": uq.check_output(uq.casebook_problem("rosenbrock"), DAKOTA_LOG),
+        "Sobol verdict": uq.check_sobol(problem, [1]),
+        "probability verdict": uq.check_probability(problem, 1, 0.6827),
+        "record": uq.record([uq.check_moments(problem, mean=1)]),
         "audit": uq.audit(lambda request: {"mean": -1e300}, tasks="distribution_moments", families="normal"),
         "reproduction": uq.reproduce("isukapalli"),
     }
@@ -91,6 +98,7 @@ def results():
         "finding": found["audit"].findings[0],
         "check": found["rule verdict"].checks[0],
         "cause": found["moments verdict"].causes[0],
+        "record entry": found["record"].entries[0],
         "cell": found["reproduction"].cells[0],
     }
 

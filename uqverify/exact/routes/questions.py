@@ -146,6 +146,12 @@ class CoefficientsQuestion(Question[str, dict[Index, Value]]):
     def parts(self) -> Sequence[str]:
         return [TERMS]
 
+    @property
+    def is_in_own_polynomials(self) -> bool:
+        """Whether the basis is in the inputs themselves, and not in axes that decorrelate or transform them."""
+        problem = self.problem
+        return not problem.mixtures and tuple(problem.axes) == tuple(problem.inputs.values())
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CDFQuestion(Question[Expr, Value]):

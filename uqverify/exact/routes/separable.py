@@ -112,12 +112,12 @@ def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
 
 @ROUTE.answers(CoefficientsQuestion)
 def coefficients(question: CoefficientsQuestion, _: list[str]) -> dict[str, dict[Index, Value]]:
-    if _applies(question) and not question.problem.correlation:
+    if _applies(question) and question.is_in_own_polynomials:
         with suppress(*_DECLINED):
             form, budget = _form(question), question.budget()
             degrees = question.basis.degrees() if question.basis else question.degrees
             assert degrees is not None
-            budget.spend(100 * len(degrees))
+            budget.spend(100 * len(degrees) + int(degrees.max(initial=0)) ** 3)
             indices = list(dict.fromkeys(map(sparse, degrees.tolist())))
             calculation = scaled_calculation(
                 question.problem,

@@ -63,7 +63,7 @@ def sobol(question: SobolQuestion, _: list[str]) -> dict[str, SobolIndex]:
 
 @ROUTE.answers(CoefficientsQuestion)
 def coefficients(question: CoefficientsQuestion, _: list[str]) -> dict[str, dict[Index, Value]]:
-    if question.problem.correlation:
+    if not question.is_in_own_polynomials:
         return {}
     with suppress(*_DECLINED), ctx.workprec(bits_for(question.digits)):
         response = _response(question, 2)

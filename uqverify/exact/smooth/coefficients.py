@@ -70,7 +70,7 @@ def enclose_coefficients(
 
     plan = schedule(response, tasks, digits)
     response.bounds.budget.spend(plan.cost)
-    factor = cache(lambda axis, degree: _scale_factor(laws[symbols[axis]], degree, scaling))
+    factor = cache(lambda axis, degree: scale_factor_ball(laws[symbols[axis]], degree, scaling))
     coefficients = {}
     with ctx.workprec(plan.precision()):
         for (cubature, _), counts in zip(plan.tasks, plan.counts, strict=True):
@@ -102,7 +102,7 @@ def _weighted_polynomials(law: Law, degree: int, rule: PointMasses) -> list[list
     return rows
 
 
-def _scale_factor(law: Law, degree: int, scaling: str) -> arb:
+def scale_factor_ball(law: Law, degree: int, scaling: str) -> arb:
     """The coefficient in that scaling over the orthonormal one."""
     recurrence = physical_recurrence(law, degree, ctx.prec)
 

@@ -160,7 +160,7 @@ class Triangular(Law):
         near, far, width = self._float_sides(upper)
         beyond_mode = (near + tail * far) / (1 + np.sqrt((1 - tail) * far / width))
         distance = np.where(tail * width < near, np.sqrt(tail) * np.sqrt(near * width), beyond_mode)
-        return to_float(self.upper) - distance if upper else to_float(self.lower) + distance
+        return np.asarray(to_float(self.upper) - distance if upper else to_float(self.lower) + distance)
 
     def _far_tails(self, x: Floats, upper: bool) -> Floats:
         near, far, width = self._float_sides(upper)

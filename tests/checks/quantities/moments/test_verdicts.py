@@ -147,6 +147,6 @@ def test_rounding_is_that_of_the_grid_named_or_of_one_that_serves_the_highest_or
     assert least == five < kurtosis == seven
 
 
-def test_an_estimate_s_own_error_is_allowed():
+def test_an_estimate_s_own_error_is_allowed(without_quadrature_in_balls):
     (check,) = uq.check_moments(one("exp(sin(x))"), mean=Fraction(1)).checks
     assert (check.expected.kind, check.allowance > float(check.expected.error) > 0) == ("estimated", True)

@@ -34,7 +34,7 @@ def completeness(match: Match, evidence: CoefficientEvidence, is_rotated: bool =
     beyond = [index for index in missing if total_degree(index) > terms.order]
     may_go_on = bool(beyond) and not any(len(i) == 1 and total_degree(i) == terms.order + 1 for i in beyond)
     lost = [index for index in missing if terms.cover(index, may_go_on)]
-    if target.is_estimated:
+    if target.is_partial:
         # Such a response has no last term, so a list may well keep only those above some size.
         lost = [index for index in lost if not index or _lists_smaller(match, target, index)]
     if evidence.order is not None:
@@ -96,7 +96,7 @@ class ListedTerms:
 def _with_unlisted(match: Match, evidence: CoefficientEvidence) -> Target:
     """Estimates were made of the listed terms alone. Those that the list covers are needed too."""
     # The truth of a polynomial has every term. What a grid finds has only those that were asked for.
-    if not match.target.is_estimated and not (evidence.nodes and evidence.order is not None):
+    if not match.target.is_partial and not (evidence.nodes and evidence.order is not None):
         return match.target
     if evidence.order is not None:
         problem = match.target.problem
@@ -194,9 +194,9 @@ def _lost(
 def _truncation(match: Match, target: Target, missing: list[Index]) -> list[Check]:
     part = math.hypot(*(target.values.get(index, 0) for index in match.indices if index))
     kept, variance = part * part, target.std * target.std
-    if target.is_estimated:
+    if target.is_partial:
         variance = float(exact_moments(target.problem).variance)
-    if not missing and not (target.is_estimated and variance - kept > VARIANCE_LEFT * variance):
+    if not missing and not (target.is_partial and variance - kept > VARIANCE_LEFT * variance):
         return []
     message = (
         f"This is no bug: the expansion stops short of the response. It has the variance {kept:.9g} of "

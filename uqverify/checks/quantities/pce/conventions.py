@@ -7,12 +7,15 @@ from itertools import count
 
 import numpy as np
 import sympy
+from flint import ctx
 
+from uqverify.arithmetic.balls import enclose
 from uqverify.arithmetic.floats import Floats
-from uqverify.arithmetic.value import to_float
+from uqverify.arithmetic.value import Value, to_float
+from uqverify.exact.smooth.coefficients import scale_factor_ball
 from uqverify.model.laws.base import Law
 from uqverify.polynomials.floats import Degrees, scale_factors
-from uqverify.polynomials.indices import Basis
+from uqverify.polynomials.indices import Basis, Index
 from uqverify.polynomials.scaling import AxisScaling
 
 Scale = Callable[[Law, int], Floats]
@@ -27,6 +30,17 @@ class Convention:
 
     def __call__(self, law: Law, order: int) -> Floats:
         return _scale_factors(law, order, self.on_axis(law))
+
+    def rescaled(self, laws: Sequence[Law], index: Index, orthonormal: Value) -> Value:
+        """An exact or certified orthonormal coefficient, in this convention."""
+        if not index or orthonormal.exact == 0:
+            return orthonormal
+        with ctx.workprec(256):
+            ball = orthonormal.ball()
+            for axis, degree in index:
+                scaling = self.on_axis(laws[axis])
+                ball *= scale_factor_ball(laws[axis], degree, scaling.name) * enclose(scaling.ratio**degree)
+            return Value.of(ball)
 
 
 # Each reading of a list asks for the same few, and they are computed in balls.

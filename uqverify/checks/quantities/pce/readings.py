@@ -155,7 +155,7 @@ def require_float64(match: Match) -> None:
     """Refuse an expansion that float64 cannot tell from a wrong one."""
     target = match.target
     size = target.unit or 1
-    if target.is_estimated and not match.observed.noise < size:
+    if target.is_partial and not match.observed.noise < size:
         # Estimates are of the listed terms alone, and those may all vanish.
         size = float(Truth(exact_moments(target.problem)).targets["std"])
     if not match.observed.noise < size:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from flint import ctx
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
@@ -37,7 +38,9 @@ class Target:
     errors
         The errors of those that are estimates.
     scheme
-        How the oracle found them, or None if they are estimates.
+        How the oracle found them, or None if the response is no polynomial.
+    proved
+        For such a response, the true ones with their labels, if none is only estimated.
     method, condition
         The approximate method that gives them, if any, and the condition number of its fit. `errors` then bound
         the rounding in a correct code's results.
@@ -49,6 +52,7 @@ class Target:
     scheme: Scheme | None = None
     method: CoefficientMethod | None = None
     condition: float | None = None
+    proved: dict[Index, Value] | None = None
 
     @classmethod
     def by_method(cls, problem: Problem, readings: Sequence[Degrees], method: CoefficientMethod) -> "Target":
@@ -77,7 +81,11 @@ class Target:
             problem, degrees
         )
         values = {index: float(value) for index, value in found.items()}
-        return cls(problem, values, {index: float(value.error or 0) for index, value in found.items()})
+        # A certified value may have fewer digits than a double.
+        with ctx.workprec(128):
+            errors = {index: float(value.ball().rad()) for index, value in found.items()}
+        is_proved = all(value.kind in ("exact", "certified") for value in found.values())
+        return cls(problem, values, errors, proved=found if is_proved else None)
 
     @classmethod
     def by_propagator(cls, problem: Problem, readings: Sequence[Degrees], grid: Scheme) -> "Target":
@@ -91,7 +99,8 @@ class Target:
         return cls(problem, dict(zip(map(sparse, found.degrees), found.values.tolist(), strict=True)), {})
 
     @property
-    def is_estimated(self) -> bool:
+    def is_partial(self) -> bool:
+        """Whether it has only the terms that were asked for, and the expansion may have others."""
         return self.scheme is None
 
     @property
@@ -192,6 +201,11 @@ class Match:
             found = predicted_coefficients(expand(target.problem), target.scheme, self.scale.on_axis)
             zero = Value.of(0)
             return [found.get(index, zero) for index in self.indices]
+        if target.proved and isinstance(self.scale, Convention):
+            zero = Value.of(0)
+            return [
+                self.scale.rescaled(target.problem.axes, i, target.proved.get(i, zero)) for i in self.indices
+            ]
         errors = [target.errors.get(index) or self.observed.noise for index in self.indices]
         rows = zip(self.expected.tolist(), (abs(self.factors) * errors).tolist(), strict=True)
         return [Value.estimate(value + 0.0, error) for value, error in rows]
