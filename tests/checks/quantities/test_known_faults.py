@@ -231,7 +231,7 @@ def test_right_values_from_public_bug_reports():
 def test_the_coefficients_of_a_response_that_is_no_polynomial_keep_their_proof():
     # exp(x) is the sum of sqrt(e) He_k(x)/k!.
     true = [math.sqrt(math.e) / math.factorial(k) for k in range(4)]
-    verdict = uq.check_pce(one("exp(x)"), true)
+    verdict = uq.check_pce(one("exp(x)", "Normal(0, 1)"), true)
     assert (verdict.status, "estimated" in " ".join(verdict.notes)) == ("pass", False)
     assert {term.expected.kind for term in verdict.terms} <= {"exact", "certified"}
     assert [float(term.expected) for term in verdict.terms] == pytest.approx(true, rel=1e-15)

@@ -81,9 +81,7 @@ class Target:
             problem, degrees
         )
         values = {index: float(value) for index, value in found.items()}
-        # A certified value may have fewer digits than a double.
-        with ctx.workprec(128):
-            errors = {index: float(value.ball().rad()) for index, value in found.items()}
+        errors = {index: _error_of(value) for index, value in found.items()}
         is_proved = all(value.kind in ("exact", "certified") for value in found.values())
         return cls(problem, values, errors, proved=found if is_proved else None)
 
@@ -122,6 +120,14 @@ class Target:
 
     def at(self, degrees: Degrees) -> Floats:
         return np.array([self.values.get(sparse(row), 0.0) for row in degrees.tolist()])
+
+
+def _error_of(value: Value) -> float:
+    if value.kind != "certified":
+        return float(value.error or 0)
+    # It may have fewer digits than a double.
+    with ctx.workprec(128):
+        return float(value.ball().rad())
 
 
 def hull(readings: Sequence[Degrees]) -> Basis:
