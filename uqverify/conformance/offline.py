@@ -70,7 +70,7 @@ def _checked(line: int, request: Request) -> Request:
         template = {"task": task.name} | next(
             chain(task.fixed("uniform", False), task.fixed("normal", False))
         )
-        request = dict(_conformed(request, template))
+        request = dict(_conformed(request, template, task.number_range))
         _require_sizes(request)
         # This makes the laws, which refuse impossible parameters.
         describe(request)
@@ -79,17 +79,17 @@ def _checked(line: int, request: Request) -> Request:
     return request
 
 
-def _conformed(value: Any, template: Any) -> Any:
+def _conformed(value: Any, template: Any, sizes: tuple[float, float]) -> Any:
     """The value, if it has the template's keys and types. Other programs may have written 1.0 as 1."""
     if isinstance(template, dict) and isinstance(value, dict):
         if "family" in template and value.get("family") in list(audited_families()):
-            template = ordinary(value["family"])[0]
+            template, sizes = ordinary(value["family"])[0], REQUEST_RANGE
         if template.keys() == value.keys():
-            return {key: _conformed(value[key], part) for key, part in template.items()}
+            return {key: _conformed(value[key], part, sizes) for key, part in template.items()}
     elif isinstance(template, list) and isinstance(value, list) and value:
-        return [_conformed(entry, template[0]) for entry in value]
+        return [_conformed(entry, template[0], sizes) for entry in value]
     elif isinstance(template, float) and type(value) in (int, float):
-        smallest, largest = REQUEST_RANGE
+        smallest, largest = sizes
         if value == 0 or smallest < abs(value) < largest:
             return float(value)
     elif isinstance(template, int | str) and type(value) is type(template):

@@ -2,12 +2,12 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from uqverify.arithmetic.balls import Expr
-from uqverify.arithmetic.numbers import ONE, Lift, Number, sign
+from uqverify.arithmetic.numbers import ONE, ZERO, Lift, Number, sign
 from uqverify.arithmetic.summary import summary
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.errors import about, unknown
@@ -133,6 +133,27 @@ def _leading(measure: Measure, degree: int, scaling: AxisScaling) -> tuple[Numbe
     """A basis polynomial's leading coefficient as (c, r), meaning c / sqrt(r)."""
     c, r = leading_coefficient(measure.law, degree, scaling.name, measure.lift, measure.norm)
     return c / measure.lift(scaling.ratio) ** degree, r
+
+
+def basis_product(law: Law, degrees: Sequence[int], scaling: AxisScaling) -> Value:
+    """The mean of the product of the law's orthogonal polynomials of those degrees."""
+
+    def compute(lift: Lift) -> dict[str, Number]:
+        measure = Measure(law, lift)
+        product, factor, radicand = [ONE], ONE, ONE
+        for degree in degrees:
+            c, r = _leading(measure, degree, scaling)
+            factor, radicand = factor * c / r, radicand * r
+            longer = [ZERO] * (len(product) + degree)
+            for m, a in enumerate(product):
+                for n, b in enumerate(measure.monomials(degree)):
+                    longer[m + n] += a * b
+            product = longer
+        mean = sum(a * moment for a, moment in zip(product, measure.moments(sum(degrees), None), strict=True))
+        return {"number": factor * mean, "radicand": radicand}
+
+    problem = Problem("x", {"x": law})
+    return Calculation(problem, DIGITS, compute, lambda parts: label(problem, DIGITS, **parts)).prediction()
 
 
 def basis_value(law: Law, degree: int, scaling: AxisScaling, point: Expr) -> Value:

@@ -22,6 +22,8 @@ LARGEST_MASS = 1e308
 """An ordinary audit excuses an overflow where the mass of the textbook weight function is past this."""
 REQUEST_RANGE = (1e-20, 1e20)
 """The sizes of a request's numbers that can be judged: beyond all that is asked, yet their powers are doubles."""
+TAIL_RANGE = (1e-200, 1e20)
+"""The same for the points and the probabilities at which a distribution is asked for."""
 DEGRADED = 1e-5
 """An error beyond its allowance is lost digits up to this share of the scale, and a wrong answer past it."""
 FALSE_ALARM = 1e-6
@@ -65,6 +67,8 @@ DISTRIBUTION_ROUNDING = 100 * EPS
 """The relative rounding of a quantile, or of the normal score of a probability."""
 NO_PROBABILITY = 1e-290
 """An estimate of a probability whose error is under this cannot be bettered in float64."""
+NO_SINGLE_PROBABILITY = 1e-30
+"""The same in single precision."""
 FAR_TAIL = 1e-3
 """Under this, a probability loses digits by being taken as a difference from 1."""
 FORM_CONVERGENCE = 1e-3
@@ -73,6 +77,10 @@ FORM_STOPPED_EARLY = 10
 """In an audit, a beta that is off by up to this many such tolerances has lost digits, and is not wrong."""
 NATAF_FIT = 0.01
 """The relative error allowed in a normals' correlation that comes from a fitted formula."""
+NATAF_ROOT = 1e-8
+"""A code that solves for the normals' correlation may stop this far from it, as root finders do by default."""
+NATAF_SAFETY = 10
+"""The error of our own integral for that correlation is put at this many times its change from a smaller rule."""
 MISTAKE_MISSED = 1e-4
 """A mistake fits a sampled figure unless it would give one so far off with less than this chance."""
 CANDIDATE_ERROR = 0.01
@@ -198,6 +206,8 @@ SAME_LAW = 1e-5
 
 CROSSCHECK_AGREEMENT = 1e-24
 """Two discretisations of a law agree if their recurrences are this close."""
+CROSSCHECK_STEP = 1e-11
+"""An iteration that doubles its digits at each step has converged once a step changes it by less than this."""
 CROSSCHECK_BISECTION = 1e-300
 """The absolute tolerance for eigenvalues, so small that only their relative accuracy counts."""
 

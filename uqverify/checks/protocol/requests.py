@@ -122,6 +122,12 @@ def problem_of(request: Request) -> Problem:
     return Problem(response, {f"x{i + 1}": law for i, law in enumerate(laws_of(request))})
 
 
+def _span(what: str, numbers: list[float]) -> str:
+    if len(numbers) == 1:
+        return f"at {_short(numbers[0])}"
+    return f"{len(numbers)} {what} from {_short(min(numbers))} to {_short(max(numbers))}"
+
+
 def describe(request: Request) -> str:
     """The request in words. Two requests of one task differ in these."""
     laws = [*map(repr, laws_of(request))]
@@ -135,6 +141,15 @@ def describe(request: Request) -> str:
     for key, unit in (("size", "draws"), ("samples", "base samples")):
         if key in request:
             parts.append(f"{request[key]} {unit}")
+    if "correlation" in request:
+        parts.append(f"correlation {request['correlation']!r}")
+    if "triples" in request:
+        first, last = request["triples"][0], request["triples"][-1]
+        parts.append(f"{len(request['triples'])} triple(s) from {tuple(first)} to {tuple(last)}")
+    if "probabilities" in request:
+        parts.append(_span("probabilities", request["probabilities"]))
+    if "points" in request and "order" not in request:
+        parts.append(_span("points", request["points"]))
     if "rule" in request:
         parts.append(request["rule"])
     if "nodes" in request:

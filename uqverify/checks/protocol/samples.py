@@ -1,6 +1,6 @@
 """The laws of the fixed requests, as the protocol spells them. Each family lists its own, in its `audit`."""
 
-from uqverify.checks.protocol.requests import MIXED, Spec, audit_cases, spec
+from uqverify.checks.protocol.requests import MIXED, Spec, audit_cases, law_of, spec
 
 # Users' baselines refer to these, so no new family may change them.
 _MIXED_PAIRS = ("normal", "uniform"), ("gamma", "beta"), ("uniform", "lognormal")
@@ -26,6 +26,18 @@ def extreme(family: str) -> list[Spec]:
     if family == MIXED:
         return []
     return [spec(family, *parameters) for parameters in audit_cases(family).extreme]
+
+
+def corners(family: str) -> list[Spec]:
+    """Laws whose scale, offset and shape are unusual together."""
+    if family == MIXED:
+        return []
+    return [spec(family, *parameters) for parameters in audit_cases(family).corners]
+
+
+def is_continuous(family: str) -> bool:
+    """Whether it is one family, and has a density."""
+    return family != MIXED and not law_of(ordinary(family)[0]).discrete
 
 
 def swept(family: str) -> list[Spec]:

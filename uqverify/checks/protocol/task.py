@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from hypothesis import strategies as st
 
 from uqverify.checks.core.comparison import Comparison
-from uqverify.checks.core.tolerances import GROSS, NOISE
+from uqverify.checks.core.tolerances import GROSS, NOISE, REQUEST_RANGE
 from uqverify.checks.core.verdict import FAULTS, SEVERITY, Cause, Discrepancy, Status
 from uqverify.checks.protocol.requests import Reply, Request, Spec
 
@@ -49,10 +49,16 @@ class Task(ABC):
     """Tasks are asked in this order. Request files and baselines rest on it, so a new task comes last."""
     examples = 8
     """How many requests the search draws."""
+    number_range = REQUEST_RANGE
+    """The sizes that a request's numbers may have, apart from its laws' parameters."""
 
     @abstractmethod
     def fixed(self, family: str, thorough: bool) -> Iterator[Request]:
         """Its part of the fixed cases, without the key "task"."""
+
+    def corners(self, family: str) -> Iterator[Request]:
+        """Further fixed cases, in which scale, offset and order are unusual together."""
+        return iter(())
 
     @abstractmethod
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
@@ -75,17 +81,21 @@ class Task(ABC):
         return []
 
 
+def faults_among(comparisons: Sequence[Comparison]) -> list[Comparison]:
+    """Those at fault, the worst first. Gross errors keep their order, so that the simplest number is shown."""
+    wrong = [comparison for comparison in comparisons if comparison.status in FAULTS]
+    return sorted(wrong, key=lambda c: (SEVERITY.index(c.status), min(c.relative_error, GROSS)), reverse=True)
+
+
 def outcome_of(
     comparisons: Sequence[Comparison], what: str, causes: Callable[[], Sequence[Cause]] = tuple
 ) -> Outcome:
     """The outcome of a reply's numbers. `what` names them all, as in "the coefficients"."""
     if not any(comparison.is_decidable for comparison in comparisons):
         return Outcome("skipped", reason="float64 cannot carry it: rounding may be as large as the answer")
-    wrong = [comparison for comparison in comparisons if comparison.status in FAULTS]
+    wrong = faults_among(comparisons)
     if not wrong:
         return Outcome("pass")
-    # Gross errors keep their order, so that the simplest number is shown first.
-    wrong.sort(key=lambda c: (SEVERITY.index(c.status), min(c.relative_error, GROSS)), reverse=True)
     first = wrong[0]
 
     def figures() -> list[Discrepancy]:

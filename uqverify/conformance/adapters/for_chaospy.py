@@ -3,7 +3,9 @@
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject, task_call
 from uqverify.conformance.adapters.scripts import chaospy_expansions as expansions
 from uqverify.conformance.adapters.scripts import chaospy_laws as laws
+from uqverify.conformance.adapters.scripts import chaospy_products as products
 from uqverify.conformance.adapters.scripts import chaospy_rules as rules
+from uqverify.conformance.adapters.scripts import chaospy_tails as tails
 from uqverify.conformance.adapters.spellings import library_laws
 
 _RULE_NAMES = {"gauss": "gaussian", "genz_keister": "genz_keister_16"}
@@ -20,6 +22,9 @@ _TASKS = {
     "distribution_moments": (laws.distribution_moments, ()),
     "raw_moments": (laws.raw_moments, ("order",)),
     "polynomials": (laws.polynomials, ("order", "points")),
+    "cdf": (tails.cdf, ("points",)),
+    "quantile": (tails.quantile, ("probabilities",)),
+    "triple_products": (products.triple_products, ("triples",)),
     "tensor_moments": (rules.tensor_moments, ("nodes",)),
     "pce_projection": (expansions.pce_projection, ("nodes", "order")),
     "pce_regression": (expansions.pce_regression, ("points", "order")),

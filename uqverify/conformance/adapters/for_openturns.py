@@ -10,6 +10,7 @@ from uqverify.conformance.adapters.scripts import openturns_expansions as expans
 from uqverify.conformance.adapters.scripts import openturns_laws as laws
 from uqverify.conformance.adapters.scripts import openturns_log as log
 from uqverify.conformance.adapters.scripts import openturns_rules as rules
+from uqverify.conformance.adapters.scripts import openturns_tails as tails
 from uqverify.conformance.adapters.spellings import library_laws
 from uqverify.conformance.diagnosis.measures import summary
 
@@ -20,6 +21,9 @@ _TASKS = {
     "distribution_moments": (laws.distribution_moments, ()),
     "raw_moments": (laws.raw_moments, ("order",)),
     "polynomials": (laws.polynomials, ("order", "points")),
+    "cdf": (tails.cdf, ("points",)),
+    "quantile": (tails.quantile, ("probabilities",)),
+    "from_normal": (tails.from_normal, ("points",)),
     "tensor_moments": (rules.tensor_moments, ("nodes",)),
     "pce_projection": (expansions.pce_projection, ("nodes", "order")),
     "pce_regression": (expansions.pce_regression, ("points", "order")),

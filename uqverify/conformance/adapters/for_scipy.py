@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject
-from uqverify.conformance.adapters.scripts import scipy_integrate, scipy_special, scipy_stats
+from uqverify.conformance.adapters.scripts import scipy_integrate, scipy_special, scipy_stats, scipy_tails
 from uqverify.conformance.adapters.spellings import library_laws
 
 
@@ -62,6 +62,10 @@ def translate(request: Request) -> ScriptCall | None:
             return ScriptCall(scipy_integrate.newton_cotes, nodes=request["nodes"], **ends)
         case "distribution_moments" if laws := library_laws(request, "scipy", "scipy.stats"):
             return ScriptCall(scipy_stats.distribution_moments, dist=laws[0])
+        case "cdf" if laws := library_laws(request, "scipy", "scipy.stats"):
+            return ScriptCall(scipy_tails.cdf, dist=laws[0], points=request["points"])
+        case "quantile" if laws := library_laws(request, "scipy", "scipy.stats"):
+            return ScriptCall(scipy_tails.quantile, dist=laws[0], probabilities=request["probabilities"])
         case "raw_moments" if laws := library_laws(request, "scipy", "scipy.stats"):
             return ScriptCall(scipy_stats.raw_moments, dist=laws[0], order=request["order"])
     return None

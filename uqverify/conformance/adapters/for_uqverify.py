@@ -3,9 +3,12 @@
 from typing import Any
 
 import numpy as np
+import sympy
+from scipy.special import ndtr, ndtri
 
 import uqverify
 from uqverify.checks.protocol.requests import Request, law_of, laws_of, problem_of
+from uqverify.model.nataf import normal_correlation
 from uqverify.polynomials.floats import orthonormal
 from uqverify.polynomials.indices import Basis
 from uqverify.propagators import propagate
@@ -41,6 +44,26 @@ def answer(request: Request) -> dict[str, Any] | None:
         case "polynomials":
             values = orthonormal(law_of(request["input"]), request["order"], np.array(request["points"]))
             return {"scaling": "orthonormal", "values": values}
+        case "triple_products":
+            law, triples = law_of(request["input"]), request["triples"]
+            rule = gauss_rule(law, law.cap(max(map(sum, triples)) // 2 + 1))
+            p = orthonormal(law, max(map(max, triples)), np.ravel(rule.nodes))
+            return {
+                "scaling": "orthonormal",
+                "values": [rule.weights @ p[triple].prod(axis=0) for triple in triples],
+            }
+        case "cdf":
+            scores = law_of(request["input"]).to_normal(np.array(request["points"]))
+            return {"cdf": ndtr(scores), "sf": ndtr(-scores)}
+        case "quantile" if not law_of(request["input"]).discrete:
+            law, scores = law_of(request["input"]), ndtri(request["probabilities"])
+            return {"ppf": law.from_normal(scores), "isf": law.from_normal(-scores)}
+        case "from_normal":
+            return {"values": law_of(request["input"]).from_normal(np.array(request["points"]))}
+        case "nataf":
+            first, second = laws_of(request)
+            correlation = sympy.Rational(repr(request["correlation"]))
+            return {"correlation": float(normal_correlation(first, second, correlation))}
         case "tensor_moments":
             found = propagate(problem_of(request), "ffni", nodes=request["nodes"])
             return {name: getattr(found, name) for name in ("mean", "variance", "skewness", "kurtosis")}

@@ -8,7 +8,7 @@ import gmpy2
 import numpy as np
 
 from uqverify.checks.protocol.requests import Reply, Request, Spec, specs_of
-from uqverify.conformance.crosscheck import sampling
+from uqverify.conformance.crosscheck import sampling, tails
 from uqverify.conformance.crosscheck.discretisation import BITS
 from uqverify.conformance.crosscheck.gauss import gauss, orthonormal, recurrence
 
@@ -61,6 +61,21 @@ def _answer(request: Request) -> dict[str, Any] | None:
         case "polynomials":
             x = np.array([*map(gmpy2.mpfr, request["points"])], dtype=object)
             return {"values": orthonormal(inputs[0], request["order"], x)}
+        case "triple_products":
+            triples = request["triples"]
+            x, w = gauss(inputs[0], max(map(sum, triples)) // 2 + 1)
+            p = orthonormal(inputs[0], max(map(max, triples)), x)
+            return {"values": [w @ (p[i] * p[j] * p[k]) for i, j, k in triples]}
+        case "cdf":
+            x = [*map(_exact, request["points"])]
+            return {key: [tails.tail(inputs[0], point, key == "sf") for point in x] for key in ("cdf", "sf")}
+        case "quantile":
+            p = [*map(_exact, request["probabilities"])]
+            return {key: [tails.quantile(inputs[0], q, key == "isf") for q in p] for key in ("ppf", "isf")}
+        case "from_normal":
+            return {"values": [tails.from_normal(inputs[0], _exact(u)) for u in request["points"]]}
+        case "nataf":
+            return {"correlation": tails.normal_correlation(inputs, _exact(request["correlation"]))}
         case "tensor_moments" | "distribution_moments":
             x, w = _grid(inputs, request.get("nodes", [3]))
             f = _values(request, x)

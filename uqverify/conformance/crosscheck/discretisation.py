@@ -45,6 +45,11 @@ def weighted_points(law: Spec, degree: int, step: float) -> list[Point]:
     if not isinstance(density, PlainDensity):
         masses = ((mpfr(x), mass) for x, mass in density)
         return list(masses) if isinstance(density, list) else list(_until_negligible(masses, degree))
+    return density_points(density, degree, step)
+
+
+def density_points(density: PlainDensity, degree: int, step: float) -> list[Point]:
+    """The same for a density. Times the step, the weights sum to its integral between its ends."""
     points: list[Point] = []
     for lower, upper in pairwise(map(mpfr, density.ends)):
         if gmpy2.is_infinite(lower) or gmpy2.is_infinite(upper):

@@ -85,6 +85,9 @@ class AuditCases:
         subject gets the law that is meant.
     overflowing
         Laws whose textbook weight function has a mass that overflows float64.
+    corners
+        Laws whose scale, offset and shape are unusual together. They are asked at high orders too, so the 30th
+        power of a std should be a double. The first is asked the most.
     sweeps
         Values that one parameter of the first ordinary law takes in turn, to reach a code's branches.
     depth
@@ -108,6 +111,7 @@ class AuditCases:
     ordinary: Sequence[tuple[Any, ...]]
     extreme: Sequence[tuple[Any, ...]] = ()
     overflowing: Sequence[tuple[Any, ...]] = ()
+    corners: Sequence[tuple[Any, ...]] = ()
     sweeps: Mapping[str, Sequence[float]] = field(default_factory=dict)
     depth: Literal["brief", "wider", "full"] = "brief"
     sparse_rules: Sequence[str] = ()

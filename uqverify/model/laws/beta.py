@@ -113,6 +113,7 @@ class Beta(Law):
             *[(2, 5, 1e6, 1e6 + 4), (2, 5, 0, 1e-9), (2, 5, -1e9, 3e9)],
         ],
         overflowing=[(1e4, 9e4, 0, 1)],
+        corners=[(80, 200, 1000, 1020), (0.4, 0.7, 1e-6, 2e-6)],
         sweeps={"a": SHAPES, "b": SHAPES, "lower": LOCATIONS, "upper": UPPER_ENDS},
         depth="wider",
         draw=lambda draw: (draw.shape, draw.other_shape, draw.near, draw.near + draw.scale),

@@ -64,6 +64,7 @@ class Binomial(Law):
         integers=("n",),
         ordinary=[(25, 0.3), (8, 0.6)],
         extreme=[(5, 0.5), (200, 0.01)],
+        corners=[(1000, 0.98)],
         draw=lambda draw: (4 * draw.steps, draw.share),
         density=lambda n, p: [(k, math.comb(n, k) * p**k * (1 - p) ** (n - k)) for k in range(n + 1)],
         spellings={

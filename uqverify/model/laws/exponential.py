@@ -58,6 +58,7 @@ class Exponential(Gamma):
         parameters=("scale",),
         ordinary=[(2.5,), (0.4,)],
         extreme=[(1,), (1e-9,), (1e9,)],
+        corners=[(1e-6,)],
         sweeps={"scale": SCALES},
         draw=lambda draw: (draw.scale,),
         density=lambda scale: PlainDensity(lambda x: gmpy2.exp(-x / scale), (0, inf), scale),

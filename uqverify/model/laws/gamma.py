@@ -89,6 +89,7 @@ class Gamma(Law):
         ordinary=[(2.5, 0.4), (4, 3)],
         extreme=[(1, 1), (2, 1), (0.5, 1), (0.1, 2), (12.3, 0.5), (60, 1), (150, 0.01), (3, 1e-9), (3, 1e9)],
         overflowing=[(500, 1), (1e4, 1)],
+        corners=[(20, 1), (90, 1e-7), (0.3, 1e6)],
         sweeps={"shape": SHAPES, "scale": SCALES},
         depth="wider",
         draw=lambda draw: (draw.shape, draw.scale),

@@ -60,6 +60,7 @@ class Gumbel(Law):
         parameters=("loc", "scale"),
         ordinary=[(1, 0.5), (-2, 3)],
         extreme=[(0, 1), (100, 1), (1e6, 1), (0, 1e-9), (0, 1e9)],
+        corners=[(1e-5, 1e-7)],
         sweeps={"loc": LOCATIONS, "scale": SCALES},
         draw=lambda draw: (draw.far, draw.scale),
         density=_density,

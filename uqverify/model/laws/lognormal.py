@@ -79,6 +79,7 @@ class Lognormal(Law):
         parameters=("mu", "sigma"),
         ordinary=[(0.5, 0.25), (-1, 0.4)],
         extreme=[(0, 1), (0, 0.01), (6.09, 0.51), (-20, 0.2), (20, 0.2)],
+        corners=[(12, 0.05), (0, 2)],
         sweeps={"sigma": (0.05, 0.7, 1.5)},
         draw=lambda draw: (round(draw.scale.ln()), draw.share / 2 if draw.mild else draw.share),
         density=_density,

@@ -65,6 +65,7 @@ class Loguniform(Law):
         parameters=("lower", "upper"),
         ordinary=[(2, 10), (0.5, 3)],
         extreme=[(0.001, 1000), (1e-9, 1e-8)],
+        corners=[(1e6, 1.02e6)],
         draw=lambda draw: (draw.scale, draw.scale * (1 + draw.steps)),
         density=lambda lower, upper: PlainDensity(lambda x: 1 / x, (lower, upper)),
         spellings={

@@ -76,6 +76,7 @@ class Normal(Law):
             (2.9e7, 1.45e6),
             (1e-8, 2e-9),
         ],
+        corners=[(1000, 1), (1e-5, 1e-7), (2e8, 1e7)],
         sweeps={"mean": LOCATIONS, "std": SCALES},
         depth="full",
         sparse_rules=["gauss"],

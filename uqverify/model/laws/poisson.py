@@ -55,6 +55,7 @@ class Poisson(Law):
         parameters=("rate",),
         ordinary=[(3.5,), (0.7,)],
         extreme=[(100,)],
+        corners=[(1000,), (0.01,)],
         sweeps={"rate": SHAPES},
         draw=lambda draw: (draw.shape,),
         density=lambda rate: ((k, rate**k / gmpy2.factorial(k)) for k in count()),

@@ -63,6 +63,7 @@ class Rayleigh(Law):
         parameters=("scale", "loc"),
         ordinary=[(2, 0), (0.7, 1.5)],
         extreme=[(1, 1e6), (1e-9, 0), (1e9, 0)],
+        corners=[(1e-7, 1e-5), (1, 0)],
         sweeps={"scale": SCALES, "loc": LOCATIONS},
         draw=lambda draw: (draw.scale, draw.far),
         density=_density,

@@ -72,6 +72,7 @@ class Triangular(Law):
         parameters=("lower", "mode", "upper"),
         ordinary=[(1, 2, 5), (-1, 0.5, 1)],
         extreme=[(-1, 0, 1), (0, 0, 1), (0, 1, 1), (1e6, 1e6 + 1, 1e6 + 4)],
+        corners=[(1e-5, 1.01e-5, 1.04e-5)],
         draw=lambda draw: (draw.near, draw.near + 10 * draw.share * draw.scale, draw.near + 10 * draw.scale),
         density=_density,
         spellings={

@@ -87,6 +87,7 @@ class TruncatedNormal(Law):
         parameters=("mu", "sigma", "lower", "upper"),
         ordinary=[(1, 0.5, 0, 3), (0, 2, -1, 4)],
         extreme=[(0, 1, 4, 8), (0, 1, -10, 10), (1e6, 1, 1e6 - 1, 1e6 + 2)],
+        corners=[(1e-5, 1e-7, 9.9e-6, 1.03e-5), (0, 1, -9, -6)],
         draw=_draw,
         density=_density,
         spellings={

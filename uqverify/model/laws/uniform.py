@@ -56,6 +56,7 @@ class Uniform(Law):
         parameters=("lower", "upper"),
         ordinary=[(2, 6), (-3, 0.5)],
         extreme=[(-1, 1), (0, 1), (-7, -5), (1e6, 1e6 + 4), (0, 1e-9), (-1e9, 3e9)],
+        corners=[(1000, 1002), (1e-5, 1.02e-5), (2e8, 2.2e8)],
         sweeps={"lower": LOCATIONS, "upper": UPPER_ENDS},
         depth="full",
         sparse_rules=["gauss", "clenshaw_curtis"],

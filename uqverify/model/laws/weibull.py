@@ -78,6 +78,7 @@ class Weibull(Law):
         parameters=("shape", "scale"),
         ordinary=[(1.5, 2), (3, 0.7)],
         extreme=[(0.5, 1), (1, 1), (5.8, 22680), (20, 1), (2, 1e-9), (2, 1e9)],
+        corners=[(50, 1e-4), (0.7, 1e6)],
         sweeps={"shape": SHAPES, "scale": SCALES},
         draw=lambda draw: (min(draw.shape, Decimal(20)) + Decimal("0.4"), draw.scale),
         density=_density,

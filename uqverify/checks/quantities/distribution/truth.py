@@ -1,0 +1,67 @@
+"""True probabilities and quantiles, as the doubles nearest to a law's balls. An argument is the decimal it shows."""
+
+import math
+from functools import lru_cache
+
+from flint import arb, ctx
+
+from uqverify.arithmetic.value import Value
+from uqverify.checks.core.tolerances import GUESS_ROUNDING
+from uqverify.errors import InputError
+from uqverify.model.laws.base import Law
+
+_BITS = 96
+
+
+@lru_cache(maxsize=16384)
+def tail_probability(law: Law, x: float, upper: bool) -> float:
+    """P(X <= x) or, if `upper`, P(X > x)."""
+    if math.isinf(x):
+        return float((x < 0) == upper)
+    if law.discrete:
+        # A ball around an atom would lie on both sides of it.
+        return float(law.sf(x) if upper else law.cdf(x))
+    with ctx.workprec(_BITS):
+        point = arb(repr(x))
+        return _double(law.sf_ball(point) if upper else law.cdf_ball(point), 1)
+
+
+@lru_cache(maxsize=16384)
+def quantile(law: Law, p: float, upper: bool) -> float:
+    """The value with the probability p below it or, if `upper`, above it."""
+    if law.discrete:
+        return float(law.isf(p) if upper else law.ppf(p))
+    with ctx.workprec(_BITS):
+        # The rounding of p to a double is far within every allowance, and an exact p halves the work.
+        return _double(law.isf_ball(arb(p)) if upper else law.ppf_ball(arb(p)), float(law.scale))
+
+
+def density(law: Law, x: float) -> float:
+    """It is NaN where the density is unbounded."""
+    with ctx.workprec(_BITS):
+        return float(law.pdf_ball(arb(x)))
+
+
+def normal_tail(score: float) -> float:
+    """The standard normal's probability beyond `score`, on the side away from zero."""
+    with ctx.workprec(_BITS):
+        return float(_normal_tail(score))
+
+
+def labelled_from_normal(law: Law, score: float) -> Value:
+    """The law's quantile at the standard normal's probability of `score`."""
+    with ctx.workprec(_BITS):
+        tail = _normal_tail(score)
+        return Value.of(law.isf_ball(tail) if score > 0 else law.ppf_ball(tail))
+
+
+def _normal_tail(score: float) -> arb:
+    return (arb(repr(abs(score))) / arb(2).sqrt()).erfc() / 2
+
+
+def _double(ball: arb, unit: float) -> float:
+    """The midpoint of a ball that is tight, or that holds zero and is negligible beside `unit`."""
+    size = unit if ball.contains(0) else abs(ball.mid())
+    if not ball.rad() <= size * GUESS_ROUNDING / 10**5:
+        raise InputError("the true value could not be enclosed tightly enough")
+    return float(ball)
