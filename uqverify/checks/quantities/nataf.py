@@ -134,7 +134,9 @@ def _causes(a: Law, b: Law, correlation: float, comparison: Comparison) -> Itera
     miss = abs(_implied(a, b)(seen) - correlation)
     for cut in _CUTS:
         if abs(_within_square(a, b, seen, cut) - correlation) < CUT_LAW_MATCH * miss:
-            message = f"It is right for an integral that ends at {cut} stds of each normal, and these laws reach further."
+            message = (
+                f"It is right for an integral that ends at {cut} stds of each normal. These laws need more."
+            )
             yield Cause("missing-tail", message)
     for nodes in _COARSE_NODES:
         if abs(_on_hermite_rule(a, b, seen, nodes) - correlation) < GROSS * miss:

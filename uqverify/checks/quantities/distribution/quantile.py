@@ -15,7 +15,7 @@ from uqverify.model.laws.base import Law
 _BULK = (0.5, 0.75, 0.1)
 _TAIL = (*_BULK, *(1 / 10**k for k in (3, 6, 9, 12, 15, 20, 30)))
 _THOROUGH = (*_TAIL, 1 / 10**50, 1 / 10**100)
-_ROUNDED = "Each is the quantile of a probability that is right only to 1e-16, as 1 - p is. Invert the small tail directly."
+_ROUNDED = "Their probabilities are right only to 1e-16, as 1 - p is. Invert the small tail directly."
 
 
 class Quantile(DistributionTask):

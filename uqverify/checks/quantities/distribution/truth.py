@@ -1,7 +1,9 @@
 """True probabilities and quantiles, as the doubles nearest to a law's balls. An argument is the decimal it shows."""
 
 import math
+from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 
 from flint import arb, ctx
 
@@ -10,7 +12,7 @@ from uqverify.checks.core.tolerances import GUESS_ROUNDING
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 
-_BITS = 96
+_BITS = 72
 
 
 @lru_cache(maxsize=16384)
@@ -18,9 +20,8 @@ def tail_probability(law: Law, x: float, upper: bool) -> float:
     """P(X <= x) or, if `upper`, P(X > x)."""
     if math.isinf(x):
         return float((x < 0) == upper)
-    if law.discrete:
-        # A ball around an atom would lie on both sides of it.
-        return float(law.sf(x) if upper else law.cdf(x))
+    if masses := _masses(law):
+        return float(sum(mass for value, mass in masses if (value > Fraction(repr(x))) == upper))
     with ctx.workprec(_BITS):
         point = arb(repr(x))
         return _double(law.sf_ball(point) if upper else law.cdf_ball(point), 1)
@@ -29,11 +30,22 @@ def tail_probability(law: Law, x: float, upper: bool) -> float:
 @lru_cache(maxsize=16384)
 def quantile(law: Law, p: float, upper: bool) -> float:
     """The value with the probability p below it or, if `upper`, above it."""
-    if law.discrete:
-        return float(law.isf(p) if upper else law.ppf(p))
+    if masses := _masses(law):
+        wanted = 1 - Fraction(repr(p)) if upper else Fraction(repr(p))
+        below = accumulate(mass for _, mass in masses)
+        return next(float(value) for (value, _), total in zip(masses, below, strict=True) if total >= wanted)
     with ctx.workprec(_BITS):
         # The rounding of p to a double is far within every allowance, and an exact p halves the work.
         return _double(law.isf_ball(arb(p)) if upper else law.ppf_ball(arb(p)), float(law.scale))
+
+
+@lru_cache(maxsize=256)
+def _masses(law: Law) -> list[tuple[Fraction, Fraction]]:
+    """The values in rising order with their masses, if there are few and all are rational. Ties are then exact."""
+    pairs = (law.masses() or {}).items() if law.discrete else ()
+    if not all(value.is_Rational and mass.is_Rational for value, mass in pairs):
+        return []
+    return sorted((Fraction(value.p, value.q), Fraction(mass.p, mass.q)) for value, mass in pairs)
 
 
 def density(law: Law, x: float) -> float:
