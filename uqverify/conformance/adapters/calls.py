@@ -4,9 +4,11 @@ What an adapter does with a library is a function in a stand-alone script, in `s
 file, whole, followed by the call.
 """
 
+import inspect
 import pkgutil
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from uqverify.conformance.adapters.scripts import ScriptFunction, file_of
@@ -59,11 +61,12 @@ class ScriptCall(LibraryCall):
     """A call of a function in a stand-alone script, which returns the reply to a request."""
 
     def __init__(self, function: ScriptFunction | Callable[..., Any], /, **named: Any) -> None:
-        # Once a script has run, its package holds the real module.
-        if not isinstance(function, ScriptFunction):
-            function = ScriptFunction(function.__module__, function.__name__)
-        super().__init__(f"{function.module}.{function.name}", **named)
-        self.file = file_of(function.module)
+        if isinstance(function, ScriptFunction):
+            super().__init__(f"{function.module}.{function.name}", **named)
+            self.file = file_of(function.module)
+        else:
+            super().__init__(f"{function.__module__}.{function.__name__}", **named)
+            self.file = Path(inspect.getfile(function))
 
     def imports(self) -> list[tuple[str, str]]:
         """The module and the name of each function that the arguments call."""
@@ -78,7 +81,7 @@ class ScriptCall(LibraryCall):
 class ScriptedSubject:
     """A subject that answers by scripts. `translate` gives the call for a request, or None if there is none.
 
-    `modules` are those of the library. They are imported at the start, and their packages' versions are reported.
+    `versions` are for the report. Given as a list of the library's modules, they are read where the calls are run.
     `documented` gives what the library's documentation says about a request that fails, with the source, or None.
     `wrapper` names a script's function through which each call is run, for a library that keeps a log of its own.
     """
@@ -86,12 +89,14 @@ class ScriptedSubject:
     def __init__(
         self,
         translate: Callable[[Request], ScriptCall | None],
-        modules: Iterable[str],
+        versions: Mapping[str, str] | Sequence[str],
         documented: Callable[[Request], str | None] | None = None,
         wrapper: ScriptCall | None = None,
     ) -> None:
-        self.translate, self.modules, self.documented = translate, list(modules), documented
-        self.wrapper = wrapper
+        self.translate, self.documented, self.wrapper = translate, documented, wrapper
+        self.modules = list(versions)
+        if isinstance(versions, Mapping):
+            self.versions = dict(versions)
 
     @cached_property
     def versions(self) -> dict[str, str]:
