@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from uqverify.checks.core.tolerances import GRADUAL
 from uqverify.conformance.cases import Case
-from uqverify.conformance.diagnosis import signs
+from uqverify.conformance.diagnosis import measures, signs
 from uqverify.conformance.diagnosis.diagnose import BREAKDOWNS, Diagnosis, kind_of
 from uqverify.conformance.diagnosis.paths import OFFSET, SCALE, SHAPE, SIZE, TAIL
 
@@ -97,14 +97,20 @@ class Defects:
                 share_family or _has_same_boundary(a, b) or (_sets_in_gradually(a) and _sets_in_gradually(b))
             )
         if a.conditions or b.conditions:
-            return False
+            return share_family and (_is_past_size_boundary(a, b) or _is_past_size_boundary(b, a))
         looks_alike = a.example.symptom == b.example.symptom
         return share_family or (looks_alike and a.example.task in self._always_wrong)
 
 
 def _vagueness(diagnosis: Diagnosis) -> tuple[bool, ...]:
     is_error = diagnosis.example.status == "error"
-    return _could_bridge(diagnosis), is_error, not diagnosis.mechanism, not diagnosis.same_moments
+    return (
+        _could_bridge(diagnosis),
+        is_error,
+        not diagnosis.mechanism,
+        not diagnosis.same_moments,
+        not diagnosis.conditions,
+    )
 
 
 def _could_bridge(diagnosis: Diagnosis) -> bool:
@@ -171,6 +177,14 @@ def _has_same_boundary(a: Diagnosis, b: Diagnosis) -> bool:
     if a.conditions == {SIZE} or not (first > 0 and second > 0):
         return first == second
     return abs(math.log10(first) - math.log10(second)) < _NEAR_DECADES
+
+
+def _is_past_size_boundary(untested: Diagnosis, measured: Diagnosis) -> bool:
+    """Whether a failure that could not be asked at smaller sizes lies wholly past the other's boundary."""
+    if untested.conditions or measured.conditions != {SIZE}:
+        return False
+    sizes = [measures.size_of(case.request) for case in untested.cases]
+    return all(size and size[1] >= _boundary(measured) for size in sizes)
 
 
 def _sets_in_gradually(diagnosis: Diagnosis) -> bool:

@@ -201,7 +201,8 @@ def _mends(changed: Case, case: Case) -> bool:
 def _is_finite_rule(case: Case) -> bool:
     if case.status != "fail" or case.symptom.endswith(NOT_FINITE) or not case.reply:
         return False
-    return len(case.reply["weights"]) == int(case.request["nodes"])
+    nodes, _ = measures.rule_in(case.reply)
+    return len(np.unique(nodes)) == len(nodes) == int(case.request["nodes"])
 
 
 def _cause(code: str, change: str, case: Case, mended: Case) -> Cause:

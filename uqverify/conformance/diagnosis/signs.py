@@ -87,7 +87,7 @@ def _wrong_gauss_rule(case: Case) -> tuple[Floats, Floats] | None:
 
 def _rounded_nodes(case: Case) -> Cause | None:
     """Whether the nodes are the right ones rounded to some decimals, while the weights are not rounded so."""
-    if not (rule := _wrong_gauss_rule(case)) or len(set(rule[0])) < 2:
+    if not (rule := _wrong_gauss_rule(case)) or len(rule[0]) < 2:
         return None
     nodes, weights = rule
     decimals = next((k for k in range(_MOST_DECIMALS) if np.array_equal(np.round(nodes, k), nodes)), None)
@@ -100,10 +100,12 @@ def _rounded_nodes(case: Case) -> Cause | None:
     misses = np.abs(nodes - right_nodes)
     is_rounding = GUESS_ROUNDING * np.abs(nodes).max() < misses.max() <= _HALF_A_PLACE / 10**decimals
     # Weights from a code that rounds to integers are not expected to be as sharp.
-    tolerance = NOISE if decimals else math.sqrt(DEGRADED)
+    tolerance = math.sqrt(DEGRADED) if decimals == 0 and nodes.any() else NOISE
     if not is_rounding or np.abs(weights - right_weights).max() > tolerance:
         return None
     places = f"{decimals} decimal(s)" if decimals else "integers"
+    if not nodes.any():
+        places = "zero"
     return Cause(
         "rounded-nodes",
         f"The nodes are the right ones rounded to {places}. A Gauss rule needs them as they are.",
