@@ -307,7 +307,5 @@ def test_an_old_subject_may_raise_on_tasks_that_its_baseline_never_saw(clean_bas
             raise KeyError(request["task"])
         return Plain().gauss_rule(request["input"], request["nodes"])
 
-    found = uq.audit(
-        subject, baseline=clean_baseline, tasks=["gauss_rule", "quantile"], families="exponential"
-    )
+    found = uq.audit(subject, baseline=clean_baseline, tasks=["gauss_rule", "sample"], families="exponential")
     assert (found.status, [finding.covered for finding in found.findings]) == ("pass", [False])

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from uqverify.checks.core.tolerances import AMPLIFIED, DEGRADED
 from uqverify.checks.core.verdict import Cause, Status, worst
+from uqverify.checks.protocol.requests import specs_of
 from uqverify.conformance.cases import Attempt, Case, RequestSize, request_key, rules_used
-from uqverify.conformance.diagnosis import measures, paths, signs
+from uqverify.conformance.diagnosis import paths, signs
 from uqverify.conformance.diagnosis.defects import Defects
 from uqverify.conformance.diagnosis.diagnose import ENOUGH_WORK, Diagnosis, diagnoses, kind_of
 from uqverify.conformance.diagnosis.experiments import Experiments
@@ -107,16 +108,16 @@ def _group(defect: list[Diagnosis], downstream: dict[int, list[Case]], experimen
     candidates = list(group.cases)
     if main.dependence and not main.conditions - {paths.SIZE, paths.TAIL}:
         # The bisection may have found a smaller case between those of the audit.
-        found = main.dependence.first_wrong
-        if found and kind_of(found) == kind_of(main.example):
-            candidates.append(found)
+        candidates += _past_boundary([main])
     lead = min(candidates, key=_severity)
-    for case in sorted(group.downstream, key=_severity)[:1]:
+    # A defect is as severe as what is built on it, or as a boundary that lies among everyday cases.
+    for case in sorted([*group.downstream, *_past_boundary(defect)], key=_severity):
         if _severity(case).severity < _severity(lead).severity:
             lead = case
     by_check: dict[tuple[str, str], Case] = {}
     for case in sorted((diagnosis.example for diagnosis in defect), key=_severity):
-        by_check.setdefault((case.task, case.family), case)
+        if case.status != "degraded" or lead.status == "degraded":
+            by_check.setdefault((case.task, case.family), case)
     smallest = min(candidates, key=lambda case: (case.status == "degraded", case.size))
     shown = [lead, smallest, *by_check.values()]
     if not main.causes:
@@ -126,6 +127,16 @@ def _group(defect: list[Diagnosis], downstream: dict[int, list[Case]], experimen
     group.causes = _causes(main, lead)
     group.boundary = _boundary(main)
     return group
+
+
+def _past_boundary(defect: list[Diagnosis]) -> list[Case]:
+    """The cases that bisection found just past a boundary, if they fail in the same way as the audit's."""
+    found = []
+    for diagnosis in defect:
+        case = diagnosis.dependence.first_wrong if diagnosis.dependence else None
+        if case and kind_of(case) == kind_of(diagnosis.example):
+            found.append(case)
+    return found
 
 
 def _preference(diagnosis: Diagnosis) -> tuple[object, ...]:
@@ -143,7 +154,7 @@ def _preference(diagnosis: Diagnosis) -> tuple[object, ...]:
 
 
 class _Rank(NamedTuple):
-    """Orders cases from the most severe. `digits` is how many are right, and at least 1."""
+    """Orders cases from the most severe. `digits` is how many are right, counting a part of one as one."""
 
     severity: int
     is_error: bool
@@ -153,7 +164,7 @@ class _Rank(NamedTuple):
 
 
 def _severity(case: Case) -> _Rank:
-    error, digits = case.harm.error, 1
+    error, digits = case.harm.error, 0
     if error < 1:
         digits = math.ceil(-math.log10(max(error, DEGRADED)))
     severity = SEVERITIES.index(case.harm.severity)
@@ -181,8 +192,6 @@ def _causes(main: Diagnosis, lead: Case) -> tuple[Cause, ...]:
 def _boundary(main: Diagnosis) -> str | None:
     if not main.dependence or not main.dependence.boundary:
         return None
-    if not measures.inputs_of(main.example.request):
-        return main.dependence.boundary
     if main.conditions & {paths.SCALE, paths.OFFSET, paths.SHAPE}:
         return f"{main.dependence.boundary} (varying {main.example.description})"
-    return f"{main.dependence.boundary} (for {paths.law_words(measures.inputs_of(main.example.request))})"
+    return f"{main.dependence.boundary} (for {paths.law_words(specs_of(main.example.request))})"

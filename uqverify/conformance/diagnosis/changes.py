@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uqverify.checks.core.tolerances import SAME_LAW
-from uqverify.checks.protocol.requests import Request, Spec
-from uqverify.conformance.diagnosis.measures import inputs_of, summary
+from uqverify.checks.protocol.requests import Request, Spec, specs_of
+from uqverify.conformance.diagnosis.measures import summary
 from uqverify.errors import InputError
 
 # The usual names of parameters that move with a variable, and of those that only stretch with it.
@@ -73,7 +73,7 @@ def _candidates(law: Spec, change: AffineMap) -> Iterator[Spec]:
 
 def mapped_inputs(request: Request, changes: Sequence[AffineMap]) -> Request | None:
     """The request for mapped inputs. One whose family cannot follow its map stays as it is."""
-    old_laws, laws, applied = inputs_of(request), [], []
+    old_laws, laws, applied = specs_of(request), [], []
     for law, change in zip(old_laws, changes, strict=True):
         moved = mapped_law(law, change)
         laws.append(moved or law)
@@ -89,13 +89,19 @@ def other_laws(request: Request, laws: list[Spec]) -> Request | None:
         # Its points would change their probabilities, or leave the support.
         return None
     changes = []
-    for old, new in zip(map(summary, inputs_of(request)), map(summary, laws), strict=True):
+    for old, new in zip(map(summary, specs_of(request)), map(summary, laws), strict=True):
         factor = new.std / old.std
         changes.append(AffineMap(factor, new.mean - factor * old.mean))
     return _with_laws(request, laws, changes)
 
 
 def _with_laws(request: Request, laws: list[Spec], changes: Sequence[AffineMap]) -> Request:
+    if "covariance" in request:
+        covariance = [
+            [first.stretch(second.stretch(x)) for second, x in zip(changes, row, strict=True)]
+            for first, row in zip(changes, request["covariance"], strict=True)
+        ]
+        return request | {"means": [law["mean"] for law in laws], "covariance": covariance}
     changed = request | ({"input": laws[0]} if "input" in request else {"inputs": laws})
     # The points of `from_normal` are not values of the input.
     if "points" in request and request["task"] != "from_normal":
@@ -120,7 +126,7 @@ def response_spread(request: Request) -> float:
     """A rough std of the response: the most that it changes when the inputs go one std from their means."""
     if "polynomial" not in request:
         return 0.0
-    means, stds, _ = np.array([*map(summary, inputs_of(request))]).T
+    means, stds, _ = np.array([*map(summary, specs_of(request))]).T
     points = means + stds * np.vstack([np.zeros_like(stds), np.eye(len(stds)), np.ones_like(stds)])
     standard = (points - request.get("shift", 0)) / request.get("scale", 1)
     terms = (

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from uqverify.checks.core.tolerances import GRADUAL
+from uqverify.checks.protocol.requests import law_of
 from uqverify.conformance.cases import Case
 from uqverify.conformance.diagnosis import measures, signs
 from uqverify.conformance.diagnosis.diagnose import BREAKDOWNS, Diagnosis, kind_of
@@ -72,6 +73,10 @@ class Defects:
         """A law without bounds has only the midpoint of a range that the code chose, which no reply can confirm."""
         return bool(lone.mechanism) or (self._has_midpoint and not signs.is_bounded(lone.example))
 
+    def _may_share_grid(self, a: Diagnosis, b: Diagnosis) -> bool:
+        """Where the fault is a cut tail, that of a law with bounds must be another."""
+        return not self._cuts_tails or signs.is_bounded(a.example) == signs.is_bounded(b.example)
+
     def _is_same_in_one_task(self, a: Diagnosis, b: Diagnosis) -> bool:
         share_family = bool(a.families & b.families)
         if _share_affine_condition(a, b):
@@ -83,19 +88,22 @@ class Defects:
         if (a.conditions | b.conditions) & _AFFINE:
             return False
         if a.same_moments and b.same_moments:
-            # A law with bounds has no tail to cut.
-            return not self._cuts_tails or signs.is_bounded(a.example) == signs.is_bounded(b.example)
+            return self._may_share_grid(a, b)
         if a.mechanism or b.mechanism:
             # A cause that holds throughout a family is not named for a law where another would look the same.
             is_unexplained = not (a.causes and b.causes) and not (a.conditions or b.conditions)
             return is_unexplained and share_family and a.example.symptom == b.example.symptom
         if a.same_moments or b.same_moments:
-            # Once the errors are large, the rules of one discretisation no longer agree with each other.
-            return share_family and bool(b.conditions if a.same_moments else a.conditions)
+            fixed, other = (a, b) if a.same_moments else (b, a)
+            # A grid that is refined with the size, or errors that have grown large, make the moments differ.
+            if share_family:
+                return bool(other.conditions)
+            is_generated = not law_of(other.example.request["input"]).classical
+            return is_generated and _sets_in_gradually(other) and self._may_share_grid(fixed, other)
         if a.conditions and b.conditions:
-            return (
-                share_family or _has_same_boundary(a, b) or (_sets_in_gradually(a) and _sets_in_gradually(b))
-            )
+            if _sets_in_gradually(a) and _sets_in_gradually(b):
+                return True
+            return (share_family and a.conditions == b.conditions) or _has_same_boundary(a, b)
         if a.conditions or b.conditions:
             return share_family and (_is_past_size_boundary(a, b) or _is_past_size_boundary(b, a))
         looks_alike = a.example.symptom == b.example.symptom

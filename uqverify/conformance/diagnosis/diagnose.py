@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from uqverify.checks.core.tolerances import GROSS, NOISE
 from uqverify.checks.core.verdict import FAULTS, Cause
 from uqverify.checks.protocol import samples
-from uqverify.checks.protocol.requests import MIXED
+from uqverify.checks.protocol.requests import MIXED, specs_of
 from uqverify.checks.protocol.task import NOT_FINITE
 from uqverify.conformance.cases import Case, request_key
 from uqverify.conformance.diagnosis import measures, paths, signs
@@ -59,8 +59,7 @@ class Diagnosis:
     families: set[str] = field(init=False)
 
     def __post_init__(self) -> None:
-        laws = measures.inputs_of(self.example.request)
-        self.families = {law["family"] for law in laws} or {self.example.family}
+        self.families = {law["family"] for law in specs_of(self.example.request)}
 
     @property
     def causes(self) -> tuple[Cause, ...]:
@@ -146,8 +145,8 @@ def _candidate(diagnosis: Diagnosis, is_second: bool) -> Case | None:
     """The case to seek signs on. A second try takes other laws, for which two repairs may not coincide."""
     if not is_second:
         return diagnosis.example
-    tried = measures.inputs_of(diagnosis.example.request)
-    others = [case for case in diagnosis.cases if measures.inputs_of(case.request) != tried]
+    tried = specs_of(diagnosis.example.request)
+    others = [case for case in diagnosis.cases if specs_of(case.request) != tried]
     return _telling(others) if others else None
 
 
@@ -233,7 +232,7 @@ def _strains(case: Case, experiments: Experiments) -> frozenset[str]:
         if ordinary and (ordinary.status, ordinary.symptom) == (case.status, case.symptom):
             return frozenset()
     strains = {"not ordinary"}
-    for law in measures.inputs_of(case.request):
+    for law in specs_of(case.request):
         moments = measures.summary(law)
         if law in samples.ordinary(law["family"]):
             continue

@@ -118,10 +118,11 @@ class Experiments:
         mended = self.ask(path.steps[0].request) if path else None
         if not path or not mended or not _mends(mended, case):
             return None
-        right, wrong, first_wrong = self._bisect(path.steps, case)
-        boundary = path.wording.format(right=right.words, wrong=wrong.words)
+        last_good, wrong, first_wrong = self._bisect(path.steps, case)
         cause = _cause(path.code, path.change, case, mended)
-        return Dependence((cause,), mended, boundary, wrong.value, first_wrong)
+        return Dependence(
+            (cause,), mended, self._boundary(path.wording, last_good, wrong), wrong.value, first_wrong
+        )
 
     def on_size(self, case: Case) -> Dependence | None:
         """Where the failure sets in as the size grows. The bisection starts from the largest right one on record."""
@@ -135,19 +136,29 @@ class Experiments:
             right_ones = [n for n in first_two if _is_right(self.ask(smaller[n].request))]
         if not right_ones:
             return None
-        right, wrong, first_wrong = self._bisect(path.steps[right_ones[-1] :], case)
+        last_good, wrong, first_wrong = self._bisect(path.steps[right_ones[-1] :], case)
+        right = [
+            step
+            for step in smaller
+            if step.value <= last_good.value and _is_right(self.recorded(step.request))
+        ][-1]
         mended = self.recorded(right.request)
         if mended is None or right.value == 1:
             return None
-        boundary = path.wording.format(right=right.words, wrong=wrong.words)
+        wording = path.wording
         earlier = (self.recorded(step.request) for step in smaller if step.value < right.value)
         if any(other and not _is_right(other) for other in earlier):
-            boundary = f"right at {right.words}, and wrong at {wrong.words}"
+            wording = wording.replace("right up to", "right at")
         causes = (_cause(path.code, path.change, case, mended),) if right.value >= _TELLING_SIZE else ()
-        return Dependence(causes, mended, boundary, wrong.value, first_wrong)
+        return Dependence(causes, mended, self._boundary(wording, last_good, wrong), wrong.value, first_wrong)
+
+    def _boundary(self, wording: str, last_good: Step, wrong: Step) -> str:
+        if not _is_right(self.recorded(last_good.request)):
+            wording = wording.replace("right ", "free of this fault ")
+        return wording.format(right=last_good.words, wrong=wrong.words)
 
     def _bisect(self, steps: Sequence[Step], case: Case) -> tuple[Step, Step, Case]:
-        """Two neighbours among the steps, one right and one wrong, and the wrong one's case.
+        """Two neighbours among the steps, one without the fault of `case` and one with it, and the latter's case.
 
         The first step is known to be right, and the last is `case`. A step that cannot be asked is passed over.
         """
@@ -157,7 +168,7 @@ class Experiments:
             found = self.ask(steps[middle].request)
             if found is None:
                 del steps[middle]
-            elif _is_right(found):
+            elif _is_right(found) or (_breaks_down(case) and not _breaks_down(found)):
                 steps = steps[middle:]
             else:
                 steps, case = steps[: middle + 1], found
@@ -189,6 +200,11 @@ class Experiments:
 def _is_right(case: Case | None) -> bool:
     """Lost digits count as right here: the question is where the answers turn wrong."""
     return case is not None and case.status in ("pass", "degraded")
+
+
+def _breaks_down(case: Case) -> bool:
+    """An error or a NaN has a boundary of its own, past any at which the numbers merely turn wrong."""
+    return case.status == "error" or case.symptom.endswith(NOT_FINITE)
 
 
 def _mends(changed: Case, case: Case) -> bool:

@@ -32,13 +32,6 @@ class Summary(NamedTuple):
         return abs(self.mean) / self.std
 
 
-def inputs_of(request: Request) -> list[Spec]:
-    """The request's laws. Some tasks have none."""
-    if "input" in request:
-        return [request["input"]]
-    return list(request.get("inputs", ()))
-
-
 def summary(law: Spec) -> Summary:
     return _summary(law_of(law))
 

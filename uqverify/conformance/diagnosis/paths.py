@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uqverify.checks.protocol import samples
-from uqverify.checks.protocol.requests import Request, Spec, audit_cases, law_of
+from uqverify.checks.protocol.requests import Request, Spec, audit_cases, law_of, specs_of
 from uqverify.conformance.diagnosis import changes, measures
 from uqverify.conformance.diagnosis.changes import AffineMap
-from uqverify.conformance.diagnosis.measures import decade, inputs_of, summary
+from uqverify.conformance.diagnosis.measures import decade, summary
 
 SCALE, OFFSET = "scale-dependent", "offset-dependent"
 TAIL, SHAPE, SIZE = "tail-dependent", "shape-dependent", "size-dependent"
@@ -65,7 +65,7 @@ def affine_paths(request: Request) -> Iterator[Path]:
 
 
 def _input_scale(request: Request) -> Path | None:
-    stds = [summary(law).std for law in inputs_of(request)]
+    stds = [summary(law).std for law in specs_of(request)]
     decades = [*map(decade, stds)]
     if not any(decades):
         return None
@@ -80,7 +80,7 @@ def _input_scale(request: Request) -> Path | None:
 
 
 def _input_offset(request: Request) -> Path | None:
-    laws = inputs_of(request)
+    laws = specs_of(request)
     locations = [*map(changes.location_of, laws)]
     if not any(locations):
         return None
@@ -95,8 +95,11 @@ def _input_offset(request: Request) -> Path | None:
         moved = request if reach == math.inf else changes.mapped_inputs(request, maps)
         if moved is None:
             return None
-        offset = max(summary(law).offset for law in inputs_of(moved))
+        offset = max(summary(law).offset for law in specs_of(moved))
         steps.append(Step(moved, offset, short(offset)))
+    if steps[0].value >= steps[-1].value:
+        # The law is centred already, and only its lower end would come to the origin.
+        return None
     wording = "wrong once the mean is {wrong} stds from zero, and right at {right}"
     return Path(OFFSET, "at the origin", wording, steps)
 
@@ -147,7 +150,7 @@ def tail_path(request: Request) -> Path | None:
 
 def shape_path(request: Request) -> Path | None:
     """From the shape of the family's first ordinary law, in equal ratios of each shape parameter."""
-    laws = inputs_of(request)
+    laws = specs_of(request)
     mildest = [*map(_mildest, laws)]
     if mildest == laws:
         return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from uqverify.checks.core.tolerances import DEGRADED
 from uqverify.checks.protocol.replies import warnings_of
-from uqverify.checks.protocol.requests import Reply, Request, Spec
+from uqverify.checks.protocol.requests import Reply, Request, Spec, specs_of
 from uqverify.checks.protocol.task import NOT_FINITE, Outcome
 from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.diagnosis import measures
@@ -53,7 +53,7 @@ def is_ordinary(request: Request) -> bool:
         unit, count = size
         if count > LARGEST_SIZE[unit]:
             return False
-    return not any(map(extremes_of, measures.inputs_of(request)))
+    return not any(map(extremes_of, specs_of(request)))
 
 
 def extremes_of(law: Spec) -> set[str]:

@@ -40,7 +40,11 @@ def causes_of(case: Case) -> tuple[Cause, ...]:
             found: Sequence[Cause] = case.outcome.causes() if case.outcome.causes else ()
     except (InputError, ArithmeticError):
         return ()
-    found = [cause for cause in found if cause.code != "unexplained"]
+    unproved = {"unexplained"}
+    if case.task == "gauss_rule" and case.request["nodes"] <= 2:
+        # Nearly any rule this small is that of some other law.
+        unproved.add("other-parameters")
+    found = [cause for cause in found if cause.code not in unproved]
     if overflow := _float_overflow(case):
         found.append(overflow)
     return tuple(found)
@@ -53,7 +57,9 @@ def midpoint(case: Case) -> Cause | None:
         return None
     law = law_of(case.request["input"])
     lower, upper = float(law.lower), float(law.upper)
-    if law.bounded and abs(node - (lower + upper) / 2) <= DEGRADED * (upper - lower):
+    # For a law on the integers, the midpoint may have been rounded.
+    tolerance = _HALF_A_PLACE if law.discrete and node.is_integer() else DEGRADED * (upper - lower)
+    if law.bounded and abs(node - (lower + upper) / 2) <= tolerance:
         message = f"The one-node rule has its node at {node:.10g}, the midpoint of the support. It belongs at the mean."
         return Cause("midpoint", message)
     return None

@@ -143,7 +143,9 @@ def remarks(finding: Finding) -> list[tuple[str, str]]:
     found = []
     if finding.boundary:
         found.append(("Boundary", finding.boundary))
-    found += [("The subject warns", text) for text in finding.warnings]
+    leading = finding.examples[0].failure.warnings
+    for text in finding.warnings:
+        found.append(("The subject warns" if text in leading else "In other cases it warns", text))
     if finding.documented:
         found.append(("Documented", finding.documented))
     return found
