@@ -62,7 +62,7 @@ def _candidates(law: Spec, change: AffineMap) -> Iterator[Spec]:
         if name in _SCALES:
             moved[name] = change.stretch(value)
         elif name in _LOCATIONS and isinstance(value, list):
-            moved[name] = [*map(change, value)]
+            moved[name] = [change(x) for x in value]
         elif name in _LOCATIONS:
             moved[name] = change(value)
     yield moved
@@ -106,7 +106,7 @@ def _with_laws(request: Request, laws: list[Spec], changes: Sequence[AffineMap])
     # The points of `from_normal` are not values of the input.
     if "points" in request and request["task"] != "from_normal":
         if "input" in request:
-            changed["points"] = [*map(changes[0], request["points"])]
+            changed["points"] = [changes[0](x) for x in request["points"]]
         else:
             changed["points"] = [
                 [change(x) for change, x in zip(changes, point, strict=True)] for point in request["points"]
