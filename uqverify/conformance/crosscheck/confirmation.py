@@ -15,11 +15,16 @@ def is_confirmed(connection: Connection, request: Request, status: Status) -> bo
     again = connection.ask(request)
     if judged(request, again, DIGITS, thorough=True).status != status:
         return False
+    return second_route_agrees(request, again, status)
+
+
+def second_route_agrees(request: Request, again: Answer, status: Status) -> bool:
+    """Whether the cross-check sides with the oracle. Where no single answer is right, it needs the reply."""
     try:
         if independent := answer(request):
             return judged(request, Answer(independent), DIGITS, thorough=True).status == "pass"
         if again.reply is None or status == "error":
-            return True
+            return status == "error"
         if "rule" not in request:
             # The task is another package's, and the cross-check has no answer to it.
             return False
