@@ -6,16 +6,20 @@ needs no such trust: its adapter writes the reproducer anew, from the request.
 
 import math
 import os
-from contextlib import ExitStack, suppress
+import re
+from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from uqverify.checks.protocol.requests import Request, describe
+from uqverify.checks.core.verdict import Discrepancy
+from uqverify.checks.protocol.requests import describe
 from uqverify.conformance.adapters import adapters
-from uqverify.conformance.cases import judged
+from uqverify.conformance.cases import Case, judged
 from uqverify.conformance.crosscheck.confirmation import second_route_agrees
 from uqverify.conformance.diagnosis.severity import harm_of
+from uqverify.conformance.diagnosis.signs import figures_of
 from uqverify.conformance.record import DIGITS, ProgressCallback
 from uqverify.conformance.reproducers import NotRunnableError, Printout, language_of, run_reproducer
 from uqverify.conformance.subjects.channel import HANGS
@@ -26,6 +30,19 @@ from uqverify.errors import InputError
 Fields = dict[str, Any]
 
 _MOST_CASES = 2
+_TABULATED = (
+    "nodes",
+    "weights",
+    "coefficients",
+    "first",
+    "total",
+    "mean",
+    "values",
+    "cdf",
+    "sf",
+    "ppf",
+    "isf",
+)
 _REPLY_SECONDS = 120
 _UNTRUSTED = "it is code from a report, which only --run runs"
 _THROUGH_FILES = "the audit went through files, so there is only the request"
@@ -159,7 +176,7 @@ def _by_running(
     if again is None:
         return Confirmation(place, "its reproducer did not show the fault")
     outcome = judged(request, again, DIGITS, thorough=True)
-    if outcome.status != status or not _has_the_figure(outcome.figures(), example):
+    if outcome.status != status or not _has_the_figure(figures_of(Case(request, outcome)), example):
         return Confirmation(place, "its reproducer gave another result than the report has")
     if not second_route_agrees(request, again, status):
         return Confirmation(place, "the second route did not confirm the right value")
@@ -168,20 +185,20 @@ def _by_running(
     )
 
 
-def _has_the_figure(figures: Any, example: Fields) -> bool:
+def _has_the_figure(figures: Sequence[Discrepancy], example: Fields) -> bool:
     """Whether the wrong number that the report shows has recurred, to the six digits that are published."""
     if not example["figures"] or example["figures"][0]["observed"] is None:
         return True
-    observed = example["figures"][0]["observed"]
-    with suppress(InputError):
-        return any(f"{figure.observed:.5e}" == f"{observed:.5e}" for figure in figures)
-    return False
+    shown = example["figures"][0]
+    # Another release may have chosen other numbers to show.
+    again = [figure.observed for figure in figures if figure.name == shown["name"]]
+    return all(f"{observed:.5e}" == f"{shown['observed']:.5e}" for observed in again)
 
 
 def _answer_shown(printout: Printout, example: Fields, connection: Connection | None) -> Answer | None:
     """The answer that a reproducer printed. If it prints a program's own tables, those must hold the adapter's."""
     if (reply := printout.reply()) is not None:
-        return Answer.of(reply)
+        return Answer.of({"warnings": re.findall(r"\w*Warning: .*", printout.log)} | dict(reply))
     if example["status"] == "error" and printout.status and _names_the_error(printout, example["reason"]):
         return Answer(None, "error")
     if connection is None:
@@ -204,7 +221,7 @@ def _names_the_error(printout: Printout, reason: str) -> bool:
 
 def _holds(printout: Printout, reply: Fields) -> bool:
     """Whether the printed numbers include the reply's. A table may have the std in place of the variance."""
-    keys = [key for key in ("nodes", "weights", "coefficients", "first", "total", "mean") if key in reply]
+    keys = [key for key in _TABULATED if key in reply]
     values = [value for key in keys for value in np.ravel(np.array(reply[key], dtype=float))]
     if "variance" in reply and not printout.shows([reply["variance"]]):
         values.append(math.sqrt(abs(reply["variance"])))

@@ -14,6 +14,12 @@ from uqverify.checks.protocol.requests import Reply
 from uqverify.runs import children
 
 _SECONDS = 120
+_SHELL_STARTS = {
+    "cat > reproducer.c ": "shell and C",
+    "Rscript ": "shell and R",
+    "cat > ": "shell",
+    "printf ": "shell",
+}
 _NUMBER = re.compile(r"(?i)(?<![\w.])[-+]?(?:\d+\.?\d*(?:e[-+]?\d+)?|nan|inf)(?!\w)")
 # Python shows an array with eight digits, so what the reproducer prints is written as JSON, with all of them.
 _PYTHON_RUNNER = """
@@ -56,26 +62,20 @@ class Printout(NamedTuple):
 
     def shows(self, values: list[float]) -> bool:
         """Whether each of the values was printed, to 13 digits."""
-        printed = [float(text) for text in _NUMBER.findall(self.output)]
-        return all(any(_is_same(value, number) for number in printed) for value in values)
-
-
-def _is_same(value: float, number: float) -> bool:
-    if math.isnan(value):
-        return math.isnan(number)
-    return f"{value:.12e}" == f"{number:.12e}" or abs(value - number) <= 8 * math.ulp(value) < math.inf
+        printed = {float(text) for text in _NUMBER.findall(self.output)}
+        rounded = {f"{number:.12e}" for number in printed}
+        # Two close numbers may round apart.
+        others = [value for value in values if f"{value:.12e}" not in rounded]
+        return all(any(abs(value - x) <= 8 * math.ulp(value) < math.inf for x in printed) for value in others)
 
 
 def language_of(reproducer: str) -> str | None:
-    """Python, shell, C or R. It is None for the bare request that an audit through files gives."""
+    """Python, or what the lines of shell run. It is None for the bare request of an audit through files."""
     if reproducer.startswith("{"):
         return None
-    if re.match(r"(#.*\n)*(cat >|printf |Rscript |cc )", reproducer):
-        return "shell"
-    if re.search(r"(?m)^#include\b", reproducer):
-        return "C"
-    if re.search(r"(?m)^(library\(|[\w.]+ <- )", reproducer):
-        return "R"
+    for start, language in _SHELL_STARTS.items():
+        if reproducer.startswith(start):
+            return language
     return "Python"
 
 
@@ -86,7 +86,9 @@ def run_reproducer(reproducer: str, python: str | None = None, folder: str | Non
             Path(name, file) for file in ("reproducer", "reproducer.out", "reproducer.log")
         )
         source.write_text(reproducer + "\n", "utf-8")
-        command = _command(reproducer, str(source), python or sys.executable)
+        command = ["sh", str(source)]
+        if language_of(reproducer) == "Python":
+            command = [python or sys.executable, "-c", _PYTHON_RUNNER, str(source)]
         try:
             with (
                 output.open("wb") as stdout,
@@ -106,16 +108,3 @@ def run_reproducer(reproducer: str, python: str | None = None, folder: str | Non
         except OSError as error:
             raise NotRunnableError(f"its reproducer cannot be started: {error.strerror}") from None
         return Printout(status, output.read_text("utf-8", "replace"), log.read_text("utf-8", "replace"))
-
-
-def _command(reproducer: str, file: str, python: str) -> list[str]:
-    match language_of(reproducer):
-        case "shell":
-            return ["sh", file]
-        case "R":
-            return ["Rscript", file]
-        case "C":
-            # The libraries to link are in a comment, as the reader needs them too.
-            libraries = " ".join(re.findall(r"(?<= )-l\w+", reproducer)) or "-lm"
-            return ["sh", "-c", f'cc -x c "$0" -o "$0.exe" {libraries} && "$0.exe"', file]
-    return [python, "-c", _PYTHON_RUNNER, file]
