@@ -15,10 +15,9 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from uqverify.conformance.subjects.interpreter import interpreter
-
 from uqverify.conformance.adapters import BUILT_IN
 from uqverify.conformance.confirming import Confirmation, confirmations, library_subject
+from uqverify.conformance.subjects.interpreter import interpreter
 from uqverify.errors import InputError
 from uqverify.files.text import require_replaceable, write_text
 from uqverify.report.render.terminal import terminal_text

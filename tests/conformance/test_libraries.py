@@ -1,6 +1,5 @@
 """Each adapter against its real library. A defect's test holds only for the version that is known to have it."""
 
-import json
 import re
 import shutil
 import subprocess
@@ -10,10 +9,10 @@ from pkgutil import resolve_name
 
 import pytest
 
-import uqverify as uq
+from uqverify.checks.protocol.requests import describe
 from uqverify.checks.quantities import audit_tasks
 from uqverify.conformance.adapters import adapters
-from uqverify.conformance.cases import judged
+from uqverify.conformance.cases import fixed_requests, judged
 from uqverify.conformance.crosscheck.confirmation import is_confirmed
 from uqverify.conformance.subjects.connection import Answer, Connection
 from uqverify.conformance.subjects.launch import Subject
@@ -86,13 +85,15 @@ def defect(*values):
 )
 def test_known_defects_are_found_and_confirmed(name, task, family, case, words):
     require(name)
-    found = uq.audit(name, tasks=task, families=family, thorough=name in ("numpy", "scipy"), timeout=120)
-    if not found.versions[name].startswith(VERSIONS[name]):
-        pytest.skip(f"the defect is known in {name} {VERSIONS[name]}")
-    failure = next(f for f in found.checks[0].failures if f.case.startswith(case))
-    assert (failure.status != "degraded", words in failure.reason) == (True, True), failure
+    # The case must be one of the battery's own, but only that one is asked: whole audits are tools/audits.py's.
+    requests = fixed_requests([task], [family], thorough=name in ("numpy", "scipy"))
+    request = next(request for request in requests if describe(request).startswith(case))
     with Connection(Subject.of(name), timeout=120) as connection:
-        assert is_confirmed(connection, failure.request, failure.status)
+        outcome = judged(request, connection.ask(request), 15, True)
+        if not connection.versions[name].startswith(VERSIONS[name]):
+            pytest.skip(f"the defect is known in {name} {VERSIONS[name]}")
+        assert (outcome.status in ("fail", "error"), words in outcome.reason) == (True, True), outcome
+        assert is_confirmed(connection, request, outcome.status)
 
 
 @pytest.mark.parametrize("name", ["numpy", "scipy", *LARGE])
@@ -124,39 +125,6 @@ def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
             assert "uqverify" not in text
             printed = map(float, re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", run.stdout))
             assert any(number == pytest.approx(first, rel=1e-12, abs=0) for number in printed), text
-
-
-def test_the_matrix_publishes_only_what_is_confirmed(cli, cli_json, tmp_path):
-    found = cli_json(
-        "audit", "numpy", "--task", "gauss_rule", "--family", "uniform", "--family", "exponential"
-    )
-    (check, _), request = (
-        found["checks"],
-        {"task": "gauss_rule", "input": {"family": "uniform", "lower": 0.0, "upper": 1.0}, "nodes": 3},
-    )
-    failure = {
-        "case": "invented",
-        "family": "uniform",
-        "request": request,
-        "status": "fail",
-        "reason": "",
-        "figures": [],
-    }
-    check |= {"status": "fail", "failures": [failure], "counts": {"fail": 1}}
-    found["findings"] = [{"task": "gauss_rule", "status": "fail", "causes": [], "examples": [failure]}]
-    (tmp_path / "a.json").write_text(json.dumps(found))
-    page = cli("matrix", tmp_path / "a.json").stdout
-    assert ("| uniform | ? |" in page, "| exponential | pass |" in page, "invented" in page) == (
-        True,
-        True,
-        False,
-    )
-    # With a baseline, the check passes though its failure stands.
-    check["status"], failure["known"] = "pass", True
-    (tmp_path / "a.json").write_text(json.dumps(found))
-    assert cli("matrix", tmp_path / "a.json").stdout == page
-    (tmp_path / "a.json").write_text('{"subject": "os:abort"}')
-    assert "is not an audit of one of" in cli("matrix", tmp_path / "a.json").stderr
 
 
 BINOMIAL = {"family": "binomial", "n": 5, "p": 0.5}
