@@ -196,6 +196,14 @@ class Value:
         return arb(self.decimal) + arb(0, last_place + arb(self.error or 0))
 
     @property
+    def uncertainty(self) -> float:
+        """How far the number may be from its digits: the stated error, or the last place of a short certified value."""
+        if self.kind != "certified" or self.error or self.decimal is None:
+            return float(self.error or 0)
+        _, digits, exponent = Decimal(self.decimal).as_tuple()
+        return float(f"1e{exponent}") if any(digits) and len(digits) < DIGITS else 0.0
+
+    @property
     def number(self) -> Expr:
         """As SymPy has it: the closed form, else a Float, else nan."""
         if self.exact is not None:

@@ -35,7 +35,7 @@ def compare_published(
     _, digits, exponent = value.as_tuple()
     # A source may cut its digits in place of rounding them, which costs up to a whole unit.
     last_place = 10.0 ** int(exponent) if exponent else 0.0
-    doubt = float(truth.error or 0) + _ROUNDING_OF_A_DOUBLE * abs(true)
+    doubt = truth.uncertainty + _ROUNDING_OF_A_DOUBLE * abs(true)
     error = abs(float(value) - true)
     if error <= last_place + doubt:
         return PublishedValue(value, REPRODUCED)

@@ -69,7 +69,7 @@ class Truth:
 
 
 def _error(observed: float, truth: Value, unit: float) -> Error | None:
-    true, doubt = float(truth), float(truth.error or 0)
+    true, doubt = float(truth), truth.uncertainty
     if not math.isfinite(observed - true):
         return None
     size = abs(true) if abs(true) > doubt else unit

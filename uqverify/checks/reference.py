@@ -67,7 +67,7 @@ class Reference:
 
 
 def value_ball(value: Value) -> arb:
-    return arb(value.decimal or 0) * arb(1, DECIMAL_ERROR) + arb(0, float(value.error or 0))
+    return arb(value.decimal or 0) * arb(1, DECIMAL_ERROR) + arb(0, value.uncertainty)
 
 
 class PolynomialReference(Reference):

@@ -12,6 +12,7 @@ from uqverify.arithmetic.decimals import ball_float
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.checks.approximations import nested
+from uqverify.checks.core.tolerances import CHAOSPY_INSET
 from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.uniform import Uniform
@@ -20,8 +21,6 @@ from uqverify.quadrature.tables import BITS
 
 # In stds from the mean.
 _CHAOSPY_NORMAL_BOUND = 8.22
-# chaospy takes the density at an end from this share of the interval inside it.
-_CHAOSPY_INSET = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ def _times_density(law: Law, count: int) -> LevelRule:
         lower, upper = to_float(law.lower), to_float(law.upper)
     else:
         raise InputError(f"Clenshaw-Curtis nodes fill an interval up to its ends, and {law} has none.")
-    unit, inset = _clenshaw_curtis(Uniform(0, 1), count), _CHAOSPY_INSET * (upper - lower)
+    unit, inset = _clenshaw_curtis(Uniform(0, 1), count), CHAOSPY_INSET * (upper - lower)
     nodes = lower + (upper - lower) * unit.nodes
     weights = unit.weights * law.scipy.pdf(np.clip(nodes, lower + inset, upper - inset))
     return LevelRule(nodes, weights / weights.sum(), 0)

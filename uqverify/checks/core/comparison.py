@@ -87,8 +87,8 @@ class Comparison:
         if scale == 0 and expected.decimal != "0":
             # The value underflows, so it is no larger than the rounding of any double.
             scale, rounding = TINY, max(rounding, TINY)
-        allowance = rounding + printing + float(expected.error or 0)
-        estimate_error = float(expected.error or 0) if expected.kind == "estimated" else 0.0
+        allowance = rounding + printing + expected.uncertainty
+        estimate_error = expected.uncertainty if expected.kind == "estimated" else 0.0
         return cls(name, observed, target, allowance, scale, rounding, lambda: expected, estimate_error)
 
     @classmethod

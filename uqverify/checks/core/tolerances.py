@@ -202,6 +202,33 @@ AMPLIFIED = 100
 SAME_LAW = 1e-5
 """A law is a moved and stretched copy of another if its mean, std and skewness are that copy's to this share."""
 
+# Other codes' settings, and the grids on which bounds are sought
+
+CHAOSPY_INSET = 1e-14
+"""chaospy takes the density at an end from this share of the interval inside it."""
+DAKOTA_STEP = 1e-3
+"""Dakota's finite differences step by this share of a variable."""
+DAKOTA_LEAST_SIZE = 1e-2
+"""A smaller variable steps as if it had this size."""
+DAKOTA_INTERVAL_TAIL = 0.025
+"""The probability beyond each end of Dakota's confidence intervals."""
+BASIS_TEST_PROBABILITIES = np.linspace(0.03, 0.97, 12)
+"""A library's polynomials are compared with ours at these quantiles."""
+SMALL_UPPER_TAIL = 1e-3
+"""A probability this close to 1 is worked with through its complement."""
+NEAR_UNDERFLOW = 1e-290
+"""A sampled value below this may have lost digits to underflow."""
+REPEAT_TILTS = 0.005 * 2.0 ** np.arange(14)
+"""The rates that are tried in Chernoff's bound on the number of repeated values."""
+UNBOUNDED_INDEX = 1e12
+"""A sampled index whose limit would be past this has none."""
+INDEX_LIMIT_ACCURACY = 0.002
+"""The relative accuracy to which that limit is found. It is then rounded outwards."""
+CHERNOFF_RATES = np.geomspace(1e-14, 600, 600)
+"""Times the limit. Every rate gives a true bound, so a grid of them loses only a little sharpness."""
+LEAST_BULK = 0.01
+"""An audit's experiments take a point with this probability beyond it to be in the bulk of its law."""
+
 # The cross-check
 
 CROSSCHECK_AGREEMENT = 1e-24

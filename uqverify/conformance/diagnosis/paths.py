@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from uqverify.checks.core.tolerances import LEAST_BULK
 from uqverify.checks.protocol import samples
 from uqverify.checks.protocol.requests import Request, Spec, audit_cases, law_of, specs_of
 from uqverify.conformance.diagnosis import changes, measures
@@ -17,7 +18,6 @@ TAIL, SHAPE, SIZE = "tail-dependent", "shape-dependent", "size-dependent"
 _SHAPE_STEPS = 8
 # A response within this many decades of 1 is at unit scale already.
 _RESPONSE_DECADES = 2
-_LEAST_BULK = 0.01
 _SIZE_WORDS = {"nodes": "{} nodes", "order": "order {}", "degree": "degree {}", "level": "level {}"}
 
 
@@ -137,8 +137,8 @@ def tail_path(request: Request) -> Path | None:
     if not tails:
         return None
     key, masses = tails
-    floors = sorted({mass for mass in masses if mass < _LEAST_BULK}, reverse=True)
-    if bulk := [mass for mass in masses if mass >= _LEAST_BULK]:
+    floors = sorted({mass for mass in masses if mass < LEAST_BULK}, reverse=True)
+    if bulk := [mass for mass in masses if mass >= LEAST_BULK]:
         floors.insert(0, min(bulk))
     steps = []
     for floor in floors:

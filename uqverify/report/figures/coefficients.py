@@ -41,7 +41,7 @@ def true_coefficients(problem: Problem, order: int) -> tuple[Coefficients, Coeff
         tuple((axes[name], k) for name, k in term.index.items()): term.value
         for term in exact_pce(problem, "orthonormal", order=order).terms
     }
-    return _floats(terms), {index: float(value.error or 0) for index, value in terms.items()}
+    return _floats(terms), {index: value.uncertainty for index, value in terms.items()}
 
 
 def found_coefficients(problem: Problem, grid: Grid, order: int) -> Coefficients:

@@ -50,7 +50,7 @@ class ComparedNumber(NamedTuple):
         """The log relative error, cut to what the reference itself has. None if there is no reference."""
         if self.expected.decimal is None:
             return None
-        error = max(abs(self.observed - float(self.expected)), float(self.expected.error or 0))
+        error = max(abs(self.observed - float(self.expected)), self.expected.uncertainty)
         if error == 0:
             return _DIGITS_OF_A_DOUBLE
         if not error < self.scale:

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import arb
 
-# Every rate gives a true bound, so a grid of them loses only a little sharpness. These are times the limit.
-_RATES = np.geomspace(1e-14, 600, 600)
+from uqverify.checks.core.tolerances import CHERNOFF_RATES
 
 
 def bennett_reach(central: Sequence[arb], largest: float, samples: int, chance: float) -> float:
@@ -25,17 +24,17 @@ def bennett_reach(central: Sequence[arb], largest: float, samples: int, chance: 
 
     if not 0 < largest < math.inf:
         return max(largest, 0.0)
-    best, taylor = 1.0, np.zeros_like(_RATES)
+    best, taylor = 1.0, np.zeros_like(CHERNOFF_RATES)
     with np.errstate(over="ignore", invalid="ignore"):
         for order in range(2, len(central)):
             moment = max(float((central[order] / arb(largest) ** order).upper()), np.finfo(float).tiny)
             if not math.isfinite(moment):
                 break
             if order % 2 == 0:
-                remainder = moment * np.exp(_RATES) * gammainc(order, _RATES)
-                reaches = (np.log1p(taylor + remainder) - math.log(chance) / samples) / _RATES
+                remainder = moment * np.exp(CHERNOFF_RATES) * gammainc(order, CHERNOFF_RATES)
+                reaches = (np.log1p(taylor + remainder) - math.log(chance) / samples) / CHERNOFF_RATES
                 best = min(best, float(reaches.min()))
-            taylor += moment * _RATES**order / math.factorial(order)
+            taylor += moment * CHERNOFF_RATES**order / math.factorial(order)
     return best * largest
 
 
@@ -44,5 +43,5 @@ def positive_reach(largest: float, samples: int, chance: float) -> float:
     markov = 1 / chance
     if largest == math.inf:
         return markov
-    reaches = (np.log1p(np.expm1(_RATES) / largest) - math.log(chance) / samples) / _RATES
+    reaches = (np.log1p(np.expm1(CHERNOFF_RATES) / largest) - math.log(chance) / samples) / CHERNOFF_RATES
     return min(markov, largest * min(1.0, float(reaches.min())))

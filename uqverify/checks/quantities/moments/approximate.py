@@ -222,7 +222,7 @@ def method_errors(candidate: Candidate, truth: Mapping[str, Value]) -> dict[str,
         true = float(truth[name])
         if not math.isfinite(error := comparison.target - true):
             continue
-        doubt = comparison.rounding + float(truth[name].error or 0)
+        doubt = comparison.rounding + truth[name].uncertainty
         if abs(error) <= doubt:
             words = f"none, to {doubt:.1e}"
         elif abs(true) > doubt:

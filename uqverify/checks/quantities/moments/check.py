@@ -279,7 +279,7 @@ def _explained(
 ) -> NumberCheck:
     """A check that did not pass, with its causes. A right value that was rounded has only lost digits."""
     comparison = evidence.comparisons[check.name]
-    last_place = half_unit(given.numeral) + EPS * abs(comparison.target) + float(check.expected.error or 0)
+    last_place = half_unit(given.numeral) + EPS * abs(comparison.target) + check.expected.uncertainty
     is_rounded = may_be_rounded([given.numeral]) and comparison.error <= last_place + comparison.rounding
     if causes and not is_other_factorisation(evidence, check.name):
         if is_rounded and given.has_printed_decimals:

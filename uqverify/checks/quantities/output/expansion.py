@@ -173,7 +173,7 @@ def _truth(problem: Problem, name: str) -> Uncertain:
     """It is nan where there is none."""
     with suppress(InputError):
         value = population_of(problem).reference.truth.values[name]
-        return Uncertain(float(value), float(value.error or 0))
+        return Uncertain(float(value), value.uncertainty)
     return Uncertain(np.nan, np.nan)
 
 
@@ -234,7 +234,7 @@ def _note_index_errors(problem: Problem, found: FigureChecks, totals: Mapping[st
     with suppress(InputError):
         true = dict(zip(problem.names, true_indices(problem)[1], strict=True))
         name = max(totals, key=lambda name: abs(totals[name].value - float(true[name])))
-        if abs(totals[name].value - float(true[name])) > totals[name].error + float(true[name].error or 0):
+        if abs(totals[name].value - float(true[name])) > totals[name].error + true[name].uncertainty:
             found.note(
                 f"A correct run of this size gives {name} the total index {totals[name].value:.6g}, and the "
                 f"truth is {float(true[name]):.6g}. That error is the method's."

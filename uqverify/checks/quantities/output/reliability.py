@@ -13,7 +13,15 @@ from uqverify.arithmetic.formal import Atoms
 from uqverify.arithmetic.numbers import sign, to_sympy
 from uqverify.arithmetic.piecewise import KINKS, resolve
 from uqverify.arithmetic.value import to_float
-from uqverify.checks.core.tolerances import CONVERSION, GUESS_ROUNDING, TINY, VAGUE, Uncertain
+from uqverify.checks.core.tolerances import (
+    CONVERSION,
+    DAKOTA_LEAST_SIZE,
+    DAKOTA_STEP,
+    GUESS_ROUNDING,
+    TINY,
+    VAGUE,
+    Uncertain,
+)
 from uqverify.checks.core.verdict import Judged
 from uqverify.checks.quantities.output.figures import FigureChecks, printed
 from uqverify.checks.quantities.output.levels import level_name, moment_index, normal_tail, printed_moments
@@ -25,8 +33,6 @@ from uqverify.files.outputs.dakota_deck import Deck
 from uqverify.files.outputs.dakota_tables import LevelRow
 from uqverify.model.problem import Problem
 
-# Dakota's finite differences step by this share of a variable, or of the least size if it is smaller.
-_STEP, _LEAST_SIZE = 1e-3, 1e-2
 _ONE_STEP_SEARCHES = ("x_taylor_mean", "u_taylor_mean")
 
 
@@ -143,9 +149,9 @@ class MeanPoint:
 
 def _relative_step(deck: Deck | None) -> float:
     if deck is None:
-        return _STEP
+        return DAKOTA_STEP
     stated = deck.values("responses", "fd_step_size") or deck.values("responses", "fd_gradient_step_size")
-    return max(map(float, stated or []), default=_STEP)
+    return max(map(float, stated or []), default=DAKOTA_STEP)
 
 
 @np.errstate(all="ignore")
@@ -154,7 +160,7 @@ def _judge_mean_value(study: LoggedStudy, found: FigureChecks) -> None:
     source, doubt = "what the Taylor series at the means gives", None
     errors = GUESS_ROUNDING * abs(point.gradient)
     if (log.runs or 1) > 1 and not log.says("responses", "analytic_gradients"):
-        steps = _relative_step(log.deck) * np.maximum(abs(point.means), _LEAST_SIZE)
+        steps = _relative_step(log.deck) * np.maximum(abs(point.means), DAKOTA_LEAST_SIZE)
         errors += point.difference_errors(steps)
         if log.deck is None or log.says("responses", "absolute", "bounds"):
             doubt = "the steps of its finite differences are not known"

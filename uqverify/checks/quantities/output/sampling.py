@@ -6,7 +6,7 @@ from typing import Any
 
 from scipy.special import chdtri, stdtrit
 
-from uqverify.checks.core.tolerances import GUESS_ROUNDING, Uncertain
+from uqverify.checks.core.tolerances import DAKOTA_INTERVAL_TAIL, GUESS_ROUNDING, Uncertain
 from uqverify.checks.quantities.moments.check import check_moments
 from uqverify.checks.quantities.output.figures import FigureChecks
 from uqverify.checks.quantities.output.levels import judge_sampled_levels, printed_moments
@@ -18,7 +18,6 @@ from uqverify.model.laws.beta import Beta
 from uqverify.model.laws.gamma import Gamma
 
 _DESIGNS = {"random": "mc", "lhs": "lhs"}
-_TAIL = 0.025
 
 
 def _doubt(study: LoggedStudy) -> str | None:
@@ -87,10 +86,14 @@ def _judge_intervals(study: LoggedStudy, found: FigureChecks) -> None:
         if n < 2:
             value, error = math.nan, math.nan
         elif heading.endswith("Mean"):
-            factor = float(stdtrit(n - 1, _TAIL if is_lower else 1 - _TAIL)) / math.sqrt(n)
+            factor = float(
+                stdtrit(n - 1, DAKOTA_INTERVAL_TAIL if is_lower else 1 - DAKOTA_INTERVAL_TAIL)
+            ) / math.sqrt(n)
             value, error = mean.value + factor * std.value, mean.error + abs(factor) * std.error
         else:
-            factor = math.sqrt((n - 1) / chdtri(n - 1, _TAIL if is_lower else 1 - _TAIL))
+            factor = math.sqrt(
+                (n - 1) / chdtri(n - 1, DAKOTA_INTERVAL_TAIL if is_lower else 1 - DAKOTA_INTERVAL_TAIL)
+            )
             value, error = factor * std.value, factor * std.error
             if heading.endswith("Variance"):
                 value, error = value**2, (2 * value + error) * error

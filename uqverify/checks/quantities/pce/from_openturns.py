@@ -11,7 +11,14 @@ from scipy.special import ndtri
 from uqverify.arithmetic.floats import Floats
 from uqverify.checks.approximations.declared import AtOwnPoints
 from uqverify.checks.approximations.points import OwnPoints
-from uqverify.checks.core.tolerances import DEGRADED, EPS, GUESS_ROUNDING, SAME_QUANTILE, Uncertain
+from uqverify.checks.core.tolerances import (
+    BASIS_TEST_PROBABILITIES,
+    DEGRADED,
+    EPS,
+    GUESS_ROUNDING,
+    SAME_QUANTILE,
+    Uncertain,
+)
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.quantities.pce.library_result import LibraryResult
 from uqverify.errors import InputError, about
@@ -21,8 +28,6 @@ from uqverify.model.origin import class_names
 from uqverify.model.problem import Problem
 from uqverify.model.transform import POLYNOMIALS, with_polynomials
 from uqverify.quadrature.tables import GaussGrid
-
-_LEVELS = np.linspace(0.03, 0.97, 12)
 
 
 def from_openturns(problem: Problem, result: Any) -> LibraryResult:
@@ -101,7 +106,7 @@ def _require_same_inputs(problem: Problem, distribution: Any) -> None:
 
 def _quantiles(distribution: Any, axis: int) -> Floats:
     marginal = distribution.getMarginal(axis)
-    return np.array([marginal.computeQuantile(level)[0] for level in _LEVELS])
+    return np.array([marginal.computeQuantile(level)[0] for level in BASIS_TEST_PROBABILITIES])
 
 
 def _coincide(a: Floats, b: Floats) -> bool:
@@ -144,7 +149,7 @@ def _polynomials(problem: Problem, result: Any, measure: Any) -> str:
 def _other_laws(problem: Problem, distribution: Any) -> Iterator[str]:
     """A note for each input whose law in the result is not the problem's."""
     for axis, (name, law) in enumerate(problem.inputs.items()):
-        if not _coincide(law.from_normal(ndtri(_LEVELS)), _quantiles(distribution, axis)):
+        if not _coincide(law.from_normal(ndtri(BASIS_TEST_PROBABILITIES)), _quantiles(distribution, axis)):
             yield f"The result's law of {name} is {distribution.getMarginal(axis)}, and the problem's is {law}."
     if distribution.hasIndependentCopula() == bool(problem.correlation):
         yield "Of the result and the problem, only one has independent inputs."

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from flint import ctx
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import Value
@@ -81,7 +80,7 @@ class Target:
             problem, degrees
         )
         values = {index: float(value) for index, value in found.items()}
-        errors = {index: _error_of(value) for index, value in found.items()}
+        errors = {index: value.uncertainty for index, value in found.items()}
         is_proved = all(value.kind in ("exact", "certified") for value in found.values())
         return cls(problem, values, errors, proved=found if is_proved else None)
 
@@ -120,14 +119,6 @@ class Target:
 
     def at(self, degrees: Degrees) -> Floats:
         return np.array([self.values.get(sparse(row), 0.0) for row in degrees.tolist()])
-
-
-def _error_of(value: Value) -> float:
-    if value.kind != "certified":
-        return float(value.error or 0)
-    # It may have fewer digits than a double.
-    with ctx.workprec(128):
-        return float(value.ball().rad())
 
 
 def hull(readings: Sequence[Degrees]) -> Basis:

@@ -34,7 +34,8 @@ from uqverify.model.problem import Problem
 
 _PILOT_SAMPLES = 2**14
 _MOST_MODES, _MOST_SOLVED = 12, 10
-_QUICK_DIGITS, _QUICK_EFFORT = 8, 0.03
+_QUICK_DIGITS = 8
+_WORK_FOR_A_CANDIDATE = 0.03
 _FLAT = ("min", "max", "where", "sign")
 
 
@@ -86,7 +87,9 @@ def are_rivals(first: Explanation, second: Explanation) -> bool:
 
 def quick_scores(problem: Problem, levels: tuple[Expr, Expr]) -> tuple[Extent, float]:
     """The scores of the CDF from one level to the other, and their error. The oracle spends little on them."""
-    low, high = (true_probability(problem, level, _QUICK_DIGITS, _QUICK_EFFORT).scores for level in levels)
+    low, high = (
+        true_probability(problem, level, _QUICK_DIGITS, _WORK_FOR_A_CANDIDATE).scores for level in levels
+    )
     return Extent(low.low, high.high), max(low.width, high.width)
 
 

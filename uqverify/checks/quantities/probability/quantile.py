@@ -35,7 +35,8 @@ from uqverify.exact.truth import checked_probabilities, exact_quantiles
 from uqverify.model.laws.forms import spell
 from uqverify.model.problem import Problem
 
-_QUICK_DIGITS, _QUICK_EFFORT = 10, 0.05
+_QUICK_DIGITS = 10
+_WORK_FOR_A_CANDIDATE = 0.05
 
 
 def check_quantile(
@@ -98,7 +99,7 @@ def check_quantile(
 @lru_cache(maxsize=512)
 def _quantile(problem: Problem, p: Expr, is_quick: bool) -> tuple[Value, Extent]:
     """The labelled quantile, and the interval that its digits and its error leave."""
-    digits, effort = (_QUICK_DIGITS, _QUICK_EFFORT) if is_quick else (DIGITS, 1.0)
+    digits, effort = (_QUICK_DIGITS, _WORK_FOR_A_CANDIDATE) if is_quick else (DIGITS, 1.0)
     (value,) = exact_quantiles(problem, [p], digits, effort)
     if value.kind == "undefined":
         raise InputError(

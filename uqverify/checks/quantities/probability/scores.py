@@ -10,13 +10,13 @@ from scipy.special import betaincinv, ndtr, ndtri, ndtri_exp
 
 from uqverify.arithmetic.balls import Expr, enclose
 from uqverify.arithmetic.value import DIGITS, Value
+from uqverify.checks.core.tolerances import HUGE, SMALL_UPPER_TAIL
 from uqverify.exact.truth import exact_cdf
 from uqverify.model.binding import constant
 from uqverify.model.formula import Node
 from uqverify.model.problem import Problem
 
 _BITS = 256
-_SMALL_UPPER_TAIL = 1e-3
 
 
 class Extent(NamedTuple):
@@ -76,7 +76,7 @@ def _score(probability: arb) -> float:
         return math.inf if probability > 0 else -math.inf
     if probability > 0.5:
         return -_score(1 - probability)
-    if probability > 1e-300:
+    if probability > 1 / HUGE:
         return float(ndtri(float(probability)))
     return float(ndtri_exp(float(probability.log())))
 
@@ -140,7 +140,7 @@ def true_probability(
 ) -> ScoredProbability:
     """P(response <= level). Where its digits hide a small upper tail, that is found from minus the response."""
     found = ScoredProbability.of(exact_cdf(problem, [level], digits, effort)[0])
-    if found.scores.low > -ndtri(_SMALL_UPPER_TAIL) and found.scores.width > 10.0 ** (5 - digits):
+    if found.scores.low > -ndtri(SMALL_UPPER_TAIL) and found.scores.width > 10.0 ** (5 - digits):
         # It differs from the complement by any atom at the level.
         scores = ScoredProbability.of(
             exact_cdf(negated(problem), [-level], digits, effort)[0]

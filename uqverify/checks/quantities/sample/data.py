@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.numerals import to_float, to_numeral
-from uqverify.checks.core.tolerances import CONVERSION, EPS
+from uqverify.checks.core.tolerances import CONVERSION, EPS, NEAR_UNDERFLOW
 
 _MOST_DIGITS = 14
 _FEWEST_DIGITS = 2
-_NEAR_UNDERFLOW = 1e-290
 _SINGLE = np.finfo(np.float32)
 _FIRST_ROWS = 50
 
@@ -57,7 +56,7 @@ class SampleColumn:
         size = abs(self.values) + (abs(lower_end) if np.isfinite(lower_end) else 0.0)
         if self.is_single:
             return np.asarray(size * float(_SINGLE.eps) + float(_SINGLE.tiny))
-        return np.asarray(size * CONVERSION + _NEAR_UNDERFLOW)
+        return np.asarray(size * CONVERSION + NEAR_UNDERFLOW)
 
     @cached_property
     def codes(self) -> NDArray[np.intp]:
@@ -78,7 +77,7 @@ def row_codes(columns: Sequence[SampleColumn]) -> NDArray[np.intp]:
 def _printing_errors(values: Floats) -> Floats:
     """Half a unit of the column's most significant digits, or of its most decimals, whichever is more."""
     # Near underflow, powers of ten lose the digits that would tell.
-    nonzero = abs(values) > _NEAR_UNDERFLOW
+    nonzero = abs(values) > NEAR_UNDERFLOW
     values = np.where(nonzero, values, 0.0)
     exponents = np.floor(np.log10(abs(np.where(nonzero, values, 1.0))))
     errors = np.zeros(len(values))

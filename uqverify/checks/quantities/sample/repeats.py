@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uqverify.arithmetic.floats import Floats
-
-_TILTS = 0.005 * 2.0 ** np.arange(14)
+from uqverify.checks.core.tolerances import REPEAT_TILTS
 
 
 def excess_repeats(codes: NDArray[np.intp], masses: Floats, rate: float) -> tuple[int, float] | None:
@@ -22,7 +21,9 @@ def excess_repeats(codes: NDArray[np.intp], masses: Floats, rate: float) -> tupl
     new_mass = np.zeros(len(codes))
     new_mass[firsts] = masses[firsts]
     expected = float(np.minimum(np.cumsum(new_mass)[:-1], 1).sum())
-    evidence = np.logaddexp.reduce(_TILTS * repeats - np.expm1(_TILTS) * expected) - math.log(len(_TILTS))
+    evidence = np.logaddexp.reduce(REPEAT_TILTS * repeats - np.expm1(REPEAT_TILTS) * expected) - math.log(
+        len(REPEAT_TILTS)
+    )
     return (repeats, expected) if evidence > -math.log(rate) else None
 
 

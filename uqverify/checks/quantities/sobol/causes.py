@@ -32,7 +32,8 @@ from uqverify.exact.truth import exact_sobol
 from uqverify.model.problem import Problem
 from uqverify.polynomials.indices import Basis
 
-_MISREADINGS, _EFFORT, _MOST_TERMS = 12, 0.05, 5_000
+_MISREADINGS, _MOST_TERMS = 12, 5_000
+_WORK_FOR_A_CANDIDATE = 0.05
 _SUBJECTS = {
     "The indices": (FIRST, TOTAL),
     "The total indices": (TOTAL,),
@@ -194,7 +195,7 @@ def not_centred(evidence: Evidence) -> Iterator[Fit]:
 def other_problem(evidence: Evidence) -> Iterator[Fit]:
     for code, problem, words in mistaken_problems(evidence.problem, _MISREADINGS):
         with suppress(InputError):
-            indices = doubles(by_kind(exact_sobol(problem, effort=_EFFORT)))
+            indices = doubles(by_kind(exact_sobol(problem, effort=_WORK_FOR_A_CANDIDATE)))
             yield evidence.if_giving(Cause(code, f"The indices are right for {words}"), indices)
 
 

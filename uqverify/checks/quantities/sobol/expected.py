@@ -41,7 +41,7 @@ def doubles(labelled: Labelled) -> Floats:
 
 
 def errors_of(labelled: Labelled) -> Floats:
-    return np.array([[float(value.error or 0) for value in row] for row in labelled])
+    return np.array([[value.uncertainty for value in row] for row in labelled])
 
 
 def rounding_of(problem: Problem) -> float:

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from uqverify.arithmetic.floats import Floats
+from uqverify.checks.core.tolerances import INDEX_LIMIT_ACCURACY, UNBOUNDED_INDEX
 
 _CELL = 0.12
 """The width of the cells in which rows are merged, on the scale of asinh."""
 _TILTS = 11
-_UNBOUNDED, _SETTLED = 1e12, 0.002
 
 
 class Ratio(NamedTuple):
@@ -58,9 +58,9 @@ class Ratio(NamedTuple):
             return 0.0
         while excess(high) > 0:
             low, high = high, 3 * high
-            if high > _UNBOUNDED:
+            if high > UNBOUNDED_INDEX:
                 return math.inf
-        return float(brentq(excess, low, high, rtol=_SETTLED)) * (1 + _SETTLED)
+        return float(brentq(excess, low, high, rtol=INDEX_LIMIT_ACCURACY)) * (1 + INDEX_LIMIT_ACCURACY)
 
     def _largest_mean(self, terms: Floats, samples: int, chance: float) -> float:
         """A bound on the mean of so many terms."""
@@ -78,7 +78,7 @@ class Ratio(NamedTuple):
         for _ in range(2):
             logs = np.linspace(span[0], span[1], _TILTS)
             growth = np.expm1(np.outer(np.exp(logs), terms)) @ weights
-            bounds = (np.log1p(np.maximum(growth, _SETTLED - 1)) + rate) / np.exp(logs)
+            bounds = (np.log1p(np.maximum(growth, INDEX_LIMIT_ACCURACY - 1)) + rate) / np.exp(logs)
             best = int(np.argmin(bounds))
             span = logs[[max(best - 1, 0), min(best + 1, _TILTS - 1)]]
         return float(bounds[best])

@@ -117,7 +117,7 @@ def _obstacle(law: SamplingLaw, comparison: Comparison) -> str | None:
     conditional = population.reference.truth.conditional
     # A sample that gives real statistics has kept to where the response is real.
     if conditional and conditional.condition != "the response is real":
-        left_out = float(conditional.left_out) + float(conditional.left_out.error or 0)
+        left_out = float(conditional.left_out) + conditional.left_out.uncertainty
         if left_out * law.samples > CHANCE:
             return (
                 f"there are moments only given that {conditional.condition}. The chance that a sample of this "

@@ -42,7 +42,7 @@ class Population:
 
     def doubt(self, name: str) -> float:
         """The error of a true statistic."""
-        return float(self.expected[name].error or 0)
+        return self.expected[name].uncertainty
 
     @property
     def has_scatter(self) -> bool:
