@@ -191,6 +191,9 @@ class Value:
             return arb.nan()
         if self.exact is not None:
             return enclose(self.exact)
+        if self.kind == "estimated" and self.error:
+            # Its digits go two past its error, but the zeros at their end are not written.
+            return arb(self.decimal) + arb(0, arb(self.error) * 1.0625)
         digits = Decimal(self.decimal)
         last_place = arb(f"1e{digits.as_tuple().exponent}") if digits else 0
         return arb(self.decimal) + arb(0, last_place + arb(self.error or 0))
