@@ -46,6 +46,8 @@ def test_conventions_are_translated(name):
     requests = [
         {"task": task} | request
         for task in audit_tasks()
+        # test_sampling_libraries.py has these.
+        if task not in ("sample", "sampled_sobol", "form")
         for family in (families[:5] if task == "sparse_grid" else families)
         for request in [*audit_tasks()[task].fixed(family, False)][2 * (task == "gauss_rule") :][:1]
     ]

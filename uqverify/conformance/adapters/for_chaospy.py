@@ -5,6 +5,7 @@ from uqverify.conformance.adapters.scripts import chaospy_expansions as expansio
 from uqverify.conformance.adapters.scripts import chaospy_laws as laws
 from uqverify.conformance.adapters.scripts import chaospy_products as products
 from uqverify.conformance.adapters.scripts import chaospy_rules as rules
+from uqverify.conformance.adapters.scripts import chaospy_sampling as sampling
 from uqverify.conformance.adapters.scripts import chaospy_tails as tails
 from uqverify.conformance.adapters.spellings import library_laws
 
@@ -29,6 +30,8 @@ _TASKS = {
     "pce_projection": (expansions.pce_projection, ("nodes", "order")),
     "pce_regression": (expansions.pce_regression, ("points", "order")),
     "sobol": (expansions.sobol, ("nodes", "order")),
+    "sample": (sampling.sample, ("size", "seed")),
+    "sampled_sobol": (sampling.sampled_sobol, ("samples", "seed")),
 }
 
 

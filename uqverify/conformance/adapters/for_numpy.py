@@ -1,9 +1,11 @@
-"""`numpy.polynomial`. Its rules are for the standard variable, and sum to the weight function's mass."""
+"""`numpy.polynomial` and `numpy.random`. Rules are for the standard variable, and sum to the weight function's mass."""
 
 import math
+from typing import Any
 
+from uqverify.checks.protocol.requests import parameters_of
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject
-from uqverify.conformance.adapters.scripts import numpy_polynomial
+from uqverify.conformance.adapters.scripts import numpy_polynomial, numpy_random
 
 
 def _series(request: Request) -> tuple[str, float, float, float] | None:
@@ -22,7 +24,36 @@ def _series(request: Request) -> tuple[str, float, float, float] | None:
     return None
 
 
+def _sampler(law: Request) -> tuple[str, dict[str, Any], float, float] | None:
+    """The generator's method, its parameters, and the shift and scale that it has no parameter for."""
+    match law["family"]:
+        case "normal":
+            return "normal", {"loc": law["mean"], "scale": law["std"]}, 0, 1
+        case "uniform":
+            return "uniform", {"low": law["lower"], "high": law["upper"]}, 0, 1
+        case "exponential" | "gamma" | "gumbel" | "binomial":
+            return law["family"], parameters_of(law), 0, 1
+        case "beta":
+            return "beta", {"a": law["a"], "b": law["b"]}, law["lower"], law["upper"] - law["lower"]
+        case "lognormal":
+            return "lognormal", {"mean": law["mu"], "sigma": law["sigma"]}, 0, 1
+        case "weibull":
+            return "weibull", {"a": law["shape"]}, 0, law["scale"]
+        case "rayleigh":
+            return "rayleigh", {"scale": law["scale"]}, law["loc"], 1
+        case "triangular":
+            return "triangular", {"left": law["lower"], "mode": law["mode"], "right": law["upper"]}, 0, 1
+        case "poisson":
+            return "poisson", {"lam": law["rate"]}, 0, 1
+        case "discrete":
+            return "choice", {"a": law["values"], "p": law["probabilities"]}, 0, 1
+    return None
+
+
 def translate(request: Request) -> ScriptCall | None:
+    if request["task"] == "sample" and (sampler := _sampler(request["input"])):
+        arguments = dict(zip(("method", "parameters", "shift", "scale"), sampler, strict=True))
+        return ScriptCall(numpy_random.sample, **arguments, size=request["size"], seed=request["seed"])
     if not (series := _series(request)):
         return None
     stem, shift, scale, mass = series

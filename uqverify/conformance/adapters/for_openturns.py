@@ -7,11 +7,14 @@ import numpy as np
 from uqverify.checks.protocol.requests import specs_of
 from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject, task_call
 from uqverify.conformance.adapters.scripts import openturns_expansions as expansions
+from uqverify.conformance.adapters.scripts import openturns_form as reliability
 from uqverify.conformance.adapters.scripts import openturns_laws as laws
 from uqverify.conformance.adapters.scripts import openturns_log as log
 from uqverify.conformance.adapters.scripts import openturns_rules as rules
+from uqverify.conformance.adapters.scripts import openturns_sampling as sampling
 from uqverify.conformance.adapters.scripts import openturns_tails as tails
 from uqverify.conformance.adapters.spellings import library_laws
+from uqverify.conformance.diagnosis.changes import response_spread
 from uqverify.conformance.diagnosis.measures import summary
 
 _RULE_NAMES = {"fejer_1": "FEJERTYPE1", "fejer_2": "FEJERTYPE2", "clenshaw_curtis": "CLENSHAWCURTIS"}
@@ -28,6 +31,9 @@ _TASKS = {
     "pce_projection": (expansions.pce_projection, ("nodes", "order")),
     "pce_regression": (expansions.pce_regression, ("points", "order")),
     "sobol": (expansions.sobol, ("nodes", "order")),
+    "sample": (sampling.sample, ("size", "seed")),
+    "sampled_sobol": (sampling.sampled_sobol, ("samples", "seed")),
+    "form": (reliability.form, ("level",)),
 }
 
 
@@ -56,6 +62,12 @@ def translate(request: Request) -> ScriptCall | None:
 
 
 def documented(request: Request) -> str | None:
+    # Cobyla stops once the margin is within an absolute tolerance, which matters only for a small response.
+    if request["task"] == "form" and response_spread(request) < 1e-2:
+        return (
+            "Cobyla is left to its default tolerances. That of the constraint is absolute, "
+            "1e-5 (OptimizationAlgorithm-DefaultMaximumConstraintError), and setMaximumConstraintError sets it."
+        )
     if request["task"] != "sparse_grid":
         return None
     # Neighbouring nodes of a grid are a share of a std apart, so points merge well before the std is the tolerance.

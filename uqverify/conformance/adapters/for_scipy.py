@@ -1,4 +1,4 @@
-"""`scipy.special` for rules and polynomials, `scipy.integrate` for Newton-Cotes, and `scipy.stats` for moments.
+"""`scipy.special` for rules and polynomials, `scipy.integrate` for Newton-Cotes, and `scipy.stats` for the rest.
 
 Rules are for the standard variable, and sum to the weight function's mass. Kurtosis is the excess.
 """
@@ -6,8 +6,20 @@ Rules are for the standard variable, and sum to the weight function's mass. Kurt
 import numpy as np
 from scipy import special
 
-from uqverify.conformance.adapters.calls import LibraryCall, Request, ScriptCall, ScriptedSubject
-from uqverify.conformance.adapters.scripts import scipy_integrate, scipy_special, scipy_stats, scipy_tails
+from uqverify.conformance.adapters.calls import (
+    LibraryCall,
+    Request,
+    RequestedPolynomial,
+    ScriptCall,
+    ScriptedSubject,
+)
+from uqverify.conformance.adapters.scripts import (
+    scipy_integrate,
+    scipy_sampling,
+    scipy_special,
+    scipy_stats,
+    scipy_tails,
+)
 from uqverify.conformance.adapters.spellings import library_laws
 
 
@@ -66,6 +78,15 @@ def translate(request: Request) -> ScriptCall | None:
             return ScriptCall(scipy_tails.cdf, dist=laws[0], points=request["points"])
         case "quantile" if laws := library_laws(request, "scipy", "scipy.stats"):
             return ScriptCall(scipy_tails.quantile, dist=laws[0], probabilities=request["probabilities"])
+        case "sample" if laws := library_laws(request, "scipy", "scipy.stats"):
+            return ScriptCall(scipy_sampling.sample, dist=laws[0], size=request["size"], seed=request["seed"])
+        case "sampled_sobol" if laws := library_laws(request, "scipy", "scipy.stats"):
+            fields = {
+                "f": RequestedPolynomial(request),
+                "samples": request["samples"],
+                "seed": request["seed"],
+            }
+            return ScriptCall(scipy_sampling.sampled_sobol, dists=laws, **fields)
         case "raw_moments" if laws := library_laws(request, "scipy", "scipy.stats"):
             return ScriptCall(scipy_stats.raw_moments, dist=laws[0], order=request["order"])
     return None
