@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uqverify.checks.core.verdict import Discrepancy
-from uqverify.checks.protocol.requests import describe
+from uqverify.checks.protocol.requests import Reply, describe
 from uqverify.conformance.adapters import adapters
 from uqverify.conformance.cases import Case, judged
 from uqverify.conformance.crosscheck.confirmation import second_route_agrees
@@ -219,7 +219,7 @@ def _names_the_error(printout: Printout, reason: str) -> bool:
     return reason[:60] in " ".join(printout.log.split())
 
 
-def _holds(printout: Printout, reply: Fields) -> bool:
+def _holds(printout: Printout, reply: Reply) -> bool:
     """Whether the printed numbers include the reply's. A table may have the std in place of the variance."""
     keys = [key for key in _TABULATED if key in reply]
     values = [value for key in keys for value in np.ravel(np.array(reply[key], dtype=float))]

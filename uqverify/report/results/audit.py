@@ -60,7 +60,7 @@ def audit_document(audit: Audit, everything: bool = False) -> doc.Document:
     notes = [doc.Paragraph(["Note: ", _clipped(note, 1800)]) for note in audit.notes]
     counts = Counter(standing(finding) or finding.severity for finding in audit.findings)
     found = ", ".join(f"{count} {status}" for status, count in counts.items())
-    summary = [f"{audit.cases:,} cases; ", f"findings: {found}" if found else "no findings"]
+    summary: list[doc.Text] = [f"{audit.cases:,} cases; ", f"findings: {found}" if found else "no findings"]
     if audit.fail_on:
         summary.append(f"; the bar is {audit.fail_on}")
     if not audit.checks:
