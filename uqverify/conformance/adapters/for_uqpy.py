@@ -36,8 +36,11 @@ def _is_offered(request: Request) -> bool:
             is_in_basis = all(sum(term["powers"]) <= request["order"] for term in request["polynomial"])
             points = (request["order"] + 1) ** len(request["inputs"])
             return has_chaos and is_in_basis and points <= _MOST_POINTS
-        case "from_normal" | "form" | "nataf":
+        case "from_normal" | "form":
             return is_continuous
+        case "nataf":
+            # For other laws, each step of its iteration takes two million quantiles.
+            return families == {"normal"}
     return True
 
 
@@ -49,13 +52,4 @@ def translate(request: Request) -> ScriptCall | None:
     return task_call(_TASKS, request, inputs if "inputs" in request else inputs[0])
 
 
-def documented(request: Request) -> str | None:
-    match request["task"]:
-        case "nataf":
-            return "`Nataf` iterates to `itam_threshold1`, which is 0.001 by default (its docstring)."
-        case "form":
-            return "`FORM` has a difference step of 0.01 and tolerances of 0.001 by default (its docstring)."
-    return None
-
-
-subject = ScriptedSubject(translate, ["UQpy", "numpy", "scipy"], documented)
+subject = ScriptedSubject(translate, ["UQpy", "numpy", "scipy"])
