@@ -77,7 +77,9 @@ def test_a_file_runs_there_and_its_warnings_and_tracebacks_come_back(python, nam
 
 
 def test_a_fault_is_found_and_its_reproducer_runs_there(python):
-    found = uq.audit(write_subject(divisor=6), python=python, tasks="distribution_moments", families="uniform")
+    found = uq.audit(
+        write_subject(divisor=6), python=python, tasks="distribution_moments", families="uniform"
+    )
     finding = found.findings[0]
     law = finding.examples[0].failure.request["input"]
     printed = subprocess.check_output([python, "-c", finding.reproducer], text=True)
@@ -97,7 +99,9 @@ def test_an_adapter_passes_on_what_its_library_does_there(python):
     (site / "pytuq/rv/mrv.py").write_text(PYTUQ)
     with Connection(Subject.of("pytuq", python=python), timeout=120) as connection:
         warned, raised, died = (
-            connection.ask({"task": "cdf", "input": {"family": "normal", "mean": m, "std": 1.0}, "points": [0.0]})
+            connection.ask(
+                {"task": "cdf", "input": {"family": "normal", "mean": m, "std": 1.0}, "points": [0.0]}
+            )
             for m in (0.0, 1.0, 2.0)
         )
     assert connection.versions["pytuq"] == "0.0.1"

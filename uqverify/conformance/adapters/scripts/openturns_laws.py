@@ -3,7 +3,7 @@ import openturns as ot
 
 def distribution_moments(dist):
     found = dist.getMean()[0], dist.getCovariance()[0, 0], dist.getSkewness()[0], dist.getKurtosis()[0]
-    return dict(zip(["mean", "variance", "skewness", "kurtosis"], found, strict=True))
+    return dict(zip(["mean", "variance", "skewness", "kurtosis"], found))
 
 
 def raw_moments(dist, order):
