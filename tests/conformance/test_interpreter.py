@@ -76,6 +76,7 @@ def test_a_file_runs_there_and_its_warnings_and_tracebacks_come_back(python, nam
     assert "return 1 / 0" in raised.traceback
 
 
+@pytest.mark.libraries
 def test_a_fault_is_found_and_its_reproducer_runs_there(python):
     found = uq.audit(
         write_subject(divisor=6), python=python, tasks="distribution_moments", families="uniform"
