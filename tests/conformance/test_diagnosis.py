@@ -307,5 +307,19 @@ def test_an_old_subject_may_raise_on_tasks_that_its_baseline_never_saw(clean_bas
             raise KeyError(request["task"])
         return Plain().gauss_rule(request["input"], request["nodes"])
 
-    found = uq.audit(subject, baseline=clean_baseline, tasks=["gauss_rule", "sample"], families="exponential")
+    found = uq.audit(
+        subject, baseline=clean_baseline, tasks=["gauss_rule", "sample", "cdf"], families="exponential"
+    )
     assert (found.status, [finding.covered for finding in found.findings]) == ("pass", [False])
+
+
+@slow
+def test_a_jitter_on_the_covariance_is_wrong_only_at_tiny_scales():
+    class Jittered:
+        def sigma_points(self, means, covariance):
+            n = len(means)
+            steps = np.linalg.cholesky(np.add(covariance, 1e-12 * np.eye(n))).T * n**0.5
+            return np.vstack([means + steps, means - steps]), np.full(2 * n, 0.5 / n)
+
+    finding = rules(Jittered, "normal", "sigma_points")[0]
+    assert (finding.severity, "scale-dependent" in codes(finding)) == ("edge", True)

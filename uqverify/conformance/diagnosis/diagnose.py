@@ -134,7 +134,8 @@ def diagnoses(
 def kind_of(case: Case) -> str:
     """A text that tells apart lost digits, wrong numbers, numbers that are not finite, and each kind of error."""
     if case.status == "error" and case.symptom.startswith(RAISES):
-        words = re.findall(r"[^\W\d]{2,}", case.outcome.reason)
+        # A subject that does not know some tasks names each of them in the same message.
+        words = re.findall(r"[^\W\d]{2,}", case.outcome.reason.replace(case.task, ""))
         return " ".join([case.symptom, *words[:_WORDS_OF_AN_ERROR]])
     if case.status == "error":
         return case.symptom

@@ -199,7 +199,7 @@ class Experiments:
 
 def _is_right(case: Case | None) -> bool:
     """Lost digits count as right here: the question is where the answers turn wrong."""
-    return case is not None and case.status in ("pass", "degraded")
+    return case is not None and (case.status == "pass" or case.harm.severity == "digits")
 
 
 def _breaks_down(case: Case) -> bool:
@@ -209,7 +209,7 @@ def _breaks_down(case: Case) -> bool:
 
 def _mends(changed: Case, case: Case) -> bool:
     """An error that only slips under the line between lost digits and a failure is not mended."""
-    if changed.status == "degraded":
+    if changed.harm.severity == "digits":
         return changed.outcome.error * MENDED <= case.outcome.error
     return changed.status == "pass"
 

@@ -37,6 +37,9 @@ def harm_of(request: Request, outcome: Outcome, reply: Reply | None, digits: int
     if reply is None or outcome.status == "error" or outcome.symptom.endswith(NOT_FINITE):
         return Harm("announced")
     error = outcome.error
+    if error <= DEGRADED:
+        # A rule also fails by an error that is tiny, if it stands out from those of the lower degrees.
+        return Harm("digits", error)
     if request["task"] == "gauss_rule":
         error = _low_moment_error(request, reply)
     if warnings_of(reply):
