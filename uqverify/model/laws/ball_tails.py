@@ -11,6 +11,8 @@ from uqverify.arithmetic.balls import Expr, erfc
 from uqverify.arithmetic.special import Enclosed, Power
 
 _LARGE_SHAPE = 500
+# From a shape of about 100, Arb can take minutes over one value of the incomplete gamma function.
+_LARGE_GAMMA_SHAPE = 64
 
 
 class GammaConstant(Enclosed):
@@ -43,7 +45,7 @@ def normal_ppf(p: arb) -> arb:
 
 def gamma_tail(shape: arb, t: arb, upper: bool) -> arb:
     """P(T <= t) or, if `upper`, P(T > t), for the gamma law of scale 1 and a thin t > 0."""
-    if not shape > _LARGE_SHAPE:
+    if not shape > _LARGE_GAMMA_SHAPE:
         return t.gamma_upper(shape, regularized=1) if upper else t.gamma_lower(shape, regularized=1)
     rightwards = t.mid() > shape.mid()
     tail = _Kernel(shape - 1, arb(0), 1).tail(t, rightwards) * shape.rgamma()

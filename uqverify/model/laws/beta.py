@@ -34,6 +34,17 @@ from uqverify.model.laws.diagnosis import (
 from uqverify.model.laws.distribution import FAR_SCORE, Piece, X, frozen, gamma_ratio
 from uqverify.model.laws.forms import Form
 
+# Past this sum of the shapes, SciPy's inverse of the incomplete beta function stops a few digits short.
+_LARGE_SHAPES = 10_000
+
+
+def _refined(a: Floats, b: Floats, tail: Floats, share: Floats) -> Floats:
+    """One step of Newton's method towards the share of the support that has `tail` below it."""
+    with np.errstate(all="ignore"):
+        density = np.exp((a - 1) * np.log(share) + (b - 1) * np.log1p(-share) - betaln(a, b))
+        step = (betainc(a, b, share) - tail) / density
+    return np.where(abs(step) < 1e-9 * share, share - step, share)
+
 
 def _density(a: Any, b: Any, lower: Any, upper: Any) -> PlainDensity:
     return PlainDensity(lambda x: (x - lower) ** (a - 1) * (upper - x) ** (b - 1), (lower, upper))
@@ -223,6 +234,8 @@ class Beta(Law):
         # SciPy's inverse gives up far into a tail, where the leading power alone is right.
         leading = np.exp((log_ndtr(-np.abs(u)) + np.log(near) + betaln(a, b)) / near)
         share = betaincinv(near, far, tail)
+        if a + b > _LARGE_SHAPES:
+            share = _refined(near, far, tail, share)
         share = np.where(np.isfinite(share) & (leading * (1 + far) > 1e-16), share, leading)
         width = 2 * to_float(self.scale)
         return np.where(u <= 0, to_float(self.lower) + width * share, to_float(self.upper) - width * share)
