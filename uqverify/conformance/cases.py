@@ -130,6 +130,12 @@ def fixed_requests(tasks: Sequence[str], families: Sequence[str], thorough: bool
         for family in families
         for fields in audit_tasks()[task].fixed(family, thorough)
     ]
+    requests += [
+        {"task": task} | fields
+        for task in tasks
+        for family in families
+        for fields in audit_tasks()[task].corners(family)
+    ]
     if not requests:
         raise NothingCheckedError(
             f"there is no request of {' or '.join(tasks)} for {' or '.join(families)}. Choose other families."

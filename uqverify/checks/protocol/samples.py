@@ -6,6 +6,10 @@ from uqverify.checks.protocol.requests import MIXED, Spec, audit_cases, law_of, 
 _MIXED_PAIRS = ("normal", "uniform"), ("gamma", "beta"), ("uniform", "lognormal")
 
 
+HIGH_ORDER = 30
+"""The highest order, or number of nodes, at which the corners are asked."""
+
+
 def depth(family: str) -> str:
     """How much a quick audit asks of the family."""
     return "brief" if family == MIXED else audit_cases(family).depth
@@ -33,6 +37,11 @@ def corners(family: str) -> list[Spec]:
     if family == MIXED:
         return []
     return [spec(family, *parameters) for parameters in audit_cases(family).corners]
+
+
+def corner_orders(family: str, lower: int) -> list[tuple[Spec, int]]:
+    """Each corner with an order. Polynomials that must be generated are costly, so those get the `lower` one."""
+    return [(law, HIGH_ORDER if law_of(law).classical else lower) for law in corners(family)]
 
 
 def is_continuous(family: str) -> bool:

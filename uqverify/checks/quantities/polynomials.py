@@ -164,6 +164,9 @@ class Polynomials(Task):
         for law in others:
             yield _request(law, 4)
 
+    def corners(self, family: str) -> Iterator[Request]:
+        return (_request(law, order) for law, order in samples.corner_orders(family, 11))
+
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return st.builds(_request, strategies.specs(families), st.integers(1, 8))
 

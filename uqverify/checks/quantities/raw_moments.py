@@ -59,6 +59,11 @@ class RawMoments(Task):
         for law in samples.extreme(family) + samples.overflowing(family):
             yield {"input": law, "order": 6}
 
+    def corners(self, family: str) -> Iterator[Request]:
+        if family != MIXED:
+            for law in samples.ordinary(family)[:1] + samples.corners(family):
+                yield {"input": law, "order": samples.HIGH_ORDER}
+
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return st.fixed_dictionaries({"input": strategies.specs(families), "order": st.integers(1, 8)})
 

@@ -31,6 +31,12 @@ def _expansion(found: Estimate) -> dict[str, Any]:
     return {"scaling": "orthonormal", "mean": found.mean, "variance": found.variance} | terms
 
 
+def _is_within_support(request: Request) -> bool:
+    """The float64 map to a normal score is defined only there."""
+    law = law_of(request["input"])
+    return all(float(law.lower) <= x <= float(law.upper) for x in request["points"])
+
+
 def answer(request: Request) -> dict[str, Any] | None:
     match request["task"]:
         case "gauss_rule":
@@ -52,7 +58,7 @@ def answer(request: Request) -> dict[str, Any] | None:
                 "scaling": "orthonormal",
                 "values": [rule.weights @ p[triple].prod(axis=0) for triple in triples],
             }
-        case "cdf":
+        case "cdf" if _is_within_support(request):
             scores = law_of(request["input"]).to_normal(np.array(request["points"]))
             return {"cdf": ndtr(scores), "sf": ndtr(-scores)}
         case "quantile" if not law_of(request["input"]).discrete:
@@ -60,7 +66,8 @@ def answer(request: Request) -> dict[str, Any] | None:
             return {"ppf": law.from_normal(scores), "isf": law.from_normal(-scores)}
         case "from_normal":
             return {"values": law_of(request["input"]).from_normal(np.array(request["points"]))}
-        case "nataf":
+        # Where each quantile is found by iteration, one request takes seconds.
+        case "nataf" if not {"gamma", "beta"} & {law["family"] for law in request["inputs"]}:
             first, second = laws_of(request)
             correlation = sympy.Rational(repr(request["correlation"]))
             return {"correlation": float(normal_correlation(first, second, correlation))}

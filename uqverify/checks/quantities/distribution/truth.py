@@ -13,6 +13,8 @@ from uqverify.errors import InputError
 from uqverify.model.laws.base import Law
 
 _BITS = 72
+# A point may share all of a double's digits with an end.
+_POINT_BITS = 144
 
 
 @lru_cache(maxsize=16384)
@@ -22,7 +24,9 @@ def tail_probability(law: Law, x: float, upper: bool) -> float:
         return float((x < 0) == upper)
     if masses := _masses(law):
         return float(sum(mass for value, mass in masses if (value > Fraction(repr(x))) == upper))
-    with ctx.workprec(_BITS):
+    if not law.discrete and not float(law.lower) < x < float(law.upper):
+        return float((x <= float(law.lower)) == upper)
+    with ctx.workprec(_POINT_BITS):
         point = arb(repr(x))
         return _double(law.sf_ball(point) if upper else law.cdf_ball(point), 1)
 

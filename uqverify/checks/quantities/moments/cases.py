@@ -94,6 +94,9 @@ class DistributionMoments(_StatisticsTask):
             for law in samples.ordinary(family) + samples.extreme(family) + samples.overflowing(family):
                 yield {"input": law}
 
+    def corners(self, family: str) -> Iterator[Request]:
+        return ({"input": law} for law in samples.corners(family))
+
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return st.fixed_dictionaries({"input": strategies.specs(families)})
 
@@ -137,6 +140,10 @@ class TensorMoments(_StatisticsTask):
                 yield _request(samples.ordinary(family) * (axes // 2), terms, (2, 3) * (axes // 2))
             for size in _EXTREME_SIZES:
                 yield _request([first], {(1,): size, (2,): -2 * size}, [4])
+
+    def corners(self, family: str) -> Iterator[Request]:
+        for law, nodes in samples.corner_orders(family, 12)[:2]:
+            yield _request([law], {(2,): 1}, [nodes])
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         def on_grids(response: Request) -> st.SearchStrategy[Request]:

@@ -187,6 +187,14 @@ class Projection(_ExpansionTask):
             yield _projection(response_fields(pair[:1], {(1,): 1}), [2])
             yield _projection(response_fields(pair, CUBIC, standardised=True), (5, 5))
 
+    def corners(self, family: str) -> Iterator[Request]:
+        for law, nodes in samples.corner_orders(family, 12)[:2]:
+            yield _projection(response_fields([law], {(3,): 1, (1,): 1}, standardised=True), [nodes])
+        if samples.depth(family) == "full":
+            # The response reaches the high terms, so that a wrong norm of one shows.
+            law, degree = samples.extreme(family)[0], samples.HIGH_ORDER - 8
+            yield _projection(response_fields([law], {(degree,): 1}), [degree + 1])
+
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         def on_grids(fields: Request) -> st.SearchStrategy[Request]:
             counts = [st.integers(2, 5)] * len(fields["inputs"])
@@ -225,6 +233,11 @@ class Regression(_ExpansionTask):
                 yield _regression(response_fields([*pair, pair[0]], TRIPLE))
             for pair in strained_pairs(family, thorough):
                 yield _regression(response_fields(pair, CUBIC, standardised=True))
+
+    def corners(self, family: str) -> Iterator[Request]:
+        if samples.depth(family) != "brief":
+            for law in samples.corners(family):
+                yield _regression(response_fields([law], {(3,): 1, (1,): 1}, standardised=True), 8)
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return random_responses(families, 2).map(_regression).filter(holds_response)

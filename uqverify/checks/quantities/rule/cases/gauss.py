@@ -56,6 +56,14 @@ class GaussRule(Task):
         ):
             yield from (_request(law, nodes) for law in laws for nodes in counts)
 
+    def corners(self, family: str) -> Iterator[Request]:
+        for law in samples.corners(family):
+            yield _request(law, 3)
+        for law, nodes in samples.corner_orders(family, 12):
+            yield _request(law, nodes)
+        for law in samples.corners(family)[:1]:
+            yield _request(law, samples.HIGH_ORDER)
+
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         def requests(law: Spec) -> st.SearchStrategy[Request]:
             most = _MOST_SEARCHED if law_of(law).classical else _MOST_SEARCHED_GENERATED

@@ -63,6 +63,14 @@ class NamedRule(Task):
                 yield from ({"input": first, "rule": name, "nodes": nodes} for nodes in kind.counts)
                 yield from ({"input": given, "rule": name, "nodes": kind.counts[2]} for given in others)
 
+    def corners(self, family: str) -> Iterator[Request]:
+        for name, kind in KINDS.items():
+            if kind.family == family:
+                nodes = max(count for count in kind.counts if count <= samples.HIGH_ORDER)
+                yield from (
+                    {"input": law, "rule": name, "nodes": nodes} for law in samples.corners(family)[:2]
+                )
+
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         def requests(name: str) -> st.SearchStrategy[Request]:
             laws, counts = strategies.specs([KINDS[name].family]), st.sampled_from(KINDS[name].counts[:5])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from hypothesis import strategies as st
@@ -40,6 +41,13 @@ class SparseGridTask(Task):
                 yield _request(samples.ordinary(family), level, rule)
             for axes, level in sizes:
                 yield _request(samples.extreme(family)[:1] * axes, level, rule)
+
+    def corners(self, family: str) -> Iterator[Request]:
+        """The inputs' scales differ by many decades, so no one tolerance for merging points serves both."""
+        laws = samples.corners(family)
+        for rule in samples.sparse_rules(family):
+            for pair in pairwise(laws):
+                yield _request(list(pair), 4, rule)
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return st.builds(

@@ -22,6 +22,7 @@ from uqverify.checks.quantities.pce.cases import (
     CUBIC,
     QUADRATIC,
     TRIPLE,
+    Terms,
     holds_response,
     random_responses,
     response_degree,
@@ -39,6 +40,7 @@ from uqverify.polynomials.floats import Degrees
 from uqverify.polynomials.indices import Basis
 
 _LARGE_OFFSETS = (10**4, 10**6)
+_SEXTIC: Terms = {(6, 0): 0.01, (1, 1): 1, (0, 2): 1}
 
 
 class SobolEvidence(NamedTuple):
@@ -106,6 +108,11 @@ class Sobol(Task):
         if samples.depth(family) == "full" or thorough:
             for pair in strained_pairs(family, thorough):
                 yield _request(response_fields(pair, CUBIC, standardised=True))
+
+    def corners(self, family: str) -> Iterator[Request]:
+        pair = samples.corners(family)[:2]
+        if samples.depth(family) != "brief" and len(pair) == 2:
+            yield _request(response_fields(pair, _SEXTIC, standardised=True))
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return random_responses(families, 2).map(_request).filter(holds_response)
