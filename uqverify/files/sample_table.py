@@ -10,6 +10,8 @@ import numpy as np
 
 from uqverify.errors import InputError, about
 from uqverify.files.tables import read_sheet
+from uqverify.files.tables.columns import require_no_empty_column
+from uqverify.files.tables.titles import is_spoilt
 
 _DAKOTA_LABEL = re.compile(r"%?\s*eval_id|interface")
 _DAKOTA_RESPONSE = re.compile(r"(response_fn|obj_fn|least_sq_term|nln_(in)?eq_con)(_\d+)?")
@@ -49,6 +51,7 @@ def read_sample(path: Path, decimal: str | None = None, sheet: str | None = None
     found = read_sheet(path, decimal, sheet, are_points=True)
     first, *others = found.blocks
     with about(str(path)):
+        require_no_empty_column(found)
         for block in others:
             if len(block.columns) != len(first.columns) or block.names not in ((), first.names):
                 raise InputError(
@@ -71,6 +74,9 @@ def input_columns(table: SampleTable, names: Sequence[str], count: int) -> Sampl
     """The columns for `count` laws, under their `names` if they have any. One unnamed law serves every column."""
     if names and all(table.names.count(name) == 1 for name in names):
         return table.keeping([table.names.index(name) for name in names], "as no input")
+    headers, wanted = [name.lower() for name in table.names], [name.lower() for name in names]
+    if names and len(set(wanted)) == count and all(headers.count(name) == 1 for name in wanted):
+        return replace(table.keeping([headers.index(name) for name in wanted], "as no input"), names=names)
     if any(name in table.names for name in names):
         missing = next(name for name in names if table.names.count(name) != 1)
         raise InputError(
@@ -116,6 +122,9 @@ def _without_labels(table: SampleTable, count: int | None) -> SampleTable:
 
 def _labels_rows(column: Any) -> bool:
     if isinstance(column[0], str):
+        # A column of NA is an input that was lost.
+        if all(is_spoilt(str(entry)) for entry in column):
+            return False
         return not any(re.match(r"\s*[-+]?\d*\.\d", str(entry)) for entry in column)
     return len(column) > 2 and column[0] in (0, 1) and all(x == column[0] + k for k, x in enumerate(column))
 

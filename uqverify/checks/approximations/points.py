@@ -1,7 +1,6 @@
 """The user's own points, with their weights and their response values where they have any."""
 
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from uqverify.arithmetic.numerals import as_array, to_numeral
 from uqverify.arithmetic.value import Value
 from uqverify.checks.approximations.evaluations import Evaluations
 from uqverify.checks.core.allowances import foreign, response
@@ -18,22 +16,27 @@ from uqverify.checks.core.precision import measure
 from uqverify.checks.core.tolerances import DEGRADED, EPS, TINY, Uncertain
 from uqverify.checks.core.verdict import Cause, NumberCheck
 from uqverify.errors import InputError, about
+from uqverify.files.point_table import (
+    RESPONSE_NAME,
+    columns_by_name,
+    require_inputs_in_order,
+    table_of_arrays,
+    with_points_in_rows,
+)
 from uqverify.files.tables import read_sheet
 from uqverify.files.tables.blocks import WEIGHT_NAME, Block
 from uqverify.files.tables.columns import (
     columns_text,
     floats,
-    is_counter,
     joined,
     not_data,
     numeric_columns,
-    transposed,
+    require_no_empty_column,
 )
 from uqverify.model.problem import Problem
 from uqverify.model.transform import to_axes
 from uqverify.quadrature.rule import Rule
 
-_RESPONSE_NAME = re.compile(r"(f|g|y|f\(.*\)|values?|outputs?|response\w*|obj_fn)_?\d*", re.I)
 # The digits of a longer column are inferred from this many of its entries.
 _MOST_MEASURED = 1_000
 _FULL_DOUBLE, _BINARY_UNIT = 8 * EPS, 2**20
@@ -165,10 +168,7 @@ def own_points(problem: Problem, points: Any) -> OwnPoints:
     if isinstance(points, Rule):
         points = points.nodes, points.weights
     with about("points"):
-        if not _is_pair(points, len(problem.names)):
-            table = _as_table(points, len(problem.names))
-        else:
-            table = _with_weights(_as_table(points[0], len(problem.names)), points[1])
+        table = table_of_arrays(points, len(problem.names))
         found = _from_table(problem, table)
     is_plain = len(table.columns) == len(problem.names) + (found.weights is not None)
     return replace(found, reading=()) if is_plain else found
@@ -179,75 +179,30 @@ def points_of_file(
 ) -> OwnPoints:
     found = read_sheet(path, decimal, sheet)
     with about(str(path)):
+        require_no_empty_column(found)
         points = _from_table(problem, joined(found.blocks))
     first, *others = points.reading
     return replace(points, reading=(f"{path}: {first}", *others, *not_data(found)))
 
 
-def _is_pair(points: Any, inputs: int) -> bool:
-    if not isinstance(points, tuple | list) or len(points) != 2 or not hasattr(points[0], "__len__"):
-        return False
-    if isinstance(points[0], str):
-        return False
-    first = as_array(points[0], "the points")
-    return first.ndim == 2 or (inputs == 1 and len(first) > 1)
-
-
-def _as_table(points: Any, inputs: int) -> Block:
-    array = as_array(points, "the points")
-    if array.ndim not in (1, 2) or not array.size:
-        raise InputError(f"they must have the shape (N, {inputs}), not {array.shape}.")
-    if array.ndim == 1:
-        array = array[:, None]
-    elif array.shape[0] == inputs != array.shape[1]:
-        # chaospy has a row for each input.
-        array = array.T
-    columns = [*map(_numbers, array.T)]
-    names = tuple(map(str, getattr(points, "columns", ())))
-    return Block(columns, list(range(1, len(array) + 1)), names if len(names) == len(columns) else ())
-
-
-def _with_weights(table: Block, weights: Any) -> Block:
-    column = as_array(weights, "the weights").reshape(-1)
-    if len(column) != len(table):
-        raise InputError(f"there are {len(table):,} points and {len(column):,} weights.")
-    names = (*(table.name(place) for place in range(len(table.columns))), "weights")
-    return replace(table, columns=[*table.columns, _numbers(column)], names=names)
-
-
-def _numbers(column: Any) -> Any:
-    return column if column.dtype.kind in "fiu" else [*map(to_numeral, column)]
-
-
 def _from_table(problem: Problem, table: Block) -> OwnPoints:
     """Columns are known by their names. Without any, the inputs come in order, weights sum to 1, and values fit."""
     inputs = len(problem.names)
-    if not table.names and len(table) in (inputs, inputs + 1) and len(table.columns) > inputs + 3:
-        table = transposed(table)
+    table = with_points_in_rows(table, inputs)
     places = numeric_columns(table)
-    by_name = {table.name(place).lower(): place for place in places}
-    by_name |= {table.name(place): place for place in places}
-    named = [by_name.get(name, by_name.get(name.lower(), -1)) for name in problem.names]
-    is_named = -1 not in named and len(set(named)) == inputs
-    others = [place for place in places if not (is_named and place in named)]
-    first = places[0] if len(places) > inputs else None
-    if (
-        first is not None
-        and first in others
-        and is_counter(floats(table.columns[first]), table.name(first), leading=True)
-    ):
-        others.remove(first)
+    named, others = columns_by_name(table, problem.names)
+    is_named = bool(named)
     columns = dict(zip(places, _measured([table.columns[place] for place in places]), strict=True))
 
     weight = next((place for place in others if table.is_named(place, WEIGHT_NAME)), None)
     if weight is None and len(others) > (0 if is_named else inputs):
         candidates = others[::-1] if is_named else [*others[inputs:], others[0]]
-        candidates = [place for place in candidates if not table.is_named(place, _RESPONSE_NAME)]
+        candidates = [place for place in candidates if not table.is_named(place, RESPONSE_NAME)]
         weight = next((place for place in candidates if _sums_to_one(columns[place])), None)
     others = [place for place in others if place != weight]
     if not is_named:
         named, others = others[:inputs], others[inputs:]
-        _require_inputs(problem, table, named)
+        require_inputs_in_order(table, problem.names, named)
     _require_finite(table, columns, named if weight is None else [*named, weight])
     points = OwnPoints([columns[place] for place in named], None if weight is None else columns[weight])
 
@@ -269,16 +224,6 @@ def _from_table(problem: Problem, table: Block) -> OwnPoints:
     return replace(points, reading=tuple(sentences))
 
 
-def _require_inputs(problem: Problem, table: Block, places: list[int]) -> None:
-    """Columns that are taken in order must be enough, and none may have another input's name."""
-    names = ", ".join(problem.names)
-    if len(places) < len(problem.names):
-        raise InputError(f"each input ({names}) needs a column of numbers, and there are {len(places)}.")
-    for name, place in zip(problem.names, places, strict=True):
-        if table.name(place) in problem.names and table.name(place) != name:
-            raise InputError(f"the header names only some of the inputs. Name a column for each of {names}.")
-
-
 def _require_finite(table: Block, columns: dict[int, Uncertain], places: list[int]) -> None:
     for place in places:
         if not (is_finite := np.isfinite(columns[place].value)).all():
@@ -298,7 +243,7 @@ def _response_column(
         allowances = right.error + seen.error + DEGRADED * abs(right.value)
         if np.mean(abs(seen.value - right.value) <= allowances) > 1 / 2:
             return place
-    named = [place for place in places if table.is_named(place, _RESPONSE_NAME)]
+    named = [place for place in places if table.is_named(place, RESPONSE_NAME)]
     return named[0] if len(named) == 1 else None
 
 

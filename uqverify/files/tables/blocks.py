@@ -69,6 +69,8 @@ class Sheet:
     """The lines that hold numbers and are no data, such as titles and counts."""
     skipped_names: list[str] = field(default_factory=list)
     """The same for a file of variables: those that only describe the table, such as `n` or `interval`."""
+    empty: list[str] = field(default_factory=list)
+    """The names in the header that have no values below them."""
 
 
 def names_nodes_or_weights(name: str) -> bool:

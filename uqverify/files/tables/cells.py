@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
@@ -18,12 +18,16 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
 
 @dataclass(frozen=True)
 class Row:
-    """A cell is a number, or else its text. A comment's cells are all text."""
+    """A cell is a number, or else its text. A comment's cells are all text.
+
+    `is_sentence` marks a line that was split at its blanks, whose words need not head columns.
+    """
 
     line: int
     cells: tuple[Any, ...]
     comment: bool = False
     plus_minus: bool = False
+    is_sentence: bool = field(default=False, compare=False)
 
     @cached_property
     def shape(self) -> tuple[bool, ...]:

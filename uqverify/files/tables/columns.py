@@ -98,10 +98,22 @@ def columns_text(block: Block, places: Iterable[int]) -> str:
 
 
 def not_data(sheet: Sheet) -> list[str]:
-    """The sentence, if one is needed, that lists the lines and variables whose numbers were passed over."""
+    """Sentences, if any are needed, on the lines, variables and empty columns that were passed over."""
     passed_over = [_lines_text(sheet.skipped)] if sheet.skipped else []
     passed_over += sheet.skipped_names
-    return [f"Not data: {', '.join(passed_over)}."] if passed_over else []
+    sentences = [f"Not data: {', '.join(passed_over)}."] if passed_over else []
+    if sheet.empty:
+        sentences.append(f"The header has no values below {', '.join(sheet.empty)}.")
+    return sentences
+
+
+def require_no_empty_column(sheet: Sheet) -> None:
+    """For points, where a lost column would leave the others to be judged in its place."""
+    if sheet.empty:
+        raise InputError(
+            f"the header names more columns than have values: there are none below {', '.join(sheet.empty)}. "
+            "Fill in the values, or delete the column. If that line is a title, start it with #."
+        )
 
 
 def _lines_text(lines: Sequence[int]) -> str:

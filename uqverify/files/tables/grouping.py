@@ -49,7 +49,31 @@ def to_sheet(rows: list[Row], are_points: bool = False) -> Sheet:
     Rows that `are_points` of a sample hold no sizes of rules, and a first row 0, 1 above floats is their header.
     """
     rows = [row for row in rows if row.comment or any(row.shape) or any(cell != "" for cell in row.cells)]
-    rows = _without_empty_columns(rows)
+    return replace(_sheet(_without_empty_columns(rows), are_points), empty=_names_without_values(rows))
+
+
+def _names_without_values(rows: list[Row]) -> list[str]:
+    """The header's names for columns that are empty. Tabs leave no empty cells, so there they are the last names."""
+    start = next((at for at, row in enumerate(rows) if any(row.shape)), 0)
+    if start == 0:
+        return []
+    header = rows[start - 1]
+    if header.comment or header.is_sentence:
+        return []
+    named = {place for place, cell in enumerate(header.cells) if cell != ""}
+    used: set[int] = set()
+    for row in rows[start:]:
+        if any(row.shape):
+            used.update(place for place, cell in enumerate(row.cells) if cell != "")
+        if named <= used:
+            return []
+    # A title leaves most columns without a name, and a header at most that of the row numbers.
+    if len(used - named) > 1 or len(named) < 2:
+        return []
+    return [header.cells[place] for place in sorted(named - used)]
+
+
+def _sheet(rows: list[Row], are_points: bool) -> Sheet:
     if vectors := named_vectors_sheet(rows):
         return vectors
     rows = _without_numbered_header(rows, are_points)

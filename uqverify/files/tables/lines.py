@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uqverify import limits
 from uqverify.arithmetic.numerals import MINUS
@@ -47,11 +48,14 @@ def text_rows(text: str, decimal: str | None) -> list[Row]:
     tokens = [[held.setdefault(token, token) for token in split(body, separator)] for body in bodies]
     read = row_reader(uses_decimal_comma({token for i in numeric for token in tokens[i]}, decimal))
     rows = []
-    for number, line, cells in zip(numbers, lines, tokens, strict=True):
+    for number, line, body, cells in zip(numbers, lines, bodies, tokens, strict=True):
         if not cells and (mark := _COMMENT.match(line)):
             rows.append(Row(number, tuple(re.findall(r"[^\s,;\"']+", line[mark.end() :])), comment=True))
         else:
-            rows.append(read(number, cells))
+            row = read(number, cells)
+            if not any(row.shape) and not (separator and separator in body):
+                row = replace(row, is_sentence=True)
+            rows.append(row)
     return rows
 
 
