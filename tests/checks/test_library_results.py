@@ -246,3 +246,20 @@ def test_openturns_indices():
     assert uq.check_sobol(problem, exact).status == "pass"
     with pytest.raises(uq.InputError, match="check_pce"):
         uq.check_sobol(uq.Problem(SMOOTH, joint), ot.FunctionalChaosSobolIndices(chaos(joint, "fit")))
+
+
+def test_the_estimator_is_assumed_only_where_it_is_certain():
+    def is_assumed(result):
+        return "saltelli-2010" in uq.check_sobol(PRODUCT, result, samples=512).facts["judged against"]
+
+    def jansen(f_A, f_B, f_AB):
+        variance = np.var([f_A, f_B], axis=(0, -1))
+        first = 1 - np.mean((f_B - f_AB) ** 2, axis=-1) / (2 * variance)
+        return first.T, (np.mean((f_A - f_AB) ** 2, axis=-1) / (2 * variance)).T
+
+    study = {"func": lambda x: 3 * x[0] * x[1], "n": 512, "dists": [stats.uniform(0, 1), stats.uniform(1, 2)]}
+    assert is_assumed(stats.sobol_indices(**study, rng=1))
+    assert not is_assumed(stats.sobol_indices(**study, method=jansen, rng=1))
+    result = analysed().analysis
+    assert is_assumed(result)
+    assert not is_assumed(dict(result))

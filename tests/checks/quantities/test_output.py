@@ -181,3 +181,10 @@ def test_a_failed_run_and_one_that_cannot_be_rebuilt_are_refused(tmp_path):
         run_dakota(tmp_path, "sampling samples 5", "nonesuch")
     with pytest.raises(uq.InputError, match=r"no result could be judged.*sparse regression"):
         run_dakota(tmp_path, "polynomial_chaos expansion_order 4 collocation_points 10 seed 5")
+
+
+def test_only_a_file_with_salibs_intervals_is_held_to_its_estimator(tmp_path):
+    verdict = uq.check_output(ISHIGAMI, OUTPUTS / "salib-print.txt", samples=1024)
+    assert (verdict.status, verdict.facts["estimator"]) == ("pass", "saltelli-2010")
+    plain = "name,S1,ST\nx1,0.31,0.56\nx2,0.44,0.44\nx3,0.01,0.24\n"
+    assert "estimator" not in judged(tmp_path, ISHIGAMI, plain, samples=1024).facts

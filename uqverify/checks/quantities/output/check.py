@@ -16,6 +16,7 @@ from uqverify.checks.quantities.output.sampling import judge_sample, judge_sampl
 from uqverify.checks.quantities.output.setup import deck_checks, evaluations_check
 from uqverify.checks.quantities.output.study import GRID_NOT_STATED, logged_studies
 from uqverify.checks.quantities.sobol.check import check_sobol
+from uqverify.checks.quantities.sobol.estimators import SALTELLI_2010
 from uqverify.errors import InputError, about
 from uqverify.files.outputs import read_output
 from uqverify.files.outputs.dakota_log import DakotaLog
@@ -158,10 +159,14 @@ def _judge_salib(
     doubt = None
     if list(result.columns) == _FAST_COLUMNS or any(name.startswith("delta") for name in result.columns):
         doubt = "the columns are those of SALib's FAST or delta method, whose bias we do not know. Use --rtol"
+    # Any code may head its indices S1 and ST, but with their intervals they are those of SALib's `sobol.analyze`.
+    method = None
+    if samples and not doubt and result.columns.keys() >= set(_FAST_COLUMNS):
+        method = found.facts["estimator"] = SALTELLI_2010
     first, total = columns.get("S1"), columns.get("ST")
     found.adopt(
         "Sobol indices",
-        lambda: check_sobol(problem, first, total, samples=samples, rtol=found.rtol),
+        lambda: check_sobol(problem, first, total, samples=samples, rtol=found.rtol, method=method),
         doubt=doubt,
     )
     for heading in result.columns:

@@ -107,6 +107,8 @@ def check_sobol(
         if total is not None:
             raise InputError("a library's result holds the total indices too. Leave out total.")
         first, total, samples = library.first, library.total, library.size(samples)
+        if samples is not None and method is None:
+            method = library.method
     given = read_given(problem.names, first, total)
     expansion = _declared_expansion(problem, nodes, order)
     if samples is not None:

@@ -21,8 +21,9 @@ NUMERATORS: dict[str, Callable[[Floats, Floats, Floats, Floats], Floats]] = {
 
 Pair = tuple[str, str]
 
+SALTELLI_2010 = "saltelli-2010"
 METHODS: dict[str, Pair] = {
-    "saltelli-2010": ("Saltelli first", "Jansen total"),
+    SALTELLI_2010: ("Saltelli first", "Jansen total"),
     "saltelli-2002": ("Saltelli first", "Homma total"),
     "mauntz-kucherenko": ("Saltelli first", "Sobol total"),
     "jansen": ("Jansen first", "Jansen total"),

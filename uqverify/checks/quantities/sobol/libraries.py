@@ -1,11 +1,13 @@
 """Sobol indices as SALib, SciPy and OpenTURNS return them."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from uqverify.checks.quantities.sobol.estimators import SALTELLI_2010
 from uqverify.errors import InputError, about
 from uqverify.model.origin import belongs_to, class_names
 
@@ -25,6 +27,8 @@ class LibraryIndices(NamedTuple):
         Why indices that differ from the true ones need not be wrong, unless the caller says more.
     is_sampled
         Whether they come from a pick-freeze estimator, the only kind whose scatter is known here.
+    method
+        That estimator, where it is certain.
     """
 
     first: Any
@@ -32,6 +36,7 @@ class LibraryIndices(NamedTuple):
     samples: int | None = None
     doubt: str = _NO_SIZE
     is_sampled: bool = True
+    method: str | None = None
 
     def size(self, stated: int | None) -> int | None:
         """The size of the base sample, if the caller `stated` one or None."""
@@ -51,10 +56,20 @@ def library_indices(names: Sequence[str], source: Any) -> LibraryIndices | None:
         with about("SALib's result"):
             return _of_specification(names, source) if "ProblemSpec" in kinds else _of_salib(names, source)
     if belongs_to(source, "scipy.stats") and "SobolResult" in kinds:
-        return LibraryIndices(source.first_order, source.total_order, source._f_A.shape[-1])
+        size = source._f_A.shape[-1]
+        return LibraryIndices(source.first_order, source.total_order, size, method=_scipy_method(source))
     if belongs_to(source, "openturns") and not hasattr(source, "__len__"):
         with about(f"openturns.{type(source).__name__}"):
             return _of_openturns(names, source)
+    return None
+
+
+def _scipy_method(result: Any) -> str | None:
+    """None if the caller gave SciPy an estimator of their own. The result keeps it only inside a wrapper."""
+    for inner in inspect.getclosurevars(result._indices_method).nonlocals.values():
+        is_scipys = getattr(inner, "__module__", "").startswith("scipy.")
+        if is_scipys and getattr(inner, "__name__", "") == "saltelli_2010":
+            return SALTELLI_2010
     return None
 
 
@@ -81,7 +96,9 @@ def _of_salib(names: Sequence[str], result: Any) -> LibraryIndices:
     first, total = (_in_order(names, theirs, result.get(key)) for key in ("S1", "ST"))
     # SALib's other methods add the names, and list their columns otherwise.
     if "names" not in result or list(result)[:4] == _SALIB_SOBOL:
-        return LibraryIndices(first, total)
+        # A plain dict with these keys may come from any code.
+        is_certain = belongs_to(result, "SALib") and list(result)[:4] == _SALIB_SOBOL
+        return LibraryIndices(first, total, method=SALTELLI_2010 if is_certain else None)
     doubt = "the bias of SALib's FAST, delta and other such methods is not known here. Give your own rtol."
     return LibraryIndices(first, total, None, doubt, is_sampled=False)
 
