@@ -8,6 +8,7 @@ import numpy as np
 
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
+from uqverify.checks.copula import Copula
 from uqverify.errors import InputError
 from uqverify.model.laws.normal import Normal
 from uqverify.model.nataf import implied_correlation
@@ -18,7 +19,7 @@ def miscorrelations(problem: Problem) -> Iterator[tuple[str, Problem, str]]:
     """Each with its cause's code, and words that go on from "They are right for"."""
     names = [name for name in problem.names if any(name in pair for pair in problem.correlation)]
     # What a mistake leaves may be no valid problem.
-    with suppress(InputError, np.linalg.LinAlgError):
+    with suppress(InputError):
         if all(problem.inputs[name].is_normal for name in names):
             words = "the Cholesky factor's transpose: with L L^T the covariance, take L z, or Z L^T for rows."
             for other in _transposed(problem, names):
@@ -41,20 +42,18 @@ def _unmapped(problem: Problem) -> Problem:
 
 
 def _transposed(problem: Problem, names: list[str]) -> Iterator[Problem]:
-    """With the factor of the covariance, and with that of the correlation, whose result is then scaled."""
-    matrix, stds = np.eye(len(names)), np.array([to_float(problem.inputs[name].scale) for name in names])
-    for (a, b), value in problem.correlation.items():
-        i, j = names.index(a), names.index(b)
-        matrix[i, j] = matrix[j, i] = to_float(value)
-    lower = np.linalg.cholesky(matrix)
-    yield _with_factor(problem, names, lower.T * stds)
-    if len(set(stds)) > 1:
-        yield _with_factor(problem, names, stds[:, None] * lower.T)
+    laws = [problem.inputs[name] for name in names]
+    stds = np.array([to_float(law.scale) for law in laws])
+    for mistake in Copula.of(problem.correlation, names, laws).mistakes():
+        if mistake.code == "transposed-cholesky":
+            yield _with_covariance(
+                problem, names, np.array(mistake.matrix, dtype=float) * np.outer(stds, stds)
+            )
 
 
-def _with_factor(problem: Problem, names: list[str], factor: Floats) -> Problem:
-    """These normal inputs are their means plus the factor times independent standard normals."""
-    covariance, laws = factor @ factor.T, dict(problem.inputs)
+def _with_covariance(problem: Problem, names: list[str], covariance: Floats) -> Problem:
+    """These normal inputs keep their means."""
+    laws = dict(problem.inputs)
     stds = np.sqrt(np.diag(covariance))
     correlation = {}
     for i, name in enumerate(names):
