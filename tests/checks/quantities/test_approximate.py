@@ -173,3 +173,18 @@ def test_the_users_tolerance_replaces_the_allowance():
 def test_a_bad_declaration_is_refused(declared, reason):
     with pytest.raises(uq.InputError, match=reason):
         uq.check_moments(PROBLEM, mean=1, **declared)
+
+
+def test_a_grid_that_matches_nothing_is_told_what_was_tried():
+    problem = uq.Problem("exp(x)", {"x": "Uniform(-1, 1)"})
+    # Fejer's second rule of 3 nodes has equal weights, at 0 and +-sqrt(1/2).
+    nodes = np.array([-1, 0, 1]) * 0.5**0.5
+    mean = np.exp(nodes).mean()
+    (cause,) = uq.check_moments(problem, mean=mean, level=1).causes
+    assert "gauss (linear, odd, exponential); clenshaw-curtis" in cause.message
+    assert "--points" in cause.message
+    assert (
+        "clenshaw-curtis"
+        not in uq.check_moments(problem, mean=mean, level=1, family="gauss").causes[0].message
+    )
+    assert uq.check_moments(problem, mean=mean, points=(nodes, [1 / 3] * 3)).status == "pass"

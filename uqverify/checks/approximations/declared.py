@@ -85,6 +85,19 @@ class OnSparseGrid:
 
     designs: list[SparseDesign]
 
+    @property
+    def tried(self) -> str:
+        """For a result that matches nothing: which grids it was compared with, and what settles any other."""
+        growths: dict[str, list[str]] = {}
+        for family, growth in dict.fromkeys((d.convention.family, d.convention.growth) for d in self.designs):
+            growths.setdefault(family, []).append(growth)
+        rules = "; ".join(f"{family} ({', '.join(names)})" for family, names in growths.items())
+        return (
+            f"These families of rules were tried, with these growths: {rules}. If yours is another, such as "
+            "Fejer or Leja, or the grid is adapted, your code may be right: --points FILE, with the grid's points "
+            "and weights in place of --level, settles it."
+        )
+
     def statistics(self, problem: Problem, with_shape: bool) -> Iterator[MethodStatistics]:
         """Each rule's, and then each expansion's. If no grid can be made, the first one's refusal is raised."""
         sums, refusals = [], []

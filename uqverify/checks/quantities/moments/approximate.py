@@ -194,9 +194,8 @@ def unexplained_check(method: DeclaredMethod, problem: Problem, check: NumberChe
             )
             return replace(check, status="skipped", reason=reason, causes=())
         message = (
-            f"No usual sparse grid of that level or the next, and no misread parameter, gives your {check.name}. "
-            "For other rules (Fejer, Leja), very large ones or an adapted grid, give the points and weights "
-            "with --points."
+            f"No grid that was tried, at that level or the next, and no misread parameter gives your {check.name}. "
+            + method.tried
         )
     elif method.points.weights is None and method.points.looks_like_grid(problem):
         reason = (

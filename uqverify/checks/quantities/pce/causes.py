@@ -390,7 +390,5 @@ HYPOTHESES: tuple[Hypothesis[CoefficientEvidence], ...] = (
 def coefficient_causes(evidence: CoefficientEvidence) -> tuple[Cause, ...]:
     message = "No scaling, order of terms, smaller grid or other law gives these coefficients."
     if isinstance(evidence.declared, OnSparseGrid):
-        message += (
-            " For other rules (Fejer, Leja), very large ones or an adapted grid, give --points and weights."
-        )
+        message += f" {evidence.declared.tried}"
     return diagnose(evidence, HYPOTHESES) or unexplained(message)
