@@ -83,7 +83,7 @@ def ordinary_request(task, family):
         case "gauss_rule":
             request["nodes"] = 3
         case "cdf":
-            request["points"] = [1.25, 2.0] if family == "normal" else [2.0, 3.0]
+            request["points"] = [1.25, 2.0] if family == "normal" else [2.25, 2.75]
         case "quantile":
             request["probabilities"] = [0.1, 0.4]
         case "from_normal":
