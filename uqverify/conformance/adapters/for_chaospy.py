@@ -46,6 +46,9 @@ def translate(request: Request) -> ScriptCall | None:
         if request["nodes"] not in sizes:
             return None
         return ScriptCall(rules.quadrature, dist=dist, order=sizes.index(request["nodes"]), rule=name)
+    if task in ("cdf", "quantile") and request["input"]["family"] == "binomial":
+        # These functions spread each mass over a unit interval, so they are not the discrete law's.
+        return None
     if task == "sparse_grid":
         return ScriptCall(rules.sparse_grid, dist=dist, level=request["level"], rule=name)
     return task_call(_TASKS, request, dist)

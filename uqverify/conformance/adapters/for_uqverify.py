@@ -21,6 +21,9 @@ from uqverify.quadrature.sparse import sparse_rule
 
 versions = {"uqverify": uqverify.__version__}
 
+# The integral is the same for the other families, where its 100,000 quantiles make a request take seconds.
+_QUICK_NATAF = {"normal", "uniform", "lognormal", "gumbel"}
+
 
 def _rule(rule: Rule) -> dict[str, Any]:
     return {"nodes": rule.nodes, "weights": rule.weights}
@@ -66,8 +69,7 @@ def answer(request: Request) -> dict[str, Any] | None:
             return {"ppf": law.from_normal(scores), "isf": law.from_normal(-scores)}
         case "from_normal":
             return {"values": law_of(request["input"]).from_normal(np.array(request["points"]))}
-        # Where each quantile is found by iteration, one request takes seconds.
-        case "nataf" if not {"gamma", "beta"} & {law["family"] for law in request["inputs"]}:
+        case "nataf" if {law["family"] for law in request["inputs"]} <= _QUICK_NATAF:
             first, second = laws_of(request)
             correlation = sympy.Rational(repr(request["correlation"]))
             return {"correlation": float(normal_correlation(first, second, correlation))}

@@ -61,7 +61,5 @@ def quantile_causes(law: Law, wrong: Sequence[TailValue], rounded: str) -> Itera
 def _is_right_absolutely(law: Law, value: TailValue) -> bool:
     """Whether it is the quantile of a probability that is off by no more than the rounding of a number near 1."""
     x, slack = value.comparison.observed, value.comparison.allowance
-    if law.discrete and math.isfinite(x):
-        slack = max(slack, 1.0)
     least, most = sorted(truth.tail_probability(law, x + dx, value.upper) for dx in (-slack, slack))
     return least - 2 * EPS <= value.mass <= most + 2 * EPS

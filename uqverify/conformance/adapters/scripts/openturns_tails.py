@@ -3,10 +3,11 @@ def cdf(dist, points):
 
 
 def quantile(dist, probabilities):
-    return {
-        "ppf": [dist.computeQuantile(p)[0] for p in probabilities],
-        "isf": [dist.computeQuantile(p, True)[0] for p in probabilities],
-    }
+    reply = {"ppf": [dist.computeQuantile(p)[0] for p in probabilities]}
+    # For a discrete law its upper quantile is the value before the protocol's, which may be meant.
+    if dist.isContinuous():
+        reply["isf"] = [dist.computeQuantile(p, True)[0] for p in probabilities]
+    return reply
 
 
 def from_normal(dist, points):
