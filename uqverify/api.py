@@ -4,6 +4,7 @@ from uqverify.arithmetic.value import Value
 from uqverify.casebook.benchmarks import benchmark
 from uqverify.casebook.problems import casebook_problem
 from uqverify.casebook.reproduction import reproduce
+from uqverify.checks.quantities.convergence.check import check_convergence
 from uqverify.checks.quantities.moments.check import check_moments
 from uqverify.checks.quantities.output.check import check_output
 from uqverify.checks.quantities.pce.check import check_pce
@@ -39,6 +40,7 @@ from uqverify.report.figures import (
     plot_comparison,
     plot_convergence,
     plot_exact_degrees,
+    plot_observed_convergence,
     plot_residuals,
     plot_rule,
 )
@@ -58,6 +60,7 @@ __all__ = [
     "audit",
     "benchmark",
     "casebook_problem",
+    "check_convergence",
     "check_moments",
     "check_output",
     "check_pce",
@@ -85,6 +88,7 @@ __all__ = [
     "plot_comparison",
     "plot_convergence",
     "plot_exact_degrees",
+    "plot_observed_convergence",
     "plot_residuals",
     "plot_rule",
     "propagate",

@@ -14,6 +14,7 @@ import sympy
 
 from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.threads import exclusive
+from uqverify.checks.quantities.convergence.check import ConvergenceVerdict
 from uqverify.checks.quantities.pce.check import PCEVerdict
 from uqverify.checks.quantities.pce.libraries import is_library_result
 from uqverify.checks.study import Study
@@ -62,6 +63,10 @@ def _coefficients(name: str, value: Any) -> Any:
 def _table(name: str, value: Any) -> Any:
     """An array, or columns by name."""
     return value if hasattr(value, "keys") else arguments.array(name, value)
+
+
+def _table_or_file(name: str, value: Any) -> Any:
+    return arguments.path(name, value) if isinstance(value, str | os.PathLike) else _table(name, value)
 
 
 def _laws_by_name_or_place(name: str, value: Any) -> Any:
@@ -161,6 +166,8 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (_checked_later, "answer correlation kurtosis mean name points right rule skewness std variance"),
     (_checked_later, "first total"),
     (_checked_later, "at beta value"),
+    (arguments.text, "result_column size_column unit"),
+    (_table_or_file, "table"),
     (_coefficients, "coefficients"),
     (_selection, "select"),
     (_renaming, "labels"),
@@ -199,6 +206,9 @@ _SPECIAL: dict[str, dict[str, Kind]] = {
     "fit_distribution": dict.fromkeys(("mean", "std", "skewness", "kurtosis"), arguments.real),
     "gauss_rule": {"nodes": arguments.wholes},
     "laws": {"families": _name_list},
+    "plot_observed_convergence": {
+        "verdict": instance_of(ConvergenceVerdict, "the result of check_convergence")
+    },
     "polynomials": {"inputs": arguments.whole},
     "problems": {"families": _name_list, "inputs": arguments.whole},
     "specs": {"families": _name_list},

@@ -85,6 +85,7 @@ def results():
         "output verdict": uq.check_output(uq.casebook_problem("rosenbrock"), DAKOTA_LOG),
         "Sobol verdict": uq.check_sobol(problem, [1]),
         "probability verdict": uq.check_probability(problem, 1, 0.6827),
+        "convergence verdict": uq.check_convergence(problem, [(2, 1)], "mean", "gauss"),
         "record": uq.record([uq.check_moments(problem, mean=1)]),
         "audit": uq.audit(lambda request: {"mean": -1e300}, tasks="distribution_moments", families="normal"),
         "reproduction": uq.reproduce("isukapalli"),

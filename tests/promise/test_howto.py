@@ -1,4 +1,4 @@
-"""Each how-to page is followed from top to bottom, in an empty directory."""
+"""Each how-to page is followed from top to bottom, in a directory that holds only the examples."""
 
 import doctest
 import os
@@ -16,13 +16,13 @@ ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"(?:`([\w./]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.S | re.M)
 
 
-def run(cli, command):
+def run(cli, command, status):
     """Our own commands run in this process, which saves their imports."""
     words = shlex.split(command)
     if words[0] == "uqverify":
         arguments, file = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
         result = cli(*arguments)
-        assert result.exit_code == 0, result.output
+        assert result.exit_code == status, result.output
         if file:
             Path(file).write_text(result.stdout)
         return "" if file else result.stdout
@@ -37,6 +37,7 @@ def run(cli, command):
 @pytest.mark.parametrize("page", sorted(ROOT.glob("docs/howto-*.md")), ids=lambda page: page.name)
 def test_the_page_can_be_followed(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     blocks = BLOCK.findall(page.read_text())
     assert blocks
@@ -47,5 +48,5 @@ def test_the_page_can_be_followed(page, cli, tmp_path, monkeypatch):
             continue
         for exchange in re.split(r"^\$ ", text, flags=re.M)[1:]:
             command, shown = exchange.split("\n", 1)
-            printed = run(cli, command)
+            printed = run(cli, command, status=1 if re.search("^FAIL", shown, re.M) else 0)
             assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed

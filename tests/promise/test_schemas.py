@@ -62,6 +62,9 @@ RUNS = {
         "check moments rosenbrock --mean 404.5 --samples 2000",
     ],
     "check-probability": [f"check probability --response x {X} --at 1 --value 0.16 --samples 100"],
+    "check-convergence": [
+        "check convergence ishigami {root}/examples/convergence.csv --statistic variance --method gauss"
+    ],
     "check-quantile": [f"check quantile --response x {X} --at 0.5 --value 0"],
     "audit": [
         "audit --requests {root}/tests/fixtures/requests-1.jsonl --replies {root}/tests/fixtures/replies-1.jsonl",

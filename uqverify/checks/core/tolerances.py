@@ -106,6 +106,17 @@ NOT_CENTRED = 2
 PLAUSIBLE_ERRORS = 4
 """And only if each index is within this many standard errors of such an estimator."""
 
+# Convergence tables
+
+LEVEL_SLOPE = 0.1
+"""Errors that change more slowly than this power of the size have levelled off."""
+SPECTRAL_SLOPE = 3
+"""Errors are called spectral only if they fall faster than this power of the nodes, which a kink's do not."""
+CLEAR_LIMIT = 4
+"""Results have a wrong limit if it is this many times further from the truth than it is in doubt."""
+STEADY_LIMIT = 1e-10
+"""Results that agree to this share of the scale do not scatter as rounding in single precision does."""
+
 # Rules
 
 NODE_ULPS = 4

@@ -8,6 +8,7 @@ from uqverify.report.figures.comparison import plot_comparison
 from uqverify.report.figures.convergence import plot_convergence
 from uqverify.report.figures.degrees import plot_exact_degrees
 from uqverify.report.figures.matrix import plot_audit
+from uqverify.report.figures.observed import plot_observed_convergence
 from uqverify.report.figures.residuals import plot_residuals
 from uqverify.report.figures.rules import plot_rule
 
@@ -18,6 +19,7 @@ __all__ = [
     "plot_comparison",
     "plot_convergence",
     "plot_exact_degrees",
+    "plot_observed_convergence",
     "plot_residuals",
     "plot_rule",
 ]

@@ -116,6 +116,9 @@ class RecordEntry:
             digits = self.document.get("digits")
             return None if digits is None else math.floor(digits)
         judged = [number.correct_digits for number in self.numbers if number.status != "skipped"]
+        if self.kind == "convergence":
+            # The small sizes are not meant to be accurate.
+            judged = judged[-1:]
         return min((digits for digits in judged if digits is not None), default=None)
 
     @property
@@ -140,6 +143,8 @@ class RecordEntry:
     def kinds_checked(self) -> set[str]:
         if self.status == "error":
             return set()
+        if self.kind == "convergence":
+            return {self.kind, "probability" if "true probability" in self.document["facts"] else "moments"}
         if self.kind != "output":
             return {self.kind}
         names = [check["name"] for check in self.document["checks"] if check["status"] != "skipped"]

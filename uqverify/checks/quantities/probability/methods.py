@@ -80,15 +80,16 @@ class RoundedLevel(Direct):
 class Counted(Direct):
     """The share of a sample that is at most the level. The number of hits is binomial."""
 
-    def __init__(self, problem: Problem, level: Expr, samples: int) -> None:
+    def __init__(self, problem: Problem, level: Expr, samples: int, false_alarm: float = FALSE_ALARM) -> None:
         super().__init__(problem, level)
-        self.samples = samples
+        self.samples, self.false_alarm = samples, false_alarm
 
     @cached_property
     def hits(self) -> tuple[int, int]:
         """The fewest and the most that a correct code gives."""
         scores = self.truth.scores
-        return _fewest_hits(self.samples, scores.low), self.samples - _fewest_hits(self.samples, -scores.high)
+        fewest_misses = _fewest_hits(self.samples, -scores.high, self.false_alarm)
+        return _fewest_hits(self.samples, scores.low, self.false_alarm), self.samples - fewest_misses
 
     @property
     def allowed(self) -> Extent:
@@ -104,7 +105,7 @@ class Counted(Direct):
 
     def facts(self) -> dict[str, Any]:
         shares = Extent(*(hits / self.samples for hits in self.hits))
-        return sampling_facts(self.samples, FALSE_ALARM, shares, float(self.truth.value), "probability")
+        return sampling_facts(self.samples, self.false_alarm, shares, float(self.truth.value), "probability")
 
     def notes(self) -> list[str]:
         fewest, most = self.hits
@@ -114,7 +115,7 @@ class Counted(Direct):
         return notes
 
 
-def _fewest_hits(samples: int, score: float) -> int:
+def _fewest_hits(samples: int, score: float, false_alarm: float) -> int:
     """The least k for which k hits or fewer have more than half the chance of a false alarm."""
 
     def is_likely(hits: int) -> bool:
@@ -122,7 +123,7 @@ def _fewest_hits(samples: int, score: float) -> int:
             chance = betainc(samples - hits, hits + 1, ndtr(-score))
         else:
             chance = 1 - betainc(hits + 1, samples - hits, ndtr(score))
-        return bool(chance > FALSE_ALARM / 2)
+        return bool(chance > false_alarm / 2)
 
     return bisect.bisect_left(range(samples), True, key=is_likely)
 

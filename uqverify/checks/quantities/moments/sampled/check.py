@@ -14,7 +14,7 @@ from uqverify.checks.core.verdict import Cause, NumberCheck
 from uqverify.checks.quantities.moments.causes.evidence import StatisticsEvidence
 from uqverify.checks.quantities.moments.impossible import contradictions
 from uqverify.checks.quantities.moments.sampled.causes import sampled_causes, usual_range
-from uqverify.checks.quantities.moments.sampled.law import CHANCE, SamplingLaw, sampling_law
+from uqverify.checks.quantities.moments.sampled.law import SamplingLaw, sampling_law
 from uqverify.checks.quantities.moments.sampled.population import Population
 from uqverify.exact.moments import STATISTICS
 from uqverify.exact.oracle import TRUTH
@@ -68,7 +68,7 @@ def check_sampled(
         check = NumberCheck(
             name=name, status="skipped", observed=comparison.observed, expected=comparison.expected
         )
-        if reason := _obstacle(law, comparison):
+        if reason := sampling_obstacle(law, comparison):
             checks[name] = replace(check, reason=reason)
             continue
         low, high = law.range(name)
@@ -102,7 +102,7 @@ def check_sampled(
     return SampledChecks(checks, _facts(law, judged), [*notes, *_weakness(law, checks, judged)])
 
 
-def _obstacle(law: SamplingLaw, comparison: Comparison) -> str | None:
+def sampling_obstacle(law: SamplingLaw, comparison: Comparison) -> str | None:
     """Why a sample's statistic cannot be judged."""
     name, population = comparison.name, law.population
     if comparison.expected.kind == "undefined":
@@ -118,7 +118,7 @@ def _obstacle(law: SamplingLaw, comparison: Comparison) -> str | None:
     # A sample that gives real statistics has kept to where the response is real.
     if conditional and conditional.condition != "the response is real":
         left_out = float(conditional.left_out) + conditional.left_out.uncertainty
-        if left_out * law.samples > CHANCE:
+        if left_out * law.samples > law.chance:
             return (
                 f"there are moments only given that {conditional.condition}. The chance that a sample of this "
                 f"size breaks that is up to {min(1, left_out * law.samples):.1g}, and its error then has no bound"

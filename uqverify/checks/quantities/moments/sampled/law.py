@@ -58,10 +58,10 @@ EVERYTHING = Range(-math.inf, math.inf)
 
 
 class SamplingLaw:
-    """For that many samples of a population that has a variance."""
+    """For that many samples of a population that has a variance. `chance` is that of passing each single bound."""
 
-    def __init__(self, population: Population, samples: int) -> None:
-        self.population, self.samples = population, samples
+    def __init__(self, population: Population, samples: int, chance: float = CHANCE) -> None:
+        self.population, self.samples, self.chance = population, samples, chance
 
     def range(self, name: str) -> Range:
         """Where a statistic lies, with any of the usual divisors and corrections of bias."""
@@ -120,7 +120,7 @@ class SamplingLaw:
     @cached_property
     def _ends(self) -> Range:
         """Where every Z of the sample lies."""
-        moments, rare = self.population.moments, CHANCE / self.samples
+        moments, rare = self.population.moments, self.chance / self.samples
         farthest = min(
             float((moments[order].abs_upper() / rare).root(order).upper())
             for order in range(2, len(moments), 2)
@@ -143,11 +143,11 @@ class SamplingLaw:
         with ctx.workprec(BITS):
             values = _values(self._influence(order), self._ends)
             mirrored = [(-1) ** power * moment for power, moment in enumerate(moments)]
-            below = bennett_reach(mirrored, -values.low, self.samples - 1, CHANCE)
-            above = bennett_reach(moments, values.high, self.samples - 1, CHANCE)
+            below = bennett_reach(mirrored, -values.low, self.samples - 1, self.chance)
+            above = bennett_reach(moments, values.high, self.samples - 1, self.chance)
             reach = math.inf
             if len(moments) > 2:
-                reach = float(markov_reach(moments, self.samples - 1, CHANCE))
+                reach = float(markov_reach(moments, self.samples - 1, self.chance))
         return Range(-min(below, reach), min(above, reach))
 
     @cached_property
@@ -155,7 +155,7 @@ class SamplingLaw:
         if self.population.is_normal:
             from scipy.special import ndtri
 
-            reach = -float(ndtri(CHANCE)) / math.sqrt(self.samples - 1)
+            reach = -float(ndtri(self.chance)) / math.sqrt(self.samples - 1)
             return Range(-reach, reach)
         return self._average(1)
 
@@ -168,12 +168,12 @@ class SamplingLaw:
 
             # Chi-square's quantiles. A hypercube's points repel each other, which may add a share 1/(N - 1).
             shape = (n - 1) / 2
-            least, most = float(gammaincinv(shape, CHANCE)), float(gammainccinv(shape, CHANCE))
+            least, most = float(gammaincinv(shape, self.chance)), float(gammainccinv(shape, self.chance))
             return Range(2 * least / n, 2 * most / (n - 1))
         squares = self._average(2)
         low, high = 1 + squares.low - max(-self._mean.low, self._mean.high) ** 2, 1 + squares.high
         if len(self.population.moments) <= 4:
-            high = min(high, positive_reach(max(-self._ends.low, self._ends.high) ** 2, n - 1, CHANCE))
+            high = min(high, positive_reach(max(-self._ends.low, self._ends.high) ** 2, n - 1, self.chance))
         if low <= 0:
             low = self._least_by_deciles()
         return Range(low, high)
@@ -182,7 +182,7 @@ class SamplingLaw:
         """A variance that the points beyond the outer deciles give by themselves, however heavy the tails."""
         # Chernoff's bound on the binomial share that lies beyond each.
         decile = float(_DECILE)
-        share = decile - math.sqrt(2 * decile * math.log(2 / CHANCE) / (self.samples - 1))
+        share = decile - math.sqrt(2 * decile * math.log(2 / self.chance) / (self.samples - 1))
         if share <= 0:
             return 0.0
         gap = max(self.population.quantile(1 - _DECILE)[0] - self.population.quantile(_DECILE)[1], 0.0)

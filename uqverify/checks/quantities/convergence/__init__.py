@@ -1,0 +1,1 @@
+"""A table of sizes and results, beside the rate at which its method converges."""
