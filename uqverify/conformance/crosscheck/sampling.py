@@ -16,7 +16,7 @@ from uqverify.model.laws.auditing import PlainDensity
 
 # No point may stand for more than this share of a continuous law.
 _HEAVIEST_POINT = 1 / 500
-_FIRST_STEP, _MOST_HALVINGS = 1 / 128, 8
+_FIRST_STEP, _MOST_HALVINGS = 1 / 128, 11
 _DIFFERENCE = 1 / 10**5
 _STOPPING = 1 / 10**8
 
@@ -41,7 +41,9 @@ def _from_normal(law_as_json: str) -> PchipInterpolator:
     scores = np.where(below < above, ndtri(below), -ndtri(above))
     scores, first = np.unique(scores, return_index=True)
     is_finite = np.isfinite(scores)
-    return PchipInterpolator(scores[is_finite], x[first][is_finite])
+    # Beside an end of the support, a slope may be too small to have an inverse.
+    with np.errstate(over="ignore"):
+        return PchipInterpolator(scores[is_finite], x[first][is_finite])
 
 
 def sample(request: Request) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from uqverify.arithmetic.floats import Floats
-from uqverify.checks.core.tolerances import kept_digits
+from uqverify.checks.core.tolerances import VAGUE, kept_digits
 from uqverify.checks.core.verdict import Cause
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.replies import numbers
@@ -15,6 +15,7 @@ from uqverify.checks.protocol.task import NOT_FINITE, Outcome, Task, non_finite
 from uqverify.checks.quantities.sample.check import check_sample
 from uqverify.checks.quantities.sample.data import SampleColumn
 from uqverify.errors import InputError
+from uqverify.model.laws.base import Law
 
 _SIZE, _THOROUGH_SIZE, _LARGEST_SIZE = 4_000, 20_000, 10**6
 _LARGEST_SEED = 2**31 - 1
@@ -39,10 +40,12 @@ def _request(law: Spec, size: int = _SIZE) -> Request:
     return {"input": law, "size": size, "seed": 1}
 
 
-def _too_coarse(values: Floats, digits: int, refusal: InputError) -> Outcome:
+def _too_coarse(values: Floats, law: Law, digits: int, refusal: InputError) -> Outcome:
     """`check_sample` refuses values with too few digits. That is a fault if the subject means to keep more."""
     rounding = SampleColumn.of("x", values).printing.max()
-    if rounding <= kept_digits(digits)[1] * abs(values).max():
+    lower, upper = law.from_normal(np.array([-1.0, 1.0]))
+    meant = kept_digits(digits)[1] * max(abs(lower), abs(upper))
+    if rounding <= meant or meant >= VAGUE * (upper - lower):
         return Outcome("skipped", reason=str(refusal).removesuffix("."))
     cause = Cause(
         "low-precision", "The values are rounded too coarsely for this law. Keep and print 17 digits."
@@ -72,14 +75,14 @@ class SampleTask(Task):
         return bool(2 <= request["size"] <= _LARGEST_SIZE and 0 <= request["seed"] <= _LARGEST_SEED)
 
     def judge(self, request: Request, reply: Reply, digits: int) -> Outcome:
-        values = numbers(reply, "values", [request["size"]])
+        law, values = law_of(request["input"]), numbers(reply, "values", [request["size"]])
         if bad := np.count_nonzero(~np.isfinite(values)):
             reason = f"{bad:,} of {len(values):,} values are a NaN or an infinity"
             return Outcome("fail", NOT_FINITE, reason, causes=lambda: [non_finite("a draw")])
         try:
-            verdict = check_sample(values, law_of(request["input"]))
+            verdict = check_sample(values, law)
         except InputError as refusal:
-            return _too_coarse(values, digits, refusal)
+            return _too_coarse(values, law, digits, refusal)
         if verdict:
             return Outcome("pass")
         reason = next(check.reason for check in verdict.checks if not check)
