@@ -1,0 +1,1 @@
+"""Correct digits against model runs on the benchmarks, for other libraries and for our own propagators."""
