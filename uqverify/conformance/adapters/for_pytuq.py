@@ -1,5 +1,7 @@
 """PyTUQ. Its chaos is in standard germs, uniform on [-1, 1] or normal, with classical polynomials."""
 
+from typing import Any
+
 from uqverify.conformance.adapters.calls import (
     Request,
     RequestedPolynomial,
@@ -15,13 +17,13 @@ from uqverify.conformance.adapters.spellings import library_laws
 
 # For each task: its function, and the fields of a request that it takes as they are.
 _LAW_TASKS = {"cdf": (laws.cdf, ("points",)), "sample": (laws.sample, ("size", "seed"))}
-_GERM_TASKS = {
+_GERM_TASKS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "gauss_rule": (germs.gauss_rule, ("nodes",)),
     "polynomials": (germs.polynomials, ("order", "points")),
     "cdf": (germs.cdf, ("points",)),
     "sample": (germs.sample, ("size", "seed")),
 }
-_EXPANSION_TASKS = {
+_EXPANSION_TASKS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "tensor_moments": (expansions.tensor_moments, ("nodes",)),
     "pce_projection": (expansions.pce_projection, ("nodes", "order")),
     "pce_regression": (expansions.pce_regression, ("points", "order")),
