@@ -60,9 +60,9 @@ class RawMoments(Task):
             yield {"input": law, "order": 6}
 
     def corners(self, family: str) -> Iterator[Request]:
-        if family != MIXED:
-            for law in samples.ordinary(family)[:1] + samples.corners(family):
-                yield {"input": law, "order": samples.HIGH_ORDER}
+        """Codes that integrate each moment take minutes at high orders, so only the classical tails get those."""
+        for law, order in samples.corner_orders(family, 8):
+            yield {"input": law, "order": 8 if law_of(law).bounded else order}
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return st.fixed_dictionaries({"input": strategies.specs(families), "order": st.integers(1, 8)})

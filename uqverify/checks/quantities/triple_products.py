@@ -14,7 +14,7 @@ from uqverify.checks.core.allowances import foreign
 from uqverify.checks.core.comparison import Comparison, all_pass
 from uqverify.checks.core.diagnosis import diagnose
 from uqverify.checks.core.precision import working
-from uqverify.checks.core.tolerances import HUGE
+from uqverify.checks.core.tolerances import EPS, HUGE
 from uqverify.checks.core.verdict import FAULTS, Cause
 from uqverify.checks.misreadings import misreadings
 from uqverify.checks.protocol import samples, strategies
@@ -64,7 +64,9 @@ def _orthonormal_products(law: Law, triples: Triples) -> tuple[Floats, Floats]:
         for k, centre in enumerate(a):
             rows.append(((x - centre) * rows[-1] - rows[-2] * b[k]) / b[k + 1])
         terms = np.array([weights * rows[i + 1] * rows[j + 1] * rows[k + 1] for i, j, k in triples])
-        return terms.sum(axis=1).astype(float), abs(terms).sum(axis=1).astype(float)
+        means, sizes = terms.sum(axis=1).astype(float), abs(terms).sum(axis=1).astype(float)
+    # A product that vanishes leaves only the rounding of this wide arithmetic.
+    return np.where(abs(means) < EPS**3 * np.maximum(sizes, 1), 0.0, means), sizes
 
 
 class TripleEvidence(NamedTuple):
@@ -99,8 +101,13 @@ class TripleEvidence(NamedTuple):
         return min(readings, key=lambda found: sum(min(c.relative_error, 1) for c in found if c.is_decidable))
 
     def passes(self, law: Law, scale: Convention) -> bool:
+        """Whether the reply is right for that law and scaling, and not just within a wider allowance."""
+        if law.cap(self.highest + 1) <= self.highest:
+            return False
         with suppress(InputError):
-            return law.cap(self.highest + 1) > self.highest and all_pass(self.compared(law, scale))
+            others = self.compared(law, scale)
+            pairs = zip(self.closest(), others, strict=True)
+            return all_pass(others) and not all_pass(own.observing(other.target) for own, other in pairs)
         return False
 
     @property
