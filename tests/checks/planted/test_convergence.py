@@ -13,6 +13,7 @@ import uqverify as uq
 SMOOTH = uq.Problem("exp(x)", {"x": "Normal(0, 0.5)"})
 QUARTIC = uq.Problem("x^4", {"x": "Normal(0, 1)"})
 KINK = uq.Problem("abs(x - 0.3)", {"x": "Uniform(-1, 1)"})
+RUNGE = uq.Problem("1/(1 + 25*x^2)", {"x": "Uniform(-1, 1)"})
 BOUNDED = uq.Problem("exp(x)", {"x": "Uniform(-1, 1)"})
 PLANE = uq.Problem("x^2*y^2 + x", {"x": "Normal(0, 1)", "y": "Normal(0, 1)"})
 SUM = uq.Problem("x + 1", {"x": "Normal(0, 2)"})
@@ -135,6 +136,7 @@ def test_a_probability_of_the_other_side():
     [
         (QUARTIC, [(1, 0), (2, 1), (3, 3), (4, 3)], "exact from 3 nodes on"),
         (SMOOTH, table(smooth_mean), "spectral"),
+        (RUNGE, table(lambda m: uniform_mean(m, lambda x: 1 / (1 + 25 * x**2)), range(2, 21, 2)), "spectral"),
         (KINK, table(lambda m: uniform_mean(m, lambda x: abs(x - 0.3)), [2, 4, 8, 16, 32]), "algebraic"),
         (SMOOTH, table(smooth_mean, [2, 3]), "too few rows"),
     ],
@@ -167,6 +169,7 @@ def test_nodes_in_single_precision_only_lose_digits():
 
     verdict = uq.check_convergence(SMOOTH, table(lambda m: smooth_mean(m, rounded)), "mean", "gauss")
     assert (verdict.status, codes(verdict)) == ("degraded", ["low-precision"])
+    assert verdict.facts["observed rate"].startswith("spectral")
 
 
 def test_two_rows_cannot_tell_wrong_from_slow():

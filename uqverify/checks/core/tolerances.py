@@ -110,8 +110,9 @@ PLAUSIBLE_ERRORS = 4
 
 LEVEL_SLOPE = 0.1
 """Errors that change more slowly than this power of the size have levelled off."""
-SPECTRAL_SLOPE = 3
-"""Errors are called spectral only if they fall faster than this power of the nodes, which a kink's do not."""
+SPECTRAL_SLOPE, BETTER_FIT = 3, 10
+"""Errors are called spectral if that fits better and they fall faster than this power of the nodes, which a kink's
+do not; or if it fits this many times better."""
 CLEAR_LIMIT = 4
 """Results have a wrong limit if it is this many times further from the truth than it is in doubt."""
 STEADY_LIMIT = 1e-10

@@ -72,6 +72,9 @@ def judge_grids(series: Series, is_sparse: bool, is_expansion: bool) -> Outcome:
         summary = replace(summary, causes=_causes(series, prediction, faulty, summary))
         if summary.causes[0].code == "low-precision":
             facts["plateau"] = "single precision, or rounded data"
+            noise = max(abs(row.result - prediction.values[row.size].value) for row in faulty)
+            noisy = [row._replace(printing=row.printing + noise) for row in series.rows]
+            facts["observed rate"] = _rate(series, noisy, prediction)
     own_errors = {size: abs(found.value - true) for size, found in prediction.values.items()}
     return Outcome([*checks, summary], facts, notes, own_errors)
 

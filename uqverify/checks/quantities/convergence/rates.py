@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
-from uqverify.checks.core.tolerances import CLEAR_LIMIT, LEVEL_SLOPE, SPECTRAL_SLOPE, Uncertain
+from uqverify.checks.core.tolerances import BETTER_FIT, CLEAR_LIMIT, LEVEL_SLOPE, SPECTRAL_SLOPE, Uncertain
 
 FEWEST_SIZES = 3
 TOO_FEW = f"too few rows to tell: a rate needs {FEWEST_SIZES} sizes whose errors are above rounding"
@@ -33,11 +33,15 @@ def grid_rate(sizes: Sequence[int], errors: Sequence[float], step: str) -> str:
     if power > -LEVEL_SLOPE:
         return "none: the error does not fall"
     logs = np.log(envelope)
-    geometric, algebraic = (np.corrcoef(x, logs)[0, 1] for x in (np.array(sizes, float), np.log(sizes)))
+    # The share of the variation that each kind of fit leaves.
+    geometric, algebraic = (
+        1 - np.corrcoef(x, logs)[0, 1] ** 2 for x in (np.array(sizes, float), np.log(sizes))
+    )
     factor = math.exp(-np.polyfit(sizes, logs, 1)[0])
     if step != "node":
         return f"the error falls by a factor of {factor:.3g} with each {step}"
-    if abs(geometric) > abs(algebraic) and power < -SPECTRAL_SLOPE:
+    is_clear = len(sizes) > FEWEST_SIZES + 1 and BETTER_FIT * geometric < algebraic
+    if is_clear or (geometric < algebraic and power < -SPECTRAL_SLOPE):
         return f"spectral: the error falls by a factor of {factor:.3g} with each node"
     return f"algebraic: the error falls as nodes^{power:.1f}"
 
