@@ -95,7 +95,7 @@ class RecordEntry:
     def sha256(self) -> str:
         """That of its file or, if it has none, of its problem, settings and numbers."""
         if self.file in self.hashes:
-            return self.hashes[self.file]
+            return self.hashes[str(self.file)]
         numbers = [(number.name, number.observed) for number in self.numbers]
         given = [self.kind, self.document.get("problem"), sorted(self.settings.items()), numbers]
         return hashlib.sha256(json.dumps(given).encode()).hexdigest()
@@ -134,7 +134,8 @@ class RecordEntry:
         if self.kind == "audit":
             return "Each reply of the running code is right, to within the rounding of float64."
         if self.kind == "rule":
-            return "Each polynomial of the claimed degree is integrated exactly, to the digits of the file."
+            claims = dict.fromkeys(check["name"].rpartition(": ")[2] for check in self.document["checks"])
+            return f"These are right to the digits of the rule: {'; '.join(claims)}."
         if self.kind == "convergence":
             return "The results approach the true value at the method's own rate."
         return "Equal to the reference within the allowance, which covers rounding and the digits that are given."

@@ -77,10 +77,8 @@ def _fault(number: int, entry: RecordEntry) -> list[doc.Block]:
 
 
 def _details(entry: RecordEntry) -> doc.Section:
-    blocks: list[doc.Block] = [
-        check_line(entry.status, entry.kind, entry.reason),
-        doc.Facts([*_facts(entry)]),
-    ]
+    outcome: doc.Text = [doc.Badge(entry.status), " ", entry.reason or ""]
+    blocks: list[doc.Block] = [doc.Facts([("Result", outcome), ("Kind", entry.kind), *_facts(entry)])]
     numbers = entry.numbers
     # Faults come first, since a long table is cut.
     shown = sorted(numbers, key=lambda n: n.status not in FAULTS) if len(numbers) > _MOST_NUMBERS else numbers
