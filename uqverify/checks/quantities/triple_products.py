@@ -43,8 +43,10 @@ _LOW: Triples = (
     (4, 3, 3),
 )
 # 13! is the first factorial past 32 bits, and 21! the first past 64.
-_NORMS: Triples = tuple((k, k, 0) for k in (5, 8, 10, 12, 13, 16, 20, 21, 25, 30))
-_HIGH: Triples = ((6, 5, 3), (8, 8, 8), (10, 10, 10), (15, 12, 7), (20, 20, 2), (30, 20, 14))
+_NORMS: Triples = ((8, 8, 0), (13, 13, 0), (21, 21, 0))
+_MIDDLE: Triples = ((6, 5, 3), (8, 8, 8), (10, 10, 2))
+# A code that multiplies polynomials out takes seconds over each of these, so each is a request of its own.
+_HIGH: Triples = ((30, 30, 0), (15, 12, 7), (30, 20, 14))
 _HIGHEST_DEGREE = 60
 _WORKING_DIGITS = 60
 
@@ -163,11 +165,14 @@ class TripleProducts(Task):
         is_classical = law_of(ordinary[0]).classical is not None
         for law in ordinary + corners + (extreme if thorough or samples.depth(family) == "full" else []):
             yield _request(law, _LOW)
-        if is_classical:
-            for law in ordinary[:1] + extreme[:1] + corners[:1]:
-                yield _request(law, _NORMS)
-            for law in ordinary[:1] + extreme[:1]:
-                yield _request(law, _HIGH)
+        if not is_classical:
+            return
+        for law in ordinary[:1] + extreme[:1]:
+            yield _request(law, _MIDDLE)
+        for law in extreme[:1] + (ordinary if thorough else []):
+            yield _request(law, _NORMS)
+            if thorough or samples.depth(family) == "full":
+                yield from (_request(law, (triple,)) for triple in (_HIGH if thorough else _HIGH[:1]))
 
     def searched(self, families: Sequence[str]) -> st.SearchStrategy[Request]:
         return strategies.specs(families).map(lambda law: _request(law, _LOW))

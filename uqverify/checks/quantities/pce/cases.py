@@ -188,9 +188,12 @@ class Projection(_ExpansionTask):
             yield _projection(response_fields(pair, CUBIC, standardised=True), (5, 5))
 
     def corners(self, family: str) -> Iterator[Request]:
-        for law, nodes in samples.corner_orders(family, 12)[:2]:
-            yield _projection(response_fields([law], {(3,): 1, (1,): 1}, standardised=True), [nodes])
+        cubic: Terms = {(3,): 1, (1,): 1}
+        for law in samples.corners(family)[:2]:
+            yield _projection(response_fields([law], cubic, standardised=True), [9])
         if samples.depth(family) == "full":
+            for law in samples.corners(family)[:1]:
+                yield _projection(response_fields([law], cubic, standardised=True), [samples.HIGH_ORDER])
             # The response reaches the high terms, so that a wrong norm of one shows.
             law, degree = samples.extreme(family)[0], samples.HIGH_ORDER - 8
             yield _projection(response_fields([law], {(degree,): 1}), [degree + 1])
