@@ -77,3 +77,15 @@ def test_known_defects_are_confirmed(name, version, request_, cause):
         assert is_confirmed(connection, request_, "fail")
         assert bool(connection.documented(request_)) == (name == "openturns")
     assert cause is None or verdict(request_, reply) == ["fail", cause]
+
+
+def test_a_search_that_stops_at_its_default_tolerance_only_loses_digits():
+    request = {
+        "task": "nataf",
+        "inputs": [{"family": "uniform", "lower": 0.0, "upper": 1.0}] * 2,
+        "correlation": 0.5,
+    }
+    with connected("pystra") as connection:
+        assert verdict(request, connection.ask(request).reply)[0] in ("pass", "degraded")
+    # It is 2 sin(pi/12) = 0.517638.
+    assert [verdict(request, {"correlation": x})[0] for x in (0.5177, 0.5178)] == ["degraded", "fail"]

@@ -79,6 +79,8 @@ NATAF_FIT = 0.01
 """The relative error allowed in a normals' correlation that comes from a fitted formula."""
 NATAF_ROOT = 1e-8
 """A code that solves for the normals' correlation may stop this far from it, as root finders do by default."""
+NATAF_STOPPED_EARLY = 1e-4
+"""Up to this, it has lost digits and is not wrong: the simplex searches of SciPy and MATLAB stop there by default."""
 NATAF_SAFETY = 10
 """The error of our own integral for that correlation is put at this many times its change from a smaller rule."""
 MISTAKE_MISSED = 1e-4

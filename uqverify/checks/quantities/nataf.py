@@ -26,13 +26,14 @@ from uqverify.checks.core.tolerances import (
     GROSS,
     NATAF_ROOT,
     NATAF_SAFETY,
+    NATAF_STOPPED_EARLY,
     kept_digits,
 )
-from uqverify.checks.core.verdict import Cause
+from uqverify.checks.core.verdict import Cause, Discrepancy
 from uqverify.checks.protocol import samples, strategies
 from uqverify.checks.protocol.replies import MalformedError, number
 from uqverify.checks.protocol.requests import MIXED, Reply, Request, Spec, law_of, laws_of
-from uqverify.checks.protocol.task import Outcome, Task, outcome_of
+from uqverify.checks.protocol.task import Outcome, Task, error_words, outcome_of
 from uqverify.checks.quantities.distribution import truth
 from uqverify.checks.quantities.polynomials import orthonormal_at
 from uqverify.checks.quantities.rule.basis import mean_and_std
@@ -208,6 +209,12 @@ class Nataf(Task):
         comparison = Comparison.of(
             "the normals' correlation", observed, expected, rounding + stopping, unit=1
         )
+        if comparison.status == "fail" and comparison.error <= NATAF_STOPPED_EARLY:
+            reason = error_words(comparison.name, observed, comparison.target, comparison.error, "degraded")
+            figure = Discrepancy(comparison.name, observed, expected)
+            return Outcome(
+                "degraded", "the correlations lose digits", reason, lambda: [figure], error=comparison.error
+            )
         causes = partial(_causes, a, b, correlation, comparison)
         return outcome_of([comparison], "the correlations", lambda: choose(causes()))
 
