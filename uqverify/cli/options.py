@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
+from fractions import Fraction
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,6 +15,19 @@ from uqverify.errors import InputError
 
 if TYPE_CHECKING:
     from uqverify.model.problem import Problem
+
+
+def sample_size(text: str) -> int:
+    """A whole number, which for a sample is often written as 1e6."""
+    if found := re.fullmatch(r"(\d{1,18}(?:\.\d{1,18})?)[eE]\+?(\d{1,2})", str(text)):
+        size = Fraction(found[1]) * 10 ** int(found[2])
+        if size.denominator == 1:
+            return size.numerator
+    try:
+        return int(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a whole number, such as 2000 or 1e6.") from None
+
 
 File = Annotated[
     Path | None,
@@ -69,7 +83,10 @@ Nodes = Annotated[
 ]
 Number = Annotated[str | None, typer.Option(metavar="X")]
 Samples = Annotated[
-    int | None, typer.Option("--samples", metavar="N", help="It comes from a random sample of this size.")
+    int | None,
+    typer.Option(
+        "--samples", metavar="N", parser=sample_size, help="It comes from a random sample of this size."
+    ),
 ]
 RelativeTolerance = Annotated[
     float | None,

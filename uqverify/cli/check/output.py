@@ -32,7 +32,10 @@ def command(
         typer.Option(metavar="VARIABLE=INPUT", help="The input that a variable of the file is. Repeat it."),
     ] = None,
     samples: Annotated[
-        int | None, typer.Option("--samples", metavar="N", help="The size of SALib's base sample.")
+        int | None,
+        typer.Option(
+            "--samples", metavar="N", parser=options.sample_size, help="The size of SALib's base sample."
+        ),
     ] = None,
     rtol: options.RelativeTolerance = None,
     strict: options.Strict = False,

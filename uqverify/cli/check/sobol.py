@@ -26,7 +26,12 @@ def command(
     ] = None,
     total: Annotated[str | None, typer.Option(metavar="A,B,...", help="The total indices, likewise.")] = None,
     samples: Annotated[
-        int | None, typer.Option(metavar="N", help="They are estimated from a base sample of this size.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            parser=options.sample_size,
+            help="They are estimated from a base sample of this size.",
+        ),
     ] = None,
     method: Annotated[
         str | None,
