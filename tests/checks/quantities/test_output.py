@@ -188,3 +188,8 @@ def test_only_a_file_with_salibs_intervals_is_held_to_its_estimator(tmp_path):
     assert (verdict.status, verdict.facts["estimator"]) == ("pass", "saltelli-2010")
     plain = "name,S1,ST\nx1,0.31,0.56\nx2,0.44,0.44\nx3,0.01,0.24\n"
     assert "estimator" not in judged(tmp_path, ISHIGAMI, plain, samples=1024).facts
+
+
+def test_a_wrong_model_is_not_blamed_on_lost_digits(tmp_path):
+    other = uq.Problem(ROSENBROCK.replace("100", "100.1"), PROBLEMS["grid"].inputs)
+    assert {cause.code for cause in judged(tmp_path, other, log("grid")).causes} == {"wrong-response"}

@@ -201,7 +201,7 @@ def _require_a_result(found: FigureChecks) -> None:
 
 
 def _without_vague_causes(checks: list[Check]) -> list[Check]:
-    """Once a wrong law or model is confirmed, that the figures after it are unexplained is not worth saying."""
+    """Once a wrong law or model is confirmed, that other figures are unexplained or have lost digits would mislead."""
     confirmed = (
         "wrong-response",
         "permuted-inputs",
@@ -212,5 +212,8 @@ def _without_vague_causes(checks: list[Check]) -> list[Check]:
     if not any(c.code in confirmed for check in checks if check.status in FAULTS for c in check.causes):
         return checks
     return [
-        replace(check, causes=tuple(c for c in check.causes if c.code != "unexplained")) for check in checks
+        replace(
+            check, causes=tuple(c for c in check.causes if c.code not in ("unexplained", "low-precision"))
+        )
+        for check in checks
     ]
