@@ -217,3 +217,18 @@ def test_dakota_passes():
     assert (
         uq.check_sobol(problem_of("ishigami"), first, total, 1_024, method="saltelli-2010").status == "pass"
     )
+
+
+def test_a_small_index_that_is_plainly_wrong_fails():
+    a = np.array([0, 1, 4.5, 9, 99, 99, 99, 99])
+    formula = "*".join(f"(abs(4*x{i} - 2) + {a_i})/(1 + {a_i})" for i, a_i in enumerate(a, 1))
+    problem = uq.Problem(formula, {f"x{i}": "Uniform(0, 1)" for i in range(1, 9)})
+    assert uq.check_sobol(problem, total={"x5": "1.04949e-4"}).status == "pass"
+    assert uq.check_sobol(problem, total={"x5": "1.0e-4"}).status != "fail"
+    assert uq.check_sobol(problem, total={"x5": "1.03000e-4"}).status == "fail"
+
+
+def test_a_sample_size_may_have_an_exponent(cli, cli_json):
+    words = ["check", "sobol", "ishigami", "--first", "0.31,0.44,0", "--rtol", "0.1", "--samples"]
+    assert cli_json(*words, "2.5e3")["status"] == "pass"
+    assert cli(*words, "2.55e1").exit_code == 2

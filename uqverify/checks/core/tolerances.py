@@ -26,6 +26,8 @@ TAIL_RANGE = (1e-200, 1e20)
 """The same for the points and the probabilities at which a distribution is asked for."""
 DEGRADED = 1e-5
 """An error beyond its allowance is lost digits up to this share of the scale, and a wrong answer past it."""
+WRONG_INDEX = 0.01
+"""A Sobol index above `DEGRADED` that is off by this share of itself is wrong, however small that error is."""
 FALSE_ALARM = 1e-6
 """The most that the chance may be of failing a correct Monte Carlo code, in one whole verdict."""
 STANDARD_ERRORS = 3

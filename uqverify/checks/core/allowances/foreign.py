@@ -15,6 +15,7 @@ from uqverify.checks.core.allowances import response, statistics
 from uqverify.checks.core.precision import Measured, reals
 from uqverify.checks.core.tolerances import EPS, FEWEST_NODES, Uncertain, kept_digits, rounding_bound
 from uqverify.errors import InputError
+from uqverify.model.formula import walk
 from uqverify.model.laws.base import Law
 from uqverify.model.laws.discrete import Discrete
 from uqverify.model.problem import Problem
@@ -22,6 +23,10 @@ from uqverify.quadrature.slices import Slices
 from uqverify.quadrature.tables import GaussGrid
 
 _MOST_NODES, _MOST_POINTS = 40, 100_000
+NODE_ON_JUMP = (
+    "a node of that grid is on a jump of the response, where rounding chooses the side, so a correct code may "
+    "differ. Take a grid with no node there"
+)
 
 
 class _GridValues(NamedTuple):
@@ -37,6 +42,19 @@ def assumed_rounding(counts: Sequence[int]) -> float:
     return float(rounding_bound([max(count, FEWEST_NODES) for count in counts]))
 
 
+def off_centre(problem: Problem, counts: Sequence[int]) -> list[int]:
+    """About those counts for a grid that is not known, and even ones if the response may have a cusp.
+
+    An odd rule has a node at a symmetric law's centre, where abs(x)^0.1 turns rounding into a large error.
+    """
+    nodes = walk(problem.formula) if problem.formula else []
+    exponents = [node.args[1] for node in nodes if node.op == "pow"]
+    has_whole_powers = all(power.op == "constant" and power.value.is_Integer for power in exponents)
+    if has_whole_powers and not any(node.op == "call" for node in nodes):
+        return list(counts)
+    return [2 * math.ceil(max(count, FEWEST_NODES) / 2) for count in counts]
+
+
 def _with_rule(law: Law, count: int) -> Law:
     """The law or, if its heavy tail allows no rule of that size, its quantiles at the nodes of a normal rule."""
     if law.possible_nodes(count) == count:
@@ -47,11 +65,14 @@ def _with_rule(law: Law, count: int) -> Law:
 
 
 def _values_on(problem: Problem, counts: Sequence[int]) -> _GridValues:
+    """This grid only stands in for the code's own, so that one of its nodes is on a jump excuses nothing."""
     slack, laws = assumed_rounding(counts), [*map(_with_rule, problem.axes, counts)]
     if math.prod(counts) <= _MOST_POINTS:
         grid = GaussGrid.of(laws, counts)
-        return _GridValues([(response.on_grid(problem, grid), grid.flat_weights)], slack)
-    centre, parts = response.on_slices(problem, Slices.of(laws, counts), slack)
+        return _GridValues(
+            [(response.on_grid(problem, grid, certain=problem.names), grid.flat_weights)], slack
+        )
+    centre, parts = response.on_slices(problem, Slices.of(laws, counts), slack, certain=problem.names)
     return _GridValues(parts, slack, centre)
 
 
@@ -83,6 +104,17 @@ def coefficient_allowance(problem: Problem, counts: Sequence[int]) -> float:
     if found is None:
         return math.inf
     return max(math.hypot(*(np.sqrt(w) * (f.error + found.slack * abs(f.value)))) for f, w in found.parts)
+
+
+@np.errstate(all="ignore")
+def has_node_on_jump(problem: Problem, counts: Sequence[int] | None) -> bool:
+    """Whether rounding may put a node of that Gauss grid, if there is one, on the other side of a jump."""
+    if not counts or not response.jumps(problem):
+        return False
+    grid = GaussGrid.of(problem.axes, counts)
+    values, either_side = response.on_grid(problem, grid)
+    one_side = response.on_grid(problem, grid, certain=problem.names).error
+    return bool(np.any(either_side > 2 * one_side + assumed_rounding(counts) * np.max(abs(values))))
 
 
 def claimed(column: Floats, digits: int) -> Measured:

@@ -1,9 +1,12 @@
 """The rounding in a response's values, by running error analysis of its formula.
 
 See Higham, Accuracy and Stability of Numerical Algorithms (2002), section 3.3.
+
+A point within rounding of a jump may fall on either side of it, so its error is the jump's height. That is left
+out for a jump that depends only on inputs which are named as `certain`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 from typing import Any
 
@@ -13,7 +16,7 @@ from uqverify.arithmetic.elementwise import float_function
 from uqverify.arithmetic.floats import Floats
 from uqverify.arithmetic.value import to_float
 from uqverify.checks.core.tolerances import EPS, TINY, Uncertain, rounding_bound, uncertain_nodes
-from uqverify.model.formula import COMPARISONS, CONDITIONS, Node, fold
+from uqverify.model.formula import COMPARISONS, CONDITIONS, Node, fold, names, walk
 from uqverify.model.problem import Problem
 from uqverify.quadrature.slices import Slices
 from uqverify.quadrature.tables import GaussGrid
@@ -23,36 +26,47 @@ from uqverify.quadrature.tensor import grid_blocks
 _MOST_FACTORS = 1_000
 
 
-def on_grid(problem: Problem, grid: GaussGrid) -> Uncertain:
+def on_grid(problem: Problem, grid: GaussGrid, certain: Collection[str] = ()) -> Uncertain:
     """The values at every point of a tensor grid, with the rounding of its nodes."""
     slack = rounding_bound(grid.counts)
     errors = [uncertain_nodes(nodes, slack).error for nodes in grid.nodes]
     pairs = zip(grid_blocks(grid.nodes), grid_blocks(errors), strict=True)
-    blocks = (_values(problem, [*map(Uncertain, *pair)], slack) for pair in pairs)
+    blocks = (_values(problem, [*map(Uncertain, *pair)], slack, certain) for pair in pairs)
     return Uncertain(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def at_points(problem: Problem, axes: Sequence[Floats], slack: float) -> Uncertain:
+def at_points(
+    problem: Problem, axes: Sequence[Floats], slack: float, certain: Collection[str] = ()
+) -> Uncertain:
     """The values at points whose coordinates, like each operation, have the relative error `slack`."""
-    return _values(problem, [uncertain_nodes(x, slack) for x in axes], slack)
+    return _values(problem, [uncertain_nodes(x, slack) for x in axes], slack, certain)
 
 
 def at_inputs(problem: Problem, inputs: Sequence[Uncertain], slack: float) -> Uncertain:
     """The values at points that are given in the inputs themselves, with errors of their own."""
     widened = [Uncertain(x.value, x.error + slack * abs(x.value)) for x in inputs]
-    return _values(problem.but(mixtures={}), widened, slack)
+    atoms = [name for name, law in problem.inputs.items() if law.discrete]
+    return _values(problem.but(mixtures={}), widened, slack, certain=atoms)
 
 
 def on_slices(
-    problem: Problem, slices: Slices, slack: float
+    problem: Problem, slices: Slices, slack: float, certain: Collection[str] = ()
 ) -> tuple[Uncertain, list[tuple[Uncertain, Floats]]]:
     """The value at the mean, and the values along each axis through it with their weights."""
-    values = at_points(problem, slices.points, slack)
+    values = at_points(problem, slices.points, slack, certain)
     parts = [(values.at(rows), weights) for rows, weights in zip(slices.rows, slices.weights, strict=True)]
     return values.at(0), parts
 
 
-def _values(problem: Problem, axes: Sequence[Uncertain], slack: float) -> Uncertain:
+def jumps(problem: Problem) -> list[Node]:
+    """The formula's signs and comparisons."""
+    nodes = walk(problem.formula) if problem.formula else []
+    return [node for node in nodes if node.op == "call" and node.value in ("sign", *COMPARISONS)]
+
+
+def _values(problem: Problem, axes: Sequence[Uncertain], slack: float, certain: Collection[str]) -> Uncertain:
+    certain_jumps = {node for node in jumps(problem) if certain and set(names(node)) <= set(certain)}
+
     def add(terms: Sequence[Uncertain]) -> Uncertain:
         rounding = max(slack, len(terms) * EPS) * sum(abs(term.value) for term in terms)
         return Uncertain(sum(term.value for term in terms), sum(term.error for term in terms) + rounding)
@@ -79,6 +93,9 @@ def _values(problem: Problem, axes: Sequence[Uncertain], slack: float) -> Uncert
     def apply(node: Node, args: list[Uncertain]) -> Uncertain:
         if node.op in ("constant", "name"):
             return inputs[node.value] if node.op == "name" else _constant(node.value)
+        if node in certain_jumps:
+            side = float_function(node.value)(*(arg.value for arg in args))
+            return Uncertain(side, np.zeros(np.shape(side)))
         if node.op == "call" and node.value in ("min", "max", "where", *CONDITIONS):
             return _branching(node.value, args)
         if node.op == "call":

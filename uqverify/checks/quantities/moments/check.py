@@ -11,7 +11,7 @@ from uqverify.arithmetic.numerals import Numeral, to_numeral
 from uqverify.checks.alternatives import UNKNOWN_DEGREE_NODES
 from uqverify.checks.approximations.declared import AtOwnPoints, DeclaredMethod, declared_method
 from uqverify.checks.assessment import Truth
-from uqverify.checks.core.allowances import foreign
+from uqverify.checks.core.allowances import foreign, response
 from uqverify.checks.core.comparison import (
     BEYOND_FLOAT64,
     Comparison,
@@ -22,7 +22,7 @@ from uqverify.checks.core.comparison import (
 from uqverify.checks.core.criterion import by_own_criterion
 from uqverify.checks.core.diagnosis import lost_digits, unexplained
 from uqverify.checks.core.precision import half_unit, may_be_rounded, measure, printing_error
-from uqverify.checks.core.tolerances import EPS, Uncertain
+from uqverify.checks.core.tolerances import DEGRADED, EPS, Uncertain
 from uqverify.checks.core.verdict import Cause, Judged, NumberCheck
 from uqverify.checks.quantities.moments import approximate
 from uqverify.checks.quantities.moments.causes import HYPOTHESES, causes_by_statistic
@@ -206,6 +206,10 @@ def _deterministic_checks(
     hypotheses = HYPOTHESES if evidence.scheme.nodes else (*HYPOTHESES, approximate.undeclared_sparse_grids)
     for name, causes in causes_by_statistic(evidence, hypotheses).items():
         checks[name] = _explained(checks[name], causes, given[name], evidence)
+    doubtful = [name for name, check in checks.items() if check.status == "fail"]
+    if doubtful and foreign.has_node_on_jump(evidence.problem, evidence.scheme.nodes):
+        for name in doubtful:
+            checks[name] = replace(checks[name], status="skipped", reason=foreign.NODE_ON_JUMP, causes=())
     return _with_contradictions(checks, as_printed, is_constant=evidence.expected["variance"] == 0)
 
 
@@ -226,6 +230,12 @@ def _method_verdict(
     candidate = approximate.nearest_way(method, problem, printed, targets, excess)
     evidence = candidate.evidence(problem, excess)
     checks = {name: approximate.method_check(candidate, name, reference) for name in given}
+    if not isinstance(method, AtOwnPoints) and response.jumps(problem):
+        for name, comparison in candidate.comparisons.items():
+            # So wide an allowance is a jump's height, and holds wrong numbers as well as the right ones.
+            is_off = comparison.error > printed[name].error + DEGRADED * comparison.scale
+            if checks[name].status == "pass" and is_off:
+                checks[name] = replace(checks[name], status="skipped", reason=foreign.NODE_ON_JUMP)
     for name, causes in causes_by_statistic(evidence, approximate.method_hypotheses(method, targets)).items():
         checks[name] = _explained(checks[name], causes, given[name], evidence)
         if _has_cause(checks[name], "unexplained"):

@@ -12,6 +12,7 @@ from uqverify.arithmetic.numerals import as_array, to_numeral
 from uqverify.arithmetic.value import DIGITS, Value
 from uqverify.checks.alternatives import nodes_words
 from uqverify.checks.approximations.declared import AtOwnPoints, CoefficientMethod, declared_method
+from uqverify.checks.core.allowances import foreign
 from uqverify.checks.core.comparison import own_criterion
 from uqverify.checks.core.diagnosis import unexplained
 from uqverify.checks.core.precision import measure, short_errors
@@ -263,6 +264,8 @@ def _verdict(
     if check.status != "pass":
         if not rounded:
             require_one_answer(evidence)
+            if foreign.has_node_on_jump(problem, evidence.nodes):
+                raise InputError(f"nothing could be checked: {foreign.NODE_ON_JUMP}.")
         if rounded:
             causes: tuple[Cause, ...] = (_TOO_FEW_DIGITS,)
         elif strict and strict.best.passes:

@@ -73,7 +73,7 @@ def _readings(
             targets, noisy = _method_targets(problem, degrees, method), observed
         else:
             targets = [Target.of(problem, degrees, Scheme(counts))] * len(degrees)
-            sizes = counts or [p + 1 for p in hull(degrees[:1]).orders]
+            sizes = counts or foreign.off_centre(problem, [p + 1 for p in hull(degrees[:1]).orders])
             noisy = replace(observed, noise=foreign.coefficient_allowance(problem, sizes))
         matches = [
             Match(noisy, target, listed, scale, scaling, order)

@@ -11,6 +11,7 @@ import numpy as np
 from uqverify import limits
 from uqverify.arithmetic.value import Value
 from uqverify.checks.alternatives import with_laws
+from uqverify.checks.core.allowances import foreign
 from uqverify.checks.core.comparison import (
     BEYOND_FLOAT64,
     Comparison,
@@ -20,7 +21,7 @@ from uqverify.checks.core.comparison import (
     worst_comparison,
 )
 from uqverify.checks.core.diagnosis import lost_digits, unexplained
-from uqverify.checks.core.tolerances import FALSE_ALARM, GUESS_ROUNDING
+from uqverify.checks.core.tolerances import DEGRADED, FALSE_ALARM, GUESS_ROUNDING, WRONG_INDEX
 from uqverify.checks.core.verdict import FAULTS, Cause, Check, Judged, NumberCheck
 from uqverify.checks.quantities.sobol.causes import Evidence, likeliest_cause, suspected_cause
 from uqverify.checks.quantities.sobol.estimators import Pair, pairs_for
@@ -143,6 +144,8 @@ def check_sobol(
     checks: list[Check] = [_graded(c, given.last_place[place]) for place, c in comparisons.items()]
     if all(check.status == "skipped" for check in checks):
         raise InputError(f"nothing could be checked: {checks[0].reason}.")
+    if expansion and not all(checks) and foreign.has_node_on_jump(problem, expansion.nodes):
+        raise InputError(f"nothing could be checked: {foreign.NODE_ON_JUMP}.")
     is_declared = samples is not None or rtol is not None or expansion is not None
     if library and not is_declared and any(check.status in FAULTS for check in checks):
         raise InputError(f"nothing could be checked: {library.doubt}")
@@ -262,6 +265,10 @@ def _graded(comparison: Comparison, last_place: float) -> NumberCheck:
     is_rounded = comparison.error <= last_place + comparison.rounding + comparison.estimate_error
     if check.status == "fail" and is_rounded and not comparison.is_sharp:
         return replace(check, status="degraded")
+    # A small index can be plainly wrong while its error is a small share of the variance.
+    is_plainly_wrong = comparison.target > DEGRADED and comparison.error > WRONG_INDEX * comparison.target
+    if check.status == "degraded" and is_plainly_wrong and not is_rounded:
+        return replace(check, status="fail")
     return check
 
 

@@ -30,7 +30,8 @@ class SampledChecks(NamedTuple):
 def sample_rounding(population: Population, samples: int) -> dict[str, float]:
     """Each statistic's allowance for float64: in the response's values, and in adding them one by one."""
     problem, right = population.problem, population.targets
-    rounding = foreign.statistic_allowances(problem, [FEWEST_NODES] * len(problem.axes))
+    counts = foreign.off_centre(problem, [FEWEST_NODES] * len(problem.axes))
+    rounding = foreign.statistic_allowances(problem, counts)
     std = right["std"] if math.isfinite(right["std"]) else 0.0
     # The roundings of a sum mostly cancel, but those of a constant's do not.
     slack = EPS * (math.sqrt(samples) if std > 0 else samples)
