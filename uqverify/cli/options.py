@@ -22,7 +22,7 @@ def sample_size(text: str) -> int:
     if found := re.fullmatch(r"(\d{1,18}(?:\.\d{1,18})?)[eE]\+?(\d{1,2})", str(text)):
         size = Fraction(found[1]) * 10 ** int(found[2])
         if size.denominator == 1:
-            return size.numerator
+            return int(size)
     try:
         return int(text)
     except ValueError:
