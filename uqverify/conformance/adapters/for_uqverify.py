@@ -84,8 +84,8 @@ def answer(request: Request) -> dict[str, Any] | None:
             degrees = Basis.of(problem, request["order"], "total").degrees()
             return _expansion(fit(problem, degrees, list(np.array(request["points"]).T)))
         case "sample":
-            (values,) = draw(problem_of(request), request["size"], request["seed"], stratified=False)
-            return {"values": values}
+            columns = draw(problem_of(request), request["size"], request["seed"], stratified=False)
+            return {"values": columns[0]}
         case "form":
             (found_at_level,) = propagate(problem_of(request), "form", levels=[request["level"]]).cdf
             return {"probability": found_at_level.probability}

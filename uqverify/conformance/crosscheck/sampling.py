@@ -66,7 +66,7 @@ def form(request: Request) -> dict[str, Any]:
 
     def gradient(u: Floats) -> Floats:
         steps = _DIFFERENCE * np.eye(len(u))
-        return np.array([margin(u + step) - margin(u - step) for step in steps]) / (2 * _DIFFERENCE)
+        return np.array([(margin(u + step) - margin(u - step)) / (2 * _DIFFERENCE) for step in steps])
 
     origin = np.zeros(len(maps))
     unit = np.linalg.norm(gradient(origin))

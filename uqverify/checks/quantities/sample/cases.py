@@ -22,7 +22,7 @@ _LARGEST_SEED = 2**31 - 1
 
 # Samplers change their algorithm with the shape, so these go further than a family's own extreme laws.
 # The others are small and far from zero at once.
-_STRAINED = {
+_STRAINED: dict[str, list[tuple[float, ...]]] = {
     "normal": [(0.001, 1e-9)],
     "uniform": [(0.001, 0.001000004)],
     "gumbel": [(0.001, 1e-9)],
@@ -85,9 +85,9 @@ class SampleTask(Task):
             return _too_coarse(values, law, digits, refusal)
         if verdict:
             return Outcome("pass")
-        reason = next(check.reason for check in verdict.checks if not check)
+        reason = next(check.reason or "" for check in verdict.checks if not check)
         causes = [cause for cause in verdict.causes if cause.code != "unexplained"]
-        return Outcome("fail", "the samples are wrong", reason or "", causes=lambda: causes)
+        return Outcome("fail", "the samples are wrong", reason, causes=lambda: causes)
 
 
 TASKS = (SampleTask(),)

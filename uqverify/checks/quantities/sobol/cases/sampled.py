@@ -34,7 +34,7 @@ _SAMPLES = 4096
 _FEWEST_SAMPLES, _MOST_SAMPLES, _LARGEST_SEED = 256, 10**7, 2**31 - 1
 
 # For each family: two laws of unit scale, and two that are small and far from zero at once.
-_LAWS = {
+_LAWS: dict[str, list[list[tuple[float, float]]]] = {
     "uniform": [[(0, 1), (0, 1)], [(0.001, 0.001000004), (-1e6, -999996)]],
     "normal": [[(0, 1), (0, 1)], [(0.001, 1e-9), (-1e6, 2)]],
 }
@@ -83,8 +83,9 @@ class SampledSobol(Task):
                 yield _request(in_standard_variables(strained, _linear(factor, constant)))
         if family == "uniform":
             first, second = samples.ordinary(family)
-            for constant in ({}, {(0, 0, 0): 1000.0}):
-                yield _request(in_standard_variables([first, second, first], constant | _INTERACTING))
+            with_constant: Terms = {(0, 0, 0): 1000}
+            for terms in (_INTERACTING, with_constant | _INTERACTING):
+                yield _request(in_standard_variables([first, second, first], terms))
         elif thorough and family not in _LAWS:
             pair = samples.pairs(family)[0]
             yield _request(response_fields(pair, _linear(), standardised=True))
