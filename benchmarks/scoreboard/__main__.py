@@ -41,7 +41,9 @@ def correct_digits(quantity: str, case: Benchmark, result: Any) -> float:
 
 def score(quantity: str, case: Benchmark, method: methods.Method, budget: int) -> tuple[float, int] | None:
     """The digits, and the runs as the model counted them. Those of a random method are medians over the seeds."""
-    function, digits, runs = case.problem.function, [], []
+    function = case.problem.function
+    digits: list[float] = []
+    runs: list[int] = []
 
     def model(*columns: Any) -> Any:
         runs[-1] += np.size(columns[0])

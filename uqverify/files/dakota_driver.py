@@ -80,9 +80,11 @@ def variables_block(problem: Problem) -> str:
 
 
 def _spelling(x: str, law: Law) -> tuple[str, dict[str, float]]:
-    if law.audit is None or "dakota" not in law.audit.spellings or (given := law.plain_parameters()) is None:
+    spelling, given = law.audit.spellings.get("dakota") if law.audit else None, law.plain_parameters()
+    spelt = spelling(**{key: to_float(value) for key, value in given.items()}) if spelling and given else None
+    if spelt is None:
         raise InputError(f"input {x}: Dakota has no variable for {law!r}.")
-    kind, keywords = law.audit.spellings["dakota"](**{key: to_float(value) for key, value in given.items()})
+    kind, keywords = spelt
     return kind, keywords
 
 

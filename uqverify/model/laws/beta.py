@@ -235,7 +235,7 @@ class Beta(Law):
         leading = np.exp((log_ndtr(-np.abs(u)) + np.log(near) + betaln(a, b)) / near)
         share = betaincinv(near, far, tail)
         if a + b > _LARGE_SHAPES:
-            share = _refined(near, far, tail, share)
+            share = _refined(near, far, tail, np.asarray(share, dtype=float))
         share = np.where(np.isfinite(share) & (leading * (1 + far) > 1e-16), share, leading)
         width = 2 * to_float(self.scale)
         return np.where(u <= 0, to_float(self.lower) + width * share, to_float(self.upper) - width * share)

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 
 from uqverify.arithmetic.balls import Expr
+from uqverify.arithmetic.masks import require_unmasked
 from uqverify.arithmetic.numbers import sign
 from uqverify.errors import InputError
 from uqverify.model.arguments import is_ordered, wrong_type
@@ -22,6 +23,7 @@ class Composite(Law):
     def _read(self, name: str, value: Any) -> Any:
         if name != self._form.names[0]:
             return super()._read(name, value)
+        require_unmasked(value, name)
         if name not in self.lists:
             return self._read_law(value)
         if not is_ordered(value):
