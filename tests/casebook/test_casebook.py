@@ -77,6 +77,7 @@ def test_standard_errors_of_a_normal_sample():
     assert found == pytest.approx({"mean": 1, "std": 0.5**0.5, "skewness": 6**0.5, "kurtosis": 24**0.5})
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("name", names())
 def test_every_problem_runs_by_name(cli_json, name):
     document = cli_json("propagate", name, "--method", "udr", "--no-truth")

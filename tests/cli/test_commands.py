@@ -168,6 +168,7 @@ def test_sparse_rule_json(cli_json):
     assert document["weights"] == ["0.167", "0.167", "0.333", "0.167", "0.167"]
 
 
+@pytest.mark.libraries
 def test_compare_lists_errors_against_runs(cli_json):
     results = cli_json("compare", "rosenbrock", "--runs", 100, "--method", "ffni", "--method", "mc")[
         "results"

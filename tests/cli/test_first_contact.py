@@ -27,6 +27,7 @@ def run(*words):
     return CliRunner().invoke(app, words, prog_name="uqverify", catch_exceptions=False)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("page", PAGES, ids=" ".join)
 def test_each_help_fits_and_its_example_works_in_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

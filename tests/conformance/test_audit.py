@@ -28,6 +28,7 @@ def outcome(subject, request):
     return judged(request, Answer.of(reply), 15, thorough=False)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("name", BROKEN)
 def test_a_broken_subject_is_caught_with_its_cause(name):
     subject, task, family, code = BROKEN[name]
@@ -44,6 +45,7 @@ def test_a_plain_subject_passes_the_whole_audit():
     assert {check.family for check in found.checks if check.status == "pass"} == {*CLASSICAL, "mixed"}
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("seed", range(20))
 def test_no_seed_fails_a_plain_subject(seed):
     """The fixed part does not depend on the seed, so this is the search's share: a third of the tasks each."""

@@ -88,6 +88,7 @@ def test_junit_and_the_terminal_keep_messages_as_text(cli, subject, tmp_path):
     assert "&lt;b&gt;" in (tmp_path / "r.html").read_text()
 
 
+@pytest.mark.libraries
 def test_replies_from_another_machine(cli, cli_json, tmp_path):
     requests, replies = tmp_path / "requests.jsonl", tmp_path / "replies.jsonl"
     cli("audit", "--write-requests", requests, "--family", "gamma")

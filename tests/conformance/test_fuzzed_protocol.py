@@ -107,6 +107,7 @@ def reported(tmp_path_factory):
     return run
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("task", audit_tasks())
 @given(st.data())
 @FEW

@@ -84,6 +84,7 @@ def test_sobol_indices_of_a_ratio_of_independent_lognormals():
     assert uq.exact_sobol(problem)["a"].first == r**2 * (r - 1) / (r**4 - r**2)
 
 
+@pytest.mark.libraries
 def test_correlated_normals_and_lognormals_together():
     inputs = {"a": "Normal(1, 0.5)", "b": "Lognormal(mean=2, std=0.5)", "c": "Normal(0, 0.3)"}
     problem = uq.Problem("a^2*sin(a - 2*c)/sqrt(b) + exp(c)*b", inputs, correlation={"a.b": 0.4, "a.c": -0.5})

@@ -59,6 +59,7 @@ def test_the_variance_that_an_order_5_expansion_truncates():
     assert float(found.variance) == pytest.approx(0.119627765, abs=1e-9)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("inputs", [2, 7])
 @pytest.mark.usefixtures("without_quadrature_in_balls")
 def test_estimated_sobol_indices(inputs):
@@ -82,6 +83,7 @@ def test_the_cdf_of_the_lognormal_ratio():
         assert_holds(value, true, 1e-9 * true)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(
     ("name", "levels", "expected", "rounding"),
     [

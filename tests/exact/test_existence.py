@@ -90,6 +90,7 @@ def test_the_steel_column_has_no_mean_and_its_pole_is_too_near_to_ignore(name):
     assert (found.values["mean"].kind, found.conditional) == ("undefined", None)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(
     ("name", "left_out", "figures"),
     [

@@ -140,7 +140,7 @@ def test_cancelling_can_prove_what_the_typed_form_does_not():
             ("x*y", P, U, "zero"),
             ("(x + 1)*y", P, U, "clear"),
         ],
-        *[("x*y - y", P, U, "zero"), ("x + abs(y) - y", P, N, "open"), ("x + sin(y)", P, U, "open")],
+        *[("x*y - y", P, U, "zero"), ("x + abs(y) - y", P, N, "zero"), ("x + sin(y)", P, U, "open")],
         ("log(6) - x*log(2) - log(3)", B, U, "open"),
     ],
 )

@@ -16,6 +16,7 @@ def raw(law, order):
     return uq.exact_moments(uq.Problem("x", {"x": law}), order=order, digits=35).raw_values
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("law", densities.LAWS)
 def test_moments_agree_with_integration_of_the_density(law):
     for order, value in enumerate(raw(law, 7)):

@@ -203,6 +203,7 @@ def test_every_block_compiles(tmp_path):
     assert run.returncode == 0, run.stdout[-1500:]
 
 
+@pytest.mark.libraries
 def test_the_terminal_needs_neither_matplotlib_nor_jinja(pytestconfig):
     problem = "--response x^4 --input x=Normal(0,1)"
     commands = [

@@ -210,6 +210,7 @@ def test_refusals_name_the_cause_and_open_no_figure(draw, words):
     assert pyplot.get_fignums() == []
 
 
+@pytest.mark.libraries
 def test_matplotlib_is_loaded_only_to_draw():
     code = "import sys, uqverify.api, uqverify.cli, uqverify.report.figures; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

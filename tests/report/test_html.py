@@ -71,6 +71,7 @@ def test_a_failure_is_shown_with_its_cause(report, monkeypatch):
     assert "unexplained" in text
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(
     ("problem", "shown"),
     [

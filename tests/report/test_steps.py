@@ -60,6 +60,7 @@ def follow_rule(steps, moment, size):
 FAMILIES = list({law.partition("(")[0]: law for law in densities.LAWS[1:]}.values())
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("law", FAMILIES)
 def test_every_family_has_true_steps(cli_json, law):
     reader = follow_rule(cli_json("rule", law, "--nodes", 3, "--steps")["steps"], known(law), 3)

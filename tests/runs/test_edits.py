@@ -140,6 +140,7 @@ def test_a_cluster_that_stays_up_runs_the_edited_model(client, cli_json, here, f
     assert (float(local["mean"]["value"]), local["reused"]) == (3, 1 if store else 0)
 
 
+@pytest.mark.libraries
 @each_model
 @pytest.mark.parametrize("store", [pytest.param(None, marks=pytest.mark.libraries), "runs.db"])
 def test_a_pool_that_stays_up_runs_the_reloaded_model(here, files, store):

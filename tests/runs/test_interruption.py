@@ -25,6 +25,7 @@ def saved(folder):
         return connection.execute("SELECT count(*) FROM runs").fetchone()[0]
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(
     ("stop", "jobs"),
     [(signal.SIGINT, 2), pytest.param(signal.SIGKILL, 1, marks=pytest.mark.libraries)],

@@ -44,6 +44,7 @@ def test_no_false_alarm(case):
     assert uq.verify(uq.Problem(expr, texts(laws))).status == "pass"
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(
     "problem",
     [
