@@ -15,6 +15,8 @@ import pytest
 
 import uqverify as uq
 from uqverify import limits
+from uqverify.cli.suites import planned
+from uqverify.files.suite_file import read_suite
 
 ROOT = Path(__file__).parent.parent
 PAGES = [
@@ -84,7 +86,10 @@ def test_python_files_run_and_their_tests_pass(text, tmp_path, monkeypatch):
 @pytest.mark.parametrize("text", blocks("toml"))
 def test_problem_files_load(tmp_path, text):
     (tmp_path / "problem.toml").write_text(text)
-    assert uq.load_problem(tmp_path / "problem.toml").names
+    if "[[check]]" in text:
+        assert planned(read_suite(tmp_path / "problem.toml"))
+    else:
+        assert uq.load_problem(tmp_path / "problem.toml").names
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,6 +1,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+from tests.promise.calls import DAKOTA_LOG
 from uqverify.cli import app
 from uqverify.files.text import write_text
 
@@ -31,6 +33,10 @@ def run(*words):
 @pytest.mark.parametrize("page", PAGES, ids=" ".join)
 def test_each_help_fits_and_its_example_works_in_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # These commands judge what another program wrote, so their examples cannot make their own files.
+    shutil.copy(DAKOTA_LOG, "study.log")
+    (tmp_path / "points.csv").write_text("0.31\n0.93\n0.07\n0.62\n")
+    (tmp_path / "n.csv").write_text("nodes,std\n" + "".join(f"{n},{1102406**0.5}\n" for n in (5, 6, 7, 8)))
     text = run(*page, "--help").stdout
     assert max(map(len, text.splitlines())) <= 80
     lines = text.split("Example:")[1].strip().splitlines()

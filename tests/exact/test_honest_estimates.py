@@ -78,6 +78,12 @@ def test_every_failure_mode_is_found(response, count, true):
     assert_covers(failure(response, count), true, true / 5)
 
 
+@pytest.mark.parametrize(("slab", "scale"), [("x0", 1), pytest.param("3*x0 + 4*x1", 5, marks=slow)])
+def test_a_thin_slab_is_a_failure_mode(slab, scale):
+    true = 2e-8 * stats.norm.pdf(0) / scale + stats.norm.sf(5.6)
+    assert_covers(failure(f"min(abs({slab}) - 1e-8, 5.6 - x2)", 3), true, true)
+
+
 def test_a_level_beside_the_end_of_a_support_allows_for_the_spacing_of_doubles():
     assert_covers(failure("x0 - 1.000000000001", 1, "Uniform(1, 2)"), 1e-12, 1e-13)
 

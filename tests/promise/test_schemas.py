@@ -56,7 +56,9 @@ RUNS = {
     ],
     "check-sample": ["check sample {root}/examples/hypercube.csv --input 'Uniform(0, 1)' --design lhs"],
     "check-output": ["check output rosenbrock {root}/tests/fixtures/outputs/dakota-sparse.txt"],
-    "check-pce": [f"check pce --response x^4 {X} {{root}}/examples/aliased.csv"],
+    "check-pce": [
+        f"check pce --response x^4 {X} {{root}}/examples/aliased.csv{more}" for more in ("", " --level 2")
+    ],
     "check-moments": [
         "check moments rosenbrock --mean 402 --variance 862406 --kurtosis nan",
         "check moments rosenbrock --mean 404.5 --samples 2000",
@@ -96,6 +98,8 @@ def replies():
     """Two adapters' replies to each task, and the stored ones."""
     lines = (ROOT / "tests/fixtures/requests-1.jsonl").read_text().splitlines()
     asked = {request["task"]: request for request in [*map(json.loads, lines), {"task": "nonesuch"}]}
+    for request in requests():
+        asked.setdefault(request["task"], request)
     given = [
         answer(adapter, request)
         for request in asked.values()
@@ -135,8 +139,8 @@ def test_each_listed_key_is_written(name):
     Draft202012Validator.check_schema(SCHEMAS[name])
     written = keys([documents(other) for other in (SCHEMAS if name == "common" else [name])])
     listed = {path.rpartition(".")[2] for path, _, _ in members(name) if "." in path}
-    # Only another package's quantity gives these keys, so tests/plugins validates them.
-    assert listed - written - {"quantities", "value"} == set()
+    # Only another package's quantity gives these keys, so tests/plugins validates them. Only filterpy gives the last.
+    assert listed - written - {"quantities", "value", "covariance_weights"} == set()
 
 
 def test_every_command_has_a_schema():

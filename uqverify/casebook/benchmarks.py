@@ -6,7 +6,7 @@ The references are the oracle's. They are stored for quick use, and `python -m t
 import json
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -51,8 +51,8 @@ class Benchmark:
     problem: Problem
     source: str
     tags: tuple[str, ...]
-    reference: Mapping[str, Value]
-    published: Mapping[str, PublishedValue]
+    reference: Mapping[str, Value] = field(repr=False)
+    published: Mapping[str, PublishedValue] = field(repr=False)
 
     def source_code(self, language: str) -> str:
         """The response as a function for another code to call, headed by its inputs and reference values.

@@ -242,6 +242,8 @@ INDEX_LIMIT_ACCURACY = 0.002
 """The relative accuracy to which that limit is found. It is then rounded outwards."""
 CHERNOFF_RATES = np.geomspace(1e-14, 600, 600)
 """Times the limit. Every rate gives a true bound, so a grid of them loses only a little sharpness."""
+RICHARDSON_POWERS = (0.05, 30.0)
+"""The powers of the size among which Richardson's extrapolation looks."""
 LEAST_BULK = 0.01
 """An audit's experiments take a point with this probability beyond it to be in the bulk of its law."""
 

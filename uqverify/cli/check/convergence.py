@@ -11,7 +11,7 @@ from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by
 from uqverify.errors import InputError
 
-EXAMPLE = "uqverify check convergence ishigami examples/convergence.csv --statistic variance --method gauss"
+EXAMPLE = "uqverify check convergence rosenbrock n.csv --statistic std --method ffni"
 
 
 @options.grouped

@@ -8,7 +8,7 @@ from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by
 
-EXAMPLE = 'uqverify check probability --response x --input "x=Normal(0, 1)" --at -3 --value 0.0013499'
+EXAMPLE = "uqverify check probability rp22 --at 0 --value 0.004207306"
 
 
 @options.grouped

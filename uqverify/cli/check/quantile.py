@@ -8,7 +8,7 @@ from uqverify.cli import options
 from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by
 
-EXAMPLE = 'uqverify check quantile --response x --input "x=Normal(0, 1)" --at 0.95 --value 1.644854'
+EXAMPLE = "uqverify check quantile r-s --at 0.95 --value 4.326174"
 
 
 @options.grouped

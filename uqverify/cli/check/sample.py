@@ -11,7 +11,7 @@ from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by
 from uqverify.errors import InputError, about
 
-EXAMPLE = 'uqverify check sample examples/hypercube.csv --input "Uniform(0, 1)" --design lhs'
+EXAMPLE = 'uqverify check sample points.csv --input "Uniform(0, 1)" --design lhs'
 
 
 def command(

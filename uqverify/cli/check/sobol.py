@@ -11,7 +11,7 @@ from uqverify.cli.html import Html, HtmlFile
 from uqverify.cli.output import emit, exit_by
 from uqverify.errors import InputError
 
-EXAMPLE = "uqverify check sobol ishigami --first 0.32,0.44,-0.01 --total 0.56,0.44,0.24 --samples 4096"
+EXAMPLE = "uqverify check sobol ishigami --first 0.32,0.44,-0.01 --samples 4096"
 
 
 @options.grouped

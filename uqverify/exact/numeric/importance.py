@@ -26,6 +26,7 @@ _MOST_SHAPED_AXES = 16
 # With fewer effective hits than this, the weights' scatter says nothing of their error.
 _FEWEST_HITS = 30
 _THIN_EVIDENCE = 10
+_THINNEST = 1e-14
 
 
 class Component(NamedTuple):
@@ -96,9 +97,11 @@ def _fitted(cluster: Floats) -> Iterator[Component]:
     centre, (axes, count) = cluster.mean(axis=1), cluster.shape
     yield Component(centre, 1.0, 1.0)
     if axes <= _MOST_SHAPED_AXES and count >= max(_FEWEST_POINTS, 8 * axes):
-        variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(cluster)))
-        if 0 < variances[0] < 0.25:
-            yield Component(centre, directions * np.sqrt(1.3 * variances), 1.0)
+        # The covariance matrix would lose a width under 1e-8 to rounding.
+        directions, lengths, _ = np.linalg.svd(cluster - centre[:, None], full_matrices=False)
+        widths = lengths / math.sqrt(count - 1)
+        if _THINNEST * widths[0] < widths[-1] < 0.5:
+            yield Component(centre, directions * widths * math.sqrt(1.3), 1.0)
 
 
 def importance_sample(

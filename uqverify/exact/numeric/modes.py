@@ -41,13 +41,28 @@ def branches(expr: Expr) -> list[Expr]:
             break
         part = pending.pop(0)
         sides = _split(part)
-        if not sides and part != expr and part.free_symbols:
+        # |u| - c is negative on a slab that may be thin, to which neither u - c nor -u - c leads.
+        is_slab = len(switches(part)) == 1 and part.has(sympy.Abs)
+        if (is_slab or not sides) and part != expr and part.free_symbols:
             found.append(part)
         new = [side for side in dict.fromkeys(sides) if side not in seen]
         seen.update(new)
         pending += new
     # What was not split to the end still leads towards some of the modes.
     return [*found, *(part for part in pending if part.free_symbols)][:_MOST_BRANCHES]
+
+
+def slab_probability(space: Space, margin: Expr) -> float:
+    """About P(margin <= 0), if the margin is k |u| - c and that is rare; and else 0.
+
+    The density of u is taken to be constant near 0, so the probability is in proportion to the slab's width.
+    """
+    sizes = margin.atoms(sympy.Abs)
+    if len(sizes) != 1 or (floor := margin.xreplace({sizes.pop(): 0})).free_symbols or not floor.is_negative:
+        return 0.0
+    depth = -float(floor)
+    width = depth + float(np.quantile(evaluate_floats(margin, space.pilot, clamp=True), _RARE))
+    return _RARE * depth / width if _RARE * width > depth else 0.0
 
 
 def _split(expr: Expr) -> list[Expr]:

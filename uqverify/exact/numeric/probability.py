@@ -36,6 +36,8 @@ _CONVERGED = 1e-9
 _SEEN_SHARE, _TRIED_POINTS = 0.3, 48
 # An axis's own crossing is a mode if its density is within e^-12 of the nearest one's.
 _AXIS_MODES = 12.0
+# Subset simulation seldom overstates a probability by more than this factor.
+_SUBSET_SCATTER = 8
 _RADII = (5.0, 6.0, 8.0, 12.0, 20.0, REACH)
 
 
@@ -182,8 +184,14 @@ class Tails:
             return Approximation(0.0, math.inf), None
         size = max(2**12, self.space.effort.sample_size(axes) // 2)
         sampled, hits = importance_sample(margin, mixture(found, design_points), size)
+        for guide, guide_margin in zip(guides, guide_margins, strict=True):
+            # No random walk stays in a thin slab that lies along no axis.
+            slab = modes.slab_probability(self.space, guide)
+            if slab and hits.weights[guide_margin(hits.points) <= 0].sum() < slab / 2:
+                sampled = Approximation(sampled.value, sampled.error + 2 * slab)
         rough = max((mode.probability for mode in found), default=0.0)
-        if sampled.error > sampled.value:
+        if sampled.error > sampled.value / 2 or rough > _SUBSET_SCATTER * (sampled.value + sampled.error):
+            # The mixture has missed most of a mode that subset simulation saw.
             return Approximation(sampled.value, max(sampled.error, 10 * rough)), hits
         return sampled, hits
 

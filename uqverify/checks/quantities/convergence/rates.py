@@ -7,13 +7,17 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
-from uqverify.checks.core.tolerances import BETTER_FIT, CLEAR_LIMIT, LEVEL_SLOPE, SPECTRAL_SLOPE, Uncertain
+from uqverify.checks.core.tolerances import (
+    BETTER_FIT,
+    CLEAR_LIMIT,
+    LEVEL_SLOPE,
+    RICHARDSON_POWERS,
+    SPECTRAL_SLOPE,
+    Uncertain,
+)
 
 FEWEST_SIZES = 3
 TOO_FEW = f"too few rows to tell: a rate needs {FEWEST_SIZES} sizes whose errors are above rounding"
-
-# The powers of the size among which Richardson's extrapolation looks.
-_POWERS = (0.05, 30.0)
 
 
 def slope(sizes: Sequence[float], errors: Sequence[float]) -> float:
@@ -84,8 +88,8 @@ def _extrapolated(sizes: Sequence[int], errors: Sequence[float]) -> Uncertain | 
     def misfit(power: float) -> float:
         return float((coarse**power - middle**power) / (middle**power - 1) - first / second)
 
-    if misfit(_POWERS[0]) > 0:
+    if misfit(RICHARDSON_POWERS[0]) > 0:
         return None
-    power = _POWERS[1] if misfit(_POWERS[1]) < 0 else brentq(misfit, *_POWERS)
+    power = RICHARDSON_POWERS[1] if misfit(RICHARDSON_POWERS[1]) < 0 else brentq(misfit, *RICHARDSON_POWERS)
     rest = second / (middle**power - 1)
     return Uncertain(errors[2] + rest, max(abs(rest), abs(second) / CLEAR_LIMIT))
