@@ -105,6 +105,7 @@ def replies():
         for request in asked.values()
         for adapter in (for_scipy.subject, for_uqverify)
     ]
+    given.append(answer(lambda request: 1 / 0, asked["gauss_rule"]))
     stored = (ROOT / "tests/fixtures/replies-1.jsonl").read_text().splitlines()
     plain = json.loads(json.dumps(given, default=lambda array: array.tolist()))
     return [{"id": 1} | reply for reply in plain] + [*map(json.loads, stored)]
