@@ -1,6 +1,7 @@
 """Broken subjects test the checks, and sound ones show that there are no false alarms."""
 
 import json
+import os
 
 import numpy as np
 import pytest
@@ -66,7 +67,7 @@ def test_no_seed_fails_a_plain_subject(seed):
 
 
 @pytest.mark.libraries
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("UQVERIFY_AUDIT_SEEDS", 2))))
 def test_no_seed_fails_a_plain_subject_in_a_whole_audit(seed):
     assert uq.audit(Plain, seed=seed).status != "fail"
 

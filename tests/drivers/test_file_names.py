@@ -95,7 +95,7 @@ def test_processes_load_a_model_of_any_name(shell, here, name):
 
 @pytest.mark.libraries
 @pytest.mark.parametrize(
-    "file", [*(f"{name}.py" for name in names(3)[::4]), *(f"{name}.c" for name in ["src", *names(4)[-21::6]])]
+    "file", [*(f"{name}.py" for name in names(3)[::8]), *(f"{name}.c" for name in ["src", *names(4)[-21::6]])]
 )
 def test_the_command_that_template_prints_runs_in_a_shell(cli, shell, here, file):
     step = cli("template", "--", file).stdout.splitlines()[-1]

@@ -1,5 +1,6 @@
 """The schemas describe real output: they list every key of it, and no key that it never has."""
 
+import io
 import json
 import shlex
 from functools import cache
@@ -15,7 +16,7 @@ from tests.promise.surface import commands
 from uqverify.cli import app
 from uqverify.conformance.adapters import for_scipy, for_uqverify
 from uqverify.conformance.cases import fixed_requests, selection
-from uqverify.conformance.subjects.serve import answer
+from uqverify.conformance.subjects.serve import answer, serve
 
 ROOT = Path(__file__).parents[2]
 X = "--input 'x=Normal(0, 1)'"
@@ -105,7 +106,9 @@ def replies():
         for request in asked.values()
         for adapter in (for_scipy.subject, for_uqverify)
     ]
-    given.append(answer(lambda request: 1 / 0, asked["gauss_rule"]))
+    failure = io.BytesIO()
+    serve(lambda request: 1 / 0, io.BytesIO(b'{"id": 1, "task": "gauss_rule"}'), failure)
+    given.append(json.loads(failure.getvalue()))
     stored = (ROOT / "tests/fixtures/replies-1.jsonl").read_text().splitlines()
     plain = json.loads(json.dumps(given, default=lambda array: array.tolist()))
     return [{"id": 1} | reply for reply in plain] + [*map(json.loads, stored)]

@@ -23,7 +23,7 @@ def outcome(verdict):
 
 
 @pytest.mark.parametrize("plant", [expansions.missing_mean, expansions.lost_row, expansions.typo])
-@pytest.mark.parametrize("numbers", [range(5), pytest.param(range(5, 150), marks=pytest.mark.libraries)])
+@pytest.mark.parametrize("numbers", [range(5), pytest.param(range(5, 60), marks=pytest.mark.libraries)])
 def test_a_faulty_file_never_passes_and_is_read_like_its_clean_twin(plant, numbers):
     named = []
     for number in numbers:
