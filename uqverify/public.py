@@ -36,6 +36,10 @@ def _checked_later(name: str, value: Any) -> Any:
     return value
 
 
+def _as_float(name: str, value: Any) -> float:
+    return float(arguments.real(name, value))
+
+
 def _is_law(value: Any) -> bool:
     return isinstance(value, Law | str) or is_library_law(value)
 
@@ -153,7 +157,8 @@ _NAMES_BY_KIND: list[tuple[Kind, str]] = [
     (arguments.path, "baseline path python work_dir"),
     (arguments.paths, "copy depends link"),
     (arguments.per_input, "nodes order"),
-    (arguments.real, "difference effort oversampling rtol timeout tolerance"),
+    (arguments.real, "difference oversampling timeout tolerance"),
+    (_as_float, "effort rtol"),
     (arguments.sequence, "anisotropy"),
     (
         arguments.text,

@@ -176,7 +176,7 @@ def test_moments_are_exact_as_far_as_closed_forms_reach():
     # Forty functions of one input make 861 products at order 2, and too many at order 3.
     rates = range(1, 41)
     found = uq.exact_moments(problem(" + ".join(f"exp(-{k}*x)" for k in rates), "Exponential(rate=1)"))
-    assert kinds(found.raw_values) == ["exact"] * 3 + ["estimated"] * 2
+    assert kinds(found.raw_values) == ["exact"] * 3 + ["certified"] * 2
     assert found.raw[2] == sum(Rational(1, 1 + j + k) for j in rates for k in rates)
 
 

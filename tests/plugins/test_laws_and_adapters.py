@@ -117,7 +117,7 @@ def test_the_law_reaches_every_task_our_adapters_and_the_cross_check():
         text=True,
     )
     scipy, ours, crosscheck = done.stdout.splitlines() or pytest.fail(done.stderr)
-    assert ("True" in scipy, ours, crosscheck) == (True, "6 False pass", "8 True pass")
+    assert ("True" in scipy, ours, crosscheck) == (True, "8 False pass", "11 True pass")
 
 
 def test_a_faulty_law_is_refused_with_its_package_and_spares_other_laws(tmp_path):

@@ -65,7 +65,7 @@ def answer(request: Request) -> dict[str, Any] | None:
             scores = law_of(request["input"]).to_normal(np.array(request["points"]))
             return {"cdf": ndtr(scores), "sf": ndtr(-scores)}
         case "quantile" if not law_of(request["input"]).discrete:
-            law, scores = law_of(request["input"]), ndtri(request["probabilities"])
+            law, scores = law_of(request["input"]), ndtri(np.array(request["probabilities"], dtype=float))
             return {"ppf": law.from_normal(scores), "isf": law.from_normal(-scores)}
         case "from_normal":
             return {"values": law_of(request["input"]).from_normal(np.array(request["points"]))}
