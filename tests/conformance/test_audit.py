@@ -73,9 +73,20 @@ def test_no_seed_fails_a_plain_subject_in_a_whole_audit(seed):
 
 
 @pytest.mark.libraries
-@pytest.mark.parametrize("subject", ["uqverify", crosscheck.answer], ids=["ourselves", "the cross-check"])
-def test_every_family_can_be_passed(subject):
-    found = uq.audit(subject, timeout=120)
+@pytest.mark.parametrize(
+    ("subject", "options"),
+    [
+        ("uqverify", {}),
+        # The cross-check takes minutes over a whole audit.
+        (
+            crosscheck.answer,
+            {"tasks": ["gauss_rule", "tensor_moments", "distribution_moments"], "max_nodes": 8},
+        ),
+    ],
+    ids=["ourselves", "the cross-check"],
+)
+def test_every_family_can_be_passed(subject, options):
+    found = uq.audit(subject, timeout=120, **options)
     assert (found.status, found.findings) == ("pass", ())
     assert {check.family for check in found.checks if check.status == "pass"} == {
         *audited_families(),
@@ -110,11 +121,13 @@ def test_a_fault_between_the_fixed_sizes_is_found_by_the_search_and_shrunk():
     class Gap(Plain):
         def rule(self, law, n):
             x, w = super().rule(law, n)
-            return x * (1 + 0.01 * (n > 20 and n not in (26, 32, 50, 64, 100))), w
+            return x * (1 + 0.01 * (n > 20 and n not in (26, 30, 32, 50, 64, 100))), w
 
     first, again = (uq.audit(Gap, tasks="gauss_rule", families="exponential", seed=3) for _ in range(2))
     (finding,) = first.findings
-    assert finding.examples[0].failure.case in [f"Exponential(scale=1), {n} nodes" for n in (21, 27, 33, 51)]
+    assert finding.examples[0].failure.case in [
+        f"Exponential(scale=1), {n} nodes" for n in (21, 27, 31, 33, 51)
+    ]
     assert first == again
 
 
