@@ -119,7 +119,17 @@ def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
             )
             first = next(
                 reply[key]
-                for key in ("weights", "mean", "moments", "values", "first", "probability")
+                for key in (
+                    "weights",
+                    "mean",
+                    "moments",
+                    "values",
+                    "first",
+                    "probability",
+                    "cdf",
+                    "ppf",
+                    "correlation",
+                )
                 if key in reply
             )
             while isinstance(first, list):
