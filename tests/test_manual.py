@@ -108,6 +108,7 @@ def test_examples_pass(cli, path):
     assert cli("verify", path).stdout.splitlines()[-1].startswith("PASS")
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("path", sorted(ROOT.glob("proofs/*.py")), ids=lambda path: path.name)
 def test_proofs_hold_and_are_indexed(path, capsys):
     runpy.run_path(str(path))

@@ -132,6 +132,7 @@ def test_ctrl_c_during_an_import_ends_quietly(module, how):
     assert (result.returncode, result.stderr) == (130, b"")
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize(("words", "status"), [(["check", "moments", *X, "--mean=1"], 0), (["--help"], 141)])
 def test_a_closed_pipe_is_no_failed_check(words, status):
     read, write = os.pipe()

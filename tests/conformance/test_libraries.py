@@ -26,6 +26,7 @@ def require(name):
         pytest.skip(f"{name} is not installed")
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("name", ["numpy", "scipy", *LARGE])
 def test_conventions_are_translated(name):
     """A wrong convention is a gross error. On ordinary laws and small sizes, the libraries' own are slight."""
@@ -98,6 +99,7 @@ def test_known_defects_are_found_and_confirmed(name, task, family, case, words):
         assert is_confirmed(connection, request, outcome.status)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("name", ["numpy", "scipy", *LARGE])
 def test_reproducers_run_alone_and_print_the_reply(name, tmp_path):
     require(name)

@@ -100,6 +100,7 @@ def test_logs_blank_lines_and_c_spellings_do_no_harm(program):
     ]
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_ending_the_audit_ends_the_subject(program, tmp_path, how):
     command = [

@@ -97,6 +97,7 @@ def test_bad_laws_are_refused_with_their_cause(law, cause):
         to_law(law)
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("text", densities.LAWS)
 def test_quantiles_invert_the_integral_of_the_density(text):
     law, u = to_law(text), np.array([-2.5, -0.3, 1.7])

@@ -11,6 +11,8 @@ import pytest
 from tests.plugins import installed
 from tests.promise.schemas import validator
 
+pytestmark = pytest.mark.libraries
+
 LAW = "Semicircle(2, 3)"
 # Chebyshev's rule of the second kind has these nodes and weights.
 ANGLES = np.arange(5, 0, -1) * np.pi / 6

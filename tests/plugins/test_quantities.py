@@ -7,6 +7,8 @@ import pytest
 from tests.plugins import installed
 from tests.promise.schemas import validator
 
+pytestmark = pytest.mark.libraries
+
 # For Semicircle(2, 3), E[x^2] = 4 + 9/4, and the variance is 9/4.
 SEMICIRCLE = ["--response", "x", "--input", "x=Semicircle(2, 3)"]
 VALUES = ("6.25", "6.2500001", "6.3", "2.25", "13", "7.77", "nan")

@@ -188,6 +188,7 @@ def test_the_standard_errors_are_the_textbook_ones():
     assert 4.89 < mean.allowance / mean.standard_error < 7
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("name", ["ishigami", "lognormal-ratio", "short-column", "cantilever"])
 def test_a_response_that_is_no_polynomial_is_judged_against_enclosures(monkeypatch, name):
     problem = uq.casebook_problem(name)

@@ -12,6 +12,7 @@ NORMAL = Known("normal", (0, 1))
 UNIFORM = Known("uniform", (-1, 1))
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("size", [3, 5, 12])
 @pytest.mark.parametrize(
     ("built_for", "claimed", "mass", "code"),
@@ -107,6 +108,7 @@ def test_signs_that_are_plain_to_see():
     assert codes(uq.check_rule(*fejer, "Uniform(-1, 1)")) == ["unexplained"]
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("digits", [9, 17])
 @pytest.mark.parametrize(
     "law",

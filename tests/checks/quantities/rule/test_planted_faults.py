@@ -11,6 +11,7 @@ SEEDS = st.integers(0, 10**6)
 FEW = settings(max_examples=max(settings().max_examples // 4, 1))
 
 
+@pytest.mark.libraries
 @pytest.mark.parametrize("kind", FAULTS)
 @FEW
 @given(seed=SEEDS)
