@@ -45,7 +45,9 @@ class Campaign:
         for path in paths:
             importlib.import_module(path.removesuffix(".py").removesuffix("/__init__").replace("/", "."))
         while new := self._untraced(slowest):
-            for trace in session.trace(paths, new, slowest):
+            if not (found := list(session.trace(paths, new, slowest))):
+                raise SystemExit("error: no test could be traced.")
+            for trace in found:
                 _append(TRACES, trace | {"stamp": _stamp(trace["test"])})
         traces = read(TRACES, "stamp")
         self.seconds: dict[str, float] = {}

@@ -79,6 +79,9 @@ def probed(path: str) -> CodeType:
             self.generic_visit(node)
             if not isinstance(node, ast.stmt) or isinstance(node, ast.ImportFrom):
                 return node
+            if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+                # Only a docstring may stand before an import from __future__.
+                return node
             call = ast.Call(ast.Name(PROBE, ast.Load()), [ast.Constant(f"{path}:{node.lineno}")], [])
             return [ast.copy_location(ast.Expr(call), node), node]
 
