@@ -44,7 +44,7 @@ def test_commands_print_what_is_shown(cli, text):
 @pytest.mark.libraries
 @pytest.mark.parametrize("text", [block for block in blocks("sh") if ".venv/" not in block.values[0]])
 def test_shell_commands_succeed(text, tmp_path, monkeypatch):
-    """`.ci/run` itself runs the README's two, which make the venv. A `bash` block takes too long to run."""
+    """`.ci/run` itself runs the README's two, which make the venv."""
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
